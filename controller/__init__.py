@@ -1,0 +1,1 @@
+"""Pure logic: no sockets, clocks, eventlet, Ryu or Mininet."""

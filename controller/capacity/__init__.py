@@ -1,0 +1,1 @@
+"""Who holds which channel: working paths, rings of spare, and shared backups."""

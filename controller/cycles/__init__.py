@@ -1,0 +1,1 @@
+"""Searches for protection cycles: plain functions on a graph."""

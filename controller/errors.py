@@ -1,0 +1,51 @@
+"""What can go wrong, in words for the user. The class decides the exit status."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from enum import StrEnum
+
+
+class HaloError(Exception):
+    """A failure whose message is one or two lines: the cause, the place, the remedy."""
+
+
+class BadInput(HaloError):
+    """A file, name or option is wrong."""
+
+
+class Infeasible(HaloError):
+    """A sound request that cannot be met."""
+
+
+class Reason(StrEnum):
+    """Why a request is blocked."""
+
+    NO_ROUTE = "no route"
+    WORKING = "no working capacity"
+    SPARE = "no spare capacity"
+    DISJOINT = "no disjoint backup"
+    TIME = "switching time"
+    LABELS = "no labels"
+    TRANSCEIVERS = "no transceivers"
+    UNREACHABLE = "domain unreachable"
+
+
+class Blocked(Infeasible):
+    """A request is refused. The text goes to the parent, so it names nothing inside a domain."""
+
+    def __init__(self, reason: Reason, detail: str = "") -> None:
+        super().__init__(f"{reason}: {detail}" if detail else str(reason))
+        self.reason = reason
+        self.detail = detail
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> BadInput:
+    """The error for a name that does not exist, with the nearest ones that do."""
+    spelling = {candidate.casefold(): candidate for candidate in known}
+    near = [spelling[match] for match in get_close_matches(name.casefold(), spelling, n=3)]
+    if near:
+        return BadInput(f"unknown {kind} {name!r}; did you mean {' or '.join(map(repr, near))}?")
+    some = ", ".join(list(spelling.values())[:12]) + (", ..." if len(spelling) > 12 else "")
+    return BadInput(
+        f"unknown {kind} {name!r}; " + (f"choose from {some}" if some else "none exist")
+    )

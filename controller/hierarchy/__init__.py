@@ -1,0 +1,1 @@
+"""The domains, their parent, and the messages between them."""

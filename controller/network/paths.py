@@ -1,0 +1,72 @@
+"""Cheapest paths. `costs` gives each link's cost; a link that costs `inf` is barred."""
+
+from collections.abc import Collection, Iterator, Mapping
+from heapq import heappop, heappush
+from math import inf
+
+from controller.network.graph import Graph, Path
+
+Costs = Mapping[str, float]
+
+
+def hop_costs(graph: Graph, barred: Collection[str] = ()) -> dict[str, float]:
+    return {link: inf if link in barred else 1.0 for link in graph.ends}
+
+
+def length(path: Path, costs: Costs) -> float:
+    return sum(costs[link] for link in path.links)
+
+
+def _dijkstra(
+    graph: Graph, costs: Costs, source: str, target: str | None
+) -> tuple[dict[str, float], dict[str, tuple[str, str]]]:
+    best, came = {source: 0.0}, {}
+    queue, around = [(0.0, source)], graph.around
+    while queue:
+        cost, node = heappop(queue)
+        if node == target:
+            break
+        if cost > best[node]:
+            continue
+        for link, other in around[node]:
+            further = cost + costs[link]
+            if further < best.get(other, inf):
+                best[other] = further
+                came[other] = link, node
+                heappush(queue, (further, other))
+    return best, came
+
+
+def distances(graph: Graph, costs: Costs, source: str) -> dict[str, float]:
+    """The cost of reaching each node that can be reached."""
+    return _dijkstra(graph, costs, source, None)[0]
+
+
+def shortest(graph: Graph, costs: Costs, source: str, target: str) -> Path | None:
+    best, came = _dijkstra(graph, costs, source, target)
+    if target not in best:
+        return None
+    nodes, links = [target], []
+    while target != source:
+        link, target = came[target]
+        nodes.append(target)
+        links.append(link)
+    return Path(tuple(nodes[::-1]), tuple(links[::-1]))
+
+
+def simple_paths(graph: Graph, costs: Costs, source: str, target: str) -> Iterator[Path]:
+    """Every simple path, the cheapest first (Yen, with Lawler's rule). Take as many as needed."""
+    first = shortest(graph, costs, source, target)
+    queue: list[tuple[float, Path, int, tuple[str, ...]]] = [(0.0, first, 0, ())] if first else []
+    while queue:
+        _, path, fork, tried = heappop(queue)
+        yield path
+        left = dict(costs)
+        for at, node in enumerate(path.nodes[:-1]):
+            if at >= fork:
+                barred = (*tried, path.links[at]) if at == fork else (path.links[at],)
+                left.update(dict.fromkeys(barred, inf))
+                if rest := shortest(graph, left, node, target):
+                    other = path.part(0, at).then(rest)
+                    heappush(queue, (length(other, costs), other, at, barred))
+            left.update((link, inf) for link, _ in graph.around[node])

@@ -1,0 +1,1 @@
+"""OpenFlow rules as plain data: compiled, compared, traced and verified."""

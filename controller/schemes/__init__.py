@@ -1,0 +1,1 @@
+"""Protection schemes. Each chooses routes; the ledger books them."""

@@ -1,0 +1,1 @@
+"""Networks to try the controllers on: the Mininet testbed and the simulator."""
