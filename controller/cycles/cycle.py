@@ -49,7 +49,7 @@ class Cycle:
         return (short, rest) if begin == a else (short.reverse(), rest.reverse())
 
     def ways(self, link: str, a: str, b: str) -> tuple[Path, ...]:
-        """Detours from `a` to `b` for their link: one if it is on the cycle, two if it straddles."""
+        """Detours from `a` to `b` for their link: one if it is on the cycle, else two."""
         if not (self.passes(a) and self.passes(b)):
             return ()
         if link not in self.links:
