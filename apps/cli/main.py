@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from apps.cli.networks import import_network
 from controller.errors import BadInput, HaloError
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("import")(import_network)
 
 
 def main() -> None:

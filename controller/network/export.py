@@ -1,0 +1,49 @@
+"""Writes a network in the full form of our own format."""
+
+import json
+import os
+from pathlib import Path
+
+import yaml
+
+from controller.errors import BadInput
+from controller.network.model import Network
+
+
+class _Dumper(yaml.SafeDumper):
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, indentless=False)
+
+
+def as_yaml(network: Network) -> str:
+    """One line for each domain, link and place."""
+    root = _Dumper(None, sort_keys=False).represent_data(network.full_form())  # type: ignore[arg-type]
+    for key, section in root.value:
+        if isinstance(section, yaml.CollectionNode):
+            for entry in section.value:
+                (entry if key.value == "links" else entry[1]).flow_style = True
+    return yaml.serialize(root, Dumper=_Dumper, allow_unicode=True, width=2**30)
+
+
+def save_network(network: Network, path: Path) -> None:
+    """Write YAML or JSON, by the suffix. The file is replaced whole, or not at all."""
+    if path.suffix.lower() == ".json":
+        text = json.dumps(network.full_form(), indent=2, ensure_ascii=False) + "\n"
+    elif path.suffix.lower() in (".yaml", ".yml"):
+        text = as_yaml(network)
+    else:
+        raise BadInput(f"{path}: the name must end in .yaml, .yml or .json, to give the format")
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".halo-{os.getpid()}.tmp")
+    try:
+        with scratch.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            scratch.chmod(target.stat().st_mode & 0o777)
+        scratch.replace(target)
+    except OSError as error:
+        if os.path.exists(scratch):
+            scratch.unlink()
+        raise BadInput(f"cannot write {path}: {error.strerror}") from None
