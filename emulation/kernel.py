@@ -1,0 +1,39 @@
+"""What the testbed and the probe ask of Linux itself."""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_CLONE_NEWNET = 0x40000000
+_NICE = -15
+
+
+@contextmanager
+def in_network_of(process: Path) -> Iterator[None]:
+    """Move this thread to the network namespace of a process, given by its folder in /proc.
+
+    Sockets opened and commands started meanwhile stay there.
+    """
+    with open("/proc/thread-self/ns/net") as home, open(process / "ns/net") as away:
+        _enter(away.fileno())
+        try:
+            yield
+        finally:
+            _enter(home.fileno())
+
+
+def _enter(namespace: int) -> None:
+    # os.setns arrives with Python 3.12.
+    if ctypes.CDLL(None, use_errno=True).setns(namespace, _CLONE_NEWNET):
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def favour(pid: int) -> None:
+    """Let a session's leader run ahead of the machine's other work, where that is allowed."""
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, pid, _NICE)
+    # Where Linux shares the processor among sessions, a nice level counts only within one.
+    with suppress(OSError):
+        Path(f"/proc/{pid}/autogroup").write_text(str(_NICE))

@@ -1,0 +1,69 @@
+"""The private Open vSwitch: one database and one userspace daemon for all the switches."""
+
+import json
+import subprocess
+from collections.abc import Iterable, Sequence
+
+from emulation.kernel import favour
+from emulation.testbed.layout import Files, Layout
+from emulation.testbed.tools import run
+
+_WAIT_SECONDS = 60
+_QUIET = ("-vsyslog:off", "-vconsole:warn")
+_SETTINGS = (
+    "other_config:vlan-limit=2",
+    # Copying every port's counters to the database stops all forwarding while it lasts.
+    "other_config:stats-update-interval=3600000",
+    "other_config:n-handler-threads=1",
+    "other_config:n-revalidator-threads=1",
+)
+#: Without an address of its own, BFD would take a client's BFD packets too.
+_BFD_MAC = "00:23:20:00:bf:d0"
+
+
+def start_daemons(files: Files) -> dict[int, str]:
+    """Start the database and the switch daemon, and give their names by pid."""
+    run("ovsdb-tool", "create")
+    remote = f"--remote=punix:{files.run / 'db.sock'}"
+    run("ovsdb-server", remote, "--pidfile", "--detach", "--no-chdir", *_QUIET)
+    run("ovs-vsctl", "--no-wait", "init", "--", "set", "Open_vSwitch", ".", *_SETTINGS)
+    daemon = subprocess.Popen(
+        ["ovs-vswitchd", "--disable-system", "--disable-system-route", "--pidfile", *_QUIET],
+        start_new_session=True,
+    )
+    favour(daemon.pid)
+    database = int((files.run / "ovsdb-server.pid").read_text())
+    return {database: "ovsdb-server", daemon.pid: "ovs-vswitchd"}
+
+
+def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:
+    """Set what Mininet cannot: controllers on Unix sockets, the nodes' real names, and BFD."""
+    commands = []
+    for index, (domain, nodes) in enumerate(layout.network.domains.items()):
+        target = json.dumps(f"unix:{files.controller(index)}")
+        for node in nodes:
+            bridge = layout.bridge(node)
+            # A second is the shortest backoff. A Unix socket closes when its owner dies, so
+            # probing it could only drop a controller that is busy.
+            controller = [f"target={target}", "max_backoff=1000", "inactivity_probe=0"]
+            names = [f"external_ids:node={json.dumps(node)}"]
+            names += [f"external_ids:domain={json.dumps(domain)}"]
+            commands.append([f"--id=@{bridge}", "create", "Controller", *controller])
+            commands.append(["set", "Bridge", bridge, f"controller=@{bridge}", *names])
+    if bfd_ms is not None:
+        bfd = ["bfd:enable=true", f"bfd:min_tx={bfd_ms}", f"bfd:min_rx={bfd_ms}"]
+        bfd += [f'bfd:bfd_{side}_dst_mac="{_BFD_MAC}"' for side in ("local", "remote")]
+        fibre_ends = layout.interfaces(*layout.network.link)
+        commands += [["set", "Interface", name, *bfd] for name in fibre_ends]
+    _vsctl(commands)
+
+
+def wait_until(interfaces: Iterable[str], *conditions: str) -> None:
+    """Return once the switch daemon reports this of each interface."""
+    _vsctl([["wait-until", "Interface", name, *conditions] for name in interfaces])
+
+
+def _vsctl(commands: Sequence[Sequence[str]]) -> None:
+    if commands:
+        words = (word for command in commands for word in ("--", *command))
+        run("ovs-vsctl", f"--timeout={_WAIT_SECONDS}", *words)

@@ -1,0 +1,55 @@
+"""Tests marked `testbed` skip where none can run, and take turns on one machine."""
+
+import fcntl
+import os
+from contextlib import ExitStack
+from functools import cache
+
+import pytest
+
+from controller.errors import HaloError
+from emulation.testbed import require_testbed
+
+LOCK = "/tmp/halo-testbed.lock"
+
+_turn = pytest.StashKey[ExitStack]()
+
+
+@cache
+def _obstacle():
+    try:
+        require_testbed()
+    except HaloError as error:
+        return str(error)
+    return None
+
+
+def _needs_testbed(item):
+    return item is not None and item.get_closest_marker("testbed") is not None
+
+
+def pytest_runtest_setup(item):
+    if _needs_testbed(item) and _obstacle():
+        if os.environ.get("CI") == "true":
+            pytest.fail(_obstacle(), pytrace=False)
+        pytest.skip(_obstacle())
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_protocol(item, nextitem):
+    """Hold the lock from a module's first testbed test to the module's end.
+
+    That covers its fixtures too, and the wait does not count towards a test's time limit.
+    """
+    stash = item.config.stash
+    if _needs_testbed(item) and not _obstacle() and _turn not in stash:
+        stash[_turn] = ExitStack()
+        lock = os.open(LOCK, os.O_RDONLY | (0 if os.path.exists(LOCK) else os.O_CREAT))
+        stash[_turn].callback(os.close, lock)
+        fcntl.flock(lock, fcntl.LOCK_EX)
+    try:
+        return (yield)
+    finally:
+        if _turn in stash and (nextitem is None or nextitem.path != item.path):
+            stash[_turn].close()
+            del stash[_turn]
