@@ -27,6 +27,7 @@ class Reason(StrEnum):
     TIME = "switching time"
     LABELS = "no labels"
     TRANSCEIVERS = "no transceivers"
+    SELECTOR = "client VLAN in use"
     UNREACHABLE = "domain unreachable"
 
 
@@ -37,6 +38,10 @@ class Blocked(Infeasible):
         super().__init__(f"{reason}: {detail}" if detail else str(reason))
         self.reason = reason
         self.detail = detail
+
+
+class Unreachable(HaloError):
+    """A process or a switch gave no answer in time. It may or may not have done as asked."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> BadInput:

@@ -5,7 +5,8 @@ import sys
 
 import typer
 
-from apps.cli.networks import import_network
+from apps.cli.networks import import_network, info
+from apps.cli.plan import plan
 from controller.errors import BadInput, HaloError
 
 app = typer.Typer(
@@ -16,7 +17,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("plan")(plan)
 app.command("import")(import_network)
+app.command("info")(info)
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ def length(path: Path, costs: Costs) -> float:
 
 
 def _dijkstra(
-    graph: Graph, costs: Costs, source: str, target: str | None
+    graph: Graph, costs: Costs, source: str, target: str | None, below: float = inf
 ) -> tuple[dict[str, float], dict[str, tuple[str, str]]]:
     best, came = {source: 0.0}, {}
     queue, around = [(0.0, source)], graph.around
@@ -30,20 +30,23 @@ def _dijkstra(
             continue
         for link, other in around[node]:
             further = cost + costs[link]
-            if further < best.get(other, inf):
+            if further < best.get(other, below):
                 best[other] = further
                 came[other] = link, node
                 heappush(queue, (further, other))
     return best, came
 
 
-def distances(graph: Graph, costs: Costs, source: str) -> dict[str, float]:
+def distances(graph: Graph, costs: Costs, source: str, below: float = inf) -> dict[str, float]:
     """The cost of reaching each node that can be reached."""
-    return _dijkstra(graph, costs, source, None)[0]
+    return _dijkstra(graph, costs, source, None, below)[0]
 
 
-def shortest(graph: Graph, costs: Costs, source: str, target: str) -> Path | None:
-    best, came = _dijkstra(graph, costs, source, target)
+def shortest(
+    graph: Graph, costs: Costs, source: str, target: str, below: float = inf
+) -> Path | None:
+    """The cheapest path, if there is one that costs less than `below`."""
+    best, came = _dijkstra(graph, costs, source, target, below)
     if target not in best:
         return None
     nodes, links = [target], []
@@ -54,19 +57,55 @@ def shortest(graph: Graph, costs: Costs, source: str, target: str) -> Path | Non
     return Path(tuple(nodes[::-1]), tuple(links[::-1]))
 
 
-def simple_paths(graph: Graph, costs: Costs, source: str, target: str) -> Iterator[Path]:
+def simple_paths(
+    graph: Graph, costs: Costs, source: str, target: str, below: float = inf
+) -> Iterator[Path]:
     """Every simple path, the cheapest first (Yen, with Lawler's rule). Take as many as needed."""
-    first = shortest(graph, costs, source, target)
+    first = shortest(graph, costs, source, target, below)
     queue: list[tuple[float, Path, int, tuple[str, ...]]] = [(0.0, first, 0, ())] if first else []
     while queue:
         _, path, fork, tried = heappop(queue)
         yield path
-        left = dict(costs)
+        left, budget = dict(costs), below
         for at, node in enumerate(path.nodes[:-1]):
             if at >= fork:
                 barred = (*tried, path.links[at]) if at == fork else (path.links[at],)
                 left.update(dict.fromkeys(barred, inf))
-                if rest := shortest(graph, left, node, target):
+                if rest := shortest(graph, left, node, target, budget):
                     other = path.part(0, at).then(rest)
                     heappush(queue, (length(other, costs), other, at, barred))
             left.update((link, inf) for link, _ in graph.around[node])
+            budget -= costs[path.links[at]]
+
+
+def least_worst(graph: Graph, costs: Costs, source: str) -> dict[str, float]:
+    """For each node, the least that the dearest link on a way there can cost."""
+    best, queue = {source: 0.0}, [(0.0, source)]
+    while queue:
+        cost, node = heappop(queue)
+        for link, other in graph.around[node]:
+            if (worst := max(cost, costs[link])) < best.get(other, inf):
+                best[other] = worst
+                heappush(queue, (worst, other))
+    return best
+
+
+def shortest_within(
+    graph: Graph, costs: Costs, ends: tuple[str, str], delays: Costs, budget: float
+) -> Path | None:
+    """The cheapest path whose delays fit a budget: a node is kept again if reached sooner."""
+    source, target = ends
+    soonest: dict[str, float] = {}
+    queue: list[tuple[float, float, str, tuple[str, ...]]] = [(0.0, 0.0, source, ())]
+    while queue:
+        cost, delay, node, links = heappop(queue)
+        if node == target:
+            return graph.walk(source, links)
+        if delay >= soonest.get(node, inf):
+            continue
+        soonest[node] = delay
+        for link, other in graph.around[node]:
+            later = delay + delays[link]
+            if costs[link] < inf and later <= budget and later < soonest.get(other, inf):
+                heappush(queue, (cost + costs[link], later, other, (*links, link)))
+    return None

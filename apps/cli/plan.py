@@ -1,0 +1,123 @@
+"""`halo plan`, and how a plan is told to a person."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from apps.cli.options import (
+    AsJson,
+    DemandsOpt,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from apps.cli.output import emit, progress, table, warn
+from apps.cli.scheme_options import SchemeOpt, with_scheme_options
+
+if TYPE_CHECKING:
+    from controller.planning.plan import Plan
+    from controller.schemes.options import Options
+
+#: A person gets this many rows of a list, and `--json` gets all.
+_ROWS = 25
+
+
+@with_scheme_options
+def plan(
+    options: Options,
+    network: NetworkArg,
+    demands: DemandsOpt = "all-pairs",
+    scheme: SchemeOpt = "mhcp",
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Route and protect a set of demands, with no testbed."""
+    from controller.network.demands import load_demands
+    from controller.planning.planner import Planner
+
+    net = open_network(network, wavelengths, domains, domains_by)
+    wanted = load_demands(demands, net, seed=options.seed, warn=warn)
+    with progress("Planning", len(wanted)) as step:
+        planner = Planner(net, scheme, options)
+        planner.carry(wanted, step)
+    report(planner.plan(), as_json=as_json)
+
+
+def report(plan: Plan, *, as_json: bool, live: bool = False) -> None:
+    for warning in plan.warnings:
+        warn(warning)
+    if as_json:
+        emit(plan.document(live=live))
+        return
+    _lightpaths(plan, live)
+    _cycles(plan)
+    _gaps(plan)
+    summary = plan.summary()
+    for domain, figures in summary.get("domains", {}).items():
+        print(f"{domain}: " + ", ".join(f"{name} {value}" for name, value in figures.items()))
+    print(
+        f"{plan.scheme} on {plan.network.name}: {summary['accepted']} accepted, "
+        f"{summary['blocked']} blocked; {summary['working']} working and {summary['spare']} spare "
+        f"channels (redundancy {summary['redundancy']:.2f})"
+    )
+
+
+def _lightpaths(plan: Plan, live: bool) -> None:
+    shown = plan.lightpaths if live else plan.lightpaths[:_ROWS]
+    rows = [
+        [
+            path.id,
+            " > ".join(path.nodes),
+            max((len(detour.hops) for detour in path.detours.values()), default="-"),
+            plan.switch_us(path) or "-",
+            *([plan.state(path)] if live else []),
+        ]
+        for path in shown
+    ]
+    if rows:
+        table(["id", "working path", "longest detour", "switching µs", *["state"] * live], rows)
+        _more(len(plan.lightpaths) - len(shown))
+        print()
+
+
+def _cycles(plan: Plan) -> None:
+    cycles = plan.cycles()
+    rows = [[cycle["domain"] or "(global)", " - ".join(cycle["nodes"])] for cycle in cycles[:_ROWS]]
+    if rows:
+        table(["domain", "cycle"], rows)
+        _more(len(cycles) - len(rows))
+        print()
+
+
+def _gaps(plan: Plan) -> None:
+    if plan.blocked:
+        rows = [[*demand[:2], reason, why] for demand, reason, why in plan.blocked[:_ROWS]]
+        table(["blocked: source", "target", "reason", ""], rows)
+        _more(len(plan.blocked) - len(rows))
+        reasons = Counter(refused.reason for refused in plan.blocked)
+        print("Blocked: " + ", ".join(f"{n} for {why}" for why, n in reasons.most_common()))
+    links = dict.fromkeys(link for path in plan.lightpaths for link in path.unprotected)
+    bridges = plan.network.graph.bridges
+    _list("Unprotected, as bridges of the network", (link for link in links if link in bridges))
+    _list("Unprotected by the scheme", (link for link in links if link not in bridges))
+    if plan.guards_nodes:
+        nodes = (node for path in plan.lightpaths for node in plan.unprotected_nodes(path))
+        _list("Transit nodes whose death some lightpath would not survive", dict.fromkeys(nodes))
+    _list("Cut now", sorted(plan.dark))
+
+
+def _list(title: str, names: Iterable[str]) -> None:
+    if found := list(names):
+        rest = f", and {len(found) - _ROWS} more" if len(found) > _ROWS else ""
+        print(f"{title}: {', '.join(found[:_ROWS])}{rest}")
+
+
+def _more(count: int) -> None:
+    if count:
+        print(f"... and {count} more; --json lists all")

@@ -1,0 +1,98 @@
+"""The flags that choose a scheme and its settings, for every command that runs one."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from apps.cli.options import Seed
+
+if TYPE_CHECKING:
+    from controller.schemes.options import Options
+
+SchemeOpt = Annotated[
+    str,
+    typer.Option(
+        "--scheme",
+        metavar="NAME",
+        help="mhcp, pcycle, nepc, ldccl, spavt, ssp, spp, msp, dedicated, green, mdg or none; "
+        "or one for each domain, as in West=spavt,East=pcycle.",
+    ),
+]
+
+
+class Reserve(StrEnum):
+    cycles = "cycles"
+    exact = "exact"
+
+
+class Gateways(StrEnum):
+    best = "best"
+    random = "random"
+
+
+def _flag(text: str, metavar: str = "N") -> Any:
+    return typer.Option(help=text, metavar=metavar)
+
+
+def _options(
+    seed: Seed = 0,
+    reserve: Annotated[
+        Reserve, typer.Option(help="Hold whole cycles, or only what detours use.")
+    ] = Reserve.cycles,
+    gateways: Annotated[
+        Gateways, typer.Option(help="How the parent picks a route's first and last border.")
+    ] = Gateways.best,
+    max_hops: Annotated[int | None, _flag("Use cycles no longer than this, where any are.")] = None,
+    max_switch_us: Annotated[
+        int | None, _flag("The switching-time bound; 7000 for spavt, ssp and spp.")
+    ] = None,
+    k: Annotated[int, _flag("Candidate paths for each pair of nodes.")] = 3,
+    detect_us: Annotated[float, _flag("Switching time: to detect a cut.", "US")] = 10,
+    process_us: Annotated[float, _flag("Switching time: for a node's message.", "US")] = 10,
+    cross_connect_us: Annotated[float, _flag("Switching time: to cross-connect.", "US")] = 10,
+    propagate_us: Annotated[float, _flag("Switching time: to cross a link.", "US")] = 400,
+    by_length: Annotated[
+        bool, typer.Option("--by-length", help="Take propagation from links' lengths, 5 µs a km.")
+    ] = False,
+    time_limit: Annotated[float, _flag("For pcycle's solver, in each domain.", "SECONDS")] = 80,
+    restore: Annotated[
+        bool, typer.Option("--restore", help="Let controllers reroute `none` after a cut.")
+    ] = False,
+) -> Options:
+    from controller.schemes.options import Options
+    from controller.schemes.timing import Timing
+
+    return Options(
+        seed=seed,
+        reserve=reserve.value,
+        gateways=gateways.value,
+        max_hops=max_hops,
+        max_switch_us=max_switch_us,
+        k=k,
+        timing=Timing(detect_us, process_us, cross_connect_us, propagate_us, by_length),
+        time_limit=time_limit,
+        restore=restore,
+    )
+
+
+def with_scheme_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags above, gathered into its first parameter, `options`."""
+    flags = list(
+        inspect.signature(_options, locals={"Options": Any}, eval_str=True).parameters.values()
+    )
+    own = inspect.signature(command, locals={"Options": Any}, eval_str=True).parameters.values()
+    parameters = [*list(own)[1:], *flags]
+
+    @wraps(command)
+    def wrapper(**given: Any) -> None:
+        command(_options(**{flag.name: given.pop(flag.name) for flag in flags}), **given)
+
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    vars(wrapper)["__signature__"] = inspect.Signature(parameters)
+    return wrapper

@@ -1,0 +1,141 @@
+"""Whole copies of a cycle, held as spare.
+
+A ring is one copy: a channel on every link of the cycle. It has one slot for each link on the
+cycle and two for each that straddles it, and a working channel is protected by taking a slot.
+So a cycle has max(w on it, w / 2 straddling) rings: the papers' formula, kept as loads change.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from controller.capacity.ledger import Stuck, lowest
+from controller.capacity.pool import LABELS, Pool
+from controller.cycles.cycle import Cycle
+from controller.errors import Reason
+from controller.network.graph import Graph, Path
+
+
+@dataclass(slots=True, eq=False)
+class Slot:
+    """A link's slots are numbered through the first ring, then the second, and so on."""
+
+    owner: str
+    cycle: str
+    link: str
+    position: int
+
+
+@dataclass(frozen=True, slots=True)
+class RingsRecord:
+    """What is stored of a cycle's rings."""
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    sides: Mapping[str, int]
+    copies: tuple[Mapping[str, int], ...]
+
+
+class Rings:
+    """The rings of one cycle."""
+
+    def __init__(
+        self, name: str, cycle: Cycle, sides: Mapping[str, int], held: tuple[str, ...], pool: Pool
+    ) -> None:
+        """`sides` gives each protected link's slots in one ring.
+
+        `held` are the cycle's links that the pool knows: for the parent, not the virtual ones.
+        """
+        self.name = name
+        self.cycle = cycle
+        self.held = held
+        #: For each ring, its wavelength on each held link.
+        self.copies: list[Mapping[str, int]] = []
+        #: False only where the last ring is known to be needed.
+        self.may_shrink = False
+        self.sides = sides
+        self._number = {link: number for number, link in enumerate(sides)}
+        self._taken = dict.fromkeys(sides, 0)
+        self._slots: dict[tuple[str, int], Slot] = {}
+        self._pool = pool
+
+    def has_slot(self, link: str) -> bool:
+        """Whether one more channel of the link can be protected with no new ring."""
+        return self._taken[link].bit_count() < self.sides[link] * len(self.copies)
+
+    def empty_slots(self, link: str) -> int:
+        return self.sides.get(link, 0) * len(self.copies) - self._taken.get(link, 0).bit_count()
+
+    def can_grow(self) -> bool:
+        return all(map(self._pool.can_pin, self.held))
+
+    def grow(self, wavelengths: Mapping[str, int] | None = None) -> None:
+        """Add a ring, on free channels or on those that a stored one had."""
+        if wavelengths is None and not self.can_grow():
+            raise Stuck(Reason.SPARE)
+        given = wavelengths or {}
+        self.copies.append({link: self._pool.pin(link, given.get(link, 0)) for link in self.held})
+        self.may_shrink = True
+
+    def take(self, owner: str, link: str) -> Slot:
+        """The link's first empty slot, on a new ring if need be."""
+        if 2 * self._number[link] + 2 > LABELS:
+            raise Stuck(Reason.LABELS, link)
+        if not self.has_slot(link):
+            self.grow()
+        slot = Slot(owner, self.name, link, lowest(~self._taken[link]))
+        self.adopt(slot)
+        return slot
+
+    def adopt(self, slot: Slot) -> None:
+        self._taken[slot.link] |= 1 << slot.position
+        self._slots[slot.link, slot.position] = slot
+
+    def leave(self, slot: Slot) -> None:
+        self._taken[slot.link] ^= 1 << slot.position
+        del self._slots[slot.link, slot.position]
+        if self._taken[slot.link].bit_count() <= self._before_last(slot.link):
+            self.may_shrink = True
+
+    def place(self, link: str, position: int) -> tuple[int, int, int]:
+        """A slot's ring, its way round, and its label, which no other slot of the ring has."""
+        ring, side = divmod(position, self.sides[link])
+        return ring, side, 1 + 2 * self._number[link] + side
+
+    def way(self, link: str, side: int, graph: Graph, start: str) -> Path:
+        """One of the link's ways round the cycle, from one of its ends to the other."""
+        way = self.cycle.ways(link, *graph.ends[link])[side]
+        return way if way.nodes[0] == start else way.reverse()
+
+    def last_is_surplus(self) -> bool:
+        """Whether the other rings have room for every slot."""
+        last = len(self.copies) - 1
+        sides = self.sides
+        return last >= 0 and all(
+            taken.bit_count() <= sides[link] * last for link, taken in self._taken.items()
+        )
+
+    def moves(self) -> Iterator[tuple[Slot, int]]:
+        """Each slot of a surplus last ring, and where it fits. Move it before taking the next."""
+        for link, sides in self.sides.items():
+            first = self._before_last(link)
+            for position in range(first, first + sides):
+                if slot := self._slots.get((link, position)):
+                    yield slot, lowest(~self._taken[link])
+
+    def move(self, slot: Slot, position: int) -> None:
+        self.leave(slot)
+        slot.position = position
+        self.adopt(slot)
+
+    def drop_last(self) -> None:
+        for link, wavelength in self.copies.pop().items():
+            self._pool.unpin(link, wavelength)
+
+    def record(self) -> RingsRecord | None:
+        if not self.copies:
+            return None
+        cycle = self.cycle
+        return RingsRecord(cycle.nodes, cycle.links, self.sides, tuple(self.copies))
+
+    def _before_last(self, link: str) -> int:
+        return self.sides[link] * (len(self.copies) - 1)

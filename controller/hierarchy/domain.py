@@ -1,0 +1,367 @@
+"""A domain: it knows its own part of the network, and gives the parent segments and rides."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from controller.capacity.books import Books
+from controller.capacity.rings import RingsRecord
+from controller.errors import BadInput, Blocked, Infeasible, Reason, Unreachable, unknown
+from controller.hierarchy import stitching
+from controller.hierarchy.damage import is_down
+from controller.hierarchy.filling import delay, fill
+from controller.hierarchy.holdings import Counters, DomainRecord, Holding, Ride, Segment
+from controller.hierarchy.messages import (
+    Cover,
+    End,
+    Health,
+    Keys,
+    Location,
+    Offer,
+    Order,
+    Outline,
+    Receipt,
+    Refusal,
+    Request,
+    Reserve,
+    Retap,
+    Retaps,
+    SegmentOrder,
+    Settle,
+    ToGates,
+)
+from controller.hierarchy.part import Part
+from controller.hierarchy.requests import check, same_as_before
+from controller.hierarchy.veil import Veil
+from controller.network.paths import distances
+from controller.rules.switching import Switching
+from controller.schemes.base import Trunks
+from controller.schemes.options import Options
+from controller.schemes.registry import scheme_named
+from controller.schemes.timing import Delays
+
+_COUNTERS = "counters"
+
+
+class Domain:
+    """Not safe to call from two threads at once."""
+
+    def __init__(self, part: Part, scheme: str, options: Options) -> None:
+        self.part, self.name, self.scheme_name = part, part.name, scheme
+        kind = scheme_named(scheme)
+        self.veil = Veil(part, shows_bridges=kind.trunks is not Trunks.NONE)
+        links = [link for link in part.links if link.id in self.veil.graph.ends]
+        self.books = Books(self.veil.graph, {link.id: link.wavelengths for link in links})
+        self.scheme = kind(self.books, options, Delays(options.timing, links), self.veil.borders)
+        self.held: dict[str, Holding] = {}
+        #: The links, trunks too, that are cut now.
+        self.dark: frozenset[str] = frozenset()
+        #: Stores the `record` of each key and installs its `switching`. It raises Unreachable if
+        #: the switches do not confirm; after any other error, make the domain anew from its store.
+        self.publish: Callable[[list[str]], None] | None = None
+        self._reserved: dict[str, Holding] = {}
+        self._overdue: set[str] = set()
+        self._counters = Counters()
+
+    # For the parent: see messages.Child.
+
+    def outline(self) -> Outline:
+        veil, scheme = self.veil, self.scheme
+        return Outline(
+            self.name,
+            self.scheme_name,
+            scheme.trunks,
+            scheme.bound if scheme.bound < inf else None,
+            self.books.shares,
+            veil.zones(scheme.delays.along),
+            veil.shown_trunks(with_lengths=scheme.options.timing.by_length),
+            tuple(name for node, name in veil.gates.items() if node in self.books.mortal),
+        )
+
+    def locate(self, node: str) -> Location | None:
+        if node not in self.veil.zone_of:
+            return None
+        us = distances(self.books.graph, self.scheme.delays.along, node) if self.veil.gates else {}
+        return Location(self.name, self.veil.zone_of[node], self.veil.to_gates(us))
+
+    def offer(self) -> Offer:
+        return Offer({name: self.reach(node) for node, name in self.veil.gates.items()})
+
+    def reach(self, node: str) -> ToGates:
+        costs = self.veil.to_gates(self.scheme.costs_from(self._own(node)))
+        if self.scheme.trunks is not Trunks.DETOUR:
+            return costs
+        bounds = self.least_bounds(node)
+        return {gate: cost for gate, cost in costs.items() if bounds[gate] <= self.scheme.bound}
+
+    def least_bounds(self, node: str) -> ToGates:
+        node, zone_of = self._own(node), self.veil.zone_of
+        return {
+            name: self.scheme.least_bound(node, gate) if gate != node else 0
+            for gate, name in self.veil.gates.items()
+            if zone_of[gate] == zone_of[node]
+        }
+
+    def health(self) -> Health:
+        held, dark = self.held.items() if self.dark else (), self.dark
+        return Health(
+            tuple(name for link, name in self.veil.trunks.items() if link in dark),
+            tuple(key for key, h in held if isinstance(h, Segment) and self._is_out(h)),
+            tuple(
+                (key, number)
+                for key, holding in held
+                if isinstance(holding, Ride)
+                for number, lane in enumerate(holding.lanes)
+                if not dark.isdisjoint(lane.path.links)
+            ),
+        )
+
+    def reserve(self, message: Reserve) -> Receipt:
+        self._honour(message.ticket)
+        taken: list[Holding] = []
+        for order in message.orders:
+            try:
+                taken += self._fill(self.veil.lift(order))
+            except Blocked as blocked:
+                self._drop(holding.order.key for holding in taken)
+                return Receipt(Refusal(order.key, blocked.reason, blocked.detail))
+        if self.scheme.bound == inf:
+            return Receipt()
+        return Receipt(None, {holding.order.key: delay(self.scheme, holding) for holding in taken})
+
+    def commit(self, message: Keys) -> None:
+        self._honour(message.ticket)
+        if not all(key in self._reserved for key in message.keys):
+            raise Unreachable(f"domain {self.name} has lost the reservation, or let it expire")
+        self._commit(message.keys)
+
+    def release(self, message: Keys) -> None:
+        self._honour(message.ticket)
+        self._drop(key for key in message.keys if not self._is_own(key))
+
+    def retap(self, message: Retaps) -> None:
+        self._honour(message.ticket)
+        self._retap(message.retaps)
+        self._flush()
+
+    def settle(self, message: Settle) -> tuple[str, ...]:
+        self._honour(message.ticket)
+        self._retap(message.retaps)
+        keep = set(message.keys)
+        unwanted = [key for key in self.held if key not in keep and not self._is_own(key)]
+        self._drop([*self._reserved, *unwanted])
+        return tuple(key for key in message.keys if key not in self.held)
+
+    # For the domain's own clients and operator.
+
+    def connect(self, request: Request) -> str:
+        """Set up a lightpath without the parent, and return its id."""
+        check(request)
+        for segment in self.segments() if request.key else ():
+            if segment.request and same_as_before(request, segment.request):
+                return segment.order.lightpath
+        source, target = self._own(request.source), self._own(request.target)
+        if self.veil.zone_of[source] != self.veil.zone_of[target]:
+            raise Blocked(Reason.NO_ROUTE, "it needs other domains, so ask the parent")
+        name = f"{self.name}-{self._counters.serial + 1}"
+        order = SegmentOrder(f"own {name}", name, End(source), End(target), vlan=request.vlan)
+        self._set_up(order, request)
+        return name
+
+    def disconnect(self, name: str) -> None:
+        """Release a lightpath that lies wholly in this domain, whoever set it up."""
+        segments = [segment for segment in self.segments() if segment.order.lightpath == name]
+        if not segments:
+            raise unknown("lightpath", name, (s.order.lightpath for s in self.segments()))
+        if not any(segment.whole for segment in segments):
+            raise Infeasible(
+                f"lightpath {name} crosses other domains; ask the parent to release it"
+            )
+        self._drop([segment.order.key for segment in segments if segment.whole])
+
+    def segments(self) -> list[Segment]:
+        return [holding for holding in self.held.values() if isinstance(holding, Segment)]
+
+    def expire(self) -> None:
+        """Drop the reservations that were already waiting when this was last called."""
+        if overdue := [key for key in self._reserved if key in self._overdue]:
+            self._drop(overdue)
+        self._overdue = set(self._reserved)
+
+    def see(self, dark: Iterable[str]) -> None:
+        """Learn which links are cut now."""
+        self.dark = frozenset(dark)
+        self.books.ledger.darken(self.dark)
+
+    def restore(self) -> None:
+        """Give each whole lightpath that is down a stand-in, and drop those no longer of use."""
+        whole = [s for s in self.segments() if s.whole and s.order.cover is Cover.OWN]
+        wanted = {
+            _stand_in(s): s for s in whole if self._restores and is_down(s.booking, self.books)
+        }
+        stand_ins = [s for s in self.segments() if s.own and s.order.cover is Cover.STAND_IN]
+        useless = [
+            s for s in stand_ins if s.order.key not in wanted or is_down(s.booking, self.books)
+        ]
+        if useless:
+            self._drop([segment.order.key for segment in useless])
+        made = []
+        for key, segment in wanted.items():
+            if key not in self.held:
+                with suppress(Blocked):
+                    self._fill_own(replace(segment.order, key=key, cover=Cover.STAND_IN), None)
+                    made.append(key)
+        if made:
+            self._commit(made)
+
+    # For whoever stores the domain and programs its switches.
+
+    def record(self, key: str) -> DomainRecord | None:
+        if key in self.books.rings:
+            return self.books.rings[key].record()
+        return self._counters if key == _COUNTERS else self.held.get(key)
+
+    def switching(self, key: str) -> Switching | None:
+        if key in self.books.rings:
+            return stitching.ring_switching(self.books.rings[key])
+        holding = self.held.get(key)
+        if isinstance(holding, Segment):
+            return stitching.segment_switching(holding, self.books, self.held)
+        return stitching.ride_switching(holding) if holding else None
+
+    def switchings(self) -> dict[str, Switching]:
+        keys = [*(name for name, rings in self.books.rings.items() if rings.copies), *self.held]
+        return {key: switching for key in keys if (switching := self.switching(key))}
+
+    def adopt(self, records: Mapping[str, DomainRecord]) -> None:
+        """Take in what was stored, on a domain that holds nothing yet."""
+        for key, record in records.items():
+            if isinstance(record, RingsRecord):
+                self.books.adopt_rings(key, record)
+        for key, record in records.items():
+            if isinstance(record, Counters):
+                self._counters = record
+            elif not isinstance(record, RingsRecord):
+                self._adopt(record)
+                self.held[key] = record
+        self.books.tidy()
+
+    def _adopt(self, holding: Holding) -> None:
+        if isinstance(holding, Segment):
+            self.books.adopt(holding.booking)
+        else:
+            for lane in holding.lanes:
+                self.books.pool.adopt(lane)
+
+    def _cancel(self, holding: Holding) -> None:
+        if isinstance(holding, Segment):
+            self.books.cancel(holding.booking)
+        else:
+            for lane in holding.lanes:
+                self.books.close(lane)
+
+    @property
+    def _restores(self) -> bool:
+        return self.scheme.trunks is not Trunks.NONE or self.scheme.options.restore
+
+    def _own(self, node: str) -> str:
+        if (node := self.veil.node(node)) not in self.veil.zone_of:
+            raise BadInput(f"domain {self.name} has no node {node!r}")
+        return node
+
+    def _is_own(self, key: str) -> bool:
+        return isinstance(holding := self.held.get(key), Segment) and holding.own
+
+    def _is_out(self, segment: Segment) -> bool:
+        return is_down(segment.booking, self.books) and _stand_in(segment) not in self.held
+
+    def _honour(self, ticket: int) -> None:
+        if ticket <= self._counters.ticket:
+            raise Unreachable(f"domain {self.name} has had a newer message from the parent")
+        self._counters.ticket = ticket
+
+    def _fill(self, order: Order) -> list[Holding]:
+        if order.key in self.held or order.key in self._reserved:
+            raise Blocked(Reason.UNREACHABLE, "it is out of step with the parent")
+        if isinstance(order, SegmentOrder) and order.vlan and order.cover is not Cover.STAND_IN:
+            self._require_free_vlan(order)
+        holdings = fill(self.scheme, order)
+        for holding in holdings:
+            self._reserved[holding.order.key] = holding
+        return holdings
+
+    def _require_free_vlan(self, order: SegmentOrder) -> None:
+        def clients(of: SegmentOrder) -> set[str]:
+            return {end.node for end in (of.entry, of.exit) if end.hop is None}
+
+        for other in (holding.order for holding in (self.held | self._reserved).values()):
+            same_tag = isinstance(other, SegmentOrder) and other.vlan == order.vlan
+            if same_tag and isinstance(other, SegmentOrder) and clients(other) & clients(order):
+                raise Blocked(Reason.SELECTOR, f"lightpath {other.lightpath} has {order.vlan}")
+
+    def _fill_own(self, order: SegmentOrder, request: Request | None) -> None:
+        for holding in self._fill(order):
+            if isinstance(holding, Segment):
+                holding.own, holding.request = True, request
+
+    def _set_up(self, order: SegmentOrder, request: Request) -> None:
+        self._fill_own(order, request)
+        self._counters.serial += 1
+        try:
+            self._commit([order.key])
+        except Unreachable as error:
+            self._drop([order.key])
+            raise Blocked(Reason.UNREACHABLE, str(error)) from None
+
+    def _commit(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            self.held[key] = self._reserved.pop(key)
+            self.books.changed.add(key)
+        self._flush()
+
+    def _drop(self, keys: Iterable[str]) -> None:
+        """The rules go before any other detour moves into the gap, or it might get their frames."""
+        for key in list(keys):
+            if holding := self._reserved.pop(key, None) or self.held.pop(key, None):
+                self._cancel(holding)
+                self.books.changed.add(key)
+                if self.dark and (stand_in := self.held.pop(f"stand-in {key}", None)):
+                    self._cancel(stand_in)
+                    self.books.changed.add(stand_in.order.key)
+        with suppress(Unreachable):  # A switch that is away is put right when it comes back.
+            self._flush()
+        self.books.tidy()
+        if self.books.changed:
+            with suppress(Unreachable):
+                self._flush()
+
+    def _retap(self, retaps: Iterable[Retap]) -> None:
+        for key, trunk, taps in retaps:
+            if isinstance(segment := self.held.get(key), Segment):
+                link, before = self.veil.link(trunk), segment.order
+                entry, exit = (
+                    replace(end, taps=taps) if end.hop and end.hop.link == link else end
+                    for end in (before.entry, before.exit)
+                )
+                segment.order = replace(before, entry=entry, exit=exit)
+                if segment.order != before:
+                    self.books.changed.add(key)
+
+    def _flush(self) -> None:
+        changed = self.books.changed
+        if not self.publish:
+            changed.clear()
+            return
+        if rides := {key for key in changed if isinstance(self.held.get(key), Ride)}:
+            for segment in self.segments():
+                taps = (*segment.order.entry.taps, *segment.order.exit.taps)
+                if any(tap.ride in rides for tap in taps):
+                    changed.add(segment.order.key)
+        keys = [_COUNTERS, *sorted(changed)]
+        changed.clear()
+        self.publish(keys)
+
+
+def _stand_in(segment: Segment) -> str:
+    return f"stand-in {segment.order.key}"

@@ -1,0 +1,139 @@
+"""The global cycle: Hamiltonian on the virtual topology, or a cover where there is none.
+
+A ring of it is a channel on each of its trunks and a ride through each zone. Rides belong to the
+ring, not to a lightpath, so a set-up that finds an empty slot troubles no domain off its route.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from controller.capacity.ledger import Stuck
+from controller.capacity.pool import Pool
+from controller.capacity.rings import Rings, Slot
+from controller.cycles.cover import cycle_cover
+from controller.cycles.cycle import Cycle
+from controller.errors import Reason
+from controller.hierarchy.messages import RideOrder, Tap
+from controller.hierarchy.virtual import VirtualTopology
+from controller.network.graph import Path
+from controller.rules.switching import Block, Mark, Space
+
+_LABEL_SPACE = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """One global cycle, as it is stored."""
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    protected: tuple[str, ...]
+
+
+def lay_out(topology: VirtualTopology, max_hops: int | None) -> list[Layout]:
+    graph, hops = topology.mesh
+    trunks = [link for link in graph.ends if link in topology.trunks]
+    cycle_of = cycle_cover(graph, needed=trunks, costs=hops, max_hops=max_hops)
+    protected: dict[Cycle, list[str]] = {}
+    for trunk in trunks:
+        protected.setdefault(cycle_of[trunk], []).append(trunk)
+    return [Layout(c.nodes, c.links, tuple(links)) for c, links in protected.items()]
+
+
+class _Run(NamedTuple):
+    """The cycle's way through one zone."""
+
+    domain: str
+    entry: str
+    gates: list[str]
+    exit: str
+
+
+class GlobalCycle:
+    def __init__(
+        self, name: str, layout: Layout, block: Block | None, topology: VirtualTopology, pool: Pool
+    ) -> None:
+        cycle = Cycle(layout.nodes, layout.links)
+        held = tuple(link for link in cycle.links if link in topology.trunks)
+        self.name, self.protected = name, layout.protected
+        sides = {trunk: 1 if trunk in held else 2 for trunk in layout.protected}
+        self.rings = Rings(name, cycle, sides, held, pool)
+        self.risk = f"cycle:{name}"
+        self._block, self._topology = block, topology
+        self._runs: list[_Run] = []
+        starts = [at + 1 for at, link in enumerate(cycle.links) if link in topology.trunks]
+        for start, end in zip(starts, [*starts[1:], starts[0] + len(cycle)], strict=True):
+            arc = cycle.arc(start - 1, end - start + 1)
+            gates = list(arc.nodes[1:-1])
+            self._runs.append(
+                _Run(topology.domain_of[gates[0]], arc.links[0], gates, arc.links[-1])
+            )
+        self._where = {
+            gate: (number, at)
+            for number, run in enumerate(self._runs)
+            for at, gate in enumerate(run.gates)
+        }
+        self._ways: dict[tuple[str, int], Path] = {}
+        self._onward = dict(zip(cycle.nodes, cycle.links, strict=True))
+        self.domains = tuple(dict.fromkeys(run.domain for run in self._runs))
+
+    def take(self, owner: str, trunk: str) -> Slot:
+        if self._block is None:
+            raise Stuck(Reason.LABELS, trunk)
+        return self.rings.take(owner, trunk)
+
+    def rides(self, ring: int) -> list[tuple[str, str]]:
+        """The domain and key of each of a ring's rides."""
+        return [(run.domain, self._key(ring, n)) for n, run in enumerate(self._runs)]
+
+    def orders(self, ring: int) -> Iterator[tuple[str, RideOrder]]:
+        wavelengths = self.rings.copies[ring]
+        for number, (domain, entry, gates, exit) in enumerate(self._runs):
+            ends = (Mark(trunk, wavelengths[trunk], Space.GLOBAL, 0) for trunk in (entry, exit))
+            first, last = ends
+            key, risks = self._key(ring, number), (self.risk,)
+            yield domain, RideOrder(key, tuple(gates), first, last, risks, self._block, number == 0)
+
+    def way(self, trunk: str, side: int) -> Path:
+        if (trunk, side) not in self._ways:
+            graph = self._topology.gates
+            self._ways[trunk, side] = self.rings.way(trunk, side, graph, graph.ends[trunk][0])
+        return self._ways[trunk, side]
+
+    def tap(self, trunk: str, position: int, gate: str) -> Tap:
+        """Where the detour of a slot gets on and off its ring, at one end of the trunk."""
+        ring, side, label = self.rings.place(trunk, position)
+        way, (run, at) = self.way(trunk, side), self._where[gate]
+        first = way.links[0] if way.nodes[0] == gate else way.links[-1]
+        assert self._block is not None
+        onward = first == self._onward[gate]
+        return Tap(self._key(ring, run), at, onward, self._block.value + label)
+
+    def relies_on(self, slot: Slot) -> Iterator[str | tuple[str, int]]:
+        """The trunks of a slot's detour, and its stretches of rides."""
+        ring, side, _ = self.rings.place(slot.link, slot.position)
+        way = self.way(slot.link, side)
+        for link, a, b in zip(way.links, way.nodes, way.nodes[1:], strict=False):
+            if link in self._topology.trunks:
+                yield link
+            else:
+                run, at = min(self._where[a], self._where[b])
+                yield self._key(ring, run), at
+
+    def _key(self, ring: int, run: int) -> str:
+        return f"{self.name} ring {ring + 1} ride {run + 1}"
+
+
+def global_cycles(
+    layouts: Sequence[Layout], topology: VirtualTopology, pool: Pool
+) -> list[GlobalCycle]:
+    """Each cycle gets a block of labels, so that a domain passes them all on with one rule."""
+    cycles, start = [], 0
+    largest_first = sorted(layouts, key=lambda layout: -len(layout.protected))
+    for number, layout in enumerate(largest_first, 1):
+        size = 1 << (2 * len(layout.protected) + 1).bit_length()
+        block = Block(start, _LABEL_SPACE - size) if start + size <= _LABEL_SPACE else None
+        start += size if block else 0
+        cycles.append(GlobalCycle(f"global cycle {number}", layout, block, topology, pool))
+    return cycles

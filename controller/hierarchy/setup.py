@@ -1,0 +1,255 @@
+"""Two-phase set-up: every domain on a loose route reserves, and then all commit.
+
+Where one refuses, all is given back, and the next route avoids what was refused.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from math import inf
+
+from controller.capacity.ledger import Stuck
+from controller.errors import Blocked, Reason
+from controller.hierarchy.backbone import Backbone
+from controller.hierarchy.children import Children
+from controller.hierarchy.draft import Draft, Lessons, Lightpath
+from controller.hierarchy.guarding import Guard
+from controller.hierarchy.messages import (
+    Cover,
+    Delay,
+    End,
+    Keys,
+    Receipt,
+    Request,
+    Reserve,
+    SegmentOrder,
+    ToGates,
+)
+from controller.hierarchy.routing import LooseRoute, Query, Router, Stay, Terminal, cheapest
+from controller.network.graph import Graph
+from controller.network.model import Hop
+from controller.network.paths import least_worst
+from controller.schemes.base import Trunks
+from controller.schemes.timing import too_slow
+
+#: How many loose routes are tried for one request.
+ROUTES = 12
+
+
+class _TooSlow(Blocked):
+    def __init__(self, bound: float, us: float) -> None:
+        super().__init__(Reason.TIME, too_slow(bound, us))
+        self.us = us
+
+
+class Setup:
+    def __init__(self, backbone: Backbone, children: Children, router: Router) -> None:
+        self.router = router
+        #: How many times a loose route was searched for.
+        self.searches = 0
+        self._backbone, self._children = backbone, children
+        self._topology = backbone.topology
+        self._guard = Guard(backbone, children)
+
+    def run(
+        self,
+        name: str,
+        request: Request,
+        *,
+        first: LooseRoute | None = None,
+        stand_in: bool = False,
+    ) -> Draft:
+        """Returns once every domain has committed, or raises Blocked with nothing held."""
+        lessons, failures = Lessons(), list[Blocked]()
+        end_to_end = self._topology.guard is Trunks.END_TO_END
+        for attempt in range(2 * ROUTES if end_to_end else ROUTES):
+            route = first or self.route(request, lessons, stand_in=stand_in)
+            if (
+                end_to_end
+                and (not route or attempt == ROUTES)
+                and self._go_piecewise(lessons, failures)
+            ):
+                route = self.route(request, lessons)
+            if not route:
+                break
+            stem = str(self._children.ticket())
+            draft = Draft(Lightpath(name, stem, request, route, stand_in=stand_in), lessons)
+            try:
+                self._attempt(draft)
+                return draft
+            except Blocked as blocked:
+                if not (route.trunks or stand_in) or blocked.reason is Reason.SELECTOR:
+                    raise
+                first = None
+                failures.append(blocked)
+        raise self._diagnosis(request, failures)
+
+    def route(
+        self, request: Request, lessons: Lessons, *, stand_in: bool = False
+    ) -> LooseRoute | None:
+        children, topology = self._children, self._topology
+        here, there = children.locate(request.source), children.locate(request.target)
+        children.require((here.domain, there.domain))
+        if here.zone == there.zone and not stand_in:
+            return LooseRoute((Stay(here.domain, here.zone, request.source, request.target),), ())
+        self.searches += 1
+        by_time = lessons.quick and topology.guard is Trunks.END_TO_END
+        costs = self._backbone.working_costs(lessons)
+        if by_time:
+            along = self._backbone.delays.along
+            costs = {trunk: along[trunk] if cost < inf else inf for trunk, cost in costs.items()}
+        if topology.guard is Trunks.DETOUR and not stand_in:
+            costs.update((t, inf) for t, us in self._trunk_times.items() if us > topology.bound)
+
+        def priced(offered: ToGates, us: ToGates) -> ToGates:
+            return {gate: us[gate] for gate in offered} if by_time else offered
+
+        def across(gate: str) -> ToGates:
+            offer = children.offer(topology.domain_of[gate])
+            return priced(offer.costs.get(gate, {}), topology.us[gate])
+
+        source, target = (
+            Terminal(at.domain, at.zone, node, priced(children.reach(at.domain, node), at.us))
+            for at, node in ((here, request.source), (there, request.target))
+        )
+        query = Query(topology, source, target, across, costs, lessons.stays, not stand_in)
+        return cheapest(query) if stand_in else self.router(query)
+
+    def abandon(self, keys: Iterable[tuple[str, str]]) -> None:
+        """Release these. A domain that does not answer drops them when it is settled."""
+        by_domain = _grouped(keys)
+        self._children.tell("release", self._ticketed(by_domain))
+        for domain in by_domain:
+            self._children.on_change(domain)
+
+    def _attempt(self, draft: Draft) -> None:
+        lightpath, children = draft.lightpath, self._children
+        try:
+            for trunk in lightpath.route.trunks:
+                lightpath.wavelengths.append(self._backbone.ledger.take_working(trunk))
+            if lightpath.route.trunks and not lightpath.stand_in:
+                self._guard.protect(draft)
+        except Stuck as stuck:
+            self._backbone.discard(draft)
+            draft.lessons.trunks.update(filter(None, [stuck.link]))
+            raise Blocked(stuck.reason, "between domains") from None
+        keys = self._order_segments(draft)
+        reserves = {d: Reserve(children.ticket(), tuple(o)) for d, o in draft.orders.items()}
+        receipts = children.tell("reserve", reserves)
+        try:
+            self._check(draft, receipts)
+            children.tell("commit", self._ticketed(keys))
+            children.require(keys)
+        except Blocked:
+            holding = (d for d, receipt in receipts.items() if receipt and not receipt.refusal)
+            self.abandon((domain, key) for domain in holding for key in keys[domain])
+            self._backbone.discard(draft)
+            raise
+        for domain in keys:
+            children.on_change(domain)
+
+    def _order_segments(self, draft: Draft) -> dict[str, list[str]]:
+        """Add each stay's order after the rides, so that it routes round them. Returns all keys."""
+        lightpath, lessons = draft.lightpath, draft.lessons
+        keys = {domain: [order.key for order in orders] for domain, orders in draft.orders.items()}
+        hops = [None, *map(Hop, lightpath.route.trunks, lightpath.wavelengths), None]
+        for at, stay in enumerate(lightpath.route.stays):
+            key, backup = lightpath.segment_key(at), draft.end_to_end.get(at)
+            taps = [(tap,) if (tap := draft.taps.get((at, out))) else () for out in (False, True)]
+            entry, exit = End(stay.entry, hops[at], taps[0]), End(stay.exit, hops[at + 1], taps[1])
+            cover = Cover.END_TO_END if at in draft.end_to_end else Cover.OWN
+            cover = Cover.STAND_IN if lightpath.stand_in else cover
+            order = SegmentOrder(
+                key, lightpath.id, entry, exit, cover, backup, lightpath.request.vlan
+            )
+            draft.orders[stay.domain].append(order)
+            keys.setdefault(stay.domain, []).extend([key, backup.key] if backup else [key])
+            draft.blame[key] = lessons.stays, (stay.entry, stay.exit)
+        return keys
+
+    def _check(self, draft: Draft, receipts: Mapping[str, Receipt | None]) -> None:
+        self._children.require(draft.orders)
+        blocked, delays = None, dict[str, Delay]()
+        for domain, receipt in receipts.items():
+            assert receipt is not None
+            delays.update(receipt.delays)
+            if refusal := receipt.refusal:
+                self._learn(draft, refusal.key, refusal.reason)
+                self._children.forget_offer(domain)
+                detail = ", ".join(filter(None, [f"in domain {domain}", refusal.detail]))
+                blocked = blocked or Blocked(refusal.reason, detail)
+        if blocked:
+            raise blocked
+        for timed in draft.timed if self._topology.bound < inf else ():
+            segments = [delays[key] for key in timed.segments]
+            us = timed.us + sum(delays[key].us for key in timed.rides) + sum(s.us for s in segments)
+            # The worst cut is the last link's, whichever way: that one is not gone back over.
+            us -= min([timed.end_us, *(segment.end_us for segment in segments if segment.us)])
+            if us > self._topology.bound + 1e-6:
+                draft.lessons.trunks.update([timed.trunk] * draft.lessons.quick)
+                draft.lessons.quick = True
+                raise _TooSlow(self._topology.bound, us)
+
+    def _learn(self, draft: Draft, key: str, reason: Reason) -> None:
+        """Where a segment and its backup do not fit together, try another backup first."""
+        for at, backup in draft.end_to_end.items():
+            if backup and key == draft.lightpath.segment_key(at) and reason is not Reason.WORKING:
+                key = backup.key
+        lesson, culprit = draft.blame[key]
+        lesson.add(culprit)
+
+    def _go_piecewise(self, lessons: Lessons, failures: list[Blocked]) -> bool:
+        """Two paths between different gates of a zone may have to share a link, whatever its load."""
+        if lessons.piecewise or {failure.reason for failure in failures} != {Reason.DISJOINT}:
+            return False
+        lessons.piecewise = True
+        for lesson in (lessons.stays, lessons.rides, lessons.trunks):
+            lesson.clear()
+        return True
+
+    def _diagnosis(self, request: Request, failures: list[Blocked]) -> Blocked:
+        children, topology = self._children, self._topology
+        if not topology.joins(*(children.locate(n).zone for n in (request.source, request.target))):
+            return Blocked(Reason.NO_ROUTE, "the network does not join the two nodes")
+        if topology.guard is Trunks.DETOUR:
+            if (least := self._least_bound(request)) > topology.bound:
+                return _TooSlow(topology.bound, least)
+        elif slow := [failure.us for failure in failures if isinstance(failure, _TooSlow)]:
+            return _TooSlow(topology.bound, min(slow))
+        if children.unsettled:
+            return Blocked(Reason.UNREACHABLE, next(iter(children.unsettled.values())))
+        # Where an empty network would have met the bound, it is capacity that fails.
+        others = [f for f in failures if f.reason not in (Reason.TIME, Reason.DISJOINT)]
+        if others or failures:
+            return others[0] if others else Blocked(Reason.SPARE, "between domains")
+        return Blocked(Reason.WORKING, "on every route between the domains")
+
+    @cached_property
+    def _trunk_times(self) -> dict[str, float]:
+        return {trunk: self._guard.least_time(trunk) for trunk in self._topology.trunks}
+
+    @cached_property
+    def _bounds(self) -> dict[str, ToGates]:
+        return {}
+
+    def _least_bound(self, request: Request) -> float:
+        """The least, over all routes, of the most that any trunk or segment needs."""
+        topology = self._topology
+        ends, times = dict(topology.gates.ends), dict(self._trunk_times)
+        for node in dict.fromkeys((request.source, request.target, *topology.zone_of)):
+            if node not in self._bounds:
+                domain = topology.domain_of.get(node) or self._children.locate(node).domain
+                self._bounds[node] = self._children.ask(domain, "least_bounds", node) or {}
+            for gate, us in self._bounds[node].items():
+                ends[name := f"{len(ends)}#stay"], times[name] = (node, gate), us
+        graph = Graph(ends, [request.source])
+        return least_worst(graph, times, request.source).get(request.target, 0)
+
+    def _ticketed(self, keys: Mapping[str, list[str]]) -> dict[str, Keys]:
+        return {domain: Keys(self._children.ticket(), tuple(k)) for domain, k in keys.items()}
+
+
+def _grouped(keys: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    by_domain: dict[str, list[str]] = {}
+    for domain, key in keys:
+        by_domain.setdefault(domain, []).append(key)
+    return by_domain

@@ -1,0 +1,1 @@
+"""Plans: the hierarchy wired together in memory, and the view put together from its domains."""

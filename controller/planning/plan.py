@@ -1,0 +1,186 @@
+"""A plan: the domains' views put together, from memory or from running controllers alike."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from controller.errors import Reason
+from controller.network.model import Demand, Hop, Json, Network
+from controller.network.wiring import Wiring
+from controller.planning.lightpaths import Detour, Lightpath, State, lightpaths_in
+from controller.planning.view import View
+from controller.rules.clients import Service
+from controller.rules.model import Tables
+from controller.rules.rulebook import tables_for
+from controller.schemes.timing import Delays, Timing, whole_us
+
+FORMAT_VERSION = 1
+
+
+class Refused(NamedTuple):
+    demand: Demand
+    reason: Reason
+    detail: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    scheme: str
+    network: Network
+    views: Sequence[View]
+    #: In the parent's names.
+    global_cycles: Sequence[Sequence[str]]
+    timing: Timing
+    blocked: Sequence[Refused] = ()
+    #: How many loose routes the parent searched for.
+    searches: int = 0
+
+    @cached_property
+    def _found(self) -> list[Lightpath]:
+        switchings = (switching for view in self.views for switching in view.switchings)
+        return lightpaths_in(switchings, self.network.graph)
+
+    @cached_property
+    def lightpaths(self) -> list[Lightpath]:
+        return [lightpath for lightpath in self._found if not lightpath.stand_in]
+
+    @cached_property
+    def stand_ins(self) -> dict[str, Lightpath]:
+        return {lightpath.id: lightpath for lightpath in self._found if lightpath.stand_in}
+
+    @cached_property
+    def spare(self) -> dict[str, list[int]]:
+        spare: dict[str, set[int]] = {link.id: set() for link in self.network.links}
+        for view in self.views:
+            for link, wavelengths in view.spare.items():
+                spare[link].update(wavelengths)
+        return {link: sorted(wavelengths) for link, wavelengths in spare.items() if wavelengths}
+
+    @cached_property
+    def dark(self) -> frozenset[str]:
+        return frozenset(link for view in self.views for link in view.dark)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{view.domain}: {warning}" for view in self.views for warning in view.warnings]
+
+    def cycles(self) -> list[Json]:
+        real = {alias: node for view in self.views for alias, node in view.aliases.items()}
+        local = [
+            {"domain": v.domain, "nodes": list(nodes)} for v in self.views for nodes in v.cycles
+        ]
+        outer = ([real.get(gate, gate) for gate in gates] for gates in self.global_cycles)
+        return [*local, *({"domain": None, "nodes": nodes} for nodes in outer)]
+
+    def services(self) -> list[Service]:
+        """What the clients are owed."""
+        return [
+            Service(path.id, path.nodes[0], path.nodes[-1], frozenset(path.unprotected), path.vlan)
+            for path in self.lightpaths
+        ]
+
+    def tables(self, wiring: Wiring) -> dict[str, Tables]:
+        return tables_for((s for view in self.views for s in view.switchings), wiring)
+
+    def state(self, lightpath: Lightpath) -> State:
+        stand_in = self.stand_ins.get(lightpath.id)
+        if stand_in and stand_in.survives(self.dark):
+            return State.RESTORED
+        return lightpath.state(self.dark)
+
+    def switch_us(self, lightpath: Lightpath) -> int | None:
+        """The worst modelled switching time, if the lightpath has a detour at all."""
+        own, delays = set(lightpath.working), self._delays
+        times = (
+            sum((delays.back if hop in own else delays.along)[hop.link] for hop in detour.hops)
+            for detour in lightpath.detours.values()
+        )
+        return whole_us(delays.constant + max(times)) if lightpath.detours else None
+
+    def unprotected_nodes(self, lightpath: Lightpath) -> list[str]:
+        """The transit nodes whose death it is not promised to survive."""
+        return [
+            node
+            for node in lightpath.nodes[1:-1]
+            if node not in self._mortal
+            or not lightpath.survives({link for link, _ in self.network.graph.around[node]})
+        ]
+
+    @property
+    def guards_nodes(self) -> bool:
+        return any(view.guards_nodes for view in self.views)
+
+    def summary(self) -> Json:
+        working = sum(len(lightpath.working) for lightpath in self.lightpaths)
+        spare = sum(map(len, self.spare.values()))
+        reports = {view.domain: dict(view.report) for view in self.views if view.report}
+        return {
+            "accepted": len(self.lightpaths),
+            "blocked": len(self.blocked),
+            "working": working,
+            "spare": spare,
+            "redundancy": round(spare / working, 4) if working else 0.0,
+            "dijkstra_runs": self.searches + sum(view.searches for view in self.views),
+        } | ({"domains": reports} if reports else {})
+
+    def document(self, *, live: bool = False) -> Json:
+        """The plan as JSON. A live one also says what the cuts of the moment have done."""
+        return {
+            "version": FORMAT_VERSION,
+            "scheme": self.scheme,
+            "network": self.network.full_form(),
+            "cycles": self.cycles(),
+            "lightpaths": [self._lightpath(lightpath, live) for lightpath in self.lightpaths],
+            "spare": self.spare,
+            "circuits": [],
+            "blocked": [
+                {"source": demand.source, "target": demand.target, "reason": reason, "detail": why}
+                for demand, reason, why in self.blocked
+            ],
+            "summary": self.summary(),
+            "warnings": self.warnings,
+        } | ({"cut": sorted(self.dark)} if live else {})
+
+    def _lightpath(self, lightpath: Lightpath, live: bool) -> Json:
+        entry: Json = {
+            "id": lightpath.id,
+            "source": lightpath.nodes[0],
+            "target": lightpath.nodes[-1],
+            "working": _hops(lightpath.working),
+            "detours": [_detour(detour) for detour in lightpath.detours.values()],
+            "unprotected": lightpath.unprotected,
+            "switch_us": self.switch_us(lightpath),
+        }
+        if lightpath.vlan:
+            entry["vlan"] = lightpath.vlan
+        if self.guards_nodes:
+            entry["unprotected_nodes"] = self.unprotected_nodes(lightpath)
+        if live:
+            entry["state"] = self.state(lightpath)
+        if stand_in := self.stand_ins.get(lightpath.id):
+            entry["stand_in"] = _hops(stand_in.working)
+        return entry
+
+    @cached_property
+    def _delays(self) -> Delays:
+        return Delays(self.timing, self.network.links)
+
+    @cached_property
+    def _mortal(self) -> set[str]:
+        domain_of, around = self.network.domain_of, self.network.graph.around
+        return {
+            node
+            for view in self.views
+            if view.guards_nodes
+            for node in self.network.domains[view.domain]
+            if all(domain_of[other] == view.domain for _, other in around[node])
+        }
+
+
+def _hops(hops: Iterable[Hop]) -> list[Json]:
+    return [{"link": link, "wavelength": wavelength} for link, wavelength in hops]
+
+
+def _detour(detour: Detour) -> Json:
+    return {"link": detour.link, "from": detour.start, "to": detour.end, "hops": _hops(detour.hops)}

@@ -1,0 +1,70 @@
+"""The parent and the domains, wired together in memory. Live, HTTP stands between them."""
+
+from collections.abc import Callable, Sequence
+
+from controller.errors import Blocked
+from controller.hierarchy.children import Children
+from controller.hierarchy.domain import Domain
+from controller.hierarchy.draft import Lessons
+from controller.hierarchy.messages import Request
+from controller.hierarchy.parent import Parent, survey
+from controller.hierarchy.part import split
+from controller.hierarchy.routing import LooseRoute
+from controller.network.model import Demand, Network
+from controller.planning.plan import Plan, Refused
+from controller.planning.view import view_of
+from controller.schemes.base import Scheme
+from controller.schemes.options import Options
+from controller.schemes.registry import DEFAULT, assign
+
+
+class Planner:
+    def __init__(
+        self, network: Network, scheme: str = DEFAULT, options: Options | None = None
+    ) -> None:
+        self.network, self.scheme, self.options = network, scheme, options or Options()
+        schemes = assign(scheme, network.domains)
+        self.domains = {p.name: Domain(p, schemes[p.name], self.options) for p in split(network)}
+        children = Children(self.domains)
+        self.parent = Parent(children, survey(children, self.options), self.options)
+        self.blocked: list[Refused] = []
+
+    def connect(self, demand: Demand, route: LooseRoute | None = None) -> str:
+        """Returns the id, or raises Blocked."""
+        return self.parent.connect(Request(*demand), route)
+
+    def disconnect(self, name: str) -> None:
+        self.parent.disconnect(name)
+
+    def carry(self, demands: Sequence[Demand], step: Callable[[], None] = lambda: None) -> None:
+        """Connect each demand in turn, and note those that are blocked."""
+        for demand, route in zip(demands, self._announce(demands), strict=True):
+            try:
+                self.connect(demand, route)
+            except Blocked as blocked:
+                self.blocked.append(Refused(demand, blocked.reason, blocked.detail))
+            step()
+
+    def plan(self) -> Plan:
+        return Plan(
+            self.scheme,
+            self.network,
+            [view_of(domain) for domain in self.domains.values()],
+            [layout.nodes for layout in self.parent.atlas.layouts],
+            self.options.timing,
+            tuple(self.blocked),
+            self.parent.setup.searches,
+        )
+
+    def _announce(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
+        """Where a scheme designs for a known set, fix the loose routes and tell it its segments."""
+        designers = [d for d in self.domains.values() if type(d.scheme).expect is not Scheme.expect]
+        if not designers:
+            return [None] * len(demands)
+        routes = [self.parent.setup.route(Request(*demand), Lessons()) for demand in demands]
+        stays = [stay for route in routes if route for stay in route.stays]
+        for domain in designers:
+            own = (stay for stay in stays if stay.domain == domain.name)
+            ends = [(domain.veil.node(stay.entry), domain.veil.node(stay.exit)) for stay in own]
+            domain.scheme.expect([(a, b) for a, b in ends if a != b])
+        return routes

@@ -1,0 +1,31 @@
+"""The settings of the schemes. Each scheme reads those that concern it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from controller.errors import BadInput
+from controller.schemes.timing import Timing
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    seed: int = 0
+    #: Hold whole cycles, or only the channels that a detour uses.
+    reserve: Literal["cycles", "exact"] = "cycles"
+    #: How the parent picks the first and last border of a route.
+    gateways: Literal["best", "random"] = "best"
+    #: The longest cycle wanted, where shorter ones exist.
+    max_hops: int | None = None
+    max_switch_us: int | None = None
+    #: How many candidate paths are kept for a pair of nodes.
+    k: int = 3
+    timing: Timing = field(default_factory=Timing)
+    #: Seconds for each domain's integer program.
+    time_limit: float = 80
+    #: Let the controllers reroute the lightpaths of the scheme `none` after a cut.
+    restore: bool = False
+
+    def __post_init__(self) -> None:
+        for name, least in (("max_hops", 2), ("max_switch_us", 0), ("k", 1), ("time_limit", 0)):
+            if (value := getattr(self, name)) is not None and not value >= least:
+                raise BadInput(f"--{name.replace('_', '-')} must be {least} or more, not {value}")

@@ -1,0 +1,111 @@
+"""`pcycle`: the p-cycles that need least spare.
+
+For a known set of demands an integer program chooses routes and cycles. For requests that come one
+by one, spare that is already there serves first, and otherwise the cycle that serves best is added.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import inf
+
+from controller.capacity.books import OnCycle, Protection
+from controller.capacity.ledger import Stuck
+from controller.cycles.candidates import candidates
+from controller.cycles.cycle import Cycle
+from controller.errors import Reason
+from controller.network.graph import Path
+from controller.network.model import Json
+from controller.schemes.base import Proposal, Scheme
+
+
+class PCycle(Scheme):
+    def prepare(self) -> None:
+        self._routes: defaultdict[tuple[str, str], deque[Path | None]] = defaultdict(deque)
+        self._designed: dict[Cycle, int] = {}
+        self._figures: Json = {}
+
+    def expect(self, segments: Sequence[tuple[str, str]]) -> None:
+        from controller.cycles.optimal import design
+
+        if not segments:
+            return
+        room = {link: fibre.free.bit_count() for link, fibre in self.books.ledger.fibres.items()}
+        best = design(self.graph, segments, room, seconds=self.options.time_limit)
+        for ends, route in zip(segments, best.routes, strict=True):
+            self._routes[ends].append(route)
+        self._designed = dict(best.copies)
+        self._figures = {
+            "designed": best.total,
+            "bound": best.bound,
+            "gap": round(best.gap, 4),
+            "timed_out": best.timed_out,
+        }
+        if best.timed_out:
+            self.warnings.append(
+                f"the solver ran out of time; this is its best design, within {best.gap:.1%} of the "
+                "bound, and another run may differ"
+            )
+
+    def report(self) -> Json:
+        return self._figures
+
+    def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
+        if routes := self._routes.get((source, target)):
+            if not (route := routes.popleft()):
+                return  # It would take room that the design gave to others.
+            yield route, self.protect(route)
+        yield from super().propose(source, target, failures)
+
+    def protect(self, path: Path) -> Iterator[Protection]:
+        for at, link in enumerate(path.links):
+            if link not in self.graph.bridges:
+                cycle = self._held(link) or self._from_design(link) or self._best(path.links[at:])
+                yield OnCycle(link, cycle)
+
+    def _held(self, link: str) -> Cycle | None:
+        cycles = (rings.cycle for rings in self.books.rings.values() if rings.empty_slots(link))
+        return min(cycles, key=len, default=None)
+
+    def _from_design(self, link: str) -> Cycle | None:
+        for cycle, copies in self._designed.items():
+            rings = self.books.rings_of(cycle)
+            if link in rings.sides and len(rings.copies) < copies and rings.can_grow():
+                return cycle
+        return None
+
+    def _best(self, waiting: Sequence[str]) -> Cycle:
+        """The candidate for the first of these links whose slots are worth most for its length.
+
+        A slot is worth most on a link that waits for one now, and then on a busy link with few left.
+        """
+        books, worth = self.books, {}
+        fibres = books.ledger.fibres
+        busiest = max(fibre.working.bit_count() for fibre in fibres.values())
+        for link, fibre in fibres.items():
+            empty = sum(rings.empty_slots(link) for rings in books.rings.values() if rings.copies)
+            worth[link] = (fibre.working.bit_count() / busiest + (link in waiting)) / (1 + empty)
+        scored = [
+            (sum(worth[link] * slots for link, slots in sides.items()) / len(cycle), cycle)
+            for cycle, sides in self._candidates
+            if waiting[0] in sides
+        ]
+        for _, cycle in sorted(scored, key=lambda pair: -pair[0]):
+            if all(map(books.pool.can_pin, cycle.links)):
+                return cycle
+        return self._through_room(waiting[0])
+
+    def _through_room(self, link: str) -> Cycle:
+        """Where every candidate has a full link: the shortest cycle that has none."""
+        can_pin = self.books.pool.can_pin
+        a, b = self.graph.ends[link]
+        costs = {
+            other: 1.0 if other != link and can_pin(other) else inf for other in self.graph.ends
+        }
+        if not (can_pin(link) and (rest := self.shortest(costs, a, b))):
+            raise Stuck(Reason.SPARE, link)
+        return Cycle(rest.nodes, (*rest.links, link))
+
+    @cached_property
+    def _candidates(self) -> list[tuple[Cycle, dict[str, int]]]:
+        return [(cycle, cycle.protects(self.graph)) for cycle in candidates(self.graph)]

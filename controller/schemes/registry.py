@@ -1,0 +1,56 @@
+"""Schemes by name, and the choice of one for each domain."""
+
+import re
+from collections.abc import Collection
+from importlib import import_module
+
+from controller.errors import BadInput, unknown
+from controller.schemes.base import Scheme
+
+DEFAULT = "mhcp"
+
+#: A scheme's module is loaded only when it is chosen.
+_BUILT_IN = {
+    "mhcp": "mhcp.Mhcp",
+    "pcycle": "pcycle.PCycle",
+    "nepc": "nepc.Nepc",
+    "ldccl": "ldccl.Ldccl",
+    "spavt": "spavt.Spavt",
+    "ssp": "ssp.Ssp",
+    "spp": "path.Spp",
+    "msp": "path.Msp",
+    "dedicated": "path.Dedicated",
+    "none": "base.Unprotected",
+}
+
+
+def scheme_names() -> list[str]:
+    return list(_BUILT_IN)
+
+
+def scheme_named(name: str) -> type[Scheme]:
+    if name not in _BUILT_IN:
+        raise unknown("scheme", name, scheme_names())
+    module, _, attribute = _BUILT_IN[name].partition(".")
+    kind: type[Scheme] = getattr(import_module(f"controller.schemes.{module}"), attribute)
+    return kind
+
+
+def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
+    """Read `NAME` or `A=NAME,B=NAME`. A name alone, in front, is for the domains not named."""
+    default, named, rest = DEFAULT, {}, choice.strip()
+    first, _, others = rest.partition(",")
+    if "=" not in first and ("=" not in others or first.strip() in scheme_names()):
+        default, rest = first.strip(), others
+    while rest.strip():
+        # A domain's name may hold commas and equals signs; a scheme's holds neither.
+        if not (match := re.match(r"\s*(.+?)\s*=\s*([^=,]*?)\s*(?:,|$)", rest)):
+            raise BadInput(f"cannot read the scheme {choice!r}; write NAME, or A=NAME,B=NAME")
+        if match[1] not in domains:
+            raise unknown("domain", match[1], domains)
+        if match[1] in named:
+            raise BadInput(f"domain {match[1]!r} is given two schemes")
+        named[match[1]], rest = match[2], rest[match.end() :]
+    for name in (default, *named.values()):
+        scheme_named(name)
+    return {domain: named.get(domain, default) for domain in domains}
