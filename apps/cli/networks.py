@@ -1,12 +1,21 @@
 """`halo import` and `halo info`."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit
+from apps.cli.output import emit, table
+from controller.network.readers.values import counted, some
+
+if TYPE_CHECKING:
+    from controller.network.model import Network
+    from controller.network.survey import DomainSurvey
 
 
 def import_network(
@@ -29,6 +38,80 @@ def import_network(
     if as_json:
         emit(network.full_form())
     elif output:
-        print(f"Wrote {output}: {len(network.nodes)} nodes, {len(network.links)} links.")
+        print(f"Wrote {output}: {_size(network)}.")
     else:
         print(as_yaml(network), end="")
+
+
+def info(
+    source: NetworkArg,
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Describe a network, and what limits its protection."""
+    from controller.network.survey import survey
+
+    network = open_network(source, wavelengths, domains, domains_by)
+    surveys, components = survey(network), network.graph.components()
+    bridges = [link.id for link in network.links if link.id in network.graph.bridges]
+    if as_json:
+        emit(
+            {
+                "name": network.name,
+                "nodes": len(network.nodes),
+                "links": len(network.links),
+                "domains": len(network.domains),
+                "components": len(components),
+                "bridges": bridges,
+                "by_domain": [asdict(domain) for domain in surveys],
+            }
+        )
+        return
+    print(f"{network.name}: {_size(network)}{_capacity(network)}")
+    if len(surveys) > 1:
+        print()
+        rows = [(each.name, each.nodes, each.links, each.borders) for each in surveys]
+        table(("domain", "nodes", "links", "borders"), rows)
+    print()
+    for line in _limits(bridges, components, surveys):
+        print(line)
+
+
+def _size(network: Network) -> str:
+    sizes = {"node": network.nodes, "link": network.links, "domain": network.domains}
+    return ", ".join(counted(len(members), noun) for noun, members in sizes.items())
+
+
+def _capacity(network: Network) -> str:
+    if not network.links:
+        return ""
+    counts = sorted({link.wavelengths for link in network.links})
+    text = f"; wavelengths a link: {counts[0]}" + (f" to {counts[-1]}" if counts[1:] else "")
+    lengths = [link.km for link in network.links if link.km is not None]
+    return text + (f"; {sum(lengths):,.0f} km" if len(lengths) == len(network.links) else "")
+
+
+def _limits(
+    bridges: list[str], components: list[list[str]], surveys: list[DomainSurvey]
+) -> Iterator[str]:
+    if len(components) > 1:
+        largest, *rest = sorted(components, key=len, reverse=True)
+        outside = some((node for part in rest for node in part), 10)
+        yield (
+            f"{len(components):,} components, with no route between them. The largest has "
+            f"{counted(len(largest), 'node')}; outside it: {outside}"
+        )
+    if bridges:
+        yield f"{counted(len(bridges), 'bridge')}, which nothing can protect: {some(bridges, 10)}"
+    else:
+        yield "No bridges: every link can be protected."
+    for domain in surveys:
+        if domain.components > 1 and len(surveys) > 1:
+            yield f"{domain.name} falls into {domain.components} parts with no link between them."
+        if inner := domain.inner_bridges:
+            yield (
+                f"{domain.name} has {counted(len(inner), 'bridge')} of its own, which only "
+                f"other domains can protect: {some(inner, 10)}"
+            )

@@ -1,31 +1,50 @@
-"""Demands: every pair, a seeded random stream, or a file."""
+"""Demands: every pair, a seeded random stream, a table, or the traffic in a network's file."""
 
-import csv
-from collections.abc import Iterator
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, islice
-from pathlib import Path
+from math import ceil, comb
 from random import Random
+from unicodedata import normalize
 
 from controller.errors import BadInput
-from controller.network.limits import MAX_DEMANDS, MAX_UNITS
+from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from controller.network.model import Demand, Network
-from controller.network.readers.values import Warn, ignore, whole
+from controller.network.readers.detect import about, kind_of, read_any, within
+from controller.network.readers.draft import Traffic
+from controller.network.readers.table import ENDS, Columns, read_table
+from controller.network.readers.values import Warn, at, counted, ignore, number, whole
+from controller.network.sources import find
 from controller.network.text import read_text
+
+_COLUMNS: Columns = {**ENDS, "count": ("count", "lightpaths", "quantity"), "units": ("units",)}
 
 
 def load_demands(spec: str, network: Network, *, seed: int, warn: Warn = ignore) -> list[Demand]:
+    """The demands of `all-pairs`, `random:N`, a table, or a network's file with traffic.
+
+    `FILE@RATE` says how much of such a file's traffic one lightpath carries.
+    """
     if spec == "all-pairs":
+        require_within(comb(len(network.nodes), 2), MAX_DEMANDS, "demands in all-pairs")
         return [Demand(a, b) for a, b in combinations(sorted(network.nodes), 2)]
     if spec.startswith("random:"):
         count = whole(spec.removeprefix("random:"), "the N of random:N", 0, MAX_DEMANDS)
         return list(islice(random_demands(network, seed), count))
-    demands = []
-    for row in csv.DictReader(read_text(Path(spec)).splitlines()):
-        source, target = network.require_node(row["source"]), network.require_node(row["target"])
-        units = whole(row.get("units") or 1, "units", 1, MAX_UNITS)
-        count = whole(row.get("count") or 1, "count", 0, MAX_DEMANDS)
-        demands += [Demand(source, target, units)] * count
-    return demands
+    source, rate = spec, None
+    if "@" in os.path.basename(spec) and not os.path.exists(spec):
+        source, _, typed = spec.rpartition("@")
+        rate = number(typed, "the RATE of FILE@RATE", 1e-9, 1e18)
+    path, warn = find(source, ["all-pairs", "random:N"]), about(source, warn)
+    with within(source):
+        text = read_text(path, warn)
+    with within(source, text):
+        if kind_of(text, path) != "table":
+            return _from_traffic(read_any(text, path, ignore).traffic, network, rate, warn)
+        if rate is not None:
+            raise BadInput("a table counts lightpaths already; leave out the @RATE")
+        return _from_table(text, network, warn)
 
 
 def random_demands(network: Network, seed: int) -> Iterator[Demand]:
@@ -42,3 +61,58 @@ def random_demands(network: Network, seed: int) -> Iterator[Demand]:
             yield Demand(nodes[source], nodes[target + (target >= source)])
 
     return stream()
+
+
+def _node_finder(network: Network) -> Callable[[str], str]:
+    """Finds a node whichever way its accents are composed, and whatever blanks surround it."""
+    plain = {normalize("NFKC", node).strip(): node for node in network.nodes}
+
+    def node(name: str) -> str:
+        if name in network.domain_of:
+            return name
+        return plain.get(normalize("NFKC", name)) or network.require_node(name)
+
+    return node
+
+
+def _from_table(text: str, network: Network, warn: Warn) -> list[Demand]:
+    node = _node_finder(network)
+    demands: list[Demand] = []
+    for line, cells in read_table(text, _COLUMNS, ("count", "units"), network.domain_of, warn):
+        with at(line):
+            source, target = node(cells["source"]), node(cells["target"])
+            count = whole(cells.get("count", 1), "count", 0, MAX_DEMANDS)
+            units = whole(cells.get("units", 1), "units", 1, MAX_UNITS)
+            if source == target and count:
+                raise BadInput(f"a demand joins {source!r} to itself; remove the row")
+            require_within(len(demands) + count, MAX_DEMANDS, "demands")
+        demands += [Demand(source, target, units)] * count
+    if not demands:
+        warn("the table holds no demands")
+    return demands
+
+
+def _from_traffic(
+    traffic: Sequence[Traffic], network: Network, rate: float | None, warn: Warn
+) -> list[Demand]:
+    """A lightpath runs both ways, so a pair needs what its busier direction does."""
+    if not traffic:
+        raise BadInput("it holds no demands; give all-pairs, random:N or a CSV file")
+    node = _node_finder(network)
+    offered: dict[tuple[str, str], float] = defaultdict(float)
+    for source, target, where, volume in traffic:
+        if volume and source != target:
+            with at(where):
+                offered[node(source), node(target)] += volume
+    counts: dict[tuple[str, str], int] = {}
+    for (a, b), volume in offered.items():
+        if (b, a) not in counts:
+            busier = max(volume, offered.get((b, a), 0))
+            counts[a, b] = max(1, ceil(round(busier / rate, 9))) if rate else 1
+    require_within(sum(counts.values()), MAX_DEMANDS, "demands (raise the RATE)")
+    made = f"made {counted(sum(counts.values()), 'lightpath')} of {counted(len(traffic), 'volume')}"
+    if rate:
+        warn(f"{made}: one for each {rate:g}, or part of it, in a pair's busier direction")
+    else:
+        warn(f"{made}: one for each pair with traffic; add @RATE for one per RATE of volume")
+    return [Demand(a, b) for (a, b), count in counts.items() for _ in range(count)]

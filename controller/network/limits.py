@@ -2,12 +2,14 @@
 
 from controller.errors import BadInput
 
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 32 * 2**20
 MAX_NESTING = 64
 #: Values that the aliases of one YAML file may stand for, all told.
 MAX_ALIASED = 1_000_000
 MAX_NODES = 20_000
 MAX_LINKS = 200_000
+#: The most that `--domains` makes.
+MAX_DOMAINS = 500
 MAX_DEMANDS = 1_000_000
 MAX_UNITS = 1_000_000
 #: Characters in the name of a node or domain.

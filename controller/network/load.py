@@ -2,20 +2,17 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 
-from controller.errors import BadInput, unknown
+from controller.errors import BadInput
 from controller.network.model import MAX_WAVELENGTHS, Json, Network
+from controller.network.partition import partition, partition_by
 from controller.network.readers import own
-from controller.network.readers.document import line_of, parse_document
-from controller.network.readers.values import Flaw, Warn, ignore, whole
+from controller.network.readers.detect import about, read_any, within
+from controller.network.readers.values import Warn, ignore, whole
+from controller.network.sources import examples, find
 from controller.network.text import read_text
 
-_EXAMPLES = Path(__file__).with_name("examples")
-
-
-def examples() -> list[str]:
-    return sorted(path.stem for path in _EXAMPLES.glob("*.yaml"))
+__all__ = ["examples", "load_network", "network_from"]
 
 
 def load_network(
@@ -26,19 +23,24 @@ def load_network(
     domains_by: str | None = None,
     warn: Warn = ignore,
 ) -> Network:
-    path = Path(source)
-    if not path.is_file():
-        if str(source) not in examples():
-            raise unknown("file or example", str(source), examples())
-        path = _EXAMPLES / f"{source}.yaml"
-    text = read_text(path)
-    try:
-        network = own.read(parse_document(text), path.stem)
-    except Flaw as flaw:
-        line = flaw.where if isinstance(flaw.where, int) else line_of(text, flaw.where)
-        raise BadInput(f"{path}, line {line}: {flaw}") from None
-    if domains is not None or domains_by is not None:
-        raise BadInput("splitting into domains is not built yet")
+    """Read a file in any format that we know, a bundled example, or `topohub:KEY`.
+
+    `wavelengths` replaces every link's own, and `domains` or `domains_by` the file's domains.
+    `warn` hears of all that was changed or dropped.
+    """
+    if domains is not None and domains_by is not None:
+        raise BadInput("give --domains or --domains-by, not both")
+    source = os.fspath(source)
+    path, warn = find(source, examples()), about(source, warn)
+    with within(source):
+        text = read_text(path, warn)
+    with within(source, text):
+        reading = read_any(text, path, warn)
+        network = reading.network
+        if domains is not None:
+            network = partition(network, domains, warn)
+        if domains_by is not None:
+            network = partition_by(network, reading.attributes, domains_by, warn)
     if wavelengths is not None:
         count = whole(wavelengths, "--wavelengths", 1, MAX_WAVELENGTHS)
         links = tuple(replace(link, wavelengths=count) for link in network.links)

@@ -9,10 +9,9 @@ import yaml
 
 from controller.errors import BadInput
 from controller.network.limits import MAX_ALIASED, MAX_NESTING
-from controller.network.readers.values import Flaw, Trail, shown
+from controller.network.readers.values import TOO_DEEP, Flaw, Trail, shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-TOO_DEEP = f"nested too deeply: the limit is {MAX_NESTING} levels"
 
 
 class _Builder:

@@ -7,14 +7,15 @@ from math import isfinite
 from typing import Any
 
 from controller.errors import BadInput
-from controller.network.limits import MAX_NAME
+from controller.network.limits import MAX_NAME, MAX_NESTING
 
 Warn = Callable[[str], None]
 #: The keys and indexes that lead to a value in a document.
 Trail = tuple[str | int, ...]
 
+TOO_DEEP = f"nested too deeply: the limit is {MAX_NESTING} levels"
 #: Control characters, line separators, halves of surrogate pairs and stray byte-order marks.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
 
 
 def ignore(message: str) -> None:
@@ -59,12 +60,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(" ", text).strip()
+
+
+def folded(key: str) -> str:
+    """A key or a title without case, spaces or punctuation: `Length (km)` is `lengthkm`."""
+    return "".join(filter(str.isalnum, key.casefold()))
+
+
 def name(value: object, what: str, longest: int = MAX_NAME) -> str:
     if isinstance(value, int | float):
         return str(value).lower()
     if not isinstance(value, str) or not value.strip():
         raise BadInput(f"{what} must be a name, not {shown(value)}")
-    if UNPRINTABLE.search(value):
+    if _UNPRINTABLE.search(value):
         raise BadInput(f"{what} {shown(value)} holds a control character; remove it")
     if len(value) > longest:
         raise BadInput(f"{what} {shown(value)} is too long: the limit is {longest} characters")
@@ -79,6 +89,7 @@ def number(value: object, what: str, low: float = 0, high: float = 1e15) -> floa
         raise BadInput(f"{what} must be a number, not {shown(value)}") from None
     if not (isfinite(found) and low <= found <= high):
         span = f"{low:g} or more" if found < low and high >= 1e15 else f"from {low:g} to {high:g}"
+        span = span if isfinite(found) else "a finite number"
         raise BadInput(f"{what} must be {span}, not {shown(value)}")
     return int(found) if found.is_integer() else found
 
