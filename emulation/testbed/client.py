@@ -18,8 +18,9 @@ from controller.errors import BadInput, HaloError
 from controller.network.model import Network
 from controller.rules.clients import Service
 from emulation import processes
+from emulation.probe import Probe
 from emulation.testbed.addresses import Addresses
-from emulation.testbed.layout import Files, Layout
+from emulation.testbed.layout import HOST_INTERFACE, Files, Layout
 from emulation.testbed.tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
 
 _ANSWER_SECONDS = 600.0
@@ -69,7 +70,7 @@ class Testbed:
     def stop(self, *, forget: bool = False) -> None:
         """End all that `start` began, in whatever state. `forget` drops the stored addresses."""
         with _as_root():
-            processes.stop(self._files.keeper, grace=0)
+            processes.stop(self._files.keeper, grace=1)
             processes.stop(self._files.launcher, grace=0)
             with suppress(FileNotFoundError):
                 shutil.rmtree(self._files.run)
@@ -113,7 +114,7 @@ class Testbed:
 
     def attach(self, services: Iterable[Service]) -> dict[str, Addresses]:
         """Give each service an address on its two client hosts: the one it had before, if any."""
-        return dict(self._call("attach", list(services)))
+        return dict(self._call("attach", self._layout.checked(services)))
 
     def detach(self, ids: Iterable[str]) -> None:
         """Take these services off their hosts, and free their addresses."""
@@ -121,6 +122,11 @@ class Testbed:
 
     def attached(self) -> dict[str, Addresses]:
         return dict(self._call("attached"))
+
+    def probe(self, services: Iterable[Service], *, period: float = 0.05, size: int = 64) -> Probe:
+        """Send a frame of `size` bytes each way every `period` seconds. It needs no `attach`."""
+        services = self._layout.checked(services)
+        return Probe(self._hosts(), HOST_INTERFACE, services, period=period, size=size)
 
     def host_command(self, node: str, argv: Sequence[str]) -> list[str]:
         """A command line that runs `argv` on the client host at a node."""

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from controller.errors import BadInput
 from controller.rules.clients import Service, client_mac
 from emulation.kernel import in_network_of
 from emulation.testbed.addresses import PREFIX, AddressBook, Addresses
@@ -26,13 +25,10 @@ class Hosts:
 
     def attach(self, services: Sequence[Service]) -> dict[str, Addresses]:
         wanted = {service.id: (service.source, service.target) for service in services}
-        for name, (source, target) in wanted.items():
-            if source == target:
-                raise BadInput(f"{name} starts and ends at {source}; give it two different nodes")
         self._book.add(wanted)
         new = {name: ends for name, ends in wanted.items() if self._ends.get(name) != ends}
         self._unplug(new)
-        commands = defaultdict(list)
+        commands: dict[str, list[str]] = defaultdict(list)
         for name, (source, target) in new.items():
             commands[source] += self._plug(name, at_target=False)
             commands[target] += self._plug(name, at_target=True)

@@ -6,6 +6,7 @@ with the namespaces. So there is nothing to tear down.
 
 import os
 import resource
+import signal
 import socket
 import sys
 from collections.abc import Sequence
@@ -65,9 +66,6 @@ class Keeper:
         return self._fibres.cut_links()
 
     def attach(self, services: Sequence[Service]) -> dict[str, Addresses]:
-        for service in services:
-            self.network().require_node(service.source)
-            self.network().require_node(service.target)
         return self._hosts.attach(services)
 
     def detach(self, names: Sequence[str]) -> None:
@@ -101,6 +99,7 @@ def _reap(vital: dict[int, str]) -> None:
 def main(folder: Path) -> None:
     if os.getpid() != 1:
         sys.exit("the keeper runs only in namespaces of its own; use `halo up`")
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     files = Files(folder)
     # Until it is mounted anew, /proc gives our pid as the user sees it.
     Process.of(int(os.readlink("/proc/self"))).record(files.keeper)

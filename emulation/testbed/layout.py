@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
 
-from controller.errors import unknown
+from controller.errors import BadInput, unknown
 from controller.network.model import Link, Network
 from controller.network.wiring import Wiring, wire
+from controller.rules.clients import Service
 
 #: A client host's one port.
 HOST_INTERFACE = "eth0"
@@ -61,6 +63,15 @@ class Layout:
         if name not in self.network.link:
             raise unknown("link", name, self.network.link)
         return self.network.link[name]
+
+    def checked(self, services: Iterable[Service]) -> list[Service]:
+        services = list(services)
+        for service in services:
+            if self.network.require_node(service.source) == self.network.require_node(
+                service.target
+            ):
+                raise BadInput(f"{service.id} has both ends at {service.source}; give it two nodes")
+        return services
 
     def bridge(self, node: str) -> str:
         return f"s{self.wiring[self.network.require_node(node)].dpid}"

@@ -27,10 +27,10 @@ def start_daemons(files: Files) -> dict[int, str]:
     remote = f"--remote=punix:{files.run / 'db.sock'}"
     run("ovsdb-server", remote, "--pidfile", "--detach", "--no-chdir", *_QUIET)
     run("ovs-vsctl", "--no-wait", "init", "--", "set", "Open_vSwitch", ".", *_SETTINGS)
-    daemon = subprocess.Popen(
-        ["ovs-vswitchd", "--disable-system", "--disable-system-route", "--pidfile", *_QUIET],
-        start_new_session=True,
-    )
+    options = ["--disable-system", "--disable-system-route", "--pidfile", *_QUIET]
+    # Or each switch would log, every second, that its controller is away.
+    options.append("-vrconn:console:err")
+    daemon = subprocess.Popen(["ovs-vswitchd", *options], start_new_session=True)
     favour(daemon.pid)
     database = int((files.run / "ovsdb-server.pid").read_text())
     return {database: "ovsdb-server", daemon.pid: "ovs-vswitchd"}
