@@ -7,6 +7,8 @@ da       bc     Wavelength 9 is spare all the way round.
 D --cd-- C      Port 1 is the client, 2 faces clockwise and 3 anticlockwise.
 """
 
+from dataclasses import fields, is_dataclass, replace
+
 from controller.network.model import Link, Network
 from controller.network.wiring import Switch
 from controller.rules.clients import Service, client_mac
@@ -116,3 +118,22 @@ def transit(port, onward):
         Flow(0, 10, Match(port, SPARE, pcp=1), (PopVlan(),), goto=1, write_metadata=SPARE),
         Flow(1, 10, Match(port, 0, vlan_mask=0, metadata=SPARE), again),
     ]
+
+
+def cabled_tables():
+    """The same rules for the testbed's cabling, where ports 2 and 3 are swapped except at A."""
+    tables = ring_tables()
+    for node in "BCD":
+        rules, tables[node] = tables[node].rules(), Tables()
+        for rule in rules:
+            tables[node].add(_mirrored(rule))
+    return tables
+
+
+def _mirrored(value, name=""):
+    if isinstance(value, tuple):
+        return tuple(map(_mirrored, value))
+    if is_dataclass(value):
+        parts = {f.name: _mirrored(getattr(value, f.name), f.name) for f in fields(value)}
+        return replace(value, **parts)
+    return {CW: CCW, CCW: CW}.get(value, value) if name.endswith("port") else value

@@ -168,6 +168,8 @@ def refusal(flow: Flow, tables: Tables) -> str | None:
     if flow.goto is not None and flow.goto <= flow.table:
         return "a flow can only go to a later table"
     match = flow.match
+    if (match.vlan or 0) & ~match.vlan_mask:
+        return "the VLAN id to match has bits outside its mask"
     # The switch counts the tags that the match guarantees: one at most.
     tags = int(match.vlan is not None and (match.vlan, match.vlan_mask) != (UNTAGGED, WHOLE_ID))
     if match.pcp is not None and not tags:

@@ -20,6 +20,9 @@ from controller.rules.model import (
 
 #: OpenFlow sets this bit in a VLAN id to say that there is a tag.
 VLAN_PRESENT = 0x1000
+#: As a port: to the controller, in a packet-in.
+CONTROLLER = 0xFFFFFFFD
+_PORT_NAMES = {IN_PORT: "in_port", CONTROLLER: "controller"}
 
 
 def ofctl(rule: Rule) -> str:
@@ -81,6 +84,6 @@ def _action(action: Action) -> str:
         case SetPcp(pcp):
             return f"set_field:{pcp}->vlan_pcp"
         case Output(port):
-            return "in_port" if port == IN_PORT else f"output:{port}"
+            return _PORT_NAMES.get(port, f"output:{port}")
         case ToGroup(group):
             return f"group:{group}"

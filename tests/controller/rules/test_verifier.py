@@ -159,7 +159,8 @@ def test_two_signals_on_a_working_channel_unless_they_share_a_carrier():
 def test_a_detour_over_a_working_channel():
     green, rules = one_hop("green", SPARE, port=CCW)
     found = faults([RED, BLUE, green], **rules)
-    assert {(fault.kind, fault.down) for fault in found} == {(Kind.COLLISION, ("ab",))}
+    assert {fault.kind for fault in found} == {Kind.COLLISION}
+    assert [fault.down for fault in found] == [("ab",), ("cd",)]
 
 
 def test_a_dead_node_loses_what_must_outlive_it():

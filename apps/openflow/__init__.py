@@ -1,0 +1,1 @@
+"""The southbound side: a Ryu app that keeps switches in step with the desired rules."""

@@ -1,0 +1,120 @@
+"""Our rules as OpenFlow 1.3 messages."""
+
+from typing import Any
+
+from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
+from controller.rules.diff import Change
+from controller.rules.model import (
+    UNTAGGED,
+    WHOLE_ID,
+    Action,
+    Flow,
+    Group,
+    Match,
+    Meter,
+    Output,
+    PopVlan,
+    PushVlan,
+    SetPcp,
+    SetVlan,
+    ToGroup,
+)
+from controller.rules.syntax import VLAN_PRESENT
+
+VLAN_ETHERTYPE = 0x8100
+METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
+
+
+def encode(change: Change) -> Message:
+    """The one message that makes this change."""
+    rule = change.rule
+    if isinstance(rule, Flow):
+        if change.new is None:
+            return delete_flow(rule.table, rule.priority, encode_match(rule.match))
+        return _add_flow(rule)
+    if isinstance(rule, Group):
+        if change.new is None:
+            return parser.OFPGroupMod(OPENFLOW_13, ofp.OFPGC_DELETE, group_id=rule.id)
+        return _set_group(rule, ofp.OFPGC_MODIFY if change.old else ofp.OFPGC_ADD)
+    if change.new is None:
+        return parser.OFPMeterMod(OPENFLOW_13, ofp.OFPMC_DELETE, meter_id=rule.id)
+    return _set_meter(rule, ofp.OFPMC_MODIFY if change.old else ofp.OFPMC_ADD)
+
+
+def delete_flow(table: int, priority: int, match: Message, *, strict: bool = True) -> Message:
+    """Unless strict, this deletes all of the table's flows that are as narrow or narrower."""
+    return parser.OFPFlowMod(
+        OPENFLOW_13,
+        command=ofp.OFPFC_DELETE_STRICT if strict else ofp.OFPFC_DELETE,
+        table_id=table,
+        priority=priority,
+        match=match,
+        out_port=ofp.OFPP_ANY,
+        out_group=ofp.OFPG_ANY,
+    )
+
+
+def encode_match(match: Match) -> Message:
+    vlan: Any = match.vlan
+    if vlan is not None and match.vlan_mask != WHOLE_ID:
+        vlan = (VLAN_PRESENT | vlan, VLAN_PRESENT | match.vlan_mask)
+    elif vlan not in (None, UNTAGGED):
+        vlan |= VLAN_PRESENT
+    fields = {
+        "in_port": match.in_port,
+        "vlan_vid": vlan,
+        "vlan_pcp": match.pcp,
+        "eth_dst": match.eth_dst,
+        "eth_type": match.eth_type,
+        "metadata": match.metadata,
+    }
+    return parser.OFPMatch(**{name: value for name, value in fields.items() if value is not None})
+
+
+def _add_flow(flow: Flow) -> Message:
+    """Adding over a flow replaces it in one step, and keeps its counters."""
+    steps = [] if flow.meter is None else [parser.OFPInstructionMeter(flow.meter)]
+    if flow.actions:
+        actions = list(map(_action, flow.actions))
+        steps.append(parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, actions))
+    if flow.write_metadata is not None:
+        steps.append(parser.OFPInstructionWriteMetadata(flow.write_metadata, 2**64 - 1))
+    if flow.goto is not None:
+        steps.append(parser.OFPInstructionGotoTable(flow.goto))
+    return parser.OFPFlowMod(
+        OPENFLOW_13,
+        cookie=flow.cookie,
+        table_id=flow.table,
+        priority=flow.priority,
+        match=encode_match(flow.match),
+        instructions=steps,
+    )
+
+
+def _set_group(group: Group, command: int) -> Message:
+    buckets = [
+        parser.OFPBucket(watch_port=bucket.watch_port, actions=list(map(_action, bucket.actions)))
+        for bucket in group.buckets
+    ]
+    return parser.OFPGroupMod(OPENFLOW_13, command, ofp.OFPGT_FF, group.id, buckets)
+
+
+def _set_meter(meter: Meter, command: int) -> Message:
+    band = parser.OFPMeterBandDrop(meter.kbps, meter.burst_kbit)
+    return parser.OFPMeterMod(OPENFLOW_13, command, METER_FLAGS, meter.id, [band])
+
+
+def _action(action: Action) -> Message:
+    match action:
+        case PushVlan():
+            return parser.OFPActionPushVlan(VLAN_ETHERTYPE)
+        case PopVlan():
+            return parser.OFPActionPopVlan()
+        case SetVlan(vlan):
+            return parser.OFPActionSetField(vlan_vid=VLAN_PRESENT | vlan)
+        case SetPcp(pcp):
+            return parser.OFPActionSetField(vlan_pcp=pcp)
+        case Output(port):
+            return parser.OFPActionOutput(port, ofp.OFPCML_NO_BUFFER)
+        case ToGroup(group):
+            return parser.OFPActionGroup(group)

@@ -1,0 +1,54 @@
+"""The app in a process of its own, since eventlet must not patch pytest's."""
+
+import pickle
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from tests.support import ROOT
+
+
+class Remote:
+    """Stands for `Switches`, and for the extra methods of `served.Served`."""
+
+    def __init__(self, wiring, listen, **options):
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "tests.apps.openflow.served"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            cwd=ROOT,
+        )
+        try:
+            self.start(wiring, listen, **options)
+        except Exception:
+            self.kill()
+            raise
+
+    def __getattr__(self, name):
+        return partial(self._call, name)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_exception):
+        assert self.kill() == "", "the app complained"
+
+    def kill(self):
+        self.process.kill()
+        return self.process.communicate()[1].decode()
+
+    def open_files(self):
+        return len(list(Path(f"/proc/{self.process.pid}/fd").iterdir()))
+
+    def _call(self, name, *arguments, **options):
+        pickle.dump((name, arguments, options), self.process.stdin)
+        self.process.stdin.flush()
+        try:
+            answer = pickle.load(self.process.stdout)
+        except EOFError:
+            raise AssertionError(self.kill()) from None
+        if isinstance(answer, Exception):
+            raise answer
+        return answer

@@ -1,0 +1,64 @@
+"""The far side of `remote.Remote`: takes calls on standard input."""
+
+import apps.openflow.green  # noqa: F401
+
+# isort: split
+import gc
+import pickle
+import sys
+
+from eventlet.hubs import trampoline
+from greenlet import greenlet
+
+from apps.openflow.framework import App, controller, hub
+from apps.openflow.switches import start_switches
+from controller.errors import HaloError
+
+
+class Served:
+    def start(self, wiring, listen, *, audit_on_connect=False, **options):
+        self.seen, self.news = [], hub.Event()
+        self.audit_on_connect = audit_on_connect
+        self.switches = start_switches(wiring, listen, on_event=self.note, **options)
+
+    def __getattr__(self, name):
+        found = getattr(self.switches, name)
+        return found if callable(found) else lambda: found
+
+    def note(self, event):
+        if self.audit_on_connect and event.kind == "switch connected":
+            self.switches.audit()
+        self.seen.append(event)
+        self.news.set()
+
+    def events(self, kind=None, count=1):
+        """Wait for this many of a kind, then give all events since the last call."""
+        hub.sleep(0)
+        while kind and sum(event.kind == kind for event in self.seen) < count:
+            self.news.clear()
+            if not self.news.wait(10):
+                raise HaloError(f"no {kind} among {self.seen}")
+        seen, self.seen = self.seen, []
+        return seen
+
+    def census(self):
+        """How many connections, green threads and objects are alive."""
+        gc.collect()
+        alive = gc.get_objects()
+        kinds = (controller.Datapath, greenlet)
+        return *(sum(issubclass(type(o), kind) for o in alive) for kind in kinds), len(alive)
+
+    def framework(self):
+        return App.__module__
+
+
+served = Served()
+while True:
+    trampoline(sys.stdin, read=True)
+    name, arguments, options = pickle.load(sys.stdin.buffer)
+    try:
+        answer = getattr(served, name)(*arguments, **options)
+    except HaloError as error:
+        answer = error
+    pickle.dump(answer, sys.stdout.buffer)
+    sys.stdout.flush()

@@ -1,0 +1,139 @@
+"""Switches that come, go and misbehave."""
+
+import socket
+import ssl
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from apps.openflow.events import Kind, SwitchError
+from apps.openflow.lldp import Peer, announcement, miswiring, sender_of
+from apps.openflow.tls import Tls
+from controller.errors import HaloError
+from controller.network.wiring import Switch
+from controller.rules.model import Flow, Match, Output
+from tests.apps.openflow.mock_switch import MockSwitch
+from tests.apps.openflow.remote import Remote
+
+WIRING = {"A": Switch(1, 1, {}), "B": Switch(2, 1, {})}
+ADMIT = Flow(0, 1, Match(in_port=1), (Output(2),))
+DELIVER = Flow(1, 1, Match(in_port=2), (Output(1),))
+LOOPBACK = ("127.0.0.1", 0)
+
+
+@pytest.fixture
+def app(tmp_path_factory):
+    path = tmp_path_factory.mktemp("of") / "s"
+    with Remote(WIRING, path, timeout=0.5, audit_on_connect=True) as remote:
+        remote.replace({})
+        yield remote
+
+
+def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
+    log = []
+    MockSwitch(app.address(), 1, log=log)
+    app.events(Kind.CONNECTED)
+    with pytest.raises(SwitchError, match="switch B is not connected"):
+        app.update({"A": [ADMIT], "B": [DELIVER]})
+    assert app.not_ready() == {"A": "not in step", "B": "not connected"}
+    assert log == []
+    b = MockSwitch(app.address(), 2, log=log)
+    app.wait_ready(10)
+    assert log[:2] == [(2, DELIVER.table), (1, ADMIT.table)]
+    app.events(Kind.CONNECTED)
+    b.silent = True
+    with pytest.raises(SwitchError, match="switch B did not answer in time") as caught:
+        app.update(remove={"B": [DELIVER]})
+    assert caught.value.nodes == ("B",)
+    assert b.hung_up_on()
+    log.clear()
+    with pytest.raises(SwitchError, match="switch B is not connected"):
+        app.update(remove={"A": [ADMIT], "B": [DELIVER]})
+    assert log == [(1, ADMIT.table)]  # An undo reaches whom it can.
+
+
+def test_strangers_are_turned_away_and_a_second_connection_replaces_the_first(app):
+    assert app.address().stat().st_mode & 0o777 == 0o600
+    assert MockSwitch(app.address(), 0xBAD).hung_up_on()
+    assert "0xbad" in app.events(Kind.TURNED_AWAY)[0].text
+    with socket.socket(socket.AF_UNIX) as confused:
+        confused.connect(str(app.address()))
+        confused.sendall(b"\x63\x00\x00\x08\x00\x00\x00\x00")
+        app.events(Kind.TURNED_AWAY)
+    first = MockSwitch(app.address(), 1)
+    app.events(Kind.CONNECTED)
+    second = MockSwitch(app.address(), 1)
+    assert first.hung_up_on()
+    app.update({"A": [DELIVER]})
+    assert (first.log, second.log[0]) == ([], (1, DELIVER.table))
+    with pytest.raises(HaloError, match=r"cannot listen for switches on .*in use"):
+        Remote(WIRING, app.address())
+    app.close()
+    assert second.hung_up_on()
+
+
+def test_reconnecting_leaks_nothing(app):
+    def reconnect(times):
+        for _ in range(times):
+            switch = MockSwitch(app.address(), 1)
+            app.events(Kind.CONNECTED)
+            switch.close()
+            app.events(Kind.LOST)
+        return app.census(), app.open_files()
+
+    (*before, objects_before), files_before = reconnect(5)
+    (*after, objects_after), files_after = reconnect(200)
+    assert (after, files_after) == (before, files_before)
+    assert objects_after < objects_before + 200
+
+
+def certificate(folder, name):
+    key, crt = folder / f"{name}.key", folder / f"{name}.crt"
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
+    command = [*request.split(), "-subj", f"/CN={name}", "-keyout", key, "-out", crt]
+    subprocess.run(command, check=True, capture_output=True)
+    return crt, key
+
+
+def test_tls_admits_only_certified_switches_on_its_one_port(tmp_path):
+    ours, theirs, other = (certificate(tmp_path, name) for name in ("halo", "switch", "other"))
+
+    def context(*chain):
+        made = ssl.create_default_context(cafile=ours[0])
+        made.check_hostname = False
+        if chain:
+            made.load_cert_chain(*chain)
+        return made
+
+    with Remote(WIRING, LOOPBACK, tls=Tls(*ours, theirs[0])) as app:
+        app.replace({})
+        assert listening_ports(app.process.pid) == [f"0100007F:{app.address()[1]:04X}"]
+        for refused in (context(), context(*other), None):
+            assert MockSwitch(app.address(), 1, context=refused).hung_up_on()
+            assert [event.kind for event in app.events(Kind.TURNED_AWAY)] == [Kind.TURNED_AWAY]
+        switch = MockSwitch(app.address(), 1, context=context(*theirs))
+        app.events(Kind.CONNECTED)
+        app.update({"A": [DELIVER]})
+        assert switch.log == [(1, DELIVER.table)]
+        assert MockSwitch(app.address(), 9, context=context(*theirs)).hung_up_on()
+        switch.close()
+        app.events(Kind.LOST)
+    with pytest.raises(HaloError, match=r"cannot use .* for TLS"):
+        Remote(WIRING, LOOPBACK, tls=Tls(ours[0], theirs[1], theirs[0]))
+
+
+def listening_ports(pid):
+    sockets = {str(fd.readlink()) for fd in Path(f"/proc/{pid}/fd").iterdir()}
+    tables = (Path(f"/proc/{pid}/net/{name}") for name in ("tcp", "tcp6"))
+    rows = [row.split() for table in tables if table.exists() for row in table.open()]
+    return [row[1] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in sockets]
+
+
+def test_lldp_from_another_domain_is_understood_and_other_frames_are_not():
+    frame = announcement(Peer(2**64 - 1, 10))
+    assert sender_of(frame) == (2**64 - 1, 10)
+    assert [sender_of(frame[:length]) for length in (0, 14, 40)] == [None] * 3
+    border = {"A": Switch(1, 1, {"out": 2}), "B": Switch(2, 1, {})}
+    assert miswiring(border, "A", 2, Peer(77, 4)) is None
+    assert "should lead to another domain" in miswiring(border, "A", 2, Peer(2, 4))
