@@ -44,6 +44,10 @@ class Unreachable(HaloError):
     """A process or a switch gave no answer in time. It may or may not have done as asked."""
 
 
+class OutOfStep(Unreachable):
+    """A domain refuses the parent's message as stale. They must settle before the next."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> BadInput:
     """The error for a name that does not exist, with the nearest ones that do."""
     spelling = {candidate.casefold(): candidate for candidate in known}

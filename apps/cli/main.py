@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from apps.cli import live, services
 from apps.cli.networks import import_network, info
 from apps.cli.plan import plan
 from controller.errors import BadInput, HaloError
@@ -20,6 +21,15 @@ app = typer.Typer(
 app.command("plan")(plan)
 app.command("import")(import_network)
 app.command("info")(info)
+for command in (live.up, live.down, live.status, live.connect, live.disconnect, live.show):
+    app.command()(command)
+app.command()(live.cut)
+app.command()(live.repair)
+app.command()(live.restart)
+app.command("exec")(live.execute)
+app.command()(services.split)
+app.command()(services.domain)
+app.command()(services.parent)
 
 
 def main() -> None:

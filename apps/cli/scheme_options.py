@@ -62,8 +62,9 @@ def _options(
     ] = False,
     time_limit: Annotated[float, _flag("For pcycle's solver, in each domain.", "SECONDS")] = 80,
     restore: Annotated[
-        bool, typer.Option("--restore", help="Let controllers reroute `none` after a cut.")
-    ] = False,
+        bool | None,
+        typer.Option(help="Let controllers reroute what is down; by default all but `none`."),
+    ] = None,
 ) -> Options:
     from controller.schemes.options import Options
     from controller.schemes.timing import Timing

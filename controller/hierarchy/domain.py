@@ -7,7 +7,7 @@ from math import inf
 
 from controller.capacity.books import Books
 from controller.capacity.rings import RingsRecord
-from controller.errors import BadInput, Blocked, Infeasible, Reason, Unreachable, unknown
+from controller.errors import BadInput, Blocked, Infeasible, OutOfStep, Reason, Unreachable, unknown
 from controller.hierarchy import stitching
 from controller.hierarchy.damage import is_down
 from controller.hierarchy.filling import delay, fill
@@ -41,7 +41,8 @@ from controller.schemes.options import Options
 from controller.schemes.registry import scheme_named
 from controller.schemes.timing import Delays
 
-_COUNTERS = "counters"
+#: Keys of records that are no holdings. The second is left to whoever stores the domain.
+_COUNTERS, IDENTITY = "counters", "identity"
 
 
 class Domain:
@@ -133,7 +134,7 @@ class Domain:
     def commit(self, message: Keys) -> None:
         self._honour(message.ticket)
         if not all(key in self._reserved for key in message.keys):
-            raise Unreachable(f"domain {self.name} has lost the reservation, or let it expire")
+            raise OutOfStep(f"domain {self.name} has lost the reservation, or let it expire")
         self._commit(message.keys)
 
     def release(self, message: Keys) -> None:
@@ -217,6 +218,10 @@ class Domain:
 
     # For whoever stores the domain and programs its switches.
 
+    def is_reserved_name(self, key: str) -> bool:
+        """Whether the domain keeps this key for records of its own."""
+        return key in (_COUNTERS, IDENTITY) or key.startswith(("cycle ", "own ", "stand-in "))
+
     def record(self, key: str) -> DomainRecord | None:
         if key in self.books.rings:
             return self.books.rings[key].record()
@@ -263,7 +268,7 @@ class Domain:
 
     @property
     def _restores(self) -> bool:
-        return self.scheme.trunks is not Trunks.NONE or self.scheme.options.restore
+        return self.scheme.options.restores(protected=self.scheme.trunks is not Trunks.NONE)
 
     def _own(self, node: str) -> str:
         if (node := self.veil.node(node)) not in self.veil.zone_of:
@@ -278,7 +283,7 @@ class Domain:
 
     def _honour(self, ticket: int) -> None:
         if ticket <= self._counters.ticket:
-            raise Unreachable(f"domain {self.name} has had a newer message from the parent")
+            raise OutOfStep(f"domain {self.name} has had a newer message from the parent")
         self._counters.ticket = ticket
 
     def _fill(self, order: Order) -> list[Holding]:

@@ -68,6 +68,8 @@ class Parent:
         self.stand_ins: dict[str, Lightpath] = {}
         #: Stores each record, or deletes it where None. After an error, make the parent anew.
         self.store: Callable[[Mapping[str, ParentRecord | None]], None] | None = None
+        #: Whether any lightpath was down at the last `restore`.
+        self.knows_of_outages = False
         self._serials = Serials()
         self._by_key: dict[str, Lightpath] = {}
 
@@ -115,9 +117,10 @@ class Parent:
         self.backbone.ledger.darken(outages.trunks)
         for domain in settled:
             children.forget_offer(domain)
-        if self.topology.guard is Trunks.NONE and not self.options.restore:
+        if not self.options.restores(protected=self.topology.guard is not Trunks.NONE):
             return
         down = {name: path for name, path in self.lightpaths.items() if outages.is_down(path)}
+        self.knows_of_outages = bool(down)
         for name, stand_in in list(self.stand_ins.items()):
             healed = name not in down and not children.unsettled
             if healed or name not in self.lightpaths or outages.is_down(stand_in):

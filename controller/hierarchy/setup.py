@@ -198,7 +198,7 @@ class Setup:
         lesson.add(culprit)
 
     def _go_piecewise(self, lessons: Lessons, failures: list[Blocked]) -> bool:
-        """Two paths between different gates of a zone may have to share a link, whatever its load."""
+        """Two paths between different gates of a zone may have to share a link, at any load."""
         if lessons.piecewise or {failure.reason for failure in failures} != {Reason.DISJOINT}:
             return False
         lessons.piecewise = True

@@ -22,10 +22,13 @@ class Options:
     timing: Timing = field(default_factory=Timing)
     #: Seconds for each domain's integer program.
     time_limit: float = 80
-    #: Let the controllers reroute the lightpaths of the scheme `none` after a cut.
-    restore: bool = False
+    #: Whether controllers reroute a lightpath that is down. By default, only a protected one.
+    restore: bool | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("max_hops", 2), ("max_switch_us", 0), ("k", 1), ("time_limit", 0)):
             if (value := getattr(self, name)) is not None and not value >= least:
                 raise BadInput(f"--{name.replace('_', '-')} must be {least} or more, not {value}")
+
+    def restores(self, *, protected: bool) -> bool:
+        return protected if self.restore is None else self.restore

@@ -43,8 +43,8 @@ class PCycle(Scheme):
         }
         if best.timed_out:
             self.warnings.append(
-                f"the solver ran out of time; this is its best design, within {best.gap:.1%} of the "
-                "bound, and another run may differ"
+                f"the solver ran out of time; this is its best design, within {best.gap:.1%} of "
+                "the bound, and another run may differ"
             )
 
     def report(self) -> Json:
@@ -77,7 +77,7 @@ class PCycle(Scheme):
     def _best(self, waiting: Sequence[str]) -> Cycle:
         """The candidate for the first of these links whose slots are worth most for its length.
 
-        A slot is worth most on a link that waits for one now, and then on a busy link with few left.
+        A slot is worth most on a link that waits for one now, then on a busy link with few left.
         """
         books, worth = self.books, {}
         fibres = books.ledger.fibres

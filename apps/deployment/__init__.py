@@ -1,0 +1,1 @@
+"""A testbed with its parent and domains, as the operator runs it from one folder."""

@@ -1,0 +1,88 @@
+"""The folder of a deployment: what was brought up there, and where each process answers."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from apps.services.client import Client
+from apps.services.home import Home, read_token, write_private
+from controller.errors import BadInput, HaloError
+from controller.network.model import Json, Network
+from emulation.testbed.tools import NEEDS_ROOT
+
+FORMAT_VERSION = 1
+#: Among the names of processes. A domain that has this name too is `domains/parent`.
+PARENT = "parent"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One controller: the parent, or a domain."""
+
+    domain: str | None
+    home: Home
+    url: str
+
+    @property
+    def title(self) -> str:
+        return "the parent" if self.domain is None else f"domain {self.domain}"
+
+    def client(self, seconds: float = 120) -> Client:
+        return Client(self.title, self.url, read_token(self.home.token), seconds)
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        #: It holds the whole network, so it is the operator's, and no controller reads it.
+        self.record = self.path / "deployment.json"
+        self.events = self.path / "events.jsonl"
+
+    def remember(self, network: Network, scheme: str, reserve: str, urls: list[str]) -> None:
+        facts = {"network": network.full_form(), "scheme": scheme, "reserve": reserve, "urls": urls}
+        write_private(self.record, json.dumps({"version": FORMAT_VERSION, **facts}))
+        for name in ("facts", "network"):
+            vars(self).pop(name, None)
+
+    @cached_property
+    def facts(self) -> Json:
+        try:
+            facts: Json = json.loads(self.record.read_bytes())
+            version = int(facts["version"])
+        except (FileNotFoundError, NotADirectoryError):
+            raise HaloError(f"nothing is up in {self.path}; run `halo up` first") from None
+        except PermissionError:
+            raise HaloError(NEEDS_ROOT) from None
+        except (ValueError, KeyError, TypeError):
+            raise BadInput(
+                f"{self.record} is damaged; `halo down --forget` starts afresh"
+            ) from None
+        if version > FORMAT_VERSION:
+            raise BadInput(f"{self.record} has format {version}; upgrade HALO to read it")
+        return facts
+
+    @cached_property
+    def network(self) -> Network:
+        from controller.network.load import network_from
+
+        return network_from(self.facts["network"])
+
+    @property
+    def parent(self) -> Member:
+        return Member(None, Home.of_parent(self.path), self.facts["urls"][0])
+
+    @property
+    def domains(self) -> dict[str, Member]:
+        named = zip(self.facts["network"]["domains"], self.facts["urls"][1:], strict=True)
+        return {name: Member(name, Home.of_domain(self.path, name), url) for name, url in named}
+
+    def homes(self) -> list[Home]:
+        """Every process's folder that is there, whatever the record says."""
+        try:
+            domains = sorted((self.path / "domains").iterdir())
+        except (FileNotFoundError, NotADirectoryError):
+            domains = []
+        except PermissionError:
+            raise HaloError(NEEDS_ROOT) from None
+        return [Home.of_parent(self.path), *(Home(path) for path in domains if path.is_dir())]

@@ -1,0 +1,187 @@
+"""Bringing a deployment up and down, and starting one of its processes again."""
+
+import random
+import socket
+import sqlite3
+import sys
+import time
+from collections.abc import Callable, Collection
+from contextlib import closing, suppress
+from pathlib import Path
+
+from apps.deployment.folder import Folder, Member
+from apps.services.home import Home
+from controller.errors import BadInput, HaloError, Unreachable
+from controller.network.model import Network
+from controller.schemes.options import Options
+from controller.schemes.registry import assign
+from emulation import processes
+from emulation.testbed import Testbed, require_testbed
+
+#: A drill runs in this folder within the user's, so that it leaves stored lightpaths alone.
+DRILL = "drill"
+#: Below the ports that Linux hands out, so that none is taken while its process is dead.
+_PORTS = range(20_000, 32_000)
+_READY_SECONDS = 180
+
+
+def up(
+    folder: Folder,
+    network: Network,
+    scheme: str,
+    options: Options,
+    *,
+    bfd_ms: int | None = None,
+    say: Callable[[str], None] = lambda _: None,
+) -> None:
+    """Return once every switch has its rules. On any failure nothing is left running."""
+    from apps.services.config import write_split
+
+    assign(scheme, network.domains)
+    require_testbed()
+    require_idle(folder)
+    _stop_controllers(folder)
+    _require_fit(folder, network, scheme, options)
+    urls = [f"http://127.0.0.1:{port}" for port in _free_ports(1 + len(network.domains))]
+    sockets = [Testbed.controller_socket(folder.path, n) for n in range(len(network.domains))]
+    try:
+        openflow = [f"unix:{path}" for path in sockets]
+        write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
+        folder.remember(network, scheme, options.reserve, urls)
+        members = [*folder.domains.values(), folder.parent]
+        say(f"Starting {len(network.nodes)} switches, {len(sockets)} controllers and the parent")
+        for member in members:
+            _spawn(member)
+        Testbed.start(folder.path, network, bfd_ms=bfd_ms)
+        for member in members:
+            _await(member, lambda waiting: not waiting)
+    except BaseException:
+        down(folder)
+        raise
+
+
+def is_still(path: Path, urls: list[str]) -> bool:
+    """Whether the folder still belongs to the `up` that chose these urls, not to a later one."""
+    with suppress(HaloError):
+        return bool(Folder(path).facts["urls"] == urls)
+    return False
+
+
+def require_idle(folder: Folder) -> None:
+    for path in (folder.path, folder.path / DRILL):
+        if Testbed(path).running:
+            raise HaloError(f"a testbed is already running in {path}; run `halo down` first")
+
+
+def down(folder: Folder, *, forget: bool = False) -> None:
+    """Stop what `up` or a drill started in this folder, in whatever state, and nothing else."""
+    if (folder.path / DRILL / folder.record.name).exists():
+        down(Folder(folder.path / DRILL), forget=True)
+    _stop_controllers(folder)
+    Testbed(folder.path).stop(forget=forget)
+    if forget:
+        _forget(folder)
+
+
+def restart(folder: Folder, member: Member) -> None:
+    """Return once it is in step with all that is alive."""
+    if not Testbed(folder.path).running:
+        raise HaloError(f"no testbed is running in {folder.path}; run `halo up`")
+    processes.stop(member.home.process, grace=0)
+    _spawn(member)
+    if member.domain is None:
+        alive = [name for name, domain in folder.domains.items() if _answers(domain)]
+        _await(member, lambda waiting: set(alive).isdisjoint(waiting))
+        return
+    _await(member, lambda waiting: not waiting)
+    if _answers(folder.parent):
+        _await(folder.parent, lambda waiting: member.domain not in waiting)
+
+
+def _answers(member: Member) -> bool:
+    with suppress(Unreachable), closing(member.client(2)) as client:
+        return bool(client.json("GET", "status"))
+    return False
+
+
+def _spawn(member: Member) -> None:
+    """`-P` keeps the working directory's modules from passing for ours."""
+    home, command = member.home, "parent" if member.domain is None else "domain"
+    argv = [sys.executable, "-P", "-m", "apps.services", command, str(home.config)]
+    processes.spawn(argv, record=home.process, log=home.log, cwd=home.folder)
+
+
+def _await(member: Member, content: Callable[[Collection[object]], bool]) -> None:
+    deadline, why = time.monotonic() + _READY_SECONDS, "it does not answer"
+    with closing(member.client(5)) as client:
+        while time.monotonic() < deadline:
+            if not processes.running(member.home.process):
+                raise _death(member)
+            with suppress(Unreachable):
+                waiting = client.json("GET", "status")["waiting"]
+                if content(waiting):
+                    return
+                why = "; ".join(f"{name}: {state}" for name, state in list(waiting.items())[:3])
+            time.sleep(0.03)
+    raise HaloError(f"{member.title} is not ready ({why}); see {member.home.log}")
+
+
+def _death(member: Member) -> HaloError:
+    last = member.home.log.read_text(errors="replace").strip().rpartition("\n")[2]
+    if last.startswith("error: "):
+        return BadInput(f"{member.title} cannot start: {last.removeprefix('error: ')}")
+    return HaloError(f"{member.title} stopped as it started; see {member.home.log}")
+
+
+def _stop_controllers(folder: Folder) -> None:
+    """They keep nothing in memory alone, so they need no time to finish."""
+    for home in folder.homes():
+        processes.stop(home.process, grace=0)
+
+
+def _require_fit(folder: Folder, network: Network, scheme: str, options: Options) -> None:
+    """Stored lightpaths come back only on the network and scheme that they were made for."""
+    if not folder.record.exists():
+        return
+    old = folder.network
+    same = (old.domains, old.links) == (network.domains, network.links)
+    same = same and assign(folder.facts["scheme"], old.domains) == assign(scheme, old.domains)
+    if same and folder.facts["reserve"] == options.reserve:
+        return
+    if any(map(_holds_lightpaths, folder.homes())):
+        raise BadInput(
+            f"{folder.path} stores lightpaths of {old.name} under {folder.facts['scheme']}; bring "
+            "that up, use another --dir, or drop them with `halo down --forget`"
+        )
+    Testbed(folder.path).stop(forget=True)
+    _forget(folder)
+
+
+def _holds_lightpaths(home: Home) -> bool:
+    """A store that cannot be read may hold some."""
+    if not home.store.exists():
+        return False
+    try:
+        with closing(sqlite3.connect(f"{home.store.as_uri()}?mode=ro", uri=True)) as db:
+            return bool(db.execute("SELECT 1 FROM records WHERE kind = 'Segment'").fetchone())
+    except sqlite3.Error:
+        return True
+
+
+def _forget(folder: Folder) -> None:
+    """Only files of our own naming go: the folder may be one that the user has other uses for."""
+    for home in folder.homes():
+        stores = [Path(f"{home.store}{suffix}") for suffix in ("", "-wal", "-shm")]
+        for path in stores:
+            path.unlink(missing_ok=True)
+    folder.record.unlink(missing_ok=True)
+
+
+def _free_ports(count: int) -> list[int]:
+    ports = []
+    for port in random.sample(_PORTS, len(_PORTS)):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            ports.append(port)
+        if len(ports) == count:
+            return ports
+    raise HaloError(f"fewer than {count} ports are free on the loopback address")

@@ -1,0 +1,185 @@
+"""What an operator does with a running deployment."""
+
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+from apps.deployment.folder import PARENT, Folder, Member
+from apps.services.events import Events
+from controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
+from controller.hierarchy.messages import Request
+from controller.network.model import Json
+from controller.rules.clients import Service
+from emulation import processes
+from emulation.testbed import Addresses, Testbed
+
+if TYPE_CHECKING:
+    from controller.planning.plan import Plan
+
+
+class Operator:
+    def __init__(self, path: Path) -> None:
+        self.folder = Folder(path)
+        self.testbed = Testbed(self.folder.path)
+        self._events = Events(self.folder.events, "testbed")
+
+    def member(self, name: str) -> Member:
+        domains = self.folder.domains
+        if name == PARENT:
+            return self.folder.parent
+        if name not in domains and name.removeprefix("domains/") not in domains:
+            raise unknown("process", name, [PARENT, *domains])
+        return domains.get(name) or domains[name.removeprefix("domains/")]
+
+    def status(self) -> Json:
+        folder, running = self.folder, self.testbed.running
+        parent, domains = _status(folder.parent), {n: _status(m) for n, m in folder.domains.items()}
+        if not (running or any(member["pid"] for member in (parent, *domains.values()))):
+            raise HaloError(f"nothing is up in {folder.path}; run `halo up` first")
+        return {
+            "network": folder.facts["network"]["name"],
+            "scheme": folder.facts["scheme"],
+            "testbed": {"up": running},
+            "parent": parent,
+            "domains": domains,
+            "cut": self.testbed.cut_links() if running else [],
+        }
+
+    def connect(self, request: Request) -> tuple[str, Addresses]:
+        """Ask the parent; or, if it is dead, the domain that has both ends."""
+        network = self.folder.network
+        domains = {
+            network.domain_of[network.require_node(n)] for n in (request.source, request.target)
+        }
+        self._require_up()
+        member = self.folder.parent
+        if len(domains) == 1 and not _status(member)["up"]:
+            member = self.folder.domains[domains.pop()]
+        name = self._call(member, "POST", "lightpaths", asdict(request))["id"]
+        service = Service(name, request.source, request.target, vlan=request.vlan)
+        return name, self.testbed.attach([service])[name]
+
+    def connect_all(self, requests: Sequence[Request]) -> list[str | Blocked]:
+        """Each request's id, or why it is blocked."""
+        results: list[str | Blocked] = []
+        for start in range(0, len(requests), 200):
+            batch = [asdict(request) for request in requests[start : start + 200]]
+            for outcome in self._call(self.folder.parent, "POST", "batches", batch):
+                if not (outcome["id"] or outcome["reason"]):
+                    raise BadInput(outcome["error"])
+                detail = (outcome["error"] or "").partition(": ")[2]
+                results.append(outcome["id"] or Blocked(Reason(outcome["reason"]), detail))
+        self.attach_clients()
+        return results
+
+    def disconnect(self, name: str) -> None:
+        self._require_up()
+        lists = self._lists()
+        holders = [m for m, listed in lists if any(p["id"] == name and p["whole"] for p in listed)]
+        if not holders:
+            if not any(member.domain is None for member, _ in lists):
+                self._call(self.folder.parent, "GET", "status")
+            raise unknown("lightpath", name, (path["id"] for _, listed in lists for path in listed))
+        self._call(holders[0], "DELETE", f"lightpaths/{quote(name, safe='')}")
+        self.testbed.detach([name])
+
+    def attach_clients(self) -> dict[str, Addresses]:
+        """Give addresses to lightpaths that came back from the store, or were made by the API."""
+        known = {p["id"]: p for _, listed in self._lists() for p in listed if p["whole"]}
+        return self.testbed.attach(
+            Service(name, p["source"], p["target"]) for name, p in known.items()
+        )
+
+    def plan(self) -> "Plan":
+        """The live plan. It asks each domain, and the parent for its cycles alone."""
+        from pydantic import TypeAdapter
+
+        from apps.services.config import ParentConfig, read_config
+        from controller.planning.plan import Plan
+        from controller.planning.view import View
+
+        self._require_up()
+        folder, adapter, cycles = self.folder, TypeAdapter(View), []
+        views = [
+            adapter.validate_python(self._call(m, "GET", "view")) for m in folder.domains.values()
+        ]
+        with suppress(Unreachable):
+            cycles = [
+                c["nodes"]
+                for c in self._call(folder.parent, "GET", "topology", seconds=5)["layouts"]
+            ]
+        timing = read_config(folder.parent.home.config, ParentConfig).options.timing
+        return Plan(folder.facts["scheme"], folder.network, views, cycles, timing)
+
+    def find_link(self, words: Sequence[str]) -> str:
+        """The link that one id, or two nodes, name."""
+        network = self.folder.network
+        if len(words) == 1:
+            if words[0] in network.link:
+                return words[0]
+            found = [link.id for link in network.links if "-".join(link.ends[::-1]) == words[0]]
+            if len(found) != 1:
+                raise unknown("link", words[0], network.link)
+            return found[0]
+        if len(words) != 2:
+            raise BadInput("name one link, or the two nodes at its ends")
+        a, b = map(network.require_node, words)
+        found = [link for link, other in network.graph.around[a] if other == b]
+        if not found:
+            near = ", ".join(dict.fromkeys(other for _, other in network.graph.around[a]))
+            raise BadInput(f"no link joins {a} and {b}; {a} has links to: {near or 'nothing'}")
+        if len(found) > 1:
+            raise BadInput(f"{len(found)} links join {a} and {b}; name one: {', '.join(found)}")
+        return found[0]
+
+    def cut(self, links: Sequence[str], *, silent: bool = False) -> None:
+        self._events.note("cut", f"{'silently ' * silent}cutting {', '.join(links)}")
+        self.testbed.cut(links, silent)
+
+    def repair(self, links: Sequence[str] | None = None) -> list[str]:
+        """Repair these links, or all. Returns those that were cut."""
+        cut = [link for link in self.testbed.cut_links() if links is None or link in links]
+        if cut:
+            self._events.note("repair", f"repairing {', '.join(cut)}")
+            self.testbed.repair(cut)
+        return cut
+
+    def _require_up(self) -> None:
+        if not self.testbed.running:
+            raise HaloError(f"nothing is up in {self.folder.path}; run `halo up` first")
+
+    def _lists(self) -> list[tuple[Member, list[Json]]]:
+        """The lightpaths of each process that answers, the parent's first."""
+        lists = []
+        for member in (self.folder.parent, *self.folder.domains.values()):
+            with suppress(Unreachable):
+                lists.append((member, self._call(member, "GET", "lightpaths", seconds=2)))
+        return lists
+
+    def _call(
+        self, member: Member, method: str, path: str, body: object = None, seconds: float = 120
+    ) -> Any:
+        with closing(member.client(seconds)) as client:
+            try:
+                return client.json(method, path, body)
+            except Unreachable as error:
+                if processes.running(member.home.process):
+                    raise
+                remedy = f"`halo restart {member.domain or PARENT}` starts it again"
+                raise Unreachable(f"{error}; {remedy}") from None
+
+
+def _status(member: Member) -> Json:
+    process, status = processes.running(member.home.process), None
+    if process:
+        with suppress(Unreachable), closing(member.client(2)) as client:
+            status = client.json("GET", "status")
+    return {
+        "url": member.url,
+        "up": status is not None,
+        "pid": process.pid if process else None,
+        "waiting": status["waiting"] if status else {},
+    }

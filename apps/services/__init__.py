@@ -1,0 +1,1 @@
+"""The parent and the domains as processes: their files, their stores, and HTTP between them."""

@@ -1,0 +1,206 @@
+"""A JSON API from a table of typed functions, which also gives its OpenAPI description."""
+
+import hmac
+import inspect
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any, get_type_hints
+
+from flask import Flask, Response, request
+from pydantic import TypeAdapter, ValidationError
+from werkzeug.exceptions import HTTPException
+
+from apps.services.client import API
+from apps.services.complaints import first_complaint
+from apps.services.store import StoreFailed
+from controller.errors import BadInput, Blocked, HaloError, Infeasible, OutOfStep, Reason
+
+
+class Role(StrEnum):
+    OPERATOR = "operator"
+    #: The parent at a domain, or a domain at the parent.
+    PEER = "peer"
+
+
+#: A peer's largest message names every key that a domain holds.
+LARGEST_BODY = {Role.OPERATOR: 1 << 20, Role.PEER: 32 << 20}
+#: For each token; as many again may come in a burst.
+REQUESTS_PER_SECOND = 2000
+
+
+class NotFound(BadInput):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    error: str
+    #: Why a request is blocked.
+    reason: Reason | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """Of its function's parameters, `name` is in the path and `caller` owns the token.
+
+    Any other is the body.
+    """
+
+    method: str
+    path: str
+    function: Callable[..., Any]
+    role: Role = Role.OPERATOR
+    status: int = 200
+
+    @cached_property
+    def _hints(self) -> dict[str, Any]:
+        return get_type_hints(self.function)
+
+    @cached_property
+    def body(self) -> TypeAdapter[Any] | None:
+        kinds = [v for k, v in self._hints.items() if k not in ("name", "caller", "return")]
+        return TypeAdapter(kinds[0]) if kinds else None
+
+    @cached_property
+    def result(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self._hints["return"])
+
+    def serve(self, caller: str, data: bytes, named: dict[str, str]) -> Response:
+        body = [self.body.validate_json(data, strict=True, extra="forbid")] if self.body else []
+        result = self.function(
+            *body, **named, **({"caller": caller} if "caller" in self._hints else {})
+        )
+        text = b"" if self.status == 204 else self.result.dump_json(result)
+        return Response(text, self.status, mimetype="application/json")
+
+
+@dataclass(slots=True)
+class Caller:
+    name: str
+    role: Role
+    token: str
+    allowance: float = REQUESTS_PER_SECOND
+    last: float = 0
+
+    def is_too_fast(self) -> bool:
+        now = time.monotonic()
+        earned = (now - self.last) * REQUESTS_PER_SECOND
+        self.allowance, self.last = min(REQUESTS_PER_SECOND, self.allowance + earned), now
+        if self.allowance < 1:
+            return True
+        self.allowance -= 1
+        return False
+
+
+def callers(operator_token: str, peer_tokens: Mapping[str, str]) -> list[Caller]:
+    peers = (Caller(name, Role.PEER, token) for name, token in peer_tokens.items())
+    return [Caller("operator", Role.OPERATOR, operator_token), *peers]
+
+
+def make_app(title: str, endpoints: Sequence[Endpoint], known: Sequence[Caller]) -> Flask:
+    app = Flask(title, static_folder=None)
+    app.url_map.merge_slashes = False
+    for endpoint in endpoints:
+        path = API + endpoint.path.replace("{name}", "<path:name>")
+        name = f"{endpoint.method} {endpoint.path}"
+        app.add_url_rule(path, name, _view(endpoint, known), methods=[endpoint.method])
+    app.add_url_rule("/openapi.json", "openapi", lambda: _describe(title, endpoints))
+    app.register_error_handler(HTTPException, _http_error)
+    return app
+
+
+def _view(endpoint: Endpoint, known: Sequence[Caller]) -> Callable[..., Response]:
+    def view(**named: str) -> Response:
+        kind, _, token = request.headers.get("Authorization", "").partition(" ")
+        given = token.strip().encode() if kind.lower() == "bearer" else b""
+        caller = next((c for c in known if hmac.compare_digest(c.token.encode(), given)), None)
+        if caller is None:
+            response = _problem(401, "send `Authorization: Bearer TOKEN`, from the file `token`")
+            response.headers["WWW-Authenticate"] = "Bearer"
+            return response
+        if caller.role is not endpoint.role:
+            return _problem(403, f"this call is for the {endpoint.role}'s token alone")
+        if caller.is_too_fast():
+            return _problem(429, f"more than {REQUESTS_PER_SECOND} requests a second; slow down")
+        request.max_content_length = LARGEST_BODY[caller.role]
+        try:
+            return endpoint.serve(caller.name, request.get_data(), named)
+        except ValidationError as error:
+            return _problem(400, first_complaint(error))
+        except Blocked as blocked:
+            status = 503 if blocked.reason is Reason.UNREACHABLE else 409
+            return _problem(status, str(blocked), blocked.reason, blocked.detail)
+        except HaloError as error:
+            return _problem(next(s for kind, s in _STATUSES if isinstance(error, kind)), str(error))
+
+    return view
+
+
+_STATUSES = (
+    (NotFound, 404),
+    (BadInput, 400),
+    (Infeasible, 409),
+    (OutOfStep, 409),
+    (StoreFailed, 507),
+    (HaloError, 503),
+)
+_PROBLEM = TypeAdapter(Problem)
+
+
+def _problem(status: int, text: str, reason: Reason | None = None, detail: str = "") -> Response:
+    body = _PROBLEM.dump_json(Problem(text, reason, detail), exclude_defaults=True)
+    return Response(body, status, mimetype="application/json")
+
+
+def _http_error(error: HTTPException) -> Response:
+    response = _problem(error.code or 500, error.description or error.name)
+    response.headers.extend((k, v) for k, v in error.get_headers() if k == "Allow")
+    return response
+
+
+def _describe(title: str, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
+    adapters: list[Any] = [("problem", "validation", _PROBLEM)]
+    for number, endpoint in enumerate(endpoints):
+        adapters.append((f"result {number}", "validation", endpoint.result))
+        adapters += [(f"body {number}", "validation", endpoint.body)] if endpoint.body else []
+    schemas, shared = TypeAdapter.json_schemas(
+        adapters, ref_template="#/components/schemas/{model}"
+    )
+
+    def content(key: str) -> dict[str, Any]:
+        return {"content": {"application/json": {"schema": schemas[key, "validation"]}}}
+
+    paths: dict[str, dict[str, Any]] = {}
+    for number, endpoint in enumerate(endpoints):
+        result = {} if endpoint.status == 204 else content(f"result {number}")
+        operation: dict[str, Any] = {
+            "summary": (inspect.getdoc(endpoint.function) or endpoint.path).partition("\n")[0],
+            "tags": [endpoint.role],
+            "responses": {
+                str(endpoint.status): {"description": "Done", **result},
+                "default": {"description": "Refused or failed", **content("problem")},
+            },
+        }
+        if endpoint.body:
+            operation["requestBody"] = {"required": True, **content(f"body {number}")}
+        if "{name}" in endpoint.path:
+            schema = {"type": "string", "minLength": 1}
+            operation["parameters"] = [
+                {"name": "name", "in": "path", "required": True, "schema": schema}
+            ]
+        paths.setdefault(API + endpoint.path, {})[endpoint.method.lower()] = operation
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": title, "version": version("halo-sdn")},
+        "paths": paths,
+        "security": [{"token": []}],
+        "components": {
+            "schemas": shared.get("$defs", {}),
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }

@@ -1,0 +1,290 @@
+"""A domain's process: the `Domain`, its store, its switches, and its API."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from hashlib import sha256
+from pathlib import Path
+from threading import Event as Flag
+from typing import Any
+
+from apps.openflow.events import Event, Kind, SwitchError
+from apps.openflow.listener import Address, Tls
+from apps.openflow.switches import start_switches
+from apps.services.answers import Listed, News, Status
+from apps.services.api import Endpoint, NotFound, Role
+from apps.services.config import DomainConfig, read_config
+from apps.services.home import Home
+from apps.services.serving import Service
+from apps.services.store import Store, StoreFailed
+from controller.errors import BadInput, Blocked, HaloError, Unreachable
+from controller.hierarchy import messages
+from controller.hierarchy.domain import IDENTITY, Domain
+from controller.hierarchy.holdings import DomainRecord
+from controller.hierarchy.messages import Cover, Request
+from controller.hierarchy.vetting import vet_orders, vet_retaps
+from controller.planning.view import View, view_of
+from controller.rules.rulebook import Rulebook
+
+#: A reservation that is not committed goes after one to two of these.
+RESERVATION_SECONDS = 10
+_SWITCH_SECONDS = 3.0
+#: The switches are read back this often, or as seldom as keeps that to a fiftieth of the time.
+_AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """A digest of the topology and scheme for which the store was written."""
+
+    digest: str
+
+
+class DomainService(Service):
+    def __init__(self, path: Path) -> None:
+        self.config = config = read_config(path, DomainConfig)
+        name = config.part.name
+        super().__init__(Home(path.parent), f"domain {name}", config.url, config.tls, [name])
+        self._store: Store[Any] = Store(self.home.store, DomainRecord | Identity)
+        self._load()
+        self._parent = self.peer("the parent", config.parent_url, name)
+        self._news, self._has_news = News(settle=True, cuts=True), Flag()
+        self._has_news.set()
+        address, tls = self._openflow()
+        self.switches = start_switches(
+            config.switches,
+            address,
+            tls=tls,
+            on_event=self._hear,
+            lldp=config.lldp or None,
+            timeout=_SWITCH_SECONDS,
+        )
+        with suppress(SwitchError):
+            self.switches.replace(self._rulebook.tables)
+
+    def run(self) -> None:
+        for chore in (self._expire, self._audit, self._send_news):
+            self.repeat(chore)
+        abstract = (
+            self.outline, self.locate, self.offer, self.reach, self.least_bounds, self.health,
+            self.reserve, self.commit, self.release, self.retap, self.settle,
+        )  # fmt: skip
+        self.serve(
+            [
+                Endpoint("GET", "status", self.status),
+                Endpoint("GET", "view", self.view),
+                Endpoint("GET", "lightpaths", self.lightpaths),
+                Endpoint("POST", "lightpaths", self.connect, status=201),
+                Endpoint("DELETE", "lightpaths/{name}", self.disconnect, status=204),
+                *(
+                    Endpoint("POST", f"abstract/{call.__name__}", call, Role.PEER)
+                    for call in abstract
+                ),
+            ]
+        )
+
+    # For the operator.
+
+    def status(self) -> Status:
+        """Whether every switch is connected and has its rules."""
+        waiting = self.switches.not_ready()
+        return Status(not waiting, waiting)
+
+    def view(self) -> View:
+        """All that the domain holds."""
+        return view_of(self.domain)
+
+    def lightpaths(self) -> list[Listed]:
+        """The lightpaths that lie in the domain or cross it."""
+        segments = (s for s in self.domain.segments() if s.order.cover is not Cover.STAND_IN)
+        return [
+            Listed(s.order.lightpath, s.order.entry.node, s.order.exit.node, s.whole)
+            for s in segments
+        ]
+
+    def connect(self, request: Request) -> Listed:
+        """Set up a lightpath within the domain, without the parent."""
+        about = f"connect {request.source} to {request.target}"
+        with self._changing():
+            try:
+                name = self.domain.connect(request)
+            except Blocked as blocked:
+                self.events.note("request", f"{about}: blocked, {blocked}")
+                raise
+        self.events.note("request", f"{about}: lightpath {name}")
+        self._tell_parent(News())
+        return Listed(name, request.source, request.target)
+
+    def disconnect(self, name: str) -> None:
+        """Release a lightpath that lies wholly within the domain."""
+        with self._changing():
+            try:
+                self.domain.disconnect(name)
+            except BadInput as error:
+                raise NotFound(str(error)) from None
+            self.domain.restore()
+        self.events.note("request", f"disconnect {name}")
+        self._tell_parent(News(settle=True))
+
+    # For the parent.
+
+    def outline(self) -> messages.Outline:
+        """The domain's gates, trunks and zones."""
+        return self.domain.outline()
+
+    def locate(self, node: str) -> messages.Location | None:
+        """The zone of an endpoint, if it is here."""
+        return self.domain.locate(node)
+
+    def offer(self) -> messages.Offer:
+        """The abstract links' costs."""
+        return self.domain.offer()
+
+    def reach(self, node: str) -> messages.ToGates:
+        """The cost from an endpoint to each gate."""
+        return self.domain.reach(node)
+
+    def least_bounds(self, node: str) -> messages.ToGates:
+        """The smallest switching-time bound from a node to each gate."""
+        return self.domain.least_bounds(node)
+
+    def health(self) -> messages.Health:
+        """Which segments and rides the cuts have broken."""
+        return self.domain.health()
+
+    def reserve(self, message: messages.Reserve) -> messages.Receipt:
+        """Hold channels for some orders, until they are committed or expire."""
+        with self._changing():
+            vet_orders(self.domain, message.orders)
+            return self.domain.reserve(message)
+
+    def commit(self, message: messages.Keys) -> None:
+        """Store reserved orders, and install their rules."""
+        with self._changing():
+            self.domain.commit(message)
+
+    def release(self, message: messages.Keys) -> None:
+        """Give up orders, reserved or committed."""
+        with self._changing():
+            self.domain.release(message)
+
+    def retap(self, message: messages.Retaps) -> None:
+        """Move trunks' detours to other rings."""
+        with self._changing():
+            vet_retaps(self.domain, message.retaps)
+            self.domain.retap(message)
+
+    def settle(self, message: messages.Settle) -> tuple[str, ...]:
+        """Give up all of the parent's orders but these."""
+        with self._changing():
+            vet_retaps(self.domain, message.retaps)
+            return self.domain.settle(message)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """If the store fails, memory goes back to it. The switches never got ahead of it."""
+        with self.turn():
+            try:
+                yield
+            except StoreFailed as error:
+                self.events.note("error", str(error))
+                self._load()
+                self.domain.see(self.switches.down_links())
+                with suppress(SwitchError):
+                    self.switches.replace(self._rulebook.tables)
+                raise
+
+    def _load(self) -> None:
+        config, records = self.config, self._store.read()
+        identity = Identity(_digest(config))
+        if records.pop(IDENTITY, None) != identity:
+            if len(records) > 1:
+                raise BadInput(
+                    f"{self.home.store} holds lightpaths of another topology or scheme; put back "
+                    "the old file and release them, or move the store away"
+                )
+            self._store.write({IDENTITY: identity})
+        domain = Domain(config.part, config.scheme, config.options)
+        domain.adopt(records)
+        domain.publish = self._publish
+        self.domain, self._rulebook = domain, Rulebook(config.switches)
+        self._rulebook.update(domain.switchings())
+
+    def _publish(self, keys: list[str]) -> None:
+        self._store.write({key: self.domain.record(key) for key in keys})
+        add, remove = self._rulebook.update({key: self.domain.switching(key) for key in keys})
+        try:
+            if add or remove:
+                self.switches.update(add, remove)
+        except SwitchError:
+            # Which switch is in the domain's own events: the parent may not know its name.
+            raise Unreachable(f"a switch of {self.who} did not confirm its rules") from None
+
+    def _hear(self, event: Event) -> None:
+        self.events.note(event.kind, event.text)
+        if event.kind in (Kind.LINK_DOWN, Kind.LINK_UP, Kind.CONNECTED):
+            with suppress(HaloError), self._changing():
+                if (
+                    dark := self.switches.down_links()
+                ) != self.domain.dark or event.kind is Kind.CONNECTED:
+                    self.domain.see(dark)
+                    try:
+                        self._restore()
+                    finally:
+                        self._tell_parent(News(cuts=True))
+
+    def _restore(self) -> None:
+        """Not before every switch has said which of its links are down."""
+        if "not connected" not in self.switches.not_ready().values() or self.domain.dark:
+            self.domain.restore()
+
+    def _tell_parent(self, news: News) -> None:
+        self._news = News(self._news.settle or news.settle, self._news.cuts or news.cuts)
+        self._has_news.set()
+
+    def _send_news(self) -> float:
+        self._has_news.wait()
+        self._has_news.clear()
+        news, self._news = self._news, News()
+        try:
+            self._parent.json("POST", "news", asdict(news))
+        except HaloError:
+            self._tell_parent(news)
+            return 1
+        return 0
+
+    def _expire(self) -> float:
+        with self._changing():
+            self.domain.expire()
+            if self.domain.dark:  # Room may have come free for a stand-in.
+                self.domain.restore()
+        return RESERVATION_SECONDS
+
+    def _audit(self) -> float:
+        start = time.process_time()
+        with suppress(SwitchError):
+            self.switches.audit()
+        return max(_AUDIT_SECONDS, _AUDIT_SHARE * (time.process_time() - start))
+
+    def _openflow(self) -> tuple[Address, Tls | None]:
+        kind, _, place = self.config.openflow.partition(":")
+        host, _, port = place.rpartition(":")
+        if kind == "unix":
+            return Path(place), None
+        if kind not in ("tcp", "ssl") or not (host and port.isdecimal() and int(port) < 65536):
+            raise BadInput(f"cannot read `openflow`: {self.config.openflow!r}; write tcp:HOST:PORT")
+        if kind == "tcp":
+            return (host.strip("[]"), int(port)), None
+        if not self.tls:
+            raise BadInput("`ssl:` needs `tls`, with a certificate, a key and an authority")
+        files = (self.tls.certificate, self.tls.key, self.tls.authority)
+        return (host.strip("[]"), int(port)), Tls(*(self.home.folder / file for file in files))
+
+
+def _digest(config: DomainConfig) -> str:
+    part = config.part
+    links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
+    facts = [part.name, part.nodes, links, config.scheme, config.options.reserve]
+    return sha256(json.dumps(facts).encode()).hexdigest()

@@ -1,0 +1,92 @@
+"""Checks on orders that came over the wire. In memory they are skipped, for speed."""
+
+from collections.abc import Iterable, Mapping
+
+from controller.capacity.pool import LABELS
+from controller.errors import BadInput
+from controller.hierarchy.domain import Domain
+from controller.hierarchy.holdings import Ride, Segment
+from controller.hierarchy.messages import Cover, Order, Retap, RideOrder, SegmentOrder, Tap
+from controller.network.model import Hop
+from controller.rules.switching import Mark
+
+
+def vet_orders(domain: Domain, orders: Iterable[Order]) -> None:
+    lifted = [domain.veil.lift(order) for order in orders]
+    segments = [order for order in lifted if isinstance(order, SegmentOrder)]
+    rides = [order for order in lifted if isinstance(order, RideOrder)]
+    rides += [segment.backup for segment in segments if segment.backup]
+    keys = [segment.key for segment in segments] + [ride.key for ride in rides]
+    _require(len(set(keys)) == len(keys), "two orders share a key")
+    _require(not any(domain.is_reserved_name(key) for key in keys), "a key is the domain's own")
+    for ride in rides:
+        _vet_ride(domain, ride)
+    known = _rides(domain) | {ride.key: ride for ride in rides}
+    for segment in segments:
+        _vet_segment(domain, segment, known)
+
+
+def vet_retaps(domain: Domain, retaps: Iterable[Retap]) -> None:
+    rides = _rides(domain)
+    for key, trunk, taps in retaps:
+        if isinstance(segment := domain.held.get(key), Segment):
+            for end in (segment.order.entry, segment.order.exit):
+                if end.hop and end.hop.link == domain.veil.link(trunk):
+                    _vet_taps(end.node, [tap for tap in taps if tap.ride in rides], rides)
+
+
+def _rides(domain: Domain) -> dict[str, RideOrder]:
+    return {key: held.order for key, held in domain.held.items() if isinstance(held, Ride)}
+
+
+def _vet_ride(domain: Domain, ride: RideOrder) -> None:
+    _require(ride.gates and ride.risks, "a ride needs a gate and a risk")
+    _require(len(set(ride.gates)) == len(ride.gates), "a ride passes a gate twice")
+    _in_one_zone(domain, ride.gates)
+    for mark, gate in ((ride.entry, ride.gates[0]), (ride.exit, ride.gates[-1])):
+        _on_trunk(domain, gate, mark)
+        _require(not mark or 0 <= mark.label <= LABELS, "a label is out of range")
+    _require(all(0 <= bits <= 0xFFF for bits in ride.block or ()), "a block is out of range")
+
+
+def _vet_segment(domain: Domain, segment: SegmentOrder, rides: Mapping[str, RideOrder]) -> None:
+    ends = segment.entry, segment.exit
+    _in_one_zone(
+        domain, [*(end.node for end in ends), *(segment.backup.gates if segment.backup else ())]
+    )
+    _require(ends[0].node != ends[1].node or ends[0].hop != ends[1].hop, "a segment goes nowhere")
+    _require(segment.vlan is None or 1 <= segment.vlan <= LABELS, "a VLAN id is out of range")
+    _require(not segment.backup or len(segment.backup.gates) <= 2, "a backup has too many gates")
+    for end in ends:
+        _on_trunk(domain, end.node, end.hop)
+        _vet_taps(end.node, end.taps, rides)
+        if not end.hop:
+            needs_backup = segment.cover is Cover.END_TO_END
+            _require(bool(end.taps) == needs_backup, "a client's end has the wrong taps")
+
+
+def _vet_taps(node: str, taps: Iterable[Tap], rides: Mapping[str, RideOrder]) -> None:
+    for tap in taps:
+        _require(tap.ride in rides, "a tap names an unknown ride")
+        ride = rides[tap.ride]
+        _require(tap.gate >= 0 and ride.gates[tap.gate :][:1] == (node,), "a tap is off its ride")
+        last, beyond = (len(ride.gates) - 1, ride.exit) if tap.onward else (0, ride.entry)
+        _require(tap.gate != last or beyond, "a tap leads nowhere")
+        _require(0 <= tap.label <= LABELS, "a label is out of range")
+
+
+def _in_one_zone(domain: Domain, nodes: Iterable[str]) -> None:
+    zones = {domain.veil.zone_of.get(node) for node in nodes}
+    _require(len(zones) == 1 and None not in zones, "its nodes are not all in one zone")
+
+
+def _on_trunk(domain: Domain, node: str, hop: Hop | Mark | None) -> None:
+    if hop:
+        links = (*domain.part.outward, *domain.part.links) if hop.link in domain.veil.trunks else ()
+        trunk = next((link for link in links if link.id == hop.link and node in link.ends), None)
+        _require(trunk and 1 <= hop.wavelength <= trunk.wavelengths, "no trunk has that channel")
+
+
+def _require(holds: object, complaint: str) -> None:
+    if not holds:
+        raise BadInput(f"the order is unsound: {complaint}")
