@@ -33,6 +33,7 @@ app.command()(services.parent)
 
 
 def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app()
     except HaloError as error:
