@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import socket
 import ssl
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -75,11 +76,9 @@ def _converse(stream: _Stream, address: Any) -> None:
     datapath = controller.Datapath(stream, address)
     datapath.max_unreplied_echo_requests = _ECHOES
     datapath.echo_request_interval = _ECHO_SECONDS
-    deadline = hub.spawn_after(_HANDSHAKE_SECONDS, stream.hang_up_on_stranger)
     try:
         datapath.serve()
     finally:
-        deadline.cancel()
         datapath.close()
 
 
@@ -90,6 +89,7 @@ class _Stream:
         self.socket = peer
         #: The app has taken the peer for one of our switches.
         self.known = False
+        self._deadline = time.monotonic() + _HANDSHAKE_SECONDS
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.socket, name)
@@ -100,17 +100,15 @@ class _Stream:
             self.socket.setsockopt(level, option, value)
 
     def recv(self, size: int) -> bytes:
-        """Ryu tries again at once after any TLS error, for ever if the error is fatal."""
+        """Ryu tries again after a time-out, and after any TLS error, however fatal."""
+        if not self.known and time.monotonic() > self._deadline:
+            return b""
         try:
             return self.socket.recv(size)
         except ssl.SSLError as error:
             if "timed out" in str(error):
                 raise
             return b""
-
-    def hang_up_on_stranger(self) -> None:
-        if not self.known:
-            self.hang_up()
 
     def hang_up(self) -> None:
         """End the call both ways, which wakes its reader."""
@@ -124,7 +122,9 @@ def _listen(address: Address) -> socket.socket:
         return socket.create_server(address, family=family, backlog=socket.SOMAXCONN)
     if address.is_socket():
         with socket.socket(socket.AF_UNIX) as probe:
-            if probe.connect_ex(str(address)):  # Left by a controller that was killed.
+            try:
+                probe.connect(str(address))
+            except ConnectionRefusedError:  # Left by a controller that was killed.
                 address.unlink()
     server = socket.socket(socket.AF_UNIX)
     try:

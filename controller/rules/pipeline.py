@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 from controller.rules.model import (
@@ -75,17 +76,34 @@ class Passage:
     flaw: str | None = None
 
 
+class _Shape(NamedTuple):
+    """Which fields a match looks at. Flows of one shape can be found by hashing."""
+
+    vlan_mask: int
+    eth_dst: bool
+    metadata: bool
+
+    def key(self, vlan: int, eth_dst: str | None, metadata: int | None) -> object:
+        return vlan & self.vlan_mask, self.eth_dst and eth_dst, self.metadata and metadata
+
+
+_Shelf = dict[object, list[Flow]]
+
+
 class Pipeline:
     """A switch's tables, indexed so that a lookup's cost does not grow with them."""
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self._flows: dict[tuple[int, int | None], dict[object, list[Flow]]] = {}
+        #: By table and ingress port, then by which fields they match, then by those fields.
+        self._flows: dict[tuple[int, int | None], dict[_Shape, _Shelf]] = {}
         for flow in tables.flows.values():
             match = flow.match
-            vlan = match.vlan if match.vlan_mask == WHOLE_ID else None
-            shelf = self._flows.setdefault((flow.table, match.in_port), {})
-            shelf.setdefault((vlan, match.eth_dst), []).append(flow)
+            mask = 0 if match.vlan is None else match.vlan_mask
+            shape = _Shape(mask, match.eth_dst is not None, match.metadata is not None)
+            shelf = self._flows.setdefault((flow.table, match.in_port), {}).setdefault(shape, {})
+            key = shape.key(match.vlan or 0, match.eth_dst, match.metadata)
+            shelf.setdefault(key, []).append(flow)
 
     def run(self, in_port: int, frame: Frame, live: Collection[int]) -> Passage:
         """Pass a frame through, while just these ports are live."""
@@ -110,23 +128,23 @@ class Pipeline:
 
     def tags_sought(self, lookup: Lookup, in_port: int, frame: Frame) -> Iterator[Tag]:
         """For each flow that some outer tag would have matched in this lookup, such a tag."""
+        for _, shelf in self._shelves(lookup.table, in_port):
+            for flow in chain.from_iterable(shelf.values()):
+                tag = Tag(flow.match.vlan or 0, flow.match.pcp or 0)
+                if _matches(flow.match, frame._replace(tags=(tag,)), lookup.metadata):
+                    yield tag
+
+    def _shelves(self, table: int, in_port: int) -> Iterator[tuple[_Shape, _Shelf]]:
         for port in (in_port, None):
-            for flows in self._flows.get((lookup.table, port), {}).values():
-                for flow in flows:
-                    tag = Tag(flow.match.vlan or 0, flow.match.pcp or 0)
-                    tagged = Frame(frame.eth_dst, (tag,), frame.eth_type)
-                    if _matches(flow.match, tagged, lookup.metadata):
-                        yield tag
+            yield from self._flows.get((table, port), {}).items()
 
     def _best(self, table: int, in_port: int, frame: Frame, metadata: int) -> list[Flow]:
         """The matching flows of the highest priority."""
-        vlan, mac = frame.tags[0].id if frame.tags else UNTAGGED, frame.eth_dst
+        vlan = frame.tags[0].id if frame.tags else UNTAGGED
         found = [
             flow
-            for port in (in_port, None)
-            if (shelf := self._flows.get((table, port)))
-            for key in ((vlan, mac), (vlan, None), (None, mac), (None, None))
-            for flow in shelf.get(key, ())
+            for shape, shelf in self._shelves(table, in_port)
+            for flow in shelf.get(shape.key(vlan, frame.eth_dst, metadata), ())
             if _matches(flow.match, frame, metadata)
         ]
         top = max((flow.priority for flow in found), default=0)
@@ -163,8 +181,11 @@ class Pipeline:
 
 def refusal(flow: Flow, tables: Tables) -> str | None:
     """Why a switch that holds these groups and meters would not accept the flow, if so."""
-    if flow.meter is not None and flow.meter not in tables.meters:
-        return f"meter {flow.meter} is missing"
+    if flow.meter is not None:
+        if (meter := tables.meters.get(flow.meter)) is None:
+            return f"meter {flow.meter} is missing"
+        if meter.kbps < 1 or meter.burst_kbit < 1:
+            return f"meter {flow.meter} needs a rate and a burst above zero"
     if flow.goto is not None and flow.goto <= flow.table:
         return "a flow can only go to a later table"
     match = flow.match

@@ -1,24 +1,27 @@
 """The app in a process of its own, since eventlet must not patch pytest's."""
 
+import os
 import pickle
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
-from tests.support import ROOT
+#: Where `make setup` puts Ryu itself, apart from the packages that HALO needs.
+RYU = Path(os.environ.get("HALO_RYU_PATH") or Path(sys.prefix, "ryu"))
+UNDER_RYU = {"HALO_OPENFLOW": "ryu", "PYTHONPATH": str(RYU)}
 
 
 class Remote:
     """Stands for `Switches`, and for the extra methods of `served.Served`."""
 
-    def __init__(self, wiring, listen, **options):
+    def __init__(self, wiring, listen, *, ryu=False, **options):
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "tests.apps.openflow.served"],
+            [sys.executable, Path(__file__).with_name("served.py")],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            cwd=ROOT,
+            env=os.environ | (UNDER_RYU if ryu else {}),
         )
         try:
             self.start(wiring, listen, **options)

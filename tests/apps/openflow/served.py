@@ -7,7 +7,7 @@ import gc
 import pickle
 import sys
 
-from eventlet.hubs import trampoline
+from eventlet.hubs import get_hub, trampoline
 from greenlet import greenlet
 
 from apps.openflow.framework import App, controller, hub
@@ -43,6 +43,10 @@ class Served:
 
     def census(self):
         """How many connections, green threads and objects are alive."""
+        timers = get_hub()  # It drops cancelled timers only once it has a thousand.
+        timers.prepare_timers()
+        timers.timers[:] = sorted(entry for entry in timers.timers if not entry[1].called)
+        timers.timers_canceled = 0
         gc.collect()
         alive = gc.get_objects()
         kinds = (controller.Datapath, greenlet)

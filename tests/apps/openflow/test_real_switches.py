@@ -1,4 +1,4 @@
-"""The app and the tracer against Open vSwitch. Set HALO_OPENFLOW=ryu to run them under Ryu."""
+"""The app and the tracer against Open vSwitch."""
 
 import os
 import re
@@ -28,7 +28,7 @@ from controller.rules.model import (
 from controller.rules.pipeline import Frame, Tag, refusal
 from controller.rules.tracer import Tracer
 from emulation.testbed import Testbed
-from tests.apps.openflow.remote import Remote
+from tests.apps.openflow.remote import RYU, Remote
 from tests.ovs import OFCTL, assert_tracer_agrees, assert_traces_agree, beside_switches, load_tables
 from tests.ring import BLUE, NETWORK, RED, cabled_tables
 
@@ -37,7 +37,7 @@ pytestmark = pytest.mark.testbed
 WIRING = wire(NETWORK)
 TAGGED = Match(vlan=0, vlan_mask=0)
 UNUSUAL = [
-    Meter(9, 1, 0),
+    Meter(9, 1, 1),
     Group(90, ()),
     Group(91, (Bucket(2, ()),)),
     Flow(7, 0, Match()),
@@ -107,7 +107,6 @@ def held(app):
 
 
 def test_every_kind_of_rule_reads_back_as_sent(app):
-    assert app.framework().startswith(os.environ.get("HALO_OPENFLOW", "os_ken"))
     app.update({"A": UNUSUAL})
     assert held(app) == with_unusual()
     changed = [
@@ -170,7 +169,9 @@ def test_audit_puts_right_whatever_was_done_by_hand(app, testbed):
         ("add-flow", "table=2,priority=99,reg3=7,actions=normal"),
         ("add-flow", "table=2,priority=5,hard_timeout=900,actions=flood"),
     )
-    by_hand(testbed, "C", ("mod-meter", "meter=1,kbps,burst,stats,band=type=drop,rate=1"))
+    by_hand(
+        testbed, "C", ("mod-meter", "meter=1,kbps,burst,stats,band=type=drop,rate=1,burst_size=1")
+    )
     # OpenFlow 1.3 reads this match back as a looser one, by which it cannot be deleted strictly.
     by_hand(testbed, "D", ("add-flow", "table=3,priority=3,vlan_tci=0,actions=drop"))
     assert len(app.read("B").foreign) == 7
@@ -268,3 +269,20 @@ def test_lldp_hears_the_far_ends_and_names_a_miswired_port(running_app):
     told = [event.text for event in app.events(Kind.MISWIRED, 4) if event.kind is Kind.MISWIRED]
     assert "port 2 of C (link cd) should lead to port 2 of D, but leads to port 3 of B" in told
     assert app.audit() == {}
+
+
+@pytest.mark.skipif(not RYU.is_dir() and os.environ.get("CI") != "true", reason="Ryu is absent")
+def test_the_same_app_runs_under_ryu_itself(running_app, testbed):
+    app = running_app(ryu=True)
+    assert app.framework() == "ryu.base.app_manager"
+    app.replace(with_unusual())
+    app.wait_ready(10)
+    assert held(app) == with_unusual()
+    by_hand(testbed, "B", ("add-flow", "ip,actions=normal"))
+    assert list(app.audit()) == ["B"]
+    with pytest.raises(SwitchError, match="BAD_OUT_GROUP"):
+        app.update({"B": [Flow(5, 1, Match(), (ToGroup(404),))]})
+    testbed.cut(["ab"])
+    app.events(Kind.LINK_DOWN)
+    assert app.down_links() == {"ab"}
+    testbed.repair()
