@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -40,7 +41,7 @@ def import_network(
     elif output:
         print(f"Wrote {output}: {_size(network)}.")
     else:
-        print(as_yaml(network), end="")
+        sys.stdout.buffer.write(as_yaml(network).encode())  # UTF-8 in any locale, as files are.
 
 
 def info(

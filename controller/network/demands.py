@@ -2,11 +2,10 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from math import ceil, comb
 from random import Random
-from unicodedata import normalize
 
 from controller.errors import BadInput
 from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
@@ -14,7 +13,7 @@ from controller.network.model import Demand, Network
 from controller.network.readers.detect import about, kind_of, read_any, within
 from controller.network.readers.draft import Traffic
 from controller.network.readers.table import ENDS, Columns, read_table
-from controller.network.readers.values import Warn, at, counted, ignore, number, whole
+from controller.network.readers.values import Warn, at, counted, ignore, node_finder, number, whole
 from controller.network.sources import find
 from controller.network.text import read_text
 
@@ -63,20 +62,8 @@ def random_demands(network: Network, seed: int) -> Iterator[Demand]:
     return stream()
 
 
-def _node_finder(network: Network) -> Callable[[str], str]:
-    """Finds a node whichever way its accents are composed, and whatever blanks surround it."""
-    plain = {normalize("NFKC", node).strip(): node for node in network.nodes}
-
-    def node(name: str) -> str:
-        if name in network.domain_of:
-            return name
-        return plain.get(normalize("NFKC", name)) or network.require_node(name)
-
-    return node
-
-
 def _from_table(text: str, network: Network, warn: Warn) -> list[Demand]:
-    node = _node_finder(network)
+    node = node_finder(network.domain_of)
     demands: list[Demand] = []
     for line, cells in read_table(text, _COLUMNS, ("count", "units"), network.domain_of, warn):
         with at(line):
@@ -98,7 +85,7 @@ def _from_traffic(
     """A lightpath runs both ways, so a pair needs what its busier direction does."""
     if not traffic:
         raise BadInput("it holds no demands; give all-pairs, random:N or a CSV file")
-    node = _node_finder(network)
+    node = node_finder(network.domain_of)
     offered: dict[tuple[str, str], float] = defaultdict(float)
     for source, target, where, volume in traffic:
         if volume and source != target:

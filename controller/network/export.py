@@ -17,7 +17,7 @@ class _Dumper(yaml.SafeDumper):
 
 def as_yaml(network: Network) -> str:
     """One line for each domain, link and place."""
-    root = _Dumper(None, sort_keys=False).represent_data(network.full_form())  # type: ignore[arg-type]
+    root = yaml.representer.SafeRepresenter(sort_keys=False).represent_data(network.full_form())
     for key, section in root.value:
         if isinstance(section, yaml.CollectionNode):
             for entry in section.value:

@@ -4,10 +4,12 @@ from controller.errors import BadInput
 
 MAX_BYTES = 32 * 2**20
 MAX_NESTING = 64
+#: Values in a YAML or GML file, elements in an XML file, or lines in a table.
+MAX_VALUES = 1_000_000
 #: Values that the aliases of one YAML file may stand for, all told.
-MAX_ALIASED = 1_000_000
+MAX_ALIASED = 500_000
 MAX_NODES = 20_000
-MAX_LINKS = 200_000
+MAX_LINKS = 50_000
 #: The most that `--domains` makes.
 MAX_DOMAINS = 500
 MAX_DEMANDS = 1_000_000

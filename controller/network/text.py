@@ -24,7 +24,7 @@ _NOT_TEXT = {
 #: What another code page tends to look like when it is read as Windows-1252: a run of accents,
 #: a capital or a symbol within a word, or a byte that means nothing.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f\xa0]{3}|[a-zß-ÿ][À-ÖØ-ÞŠŒŽŸ]|[\ufffdƒ†‡ˆ‰˜¤¦¨¯¸]"
+    r"[^\x00-\x7f\xa0]{3}|[a-zß-ÿ][À-ÖØ-ÞŠŒŽŸ]|[A-Z][À-ÖØ-ÞŠŒŽŸ][a-z]|[\ufffdƒ†‡ˆ‰˜¤¦¨¯¸]"
     r"|[¡-¦¨-¬¯±-´¶¹¼-¾‚„…‹›™][^\W\d]|[^\W\d][¡-©¬¯±³¶¹¼-¿‚„‹›÷]"
 )
 

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from controller.errors import BadInput
-from controller.network.limits import MAX_ALIASED, MAX_NESTING
+from controller.network.limits import MAX_ALIASED, MAX_NESTING, MAX_VALUES, require_within
 from controller.network.readers.values import TOO_DEEP, Flaw, Trail, shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -44,6 +44,7 @@ class _Builder:
             return self._alias(str(event.anchor), line)
         before = self.size
         self.size += 1
+        require_within(self.size, MAX_VALUES, "values")
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
@@ -61,6 +62,7 @@ class _Builder:
 
     def _mapping(self, trail: Trail) -> dict[str, Any]:
         found: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
         for event in self._items():
             line = event.start_mark.line + 1
             key = self._value(event, (*trail, -1))
@@ -69,10 +71,12 @@ class _Builder:
             if key in found:
                 raise Flaw(f"the key {shown(key)} appears twice; keep one", line)
             self.lines[(*trail, key)] = line
-            found[key] = self._value(next(self.events), (*trail, key))
-        if isinstance(found.get("<<"), dict):
-            return {**found.pop("<<"), **found}
-        return found
+            value = self._value(next(self.events), (*trail, key))
+            if key == "<<" and isinstance(value, dict) and not getattr(event, "style", None):
+                merged |= value
+            else:
+                found[key] = value
+        return merged | found
 
     def _alias(self, anchor: str, line: int) -> Any:
         if anchor not in self.anchors:
@@ -90,11 +94,14 @@ def parse_yaml(text: str) -> Any:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and has its own limit.
+            raise Flaw(TOO_DEEP, line) from None
         cause = f"broken YAML: {error.problem}"
         if error.context_mark:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        if "\t" in "".join(text.split("\n")[line - 1 : line]):
-            cause += "; indent with spaces, not tabs"
+        nearby = "".join(text.split("\n")[max(0, line - 2) : line])
+        if "\t" in nearby or "\xa0" in nearby:
+            cause += "; use plain spaces, not tabs or no-break spaces"
         raise Flaw(cause, line) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(0, text.find(chr(error.character)))) + 1
@@ -134,7 +141,7 @@ def parse_json(text: str) -> Any:
 
 def parse_document(text: str) -> Any:
     """JSON where the text starts as JSON does, and YAML otherwise."""
-    if not re.match(r'\s*(\{\s*["}]|\[)', text):
+    if not re.match(r'\s*(\{\s*["}/]|\[)', text):
         return parse_yaml(text)
     try:
         return parse_json(text)

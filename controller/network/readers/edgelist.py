@@ -2,6 +2,7 @@
 
 import re
 
+from controller.network.limits import MAX_LINKS, require_within
 from controller.network.readers.draft import LENGTHS, Draft, Node
 from controller.network.readers.table import ENDS, Columns, read_table
 from controller.network.readers.values import Warn
@@ -18,6 +19,7 @@ _LENGTH = re.compile(rf"'(?:{'|'.join(_COLUMNS['km'])})': ([-+.\de]+)")
 
 
 def read(text: str, warn: Warn) -> Draft:
+    require_within(text.count("\n"), 4 * MAX_LINKS, "lines for a list of links")
     text = _DICT.sub(lambda row: " " + "".join(_LENGTH.findall(row[0])[:1]), text)
     draft = Draft()
     nodes: dict[str, Node] = {}

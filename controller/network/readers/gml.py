@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from controller.errors import BadInput
-from controller.network.limits import MAX_NESTING
+from controller.network.limits import MAX_NESTING, MAX_VALUES, require_within
 from controller.network.readers.draft import Draft
 from controller.network.readers.values import TOO_DEEP, Flaw, shown
 
@@ -60,7 +60,8 @@ def _parse(text: str) -> list[_Entry]:
     entries: list[_Entry] = []
     around: list[list[_Entry]] = []
     tokens = _tokens(text)
-    for key, line in tokens:
+    for count, (key, line) in enumerate(tokens):
+        require_within(count, MAX_VALUES, "values")
         if key == "]" and around:
             entries = around.pop()
             continue

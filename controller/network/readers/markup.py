@@ -10,7 +10,7 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from controller.network.limits import MAX_NESTING
+from controller.network.limits import MAX_NESTING, MAX_VALUES, require_within
 from controller.network.readers.values import TOO_DEEP, Flaw
 
 
@@ -45,6 +45,7 @@ class Element:
 class _Builder:
     def __init__(self) -> None:
         self.open = [Element("", {}, 0)]
+        self.count = 0
         self.parser = DefusedXMLParser(target=self)
         self.expat = self.parser.parser
 
@@ -52,6 +53,8 @@ class _Builder:
         element = Element(tag.rpartition("}")[2], attributes, self.expat.CurrentLineNumber)
         if len(self.open) > MAX_NESTING:
             raise Flaw(TOO_DEEP, element.line)
+        self.count += 1
+        require_within(self.count, MAX_VALUES, "elements")
         self.open[-1].children.append(element)
         self.open.append(element)
 

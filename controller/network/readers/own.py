@@ -1,6 +1,6 @@
 """Our own format. It is strict: what is wrong is refused, never mended."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from controller.errors import BadInput, unknown
@@ -21,6 +21,7 @@ from controller.network.readers.values import (
     made_unique,
     mapping,
     name,
+    node_finder,
     number,
     sequence,
     shown,
@@ -108,9 +109,10 @@ def _links(
         entries = sequence(form, "'links'")
         require_within(len(entries), MAX_LINKS, "links")
     links, given = [], set()
+    find = node_finder(nodes) if nodes else str
     for index, entry in enumerate(entries):
         with at((*trail, index)):
-            link = _link(entry, wavelengths, nodes, (*trail, index))
+            link = _link(entry, wavelengths, find, (*trail, index))
             if link.id and link.id in given:
                 raise BadInput(f"two links have the id {link.id!r}; rename one")
         given.add(link.id)
@@ -125,7 +127,7 @@ def with_ids(links: list[Link]) -> tuple[Link, ...]:
     return tuple(Link(link.id or next(ids), link.ends, link.wavelengths, link.km) for link in links)
 
 
-def _link(entry: Any, wavelengths: int, nodes: Collection[str], trail: Trail) -> Link:
+def _link(entry: Any, wavelengths: int, find: Callable[[str], str], trail: Trail) -> Link:
     form = entry if isinstance(entry, dict) else {"ends": entry}
     form = _fields(form, ("ends", "id", "km", "wavelengths"), trail)
     ends = form.get("ends")
@@ -134,11 +136,12 @@ def _link(entry: Any, wavelengths: int, nodes: Collection[str], trail: Trail) ->
             f"a link needs two ends, not {shown(ends)}; write [A, B] or {{ends: [A, B], km: 120}}"
         )
     a, b = (name(end, "a link's end") for end in ends)
+    try:
+        a, b = find(a), find(b)
+    except BadInput as error:
+        raise BadInput(f"{error}\nEvery node must be listed under 'domains'.") from None
     if a == b:
         raise BadInput(f"a link joins {a!r} to itself; remove it")
-    for end in (a, b):
-        if nodes and end not in nodes:
-            raise BadInput(f"{unknown('node', end, nodes)}\nEvery node must be in a domain.")
     with at((*trail, "id")):
         link_id = name(form["id"], "a link's id", 3 * MAX_NAME) if "id" in form else ""
     with at((*trail, "km")):
@@ -148,14 +151,12 @@ def _link(entry: Any, wavelengths: int, nodes: Collection[str], trail: Trail) ->
 
 
 def _places(form: object, nodes: Collection[str], trail: Trail) -> dict[str, Place]:
-    places = {}
+    places, find = {}, node_finder(nodes)
     with at(trail):
         listed = mapping(form, "'places'")
     for key, entry in listed.items():
         with at((*trail, key)):
-            node = name(key, "a node")
-            if node not in nodes:
-                raise unknown("node", node, nodes)
+            node = find(name(key, "a node"))
             place = _fields(mapping(entry, "a place"), Place._fields, (*trail, key))
             places[node] = Place(
                 number(place.get("lon"), "lon", -180, 360), number(place.get("lat"), "lat", -90, 90)

@@ -2,13 +2,16 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from io import StringIO
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from controller.errors import BadInput
+from controller.network.limits import MAX_VALUES, require_within
 from controller.network.readers.values import Flaw, Warn, counted, folded, shown, some
 
 #: For each column, the titles that it goes by, as `folded` spells them, the most telling first.
@@ -22,6 +25,8 @@ _DELIMITERS = "\t;|, "
 #: How far down the header is sought, and how many rows decide the delimiter.
 _SAMPLE = 50
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?(km)?", re.IGNORECASE)
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PADDING = re.compile(r"['’\s]|km$", re.IGNORECASE)
 
 
 class NoTable(BadInput):
@@ -50,6 +55,7 @@ def read_table(
     Without a header, the cells are the first three columns. `known` holds names that are
     nodes even though they start as a comment does.
     """
+    require_within(text.count("\n"), MAX_VALUES, "lines")
     delimiter, header = _layout(text, columns)
     lines = _without_comments(list(_split(text, delimiter)), known)
     if header:
@@ -61,6 +67,7 @@ def read_table(
         width = len(header.cells)
     else:
         places = {column: place for place, column in enumerate(list(columns)[:3])}
+        _refuse_half_a_header(lines, known)
         lines, width = _without_preamble(lines, known, warn), 3
     rows = [_row(line, places, width) for line in lines]
     for column in numeric:
@@ -92,12 +99,14 @@ def _layout(text: str, columns: Columns) -> tuple[str, _Line | None]:
     """The delimiter that yields a header, or else the one that yields the most sound rows."""
     samples = {each: list(islice(_split(text, each), 4 * _SAMPLE)) for each in _DELIMITERS}
     for delimiter, lines in samples.items():
+        among_rows = False
         for line in lines[:_SAMPLE]:
             cells = line.cells[1:] if delimiter == " " and line.cells[0] == "#" else line.cells
-            if _is_header(cells, columns, delimiter, line.commented):
+            plain = {folded(cell) for cell in cells}.issuperset(ENDS)
+            if _is_header(cells, columns, delimiter, line.commented) and (plain or not among_rows):
                 return delimiter, _Line(line.number, cells)
             if len(cells) > 2 and _is_sound(cells) and not line.commented and delimiter != " ":
-                break
+                among_rows = True
 
     def score(delimiter: str) -> int:
         lines = samples[delimiter]
@@ -161,9 +170,23 @@ def _places(header: _Line, columns: Columns, warn: Warn) -> dict[str, int]:
     return places
 
 
+def _refuse_half_a_header(lines: list[_Line], known: Collection[str]) -> None:
+    """A header with one end misspelt or missing must not pass for a title or a row."""
+    seen = Counter(cell for line in lines for cell in line.cells)
+    for number, cells in lines[:_SAMPLE]:
+        if any(map(_NUMERIC.fullmatch, cells[1:])):
+            return
+        titles = {folded(cell) for cell in cells if cell not in known and seen[cell] == 1}
+        if len(cells) > 1 and len(absent := [end for end in ENDS if end not in titles]) == 1:
+            raise Flaw(f"the header has no column {absent[0]!r}, only {some(cells)}", number)
+
+
 def _without_preamble(lines: list[_Line], known: Collection[str], warn: Warn) -> list[_Line]:
     """Drop what stands above a table with no header: titles, and counts of nodes and links."""
     first = next((at for at, line in enumerate(lines) if _is_sound(line.cells)), len(lines))
+    nodes = {*known, *(cell for line in lines[first:] for cell in line.cells[:2])}
+    while first and len(above := lines[first - 1].cells) == 3 and not nodes.isdisjoint(above[:2]):
+        first -= 1  # No title, but a row with a bad number.
     if len(lines) - first > 2 and not any(cell in known for cell in lines[first].cells):
         top, rest = lines[first].cells, [line.cells for line in lines[first + 1 :]]
         names = {name for cells in rest for name in cells[:2]}
@@ -210,7 +233,7 @@ def _row(line: _Line, places: Mapping[str, int], width: int) -> Row:
 
 def _respell(rows: list[Row], column: str, delimiter: str) -> None:
     """A column has one decimal mark. `1,234` is read only where its other numbers show which."""
-    typed = [re.sub(r"['’\s]|(?<=\d)\s*km$", "", row.cells[column], flags=re.I) for row in rows]
+    typed = [_PADDING.sub("", normalize("NFKC", row.cells[column])) for row in rows]
     marks = {mark for text in typed if (mark := _decimal_mark(text))}
     for row, text in zip(rows, typed, strict=True):
         if not _NUMERIC.fullmatch(text):
@@ -218,10 +241,12 @@ def _respell(rows: list[Row], column: str, delimiter: str) -> None:
         mark = _decimal_mark(text)
         if not mark and len(marks) == 1:
             (mark,) = marks
-        elif not mark and ("," in text or ("." in text and (delimiter == ";" or marks))):
+        elif _AMBIGUOUS.fullmatch(text) and ("," in text or delimiter == ";" or marks):
+            decimal = text.replace(",", ".")
+            decimal = f"{float(decimal):g}" if text.endswith("0") else f"{decimal}0"
             raise Flaw(
                 f"{shown(text)} may have a decimal mark or a thousands mark; "
-                f"write {re.sub('[.,]', '', text)} or {text.replace(',', '.')}0",
+                f"write {re.sub('[.,]', '', text)} or {decimal}",
                 row.line,
             )
         integer, point, fraction = text.partition(mark or ".")
@@ -232,7 +257,7 @@ def _respell(rows: list[Row], column: str, delimiter: str) -> None:
 def _decimal_mark(text: str) -> str | None:
     """The decimal mark that this number shows its writer to use, if it shows one."""
     found = re.findall("[.,]", text)
-    if not found or re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
+    if not found or _AMBIGUOUS.fullmatch(text):
         return None
     if len(found) > 1 and len(set(found)) == 1:
         return "," if found[0] == "." else "."

@@ -1,12 +1,13 @@
 """Names and numbers as files spell them, and the error that says where one is wrong."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from math import isfinite
 from typing import Any
+from unicodedata import normalize
 
-from controller.errors import BadInput
+from controller.errors import BadInput, unknown
 from controller.network.limits import MAX_NAME, MAX_NESTING
 
 Warn = Callable[[str], None]
@@ -111,6 +112,19 @@ def sequence(value: object, what: str) -> list[Any]:
     if not isinstance(value, list | tuple):
         raise BadInput(f"{what} must be a list, not {shown(value)}")
     return list(value)
+
+
+def node_finder(nodes: Collection[str]) -> Callable[[str], str]:
+    """Finds a node as typed, or else with its accents composed or its blanks typed another way."""
+    plain = {normalize("NFKC", node).strip(): node for node in nodes}
+
+    def find(typed: str) -> str:
+        found = typed if typed in nodes else plain.get(normalize("NFKC", typed).strip())
+        if found is None:
+            raise unknown("node", typed, nodes)
+        return found
+
+    return find
 
 
 def made_unique(wanted: list[str], taken: Iterable[str] = ()) -> list[str]:

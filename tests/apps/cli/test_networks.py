@@ -1,0 +1,63 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import halo, halo_json
+
+UNTIDY = """domains: {West: [A, B, Zürich], East: [C, D, Lone]}
+links: [[A, B], [B, C], [C, D], [D, A], [C, D], [A, Zürich]]
+"""
+
+
+@pytest.fixture
+def untidy(tmp_path):
+    (tmp_path / "untidy.yaml").write_text(UNTIDY, "utf-8")
+    return tmp_path / "untidy.yaml"
+
+
+def test_info_says_what_limits_protection(untidy):
+    wanted = {"nodes": 6, "links": 6, "domains": 2, "components": 2, "bridges": ["A-Zürich"]}
+    assert wanted.items() <= halo_json("info", untidy).items()
+    told = halo("info", untidy).stdout
+    assert "1 bridge, which nothing can protect: A-Zürich" in told
+    assert "West has 1 bridge of its own, which only other domains can protect: A-B" in told
+    assert "East falls into 2 parts" in told and "outside it: Lone" in told
+
+
+def test_an_ascii_locale_loses_no_name(untidy):
+    assert "Zürich" in halo("import", untidy, env={"PYTHONIOENCODING": "ascii"}).stdout
+    assert r"Z\xfcrich" in halo("info", untidy, env={"PYTHONIOENCODING": "ascii"}).stdout
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "json"])
+def test_import_writes_what_it_reads(untidy, suffix):
+    saved = untidy.with_name(f"saved.{suffix}")
+    form = halo_json("import", untidy, "--wavelengths", 4, "-o", saved)
+    assert halo_json("import", saved) == form and form["wavelengths"] == 4
+
+
+def test_a_failed_import_leaves_the_folder_as_it_was(untidy):
+    assert "did you mean 'njlata'" in halo("import", "njlta", "-o", untidy, status=2).stderr
+    untidy.with_name("folder.yaml").mkdir()
+    halo("import", "njlata", "-o", untidy.with_name("folder.yaml"), status=2)
+    assert untidy.read_text("utf-8") == UNTIDY
+    assert sorted(path.name for path in untidy.parent.iterdir()) == ["folder.yaml", "untidy.yaml"]
+
+
+def test_domains_are_the_same_on_every_run():
+    one, other = (
+        halo("import", "europe-regions", "--domains", 5, env={"PYTHONHASHSEED": seed}).stdout
+        for seed in "12"
+    )
+    assert one == other and "D5:" in one
+
+
+def test_reading_loads_no_heavy_library():
+    script = """
+import sys
+from controller.network.demands import load_demands
+from controller.network.load import load_network
+load_demands("random:5", load_network("us-regions", domains=2), seed=0)
+print(*{"networkx", "numpy", "pydantic"} & set(sys.modules))"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"
