@@ -5,9 +5,9 @@ import sys
 
 import typer
 
-from apps.cli import live, services
+from apps.cli import drill, live, services
 from apps.cli.networks import import_network, info
-from apps.cli.plan import plan
+from apps.cli.plan import plan, wattages
 from controller.errors import BadInput, HaloError
 
 app = typer.Typer(
@@ -18,7 +18,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(drill.demo)
+app.command()(drill.drill)
 app.command("plan")(plan)
+app.command()(wattages)
 app.command("import")(import_network)
 app.command("info")(info)
 for command in (live.up, live.down, live.status, live.connect, live.disconnect, live.show):

@@ -19,11 +19,13 @@ from apps.cli.output import emit, progress, table, warn
 from apps.cli.scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
+    from controller.network.model import Json
     from controller.planning.plan import Plan
     from controller.schemes.options import Options
 
 #: A person gets this many rows of a list, and `--json` gets all.
 _ROWS = 25
+_PAPER = (("saved", 0), ("ratio", 3), ("watts_per_unit", 1))
 
 
 @with_scheme_options
@@ -49,6 +51,13 @@ def plan(
     report(planner.plan(), as_json=as_json)
 
 
+def wattages() -> None:
+    """Print the default wattages, as a file to edit and give to --wattages."""
+    from controller.grooming.wattages import Wattages
+
+    print(Wattages().as_text())
+
+
 def report(plan: Plan, *, as_json: bool, live: bool = False) -> None:
     for warning in plan.warnings:
         warn(warning)
@@ -56,6 +65,9 @@ def report(plan: Plan, *, as_json: bool, live: bool = False) -> None:
         emit(plan.document(live=live))
         return
     _lightpaths(plan, live)
+    if plan.grooms:
+        _circuits(plan, live)
+        _power(plan.power().document())
     _cycles(plan)
     _gaps(plan)
     summary = plan.summary()
@@ -84,6 +96,33 @@ def _lightpaths(plan: Plan, live: bool) -> None:
         table(["id", "working path", "longest detour", "switching µs", *["state"] * live], rows)
         _more(len(plan.lightpaths) - len(shown))
         print()
+
+
+def _circuits(plan: Plan, live: bool) -> None:
+    shown = plan.circuits if live else plan.circuits[:_ROWS]
+    rows = [
+        [c.id, c.units, " > ".join(c.nodes), ", ".join(path.id for path in c.carriers)]
+        for c in shown
+    ]
+    if rows:
+        table(["circuit", "units", "groomed at", "lightpaths"], rows)
+        _more(len(plan.circuits) - len(shown))
+        print()
+
+
+def _power(power: Json) -> None:
+    def row(name: str, part: Json, watts: float) -> list[str]:
+        paper = [f"{part[key]:.{digits}f}" if key in part else "" for key, digits in _PAPER]
+        return [name, *(f"{w:.0f}" for w in (*part["equipment"].values(), watts)), *paper]
+
+    rows = [row(name, part, part["consumed"]) for name, part in power["domains"].items()]
+    rows.append(
+        row("(between domains)", power["between_domains"], power["between_domains"]["watts"])
+    )
+    rows.append(row("(network)", power, power["watts"]))
+    kinds = (kind.replace("_", " ") for kind in power["equipment"])
+    table(["watts", *kinds, "total", "saved", "ratio", "for each unit"], rows)
+    print()
 
 
 def _cycles(plan: Plan) -> None:

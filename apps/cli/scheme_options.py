@@ -6,11 +6,13 @@ import inspect
 from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from apps.cli.options import Seed
+from apps.cli.output import warn
 
 if TYPE_CHECKING:
     from controller.schemes.options import Options
@@ -34,6 +36,11 @@ class Reserve(StrEnum):
 class Gateways(StrEnum):
     best = "best"
     random = "random"
+
+
+class Objective(StrEnum):
+    ratio = "ratio"
+    watts = "watts"
 
 
 def _flag(text: str, metavar: str = "N") -> Any:
@@ -65,7 +72,16 @@ def _options(
         bool | None,
         typer.Option(help="Let controllers reroute what is down; by default all but `none`."),
     ] = None,
+    alpha: Annotated[float, _flag("Grooming: the weight of load against hops.", "X")] = 0.5,
+    objective: Annotated[
+        Objective, typer.Option(help="Grooming: the paper's cost, or the least added power.")
+    ] = Objective.ratio,
+    protect: Annotated[str | None, _flag("Grooming: protect with this scheme.", "SCHEME")] = None,
+    transceivers: Annotated[int | None, _flag("Grooming: at most so many at a node.")] = None,
+    wattages: Annotated[Path | None, _flag("Grooming: see `halo wattages`.", "FILE")] = None,
+    unit_kbps: Annotated[int, _flag("Grooming: what a meter allows for each unit.")] = 1000,
 ) -> Options:
+    from controller.grooming.wattages import Wattages, read_wattages
     from controller.schemes.options import Options
     from controller.schemes.timing import Timing
 
@@ -79,6 +95,12 @@ def _options(
         timing=Timing(detect_us, process_us, cross_connect_us, propagate_us, by_length),
         time_limit=time_limit,
         restore=restore,
+        alpha=alpha,
+        objective=objective.value,
+        protect=protect,
+        transceivers=transceivers,
+        wattages=read_wattages(wattages, warn) if wattages else Wattages(),
+        unit_kbps=unit_kbps,
     )
 
 

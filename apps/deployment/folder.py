@@ -39,8 +39,13 @@ class Folder:
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
 
-    def remember(self, network: Network, scheme: str, reserve: str, urls: list[str]) -> None:
-        facts = {"network": network.full_form(), "scheme": scheme, "reserve": reserve, "urls": urls}
+    def remember(self, network: Network, scheme: str, structure: object, urls: list[str]) -> None:
+        facts = {
+            "network": network.full_form(),
+            "scheme": scheme,
+            "structure": structure,
+            "urls": urls,
+        }
         write_private(self.record, json.dumps({"version": FORMAT_VERSION, **facts}))
         for name in ("facts", "network"):
             vars(self).pop(name, None)

@@ -14,7 +14,7 @@ from apps.services.home import Home
 from controller.errors import BadInput, HaloError, Unreachable
 from controller.network.model import Network
 from controller.schemes.options import Options
-from controller.schemes.registry import assign
+from controller.schemes.registry import assign, require_agreement
 from emulation import processes
 from emulation.testbed import Testbed, require_testbed
 
@@ -37,7 +37,7 @@ def up(
     """Return once every switch has its rules. On any failure nothing is left running."""
     from apps.services.config import write_split
 
-    assign(scheme, network.domains)
+    require_agreement(assign(scheme, network.domains).values(), options)
     require_testbed()
     require_idle(folder)
     _stop_controllers(folder)
@@ -47,7 +47,7 @@ def up(
     try:
         openflow = [f"unix:{path}" for path in sockets]
         write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
-        folder.remember(network, scheme, options.reserve, urls)
+        folder.remember(network, scheme, _structure(options), urls)
         members = [*folder.domains.values(), folder.parent]
         say(f"Starting {len(network.nodes)} switches, {len(sockets)} controllers and the parent")
         for member in members:
@@ -144,9 +144,9 @@ def _require_fit(folder: Folder, network: Network, scheme: str, options: Options
     if not folder.record.exists():
         return
     old = folder.network
-    same = (old.domains, old.links) == (network.domains, network.links)
+    same = (old.domains, old.links, old.units) == (network.domains, network.links, network.units)
     same = same and assign(folder.facts["scheme"], old.domains) == assign(scheme, old.domains)
-    if same and folder.facts["reserve"] == options.reserve:
+    if same and folder.facts["structure"] == _structure(options):
         return
     if any(map(_holds_lightpaths, folder.homes())):
         raise BadInput(
@@ -155,6 +155,11 @@ def _require_fit(folder: Folder, network: Network, scheme: str, options: Options
         )
     Testbed(folder.path).stop(forget=True)
     _forget(folder)
+
+
+def _structure(options: Options) -> list[str | None]:
+    """The options that stored channels depend on. Others may change from one `up` to the next."""
+    return [options.reserve, options.protect]
 
 
 def _holds_lightpaths(home: Home) -> bool:

@@ -111,8 +111,8 @@ class Operator:
                 c["nodes"]
                 for c in self._call(folder.parent, "GET", "topology", seconds=5)["layouts"]
             ]
-        timing = read_config(folder.parent.home.config, ParentConfig).options.timing
-        return Plan(folder.facts["scheme"], folder.network, views, cycles, timing)
+        options = read_config(folder.parent.home.config, ParentConfig).options
+        return Plan(folder.facts["scheme"], folder.network, views, cycles, options)
 
     def find_link(self, words: Sequence[str]) -> str:
         """The link that one id, or two nodes, name."""

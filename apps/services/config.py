@@ -18,7 +18,7 @@ from controller.network.readers.document import parse_document
 from controller.network.text import read_text
 from controller.network.wiring import Switch, wire
 from controller.schemes.options import Options
-from controller.schemes.registry import assign
+from controller.schemes.registry import assign, require_agreement
 
 FORMAT_VERSION = 1
 
@@ -111,6 +111,7 @@ def write_split(
 ) -> None:
     """Write each process's folder. The parent's url is first. An operator keeps their token."""
     schemes, wiring = assign(scheme, network.domains), wire(network)
+    require_agreement(schemes.values(), options)
     secrets = {}
     for part, url, address in zip(split(network), urls[1:], openflow, strict=True):
         home = Home.of_domain(root, part.name)

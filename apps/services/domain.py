@@ -21,10 +21,11 @@ from apps.services.serving import Service
 from apps.services.store import Store, StoreFailed
 from controller.errors import BadInput, Blocked, HaloError, Unreachable
 from controller.hierarchy import messages
-from controller.hierarchy.domain import IDENTITY, Domain
+from controller.hierarchy.domain import IDENTITY
 from controller.hierarchy.holdings import DomainRecord
-from controller.hierarchy.messages import Cover, Request
+from controller.hierarchy.messages import Request
 from controller.hierarchy.vetting import vet_orders, vet_retaps
+from controller.planning.roles import make_domain
 from controller.planning.view import View, view_of
 from controller.rules.rulebook import Rulebook
 
@@ -98,7 +99,7 @@ class DomainService(Service):
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that lie in the domain or cross it."""
-        segments = (s for s in self.domain.segments() if s.order.cover is not Cover.STAND_IN)
+        segments = self.domain.services()
         return [
             Listed(s.order.lightpath, s.order.entry.node, s.order.exit.node, s.whole)
             for s in segments
@@ -206,7 +207,7 @@ class DomainService(Service):
                     "the old file and release them, or move the store away"
                 )
             self._store.write({IDENTITY: identity})
-        domain = Domain(config.part, config.scheme, config.options)
+        domain = make_domain(config.part, config.scheme, config.options)
         domain.adopt(records)
         domain.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(config.switches)
@@ -286,5 +287,13 @@ class DomainService(Service):
 def _digest(config: DomainConfig) -> str:
     part = config.part
     links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
-    facts = [part.name, part.nodes, links, config.scheme, config.options.reserve]
+    facts = [
+        part.name,
+        part.nodes,
+        links,
+        part.units,
+        config.scheme,
+        config.options.reserve,
+        config.options.protect,
+    ]
     return sha256(json.dumps(facts).encode()).hexdigest()

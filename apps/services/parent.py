@@ -19,6 +19,7 @@ from controller.errors import BadInput, Blocked, Unreachable
 from controller.hierarchy.children import Children
 from controller.hierarchy.messages import Request
 from controller.hierarchy.parent import Atlas, Parent, ParentRecord, survey
+from controller.planning.roles import make_parent
 
 #: How often the parent looks for domains that are away, and for ones that it has never met.
 _RETRY_SECONDS, _FIRST_RETRY_SECONDS = 0.5, 0.1
@@ -73,7 +74,7 @@ class ParentService(Service):
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that the parent set up."""
-        paths = self.parent.lightpaths.values()
+        paths = self.parent.services().values()
         return [Listed(path.id, path.request.source, path.request.target) for path in paths]
 
     def connect(self, request: Request) -> Listed:
@@ -138,7 +139,7 @@ class ParentService(Service):
                 raise
 
     def _load(self, atlas: Atlas, *, writing: bool) -> Parent:
-        parent = Parent(Children(self._domains, _all_at_once), atlas, self.config.options)
+        parent = make_parent(Children(self._domains, _all_at_once), atlas, self.config.options)
         parent.store = self._store.write if writing else None
         parent.resume(self._store.read())
         self._parent = parent

@@ -33,7 +33,7 @@ class Backbone:
         return costs
 
     def adopt(self, lightpath: Lightpath) -> None:
-        for trunk, wavelength in zip(lightpath.route.trunks, lightpath.wavelengths, strict=True):
+        for trunk, wavelength in lightpath.channels():
             self.ledger.take_working(trunk, wavelength)
         for slot in lightpath.slots:
             self.cycles[slot.cycle].rings.adopt(slot)
@@ -42,7 +42,7 @@ class Backbone:
                 self.pool.adopt(lane)
 
     def cancel(self, lightpath: Lightpath) -> None:
-        for trunk, wavelength in zip(lightpath.route.trunks, lightpath.wavelengths, strict=False):
+        for trunk, wavelength in lightpath.channels():
             self.ledger.give_back(trunk, wavelength)
         for slot in lightpath.slots:
             self.cycles[slot.cycle].rings.leave(slot)

@@ -11,7 +11,7 @@ from controller.errors import BadInput, Blocked, Infeasible, OutOfStep, Reason, 
 from controller.hierarchy import stitching
 from controller.hierarchy.damage import is_down
 from controller.hierarchy.filling import delay, fill
-from controller.hierarchy.holdings import Counters, DomainRecord, Holding, Ride, Segment
+from controller.hierarchy.holdings import Counters, DomainRecord, Holding, Ride, Segment, Stretch
 from controller.hierarchy.messages import (
     Cover,
     End,
@@ -76,8 +76,9 @@ class Domain:
             scheme.bound if scheme.bound < inf else None,
             self.books.shares,
             veil.zones(scheme.delays.along),
-            veil.shown_trunks(with_lengths=scheme.options.timing.by_length),
+            veil.shown_trunks(),
             tuple(name for node, name in veil.gates.items() if node in self.books.mortal),
+            self.part.units,
         )
 
     def locate(self, node: str) -> Location | None:
@@ -151,7 +152,7 @@ class Domain:
         self._retap(message.retaps)
         keep = set(message.keys)
         unwanted = [key for key in self.held if key not in keep and not self._is_own(key)]
-        self._drop([*self._reserved, *unwanted])
+        self._drop([*self._awaiting_commit(), *unwanted])
         return tuple(key for key in message.keys if key not in self.held)
 
     # For the domain's own clients and operator.
@@ -159,34 +160,38 @@ class Domain:
     def connect(self, request: Request) -> str:
         """Set up a lightpath without the parent, and return its id."""
         check(request)
-        for segment in self.segments() if request.key else ():
+        for segment in self.services() if request.key else ():
             if segment.request and same_as_before(request, segment.request):
                 return segment.order.lightpath
         source, target = self._own(request.source), self._own(request.target)
         if self.veil.zone_of[source] != self.veil.zone_of[target]:
             raise Blocked(Reason.NO_ROUTE, "it needs other domains, so ask the parent")
         name = f"{self.name}-{self._counters.serial + 1}"
-        order = SegmentOrder(f"own {name}", name, End(source), End(target), vlan=request.vlan)
-        self._set_up(order, request)
+        self._set_up(self._order_for(name, request), request)
         return name
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath that lies wholly in this domain, whoever set it up."""
-        segments = [segment for segment in self.segments() if segment.order.lightpath == name]
+        segments = [segment for segment in self.services() if segment.order.lightpath == name]
         if not segments:
-            raise unknown("lightpath", name, (s.order.lightpath for s in self.segments()))
+            raise unknown("lightpath", name, (s.order.lightpath for s in self.services()))
         if not any(segment.whole for segment in segments):
             raise Infeasible(
                 f"lightpath {name} crosses other domains; ask the parent to release it"
             )
         self._drop([segment.order.key for segment in segments if segment.whole])
 
+    def services(self) -> list[Stretch]:
+        """The domain's parts of what clients have asked for."""
+        stretches = (holding for holding in self.held.values() if isinstance(holding, Stretch))
+        return [s for s in stretches if not s.order.carrier and s.order.cover is not Cover.STAND_IN]
+
     def segments(self) -> list[Segment]:
         return [holding for holding in self.held.values() if isinstance(holding, Segment)]
 
     def expire(self) -> None:
         """Drop the reservations that were already waiting when this was last called."""
-        if overdue := [key for key in self._reserved if key in self._overdue]:
+        if overdue := [key for key in self._awaiting_commit() if key in self._overdue]:
             self._drop(overdue)
         self._overdue = set(self._reserved)
 
@@ -197,7 +202,7 @@ class Domain:
 
     def restore(self) -> None:
         """Give each whole lightpath that is down a stand-in, and drop those no longer of use."""
-        whole = [s for s in self.segments() if s.whole and s.order.cover is Cover.OWN]
+        whole = [s for s in self.services() if isinstance(s, Segment) and s.whole]
         wanted = {
             _stand_in(s): s for s in whole if self._restores and is_down(s.booking, self.books)
         }
@@ -233,7 +238,7 @@ class Domain:
         holding = self.held.get(key)
         if isinstance(holding, Segment):
             return stitching.segment_switching(holding, self.books, self.held)
-        return stitching.ride_switching(holding) if holding else None
+        return stitching.ride_switching(holding) if isinstance(holding, Ride) else None
 
     def switchings(self) -> dict[str, Switching]:
         keys = [*(name for name, rings in self.books.rings.items() if rings.copies), *self.held]
@@ -255,14 +260,14 @@ class Domain:
     def _adopt(self, holding: Holding) -> None:
         if isinstance(holding, Segment):
             self.books.adopt(holding.booking)
-        else:
+        elif isinstance(holding, Ride):
             for lane in holding.lanes:
                 self.books.pool.adopt(lane)
 
     def _cancel(self, holding: Holding) -> None:
         if isinstance(holding, Segment):
             self.books.cancel(holding.booking)
-        else:
+        elif isinstance(holding, Ride):
             for lane in holding.lanes:
                 self.books.close(lane)
 
@@ -276,7 +281,7 @@ class Domain:
         return node
 
     def _is_own(self, key: str) -> bool:
-        return isinstance(holding := self.held.get(key), Segment) and holding.own
+        return isinstance(holding := self.held.get(key), Stretch) and holding.own
 
     def _is_out(self, segment: Segment) -> bool:
         return is_down(segment.booking, self.books) and _stand_in(segment) not in self.held
@@ -291,10 +296,21 @@ class Domain:
             raise Blocked(Reason.UNREACHABLE, "it is out of step with the parent")
         if isinstance(order, SegmentOrder) and order.vlan and order.cover is not Cover.STAND_IN:
             self._require_free_vlan(order)
-        holdings = fill(self.scheme, order)
+        holdings = self._take(order)
         for holding in holdings:
             self._reserved[holding.order.key] = holding
         return holdings
+
+    def _take(self, order: Order) -> list[Holding]:
+        return fill(self.scheme, order)
+
+    def _order_for(self, name: str, request: Request) -> SegmentOrder:
+        ends = End(self._own(request.source)), End(self._own(request.target))
+        return SegmentOrder(f"own {name}", name, *ends, vlan=request.vlan)
+
+    def _awaiting_commit(self) -> list[str]:
+        """The parent's reservations."""
+        return [k for k, held in self._reserved.items() if isinstance(held, Ride) or not held.own]
 
     def _require_free_vlan(self, order: SegmentOrder) -> None:
         def clients(of: SegmentOrder) -> set[str]:
@@ -307,7 +323,7 @@ class Domain:
 
     def _fill_own(self, order: SegmentOrder, request: Request | None) -> None:
         for holding in self._fill(order):
-            if isinstance(holding, Segment):
+            if isinstance(holding, Stretch):
                 holding.own, holding.request = True, request
 
     def _set_up(self, order: SegmentOrder, request: Request) -> None:
@@ -331,7 +347,7 @@ class Domain:
             if holding := self._reserved.pop(key, None) or self.held.pop(key, None):
                 self._cancel(holding)
                 self.books.changed.add(key)
-                if self.dark and (stand_in := self.held.pop(f"stand-in {key}", None)):
+                if stand_in := self.held.pop(f"stand-in {key}", None):
                     self._cancel(stand_in)
                     self.books.changed.add(stand_in.order.key)
         with suppress(Unreachable):  # A switch that is away is put right when it comes back.

@@ -1,14 +1,25 @@
 """The parent's record of a lightpath, and one attempt at setting it up."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from controller.capacity.pool import Lane
 from controller.capacity.rings import Slot
 from controller.hierarchy.messages import Order, Request, RideOrder, Tap
 from controller.hierarchy.routing import LooseRoute
+
+
+class Kind(StrEnum):
+    LIGHTPATH = "lightpath"
+    #: Unprotected, and only while the lightpath with its id is down.
+    STAND_IN = "stand-in"
+    #: A lightpath over one trunk, for circuits.
+    CARRIER = "carrier"
+    #: It holds no channels: its wavelengths are those of carriers.
+    CIRCUIT = "circuit"
 
 
 @dataclass(slots=True)
@@ -37,7 +48,16 @@ class Lightpath:
     wavelengths: list[int] = field(default_factory=list)
     slots: list[Slot] = field(default_factory=list)
     bypasses: list[Bypass] = field(default_factory=list)
-    stand_in: bool = False
+    kind: Kind = Kind.LIGHTPATH
+
+    @property
+    def stand_in(self) -> bool:
+        return self.kind is Kind.STAND_IN
+
+    def channels(self) -> Iterable[tuple[str, int]]:
+        """The working channels that are its own, as far as it has taken them."""
+        pairs = zip(self.route.trunks, self.wavelengths, strict=False)
+        return () if self.kind is Kind.CIRCUIT else pairs
 
     def segment_key(self, stay: int) -> str:
         return f"{self.stem}.{stay}"

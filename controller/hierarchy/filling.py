@@ -38,7 +38,8 @@ def delay(scheme: Scheme, holding: Holding) -> Delay:
     if isinstance(holding, Ride):
         along = scheme.delays.along
         return Delay(sum(along[link] for lane in holding.lanes for link in lane.path.links))
-    back = [scheme.delays.back[link] for link in holding.booking.path.links]
+    links = holding.booking.path.links if isinstance(holding, Segment) else ()
+    back = [scheme.delays.back[link] for link in links]
     return Delay(sum(back), min(back[0], back[-1]) if back else 0)
 
 

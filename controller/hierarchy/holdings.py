@@ -1,6 +1,6 @@
 """What a domain holds, and stores: each order with the channels that it was given."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from controller.capacity.books import Booking
 from controller.capacity.pool import Lane
@@ -9,9 +9,11 @@ from controller.hierarchy.messages import Request, RideOrder, SegmentOrder
 
 
 @dataclass(slots=True)
-class Segment:
+class Stretch:
+    """A zone's part of a lightpath or of a circuit."""
+
     order: SegmentOrder
-    booking: Booking
+    _: KW_ONLY
     #: What the client asked, if it asked the domain and not the parent.
     request: Request | None = None
     #: Whether the domain made it, so that the parent has no say over it.
@@ -19,8 +21,20 @@ class Segment:
 
     @property
     def whole(self) -> bool:
-        """Whether it is all of its lightpath."""
+        """Whether there is no more of it elsewhere."""
         return self.order.entry.hop is None and self.order.exit.hop is None
+
+
+@dataclass(slots=True)
+class Segment(Stretch):
+    booking: Booking
+
+
+@dataclass(slots=True)
+class Circuit(Stretch):
+    #: The keys of the lightpaths that it takes, from its entry to its exit.
+    carriers: list[str]
+    meter: int
 
 
 @dataclass(slots=True)
@@ -36,7 +50,9 @@ class Counters:
     ticket: int = 0
     #: How many lightpaths clients have had of the domain itself.
     serial: int = 0
+    #: How many it has lit to carry circuits.
+    carriers: int = 0
 
 
-Holding = Segment | Ride
+Holding = Segment | Circuit | Ride
 DomainRecord = Holding | RingsRecord | Counters

@@ -57,6 +57,8 @@ class Outline:
     trunks: tuple[Link, ...]
     #: Gates whose death the domain must survive.
     mortal: tuple[str, ...]
+    #: What one wavelength holds.
+    units: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +147,10 @@ class SegmentOrder:
     #: Where the end-to-end backup crosses this zone too. It must share no link with the segment.
     backup: RideOrder | None = None
     vlan: int | None = None
+    #: The lightpath is there to carry circuits.
+    carrier: bool = False
+    #: If any, this is part of a circuit, and its ends' hops are the channels of carriers.
+    units: int = 0
 
 
 Order = SegmentOrder | RideOrder

@@ -13,7 +13,7 @@ from controller.capacity.rings import RingsRecord, Slot
 from controller.errors import Blocked, unknown
 from controller.hierarchy.backbone import Backbone
 from controller.hierarchy.children import Children
-from controller.hierarchy.draft import Draft, Lightpath
+from controller.hierarchy.draft import Draft, Kind, Lightpath
 from controller.hierarchy.global_cycle import GlobalCycle, Layout, lay_out
 from controller.hierarchy.messages import Health, Outline, Request, Retap, Retaps, Settle
 from controller.hierarchy.outages import Outages
@@ -41,6 +41,7 @@ class Atlas:
 class Serials:
     starts: int = 0
     lightpaths: int = 0
+    carriers: int = 0
 
 
 ParentRecord = Atlas | Serials | Lightpath | RingsRecord
@@ -81,7 +82,7 @@ class Parent:
             return earlier.id
         if self.children.unsettled:
             self.recover(self.children.locate(n).domain for n in (request.source, request.target))
-        draft = self.setup.run(str(self._serials.lightpaths + 1), request, first=route)
+        draft = self._set_up(str(self._serials.lightpaths + 1), request, route)
         self._serials.lightpaths += 1
         self._keep(draft)
         return draft.lightpath.id
@@ -119,7 +120,8 @@ class Parent:
             children.forget_offer(domain)
         if not self.options.restores(protected=self.topology.guard is not Trunks.NONE):
             return
-        down = {name: path for name, path in self.lightpaths.items() if outages.is_down(path)}
+        plain = (path for path in self.lightpaths.values() if path.kind is Kind.LIGHTPATH)
+        down = {path.id: path for path in plain if outages.is_down(path)}
         self.knows_of_outages = bool(down)
         for name, stand_in in list(self.stand_ins.items()):
             healed = name not in down and not children.unsettled
@@ -147,6 +149,13 @@ class Parent:
         self._store({_ATLAS: self.atlas})
         for domain in self.children.by_name:
             self.children.unsettled[domain] = f"domain {domain} has not answered yet"
+
+    def services(self) -> dict[str, Lightpath]:
+        """What clients have asked for, by id."""
+        return self.lightpaths
+
+    def _set_up(self, name: str, request: Request, route: LooseRoute | None) -> Draft:
+        return self.setup.run(name, request, first=route)
 
     def _all(self) -> list[Lightpath]:
         return [*self.lightpaths.values(), *self.stand_ins.values()]
@@ -225,7 +234,7 @@ class Parent:
 
 
 def _row(lightpath: Lightpath) -> str:
-    return f"{'stand-in' if lightpath.stand_in else 'lightpath'} {lightpath.id}"
+    return f"{lightpath.kind} {lightpath.id}"
 
 
 def _retaps(

@@ -11,7 +11,7 @@ from controller.capacity.ledger import Stuck
 from controller.errors import Blocked, Reason
 from controller.hierarchy.backbone import Backbone
 from controller.hierarchy.children import Children
-from controller.hierarchy.draft import Draft, Lessons, Lightpath
+from controller.hierarchy.draft import Draft, Kind, Lessons, Lightpath
 from controller.hierarchy.guarding import Guard
 from controller.hierarchy.messages import (
     Cover,
@@ -71,20 +71,23 @@ class Setup:
                 route = self.route(request, lessons)
             if not route:
                 break
-            stem = str(self._children.ticket())
-            draft = Draft(Lightpath(name, stem, request, route, stand_in=stand_in), lessons)
             try:
-                self._attempt(draft)
-                return draft
+                kind = Kind.STAND_IN if stand_in else Kind.LIGHTPATH
+                return self.attempt(name, request, route, lessons, kind)
             except Blocked as blocked:
                 if not (route.trunks or stand_in) or blocked.reason is Reason.SELECTOR:
                     raise
                 first = None
                 failures.append(blocked)
-        raise self._diagnosis(request, failures)
+        raise self.diagnosis(request, failures)
 
     def route(
-        self, request: Request, lessons: Lessons, *, stand_in: bool = False
+        self,
+        request: Request,
+        lessons: Lessons,
+        *,
+        stand_in: bool = False,
+        trunk_costs: dict[str, float] | None = None,
     ) -> LooseRoute | None:
         children, topology = self._children, self._topology
         here, there = children.locate(request.source), children.locate(request.target)
@@ -93,7 +96,7 @@ class Setup:
             return LooseRoute((Stay(here.domain, here.zone, request.source, request.target),), ())
         self.searches += 1
         by_time = lessons.quick and topology.guard is Trunks.END_TO_END
-        costs = self._backbone.working_costs(lessons)
+        costs = self._backbone.working_costs(lessons) if trunk_costs is None else trunk_costs
         if by_time:
             along = self._backbone.delays.along
             costs = {trunk: along[trunk] if cost < inf else inf for trunk, cost in costs.items()}
@@ -121,13 +124,27 @@ class Setup:
         for domain in by_domain:
             self._children.on_change(domain)
 
-    def _attempt(self, draft: Draft) -> None:
-        lightpath, children = draft.lightpath, self._children
+    def attempt(
+        self,
+        name: str,
+        request: Request,
+        route: LooseRoute,
+        lessons: Lessons,
+        kind: Kind,
+        carriers: Iterable[int] = (),
+    ) -> Draft:
+        """Try one route. A circuit comes with its carrier's wavelength on each trunk."""
+        children = self._children
+        lightpath = Lightpath(
+            name, str(children.ticket()), request, route, list(carriers), kind=kind
+        )
+        draft = Draft(lightpath, lessons)
         try:
-            for trunk in lightpath.route.trunks:
-                lightpath.wavelengths.append(self._backbone.ledger.take_working(trunk))
-            if lightpath.route.trunks and not lightpath.stand_in:
-                self._guard.protect(draft)
+            if route.trunks and kind is not Kind.CIRCUIT:
+                for trunk in route.trunks:
+                    lightpath.wavelengths.append(self._backbone.ledger.take_working(trunk))
+                if kind is not Kind.STAND_IN:
+                    self._guard.protect(draft)
         except Stuck as stuck:
             self._backbone.discard(draft)
             draft.lessons.trunks.update(filter(None, [stuck.link]))
@@ -146,11 +163,14 @@ class Setup:
             raise
         for domain in keys:
             children.on_change(domain)
+        return draft
 
     def _order_segments(self, draft: Draft) -> dict[str, list[str]]:
         """Add each stay's order after the rides, so that it routes round them. Returns all keys."""
         lightpath, lessons = draft.lightpath, draft.lessons
         keys = {domain: [order.key for order in orders] for domain, orders in draft.orders.items()}
+        vlan, carrier = lightpath.request.vlan, lightpath.kind is Kind.CARRIER
+        units = lightpath.request.units if lightpath.kind is Kind.CIRCUIT else 0
         hops = [None, *map(Hop, lightpath.route.trunks, lightpath.wavelengths), None]
         for at, stay in enumerate(lightpath.route.stays):
             key, backup = lightpath.segment_key(at), draft.end_to_end.get(at)
@@ -159,7 +179,7 @@ class Setup:
             cover = Cover.END_TO_END if at in draft.end_to_end else Cover.OWN
             cover = Cover.STAND_IN if lightpath.stand_in else cover
             order = SegmentOrder(
-                key, lightpath.id, entry, exit, cover, backup, lightpath.request.vlan
+                key, lightpath.id, entry, exit, cover, backup, vlan, carrier, units
             )
             draft.orders[stay.domain].append(order)
             keys.setdefault(stay.domain, []).extend([key, backup.key] if backup else [key])
@@ -206,7 +226,7 @@ class Setup:
             lesson.clear()
         return True
 
-    def _diagnosis(self, request: Request, failures: list[Blocked]) -> Blocked:
+    def diagnosis(self, request: Request, failures: list[Blocked]) -> Blocked:
         children, topology = self._children, self._topology
         if not topology.joins(*(children.locate(n).zone for n in (request.source, request.target))):
             return Blocked(Reason.NO_ROUTE, "the network does not join the two nodes")

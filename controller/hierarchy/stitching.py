@@ -85,6 +85,7 @@ class _Stitcher:
             (order.entry.hop, *hops, order.exit.hop),
             order.vlan,
             stand_in=order.cover is Cover.STAND_IN,
+            carrier=order.carrier,
         )
         self.triggers: list[Junction] = []
         self.exits: list[Junction] = []

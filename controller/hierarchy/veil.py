@@ -70,13 +70,13 @@ class Veil:
             Zone(z, mesh(nodes, hops), mesh(nodes, delays)) for z, nodes in members.items()
         )
 
-    def shown_trunks(self, *, with_lengths: bool) -> tuple[Link, ...]:
+    def shown_trunks(self) -> tuple[Link, ...]:
         bridges = (
             Link(
                 self.trunks[link.id],
                 (self.gates[link.ends[0]], self.gates[link.ends[1]]),
                 link.wavelengths,
-                link.km if with_lengths else None,
+                link.km,
             )
             for link in self._part.links
             if link.id in self.trunks

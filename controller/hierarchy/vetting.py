@@ -9,6 +9,7 @@ from controller.hierarchy.holdings import Ride, Segment
 from controller.hierarchy.messages import Cover, Order, Retap, RideOrder, SegmentOrder, Tap
 from controller.network.model import Hop
 from controller.rules.switching import Mark
+from controller.schemes.registry import GROOMING
 
 
 def vet_orders(domain: Domain, orders: Iterable[Order]) -> None:
@@ -57,6 +58,10 @@ def _vet_segment(domain: Domain, segment: SegmentOrder, rides: Mapping[str, Ride
     _require(ends[0].node != ends[1].node or ends[0].hop != ends[1].hop, "a segment goes nowhere")
     _require(segment.vlan is None or 1 <= segment.vlan <= LABELS, "a VLAN id is out of range")
     _require(not segment.backup or len(segment.backup.gates) <= 2, "a backup has too many gates")
+    grooms = domain.scheme_name in GROOMING
+    _require(grooms == (segment.carrier != bool(segment.units)), "it does not suit the scheme")
+    _require(0 <= segment.units <= domain.part.units, "its units do not fit a wavelength")
+    _require(not segment.carrier or ends[0].node == ends[1].node, "a carrier enters the domain")
     for end in ends:
         _on_trunk(domain, end.node, end.hop)
         _vet_taps(end.node, end.taps, rides)

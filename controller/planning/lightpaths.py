@@ -42,6 +42,7 @@ class Lightpath:
     stand_in: bool = False
     #: It carries circuits, and has no clients of its own.
     carrier: bool = False
+    crosses_trunks: bool = False
 
     @property
     def unprotected(self) -> list[str]:
@@ -110,6 +111,7 @@ class _Follower:
                     track.vlan,
                     track.stand_in,
                     track.carrier,
+                    len(pieces) > 1,
                 )
 
     def _chain(self, track: Track, switching: Switching) -> list[tuple[Track, Switching]]:

@@ -6,14 +6,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from controller.errors import Reason
+from controller.grooming.power import Power
 from controller.network.model import Demand, Hop, Json, Network
 from controller.network.wiring import Wiring
+from controller.planning.circuits import Circuit, circuits_in, power_of
 from controller.planning.lightpaths import Detour, Lightpath, State, lightpaths_in
 from controller.planning.view import View
 from controller.rules.clients import Service
 from controller.rules.model import Tables
 from controller.rules.rulebook import tables_for
-from controller.schemes.timing import Delays, Timing, whole_us
+from controller.schemes.options import Options
+from controller.schemes.registry import GROOMING
+from controller.schemes.timing import Delays, whole_us
 
 FORMAT_VERSION = 1
 
@@ -31,7 +35,7 @@ class Plan:
     views: Sequence[View]
     #: In the parent's names.
     global_cycles: Sequence[Sequence[str]]
-    timing: Timing
+    options: Options
     blocked: Sequence[Refused] = ()
     #: How many loose routes the parent searched for.
     searches: int = 0
@@ -74,11 +78,40 @@ class Plan:
         return [*local, *({"domain": None, "nodes": nodes} for nodes in outer)]
 
     def services(self) -> list[Service]:
-        """What the clients are owed."""
+        """What the clients are owed: the lightpaths, or under grooming the circuits."""
+        if not self.grooms:
+            return [
+                Service(p.id, p.nodes[0], p.nodes[-1], frozenset(p.unprotected), p.vlan)
+                for p in self.lightpaths
+            ]
         return [
-            Service(path.id, path.nodes[0], path.nodes[-1], frozenset(path.unprotected), path.vlan)
-            for path in self.lightpaths
+            Service(
+                circuit.id,
+                circuit.nodes[0],
+                circuit.nodes[-1],
+                frozenset(link for path in circuit.carriers for link in path.unprotected),
+                carriers=tuple(path.id for path in circuit.carriers),
+            )
+            for circuit in self.circuits
         ]
+
+    def under(self) -> dict[str, tuple[Lightpath, ...]]:
+        """The lightpaths that each service rides."""
+        if self.grooms:
+            return {circuit.id: circuit.carriers for circuit in self.circuits}
+        return {lightpath.id: (lightpath,) for lightpath in self.lightpaths}
+
+    @property
+    def grooms(self) -> bool:
+        return self.views[0].scheme in GROOMING
+
+    @cached_property
+    def circuits(self) -> list[Circuit]:
+        switchings = (switching for view in self.views for switching in view.switchings)
+        return circuits_in(switchings, self.lightpaths) if self.grooms else []
+
+    def power(self) -> Power:
+        return power_of(self.network, self.lightpaths, self.circuits, self.options.wattages)
 
     def tables(self, wiring: Wiring) -> dict[str, Tables]:
         return tables_for((s for view in self.views for s in view.switchings), wiring)
@@ -116,13 +149,15 @@ class Plan:
         spare = sum(map(len, self.spare.values()))
         reports = {view.domain: dict(view.report) for view in self.views if view.report}
         return {
-            "accepted": len(self.lightpaths),
+            "accepted": len(self.circuits if self.grooms else self.lightpaths),
             "blocked": len(self.blocked),
             "working": working,
             "spare": spare,
             "redundancy": round(spare / working, 4) if working else 0.0,
             "dijkstra_runs": self.searches + sum(view.searches for view in self.views),
-        } | ({"domains": reports} if reports else {})
+            **({"domains": reports} if reports else {}),
+            **({"power": self.power().document()} if self.grooms else {}),
+        }
 
     def document(self, *, live: bool = False) -> Json:
         """The plan as JSON. A live one also says what the cuts of the moment have done."""
@@ -133,7 +168,7 @@ class Plan:
             "cycles": self.cycles(),
             "lightpaths": [self._lightpath(lightpath, live) for lightpath in self.lightpaths],
             "spare": self.spare,
-            "circuits": [],
+            "circuits": [_circuit(circuit) for circuit in self.circuits],
             "blocked": [
                 {"source": demand.source, "target": demand.target, "reason": reason, "detail": why}
                 for demand, reason, why in self.blocked
@@ -164,7 +199,7 @@ class Plan:
 
     @cached_property
     def _delays(self) -> Delays:
-        return Delays(self.timing, self.network.links)
+        return Delays(self.options.timing, self.network.links)
 
     @cached_property
     def _mortal(self) -> set[str]:
@@ -184,3 +219,13 @@ def _hops(hops: Iterable[Hop]) -> list[Json]:
 
 def _detour(detour: Detour) -> Json:
     return {"link": detour.link, "from": detour.start, "to": detour.end, "hops": _hops(detour.hops)}
+
+
+def _circuit(circuit: Circuit) -> Json:
+    return {
+        "id": circuit.id,
+        "source": circuit.nodes[0],
+        "target": circuit.nodes[-1],
+        "units": circuit.units,
+        "lightpaths": [lightpath.id for lightpath in circuit.carriers],
+    }

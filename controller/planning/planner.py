@@ -3,15 +3,18 @@
 from collections.abc import Callable, Sequence
 
 from controller.errors import Blocked
+from controller.grooming.domain import GroomingDomain
+from controller.grooming.parent import GroomingParent
+from controller.grooming.power import Power
 from controller.hierarchy.children import Children
-from controller.hierarchy.domain import Domain
 from controller.hierarchy.draft import Lessons
 from controller.hierarchy.messages import Request
-from controller.hierarchy.parent import Parent, survey
+from controller.hierarchy.parent import survey
 from controller.hierarchy.part import split
 from controller.hierarchy.routing import LooseRoute
 from controller.network.model import Demand, Network
 from controller.planning.plan import Plan, Refused
+from controller.planning.roles import make_domain, make_parent
 from controller.planning.view import view_of
 from controller.schemes.base import Scheme
 from controller.schemes.options import Options
@@ -24,9 +27,11 @@ class Planner:
     ) -> None:
         self.network, self.scheme, self.options = network, scheme, options or Options()
         schemes = assign(scheme, network.domains)
-        self.domains = {p.name: Domain(p, schemes[p.name], self.options) for p in split(network)}
+        self.domains = {
+            p.name: make_domain(p, schemes[p.name], self.options) for p in split(network)
+        }
         children = Children(self.domains)
-        self.parent = Parent(children, survey(children, self.options), self.options)
+        self.parent = make_parent(children, survey(children, self.options), self.options)
         self.blocked: list[Refused] = []
 
     def connect(self, demand: Demand, route: LooseRoute | None = None) -> str:
@@ -45,13 +50,20 @@ class Planner:
                 self.blocked.append(Refused(demand, blocked.reason, blocked.detail))
             step()
 
+    def power(self) -> Power | None:
+        """Under a grooming scheme, the power as the controllers have kept it."""
+        if not isinstance(self.parent, GroomingParent):
+            return None
+        kept = {n: d.equipment for n, d in self.domains.items() if isinstance(d, GroomingDomain)}
+        return Power(kept, self.parent.equipment)
+
     def plan(self) -> Plan:
         return Plan(
             self.scheme,
             self.network,
             [view_of(domain) for domain in self.domains.values()],
             [layout.nodes for layout in self.parent.atlas.layouts],
-            self.options.timing,
+            self.options,
             tuple(self.blocked),
             self.parent.setup.searches,
         )
@@ -59,7 +71,7 @@ class Planner:
     def _announce(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
         """Where a scheme designs for a known set, fix the loose routes and tell it its segments."""
         designers = [d for d in self.domains.values() if type(d.scheme).expect is not Scheme.expect]
-        if not designers:
+        if not designers or self.power():
             return [None] * len(demands)
         routes = [self.parent.setup.route(Request(*demand), Lessons()) for demand in demands]
         stays = [stay for route in routes if route for stay in route.stays]

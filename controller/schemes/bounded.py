@@ -1,9 +1,14 @@
 """What the schemes share that give a stretch of the working path a backup, within a time bound."""
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import islice, pairwise
 from math import inf
 from typing import ClassVar
 
+from controller.capacity.books import Backup, Protection
+from controller.capacity.ledger import Stuck
+from controller.errors import Reason
 from controller.network.graph import Path
 from controller.network.paths import least_worst, shortest, shortest_within
 from controller.schemes.base import Scheme
@@ -14,14 +19,28 @@ DEFAULT_BOUND = 7000
 DUST = 1e-6
 
 
+def splits(path: Path) -> Iterator[list[Path]]:
+    """The path whole, then in two equal parts, then in three, down to single links."""
+    hops = len(path.links)
+    for parts in range(1, hops + 1):
+        cuts = [hops * part // parts for part in range(parts + 1)]
+        yield [path.part(first, last) for first, last in pairwise(cuts)]
+
+
 class Bounded(Scheme):
     default_bound: ClassVar[float] = DEFAULT_BOUND
+    most_parts: ClassVar[int | None] = None
 
     def prepare(self) -> None:
         given = self.options.max_switch_us
         self.bound = self.default_bound if given is None else given
         self.quickest = cache(self._quickest)
         self._least_bound = cache(self.find_least_bound)
+
+    def protect(self, path: Path) -> Iterator[Protection]:
+        """Split the path into as few equal parts as give each a backup in time."""
+        for stretch in self.protectable(path):
+            yield from self._backups(stretch)
 
     def find_least_bound(self, a: str, b: str) -> float:
         raise NotImplementedError
@@ -49,6 +68,17 @@ class Bounded(Scheme):
     def link_by_link(self, a: str, b: str) -> float:
         """The smallest bound that would do if every link were a sub-path."""
         return least_worst(self.graph, self.link_times(), a)[b]
+
+    def _backups(self, stretch: Path) -> list[Backup]:
+        for parts in islice(splits(stretch), self.most_parts):
+            backups = []
+            for part in parts:
+                if not (backup := self.backup(part)):
+                    break
+                backups.append(Backup(backup))
+            else:
+                return backups
+        raise Stuck(Reason.SPARE, part.links[0])
 
     def _quickest(self, primary: Path) -> float:
         """The switching time with the quickest backup there is, whatever the load."""

@@ -4,7 +4,17 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from controller.errors import BadInput
+from controller.grooming.wattages import Wattages
 from controller.schemes.timing import Timing
+
+_LEAST = {
+    "max_hops": 2,
+    "max_switch_us": 0,
+    "k": 1,
+    "time_limit": 0,
+    "transceivers": 0,
+    "unit_kbps": 1,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,9 +34,22 @@ class Options:
     time_limit: float = 80
     #: Whether controllers reroute a lightpath that is down. By default, only a protected one.
     restore: bool | None = None
+    #: For grooming: the weight of load against hops in an abstract link's cost.
+    alpha: float = 0.5
+    #: The paper's cost, or the route that adds least power.
+    objective: Literal["ratio", "watts"] = "ratio"
+    #: The scheme that protects the lightpaths under the circuits.
+    protect: str | None = None
+    #: How many lightpaths may end at a node.
+    transceivers: int | None = None
+    wattages: Wattages = field(default_factory=Wattages)
+    #: What a meter lets through for each unit of a circuit.
+    unit_kbps: int = 1000
 
     def __post_init__(self) -> None:
-        for name, least in (("max_hops", 2), ("max_switch_us", 0), ("k", 1), ("time_limit", 0)):
+        if not 0 <= self.alpha <= 1:
+            raise BadInput(f"--alpha must be from 0 to 1, not {self.alpha}")
+        for name, least in _LEAST.items():
             if (value := getattr(self, name)) is not None and not value >= least:
                 raise BadInput(f"--{name.replace('_', '-')} must be {least} or more, not {value}")
 

@@ -20,6 +20,7 @@ class Spp(Bounded):
     """`spp`: shared path protection."""
 
     trunks = Trunks.END_TO_END
+    most_parts = 1
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         """The best of the k cheapest paths; failing those, a disjoint pair; then the quickest."""

@@ -6,8 +6,11 @@ from importlib import import_module
 
 from controller.errors import BadInput, unknown
 from controller.schemes.base import Scheme
+from controller.schemes.options import Options
 
 DEFAULT = "mhcp"
+#: These pack circuits into lightpaths, and leave protection to the scheme of `--protect`.
+GROOMING = ("green", "mdg")
 
 #: A scheme's module is loaded only when it is chosen.
 _BUILT_IN = {
@@ -25,12 +28,12 @@ _BUILT_IN = {
 
 
 def scheme_names() -> list[str]:
-    return list(_BUILT_IN)
+    return [*_BUILT_IN, *GROOMING]
 
 
 def scheme_named(name: str) -> type[Scheme]:
     if name not in _BUILT_IN:
-        raise unknown("scheme", name, scheme_names())
+        raise unknown("protection scheme", name, _BUILT_IN)
     module, _, attribute = _BUILT_IN[name].partition(".")
     kind: type[Scheme] = getattr(import_module(f"controller.schemes.{module}"), attribute)
     return kind
@@ -52,5 +55,21 @@ def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
             raise BadInput(f"domain {match[1]!r} is given two schemes")
         named[match[1]], rest = match[2], rest[match.end() :]
     for name in (default, *named.values()):
-        scheme_named(name)
+        if name not in scheme_names():
+            raise unknown("scheme", name, scheme_names())
     return {domain: named.get(domain, default) for domain in domains}
+
+
+def require_agreement(schemes: Collection[str], options: Options) -> None:
+    """Refuse schemes and options that make no sense together."""
+    grooming = [scheme for scheme in schemes if scheme in GROOMING]
+    if grooming and len(set(schemes)) > 1:
+        raise BadInput(
+            f"a circuit needs every domain to groom alike; give all of them {grooming[0]}"
+        )
+    if options.protect and not grooming:
+        raise BadInput(
+            "--protect goes with --scheme green or mdg; name other schemes with --scheme"
+        )
+    if options.protect:
+        scheme_named(options.protect)

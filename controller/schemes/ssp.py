@@ -1,24 +1,14 @@
 """`ssp`: the shortest path, split into ever more equal parts until each has a backup in time."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 from math import inf
 
-from controller.capacity.books import Backup, Protection
 from controller.capacity.ledger import Stuck
-from controller.errors import Reason
 from controller.network.graph import Path
 from controller.network.paths import hop_costs, length, simple_paths
 from controller.schemes.base import Proposal, Trunks
-from controller.schemes.bounded import DUST, Bounded
-
-
-def splits(path: Path) -> Iterator[list[Path]]:
-    """The path whole, then in two equal parts, then in three, down to single links."""
-    hops = len(path.links)
-    for parts in range(1, hops + 1):
-        cuts = [hops * part // parts for part in range(parts + 1)]
-        yield [path.part(first, last) for first, last in pairwise(cuts)]
+from controller.schemes.bounded import DUST, Bounded, splits
 
 
 class Ssp(Bounded):
@@ -34,10 +24,6 @@ class Ssp(Bounded):
             if length(path, costs) < inf:
                 yield path, self.protect(path)
 
-    def protect(self, path: Path) -> Iterator[Protection]:
-        for stretch in self.protectable(path):
-            yield from self._backups(stretch)
-
     def find_least_bound(self, a: str, b: str) -> float:
         def best_split(stretch: Path) -> float:
             return min(max(map(self.quickest, parts)) for parts in splits(stretch))
@@ -45,17 +31,6 @@ class Ssp(Bounded):
         paths = self._fewest_hops(a, b)
         times = (max(map(best_split, self.protectable(path)), default=0) for path in paths)
         return min(self.link_by_link(a, b), *times)
-
-    def _backups(self, stretch: Path) -> list[Backup]:
-        for parts in splits(stretch):
-            backups = []
-            for part in parts:
-                if not (backup := self.backup(part)):
-                    break
-                backups.append(Backup(backup))
-            else:
-                return backups
-        raise Stuck(Reason.SPARE, part.links[0])
 
     def _fewest_hops(self, a: str, b: str) -> list[Path]:
         return list(islice(simple_paths(self.graph, hop_costs(self.graph), a, b), self.options.k))

@@ -1,0 +1,116 @@
+"""A drill: fail each fibre or node in turn under traffic, and see what real frames do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from controller.errors import HaloError
+from controller.planning.plan import Plan
+from emulation.probe import Probe
+from emulation.testbed import Testbed
+
+#: Seconds between frames, on a service that a failure hits and on the others.
+FAST, SLOW = 0.002, 0.05
+#: A service that is still dark after this many seconds is lost.
+_HEAL_SECONDS = 3.0
+#: A frame that is still under way after this many is lost.
+_PATIENCE = 0.3
+#: How many rounds of frames are watched with no cut, to measure the noise.
+_NOISE_ROUNDS = 25
+
+
+class Failure(NamedTuple):
+    """The cut of one link, or the death of one node."""
+
+    name: str
+    links: tuple[str, ...]
+    #: The services that cross it, and those of them that the plan says will survive.
+    affected: tuple[str, ...]
+    protected: tuple[str, ...]
+    #: The services that start or end at a dead node.
+    doomed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    failure: Failure
+    #: For each affected service that came through both ways, its longest gap.
+    outages_ms: dict[str, float]
+    misdelivered: int
+    #: Frames lost by services that the failure does not touch, as it came and as it went.
+    others_lost: int
+    #: Services that should have flowed, during the failure or after its repair, and did not.
+    lost: tuple[str, ...]
+
+    @property
+    def outage_ms(self) -> float:
+        return max(self.outages_ms.values(), default=0.0)
+
+    @property
+    def passed(self) -> bool:
+        return not self.lost and not self.misdelivered
+
+
+def cuts(plan: Plan) -> list[Failure]:
+    under, failures = plan.under().items(), []
+    links = {name: {hop.link for path in paths for hop in path.working} for name, paths in under}
+    unprotected = {service.id: service.unprotected for service in plan.services()}
+    for link in plan.network.link:
+        hit = tuple(name for name, used in links.items() if link in used)
+        safe = tuple(name for name in hit if link not in unprotected[name])
+        failures.append(Failure(link, (link,), hit, safe))
+    return failures
+
+
+def deaths(plan: Plan) -> list[Failure]:
+    under, failures = plan.under(), []
+    ends = {service.id: (service.source, service.target) for service in plan.services()}
+    exposed = {
+        name: {n for p in paths for n in (p.nodes[0], *plan.unprotected_nodes(p), p.nodes[-1])}
+        for name, paths in under.items()
+    }
+    for node, links in plan.network.graph.around.items():
+        there = [name for name, paths in under.items() if any(node in p.nodes for p in paths)]
+        hit = tuple(name for name in there if node not in ends[name])
+        safe = tuple(name for name in hit if node not in exposed[name])
+        doomed = tuple(name for name in there if node in ends[name])
+        failures.append(Failure(node, tuple(link for link, _ in links), hit, safe, doomed))
+    return failures
+
+
+class Drill:
+    """Use it while the probe runs on every service of the plan."""
+
+    def __init__(self, testbed: Testbed, probe: Probe, *, silent: bool = False) -> None:
+        self._testbed, self._probe, self._silent = testbed, probe, silent
+        if dark := probe.wait_until_flowing(timeout=10):
+            raise HaloError(f"with nothing cut, no frames arrive on {', '.join(dark[:10])}")
+
+    def noise_ms(self, failures: Sequence[Failure]) -> float:
+        """The worst gap with no cut, under the load of the busiest failure."""
+        busiest = max((failure.affected for failure in failures), key=len, default=())
+        self._probe.hurry(busiest, FAST)
+        for _ in range(_NOISE_ROUNDS):
+            self._probe.wait_until_flowing()
+        windows = self._probe.window()
+        return max((windows[name].gap_ms for name in busiest), default=0.0)
+
+    def fail(self, failure: Failure) -> Outcome:
+        probe, touched = self._probe, {*failure.affected, *failure.doomed}
+        probe.hurry(failure.affected, FAST)
+        probe.wait_until_flowing(failure.affected)
+        self._testbed.cut(failure.links, self._silent)
+        probe.wait_until_flowing(failure.protected, _HEAL_SECONDS)
+        during = probe.window(_PATIENCE)
+        dark = [name for name in during if name not in touched or name in failure.protected]
+        dark = probe.wait_until_flowing([n for n in dark if not during[n].flowing], _HEAL_SECONDS)
+        self._testbed.repair(failure.links)
+        dark += probe.wait_until_flowing(timeout=_HEAL_SECONDS)
+        windows = [*during.items(), *probe.window(_PATIENCE).items()]
+        return Outcome(
+            failure,
+            {name: during[name].gap_ms for name in failure.protected if name not in dark},
+            sum(window.misdelivered for _, window in windows),
+            sum(window.lost for name, window in windows if name not in touched),
+            tuple(dict.fromkeys(dark)),
+        )

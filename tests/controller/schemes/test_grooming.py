@@ -1,0 +1,164 @@
+import json
+import random
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+
+from controller.errors import BadInput, Blocked, Reason
+from controller.grooming.auxiliary import Auxiliary
+from controller.grooming.wattages import Wattages, read_wattages
+from controller.network.load import load_network, network_from
+from controller.network.model import Demand
+from controller.planning.planner import Planner
+from controller.schemes.options import Options
+from tests.plans import assert_empty, assert_sound, network_of, planned, untidy_network
+from tests.support import halo
+
+LINE = {"links": [{"ends": ["X", "Y"], "km": 160}, {"ends": ["Y", "Z"], "km": 240}]}
+EXAMPLE = Wattages(10, 5, 2, 1, 20, 80)
+
+
+def test_the_worked_example():
+    plan = planned(network_from(LINE), [("X", "Z")] * 3, "green", wattages=EXAMPLE).plan()
+    power = plan.summary()["power"]
+    assert len(plan.lightpaths) == 1
+    assert power["equipment"]["amplifiers"] == 10
+    assert (power["consumed"], power["saved"], round(power["ratio"], 3)) == (46, 270, 0.170)
+    assert power["watts_per_unit"] == 46 / 3
+
+
+def test_watts_count_the_links_between_domains_too():
+    network = network_from(LINE | {"domains": {"A": ["X", "Y"], "B": ["Z"]}})
+    power = planned(network, [("X", "Z")], "green", wattages=EXAMPLE).power()
+    assert power.consumed == 2 * (1 + 2) + 2 * 15 + 2
+    assert power.watts - power.consumed == 2 * (2 + 2) + 2 * 15
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options"),
+    [
+        ("green", {}),
+        ("green", {"alpha": 0, "transceivers": 3}),
+        ("green", {"alpha": 1, "protect": "mhcp"}),
+        ("green", {"objective": "watts", "protect": "spavt"}),
+        ("green", {"objective": "watts"}),
+        ("mdg", {"protect": "spp"}),
+        ("mdg", {"protect": "pcycle"}),
+    ],
+    ids=str,
+)
+def test_circuits_stay_sound_and_the_kept_power_equals_a_recount(scheme, options):
+    carried = 0
+    for seed in range(15):
+        network, dice, live = untidy_network(seed), random.Random(seed), []
+        planner = Planner(network, scheme, Options(**options))
+        for _ in range(70):
+            if live and dice.random() < 0.35:
+                planner.disconnect(live.pop(dice.randrange(len(live))))
+                continue
+            try:
+                demand = Demand(*dice.sample(network.nodes, 2), dice.choice([1, 3, 7, 12]))
+                live.append(planner.connect(demand))
+            except Blocked:
+                continue
+        plan = assert_sound(planner, partial="protect" not in options, pairs=False)
+        assert sorted(circuit.id for circuit in plan.circuits) == sorted(live)
+        assert planner.power().document() == plan.summary()["power"]
+        ridden = {path.id for circuit in plan.circuits for path in circuit.carriers}
+        ends = [path.nodes[at] for path in plan.lightpaths for at in (0, -1)]
+        assert all(ends.count(node) <= options.get("transceivers", 1000) for node in ends)
+        for path in plan.lightpaths:
+            assert path.id in ridden
+            assert len({hop.wavelength for hop in path.working}) == 1
+            assert len(path.working) == 1 or len({network.domain_of[n] for n in path.nodes}) == 1
+        carried += len(live)
+        for name in live:
+            planner.disconnect(name)
+        assert_empty(planner)
+        assert planner.power().watts == planner.power().ratio == 0
+    assert carried > 60
+
+
+def test_the_search_by_masks_agrees_with_a_graph_that_has_a_layer_for_each_wavelength():
+    for seed in range(40):
+        graph, dice = untidy_network(seed).graph, random.Random(seed)
+        free = {link: dice.getrandbits(3) << 1 for link in graph.ends}
+        cost = {link: dice.randint(1, 9) for link in graph.ends}
+        layered = nx.MultiDiGraph()
+        for w in (1, 2, 3):
+            for node in graph.around:
+                layered.add_weighted_edges_from([(node, (node, w), 4), ((node, w), node, 2)])
+            for link, (a, b) in graph.ends.items():
+                if free[link] >> w & 1:
+                    layered.add_edge((a, w), (b, w), weight=cost[link])
+                    layered.add_edge((b, w), (a, w), weight=cost[link])
+        search = Auxiliary(
+            graph, free, lambda _: (), cost.get, lambda _: 4, lambda _: 2, lambda _: 9
+        )
+        expected = nx.single_source_dijkstra_path_length(layered, "n00")
+        found = {node: total for node, (total, _) in search.search("n00").items()}
+        assert found == {node: total for node, total in expected.items() if node in graph.around}
+
+
+def test_an_abstract_link_costs_by_its_mean_load_and_mean_hops():
+    network = network_of("a-b b-c c-d a-c a-x c-y x-y", {"A": "a b c d", "X": "x y"})
+    domain = planned(network, [("a", "c", 6)], "green", k=2, alpha=0.3).domains["A"]
+    load = (6 / 96 + 1 / 96) / 2
+    assert domain.offer().costs["a"]["c"] == pytest.approx(0.3 / load + 0.7 / 1.5)
+
+
+def test_least_watts_goes_round_on_what_is_lit():
+    demands = [("a", "b"), ("b", "c"), ("c", "d"), ("a", "d")]
+    ring = network_of("a-b b-c c-d d-a")
+    assert len(planned(ring, demands, "green", objective="watts").plan().lightpaths) == 3
+    assert len(planned(ring, demands, "mdg").plan().lightpaths) == 4
+
+
+def test_a_node_out_of_transceivers_is_named_as_the_reason():
+    planner = planned(network_of("a-b"), [("a", "b", 12)] * 2, "green", transceivers=1)
+    assert [refused.reason for refused in planner.blocked] == [Reason.TRANSCEIVERS]
+
+
+def test_a_network_with_no_lengths_and_a_circuit_too_large():
+    planner = planned("three-domains", "all-pairs", "green")
+    assert not assert_sound(planner, partial=True, pairs=False).blocked
+    with pytest.raises(BadInput, match=r"13 units .* holds 12"):
+        planner.connect(Demand("A1", "B2", 13))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options", "complaint"),
+    [
+        ("A=green", {}, "every domain"),
+        ("mhcp", {"protect": "mhcp"}, "--protect goes with"),
+        ("green", {"protect": "mdg"}, "unknown protection scheme"),
+    ],
+)
+def test_schemes_that_do_not_go_together(scheme, options, complaint):
+    with pytest.raises(BadInput, match=complaint):
+        Planner(load_network("three-domains"), scheme, Options(**options))
+
+
+def test_the_printed_wattages_can_be_edited_and_given_back(tmp_path):
+    file = tmp_path / "watts.yaml"
+    file.write_text(halo("wattages").stdout.replace("amplifier: 8", "amplifier: 9.5"), "utf-16")
+    assert read_wattages(file, print) == replace(Wattages(), amplifier=9.5)
+    file.write_text(json.dumps({"Et": 1, "Router port": 2}))
+    assert read_wattages(file, print) == replace(Wattages(), transceiver=1, router_port=2)
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("amplifier: -1", "line 2: amplifier must be 0 or more"),
+        ("amplifer: 1", "line 2: .*did you mean 'amplifier'"),
+        ("amplifier: 1,500", "line 2: .*write a number"),
+        ("span_km: 0", "line 2: span_km must be more than 0"),
+    ],
+)
+def test_a_bad_wattage_is_named_with_its_line(tmp_path, line, complaint):
+    file = tmp_path / "watts.yaml"
+    file.write_text(f"transceiver: 5\n{line}\n")
+    with pytest.raises(BadInput, match=complaint):
+        read_wattages(file, print)
