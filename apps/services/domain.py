@@ -11,8 +11,9 @@ from threading import Event as Flag
 from typing import Any
 
 from apps.openflow.events import Event, Kind, SwitchError
-from apps.openflow.listener import Address, Tls
+from apps.openflow.listener import Address
 from apps.openflow.switches import start_switches
+from apps.openflow.tls import Tls
 from apps.services.answers import Listed, News, Status
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.config import DomainConfig, read_config

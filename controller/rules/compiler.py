@@ -5,6 +5,7 @@ wavelength, whose priority field names a label space, and under it the label.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum
 from hashlib import blake2b
 
@@ -52,6 +53,8 @@ class Priority(IntEnum):
 
 Placed = tuple[str, Rule]
 
+#: A switch changes or pops a tag only where the match says that there is one.
+_TAGGED = Match(vlan=0, vlan_mask=0)
 #: The burst that a meter lets through, as milliseconds of its rate; and at least a few frames.
 _BURST_MS, _LEAST_BURST_KBIT = 100, 64
 
@@ -133,7 +136,7 @@ class _Compiler:
                 actions: tuple[Action, ...] = () if leaves else (PopVlan(), Output(client))
                 if arrives:
                     table, meter = Table.CIRCUITS, None
-                    match = Match(eth_dst=mac, metadata=self._channel(node, arrives))
+                    match = replace(_TAGGED, eth_dst=mac, metadata=self._channel(node, arrives))
                 else:
                     table, meter, actions = Table.WAVELENGTHS, grooming.meter, (PushVlan(),)
                     match = Match(client, UNTAGGED, eth_dst=mac)
@@ -160,10 +163,12 @@ class _Compiler:
         node, ahead = track.nodes[at], track.ahead(at, onward)
         assert ahead is not None
         channel = self._channel(node, ahead)
-        yield from self._forward(track, at, onward, Table.CARRIERS, Match(metadata=channel))
+        yield from self._forward(
+            track, at, onward, Table.CARRIERS, replace(_TAGGED, metadata=channel)
+        )
         detour = self._triggers.get((at, onward))
         for way in [ahead, Hop(*detour[:2])] if detour else [ahead]:
-            match = Match(self._port(node, way), metadata=channel)
+            match = replace(_TAGGED, in_port=self._port(node, way), metadata=channel)
             yield from self._forward(
                 track, at, onward, Table.CARRIERS, match, priority=Priority.OVERRIDE
             )
