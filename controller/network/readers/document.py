@@ -141,7 +141,7 @@ def parse_json(text: str) -> Any:
 
 def parse_document(text: str) -> Any:
     """JSON where the text starts as JSON does, and YAML otherwise."""
-    if not re.match(r'\s*(\{\s*["}/]|\[)', text):
+    if not re.match(r'\s*(/[/*]|\{\s*["}/]|\[)', text):
         return parse_yaml(text)
     try:
         return parse_json(text)
