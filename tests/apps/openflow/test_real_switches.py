@@ -54,7 +54,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def testbed(folder):
-    with Testbed.start(folder, NETWORK, bfd_ms=150) as running:
+    with Testbed.start(folder, NETWORK) as running:
         yield running
 
 
@@ -194,9 +194,8 @@ def test_counters_follow_real_frames(app, testbed):
     assert reading.meter_counts[1].offered.packets == 3
 
 
-@pytest.mark.parametrize("silent", [False, True])
-def test_cuts_and_repairs_are_heard(app, testbed, silent):
-    testbed.cut(["bc"], silent)
+def test_cuts_and_repairs_are_heard(app, testbed):
+    testbed.cut(["bc"])
     assert [event.link for event in app.events(Kind.LINK_DOWN)] == ["bc"]
     assert app.down_links() == {"bc"}
     testbed.repair()

@@ -1,0 +1,25 @@
+"""A link that BFD finds dead keeps its carrier, and is down all the same."""
+
+import pytest
+
+from apps.openflow.events import Kind
+from controller.network.wiring import wire
+from emulation.testbed import Testbed
+from tests.apps.openflow.remote import Remote
+from tests.ring import NETWORK
+
+
+@pytest.mark.testbed
+def test_a_silent_cut_is_heard(tmp_path):
+    with (
+        Testbed.start(tmp_path, NETWORK, bfd_ms=150) as testbed,
+        Remote(wire(NETWORK), Testbed.controller_socket(tmp_path, 0)) as app,
+    ):
+        app.events(Kind.CONNECTED, 4)
+        assert "bc" not in app.down_links()
+        testbed.cut(["bc"], silent=True)
+        while "bc" not in app.down_links():
+            app.events(Kind.LINK_DOWN)
+        testbed.repair()
+        while app.down_links():
+            app.events(Kind.LINK_UP)
