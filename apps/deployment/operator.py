@@ -94,25 +94,11 @@ class Operator:
         )
 
     def plan(self) -> "Plan":
-        """The live plan. It asks each domain, and the parent for its cycles alone."""
-        from pydantic import TypeAdapter
-
-        from apps.services.config import ParentConfig, read_config
-        from controller.planning.plan import Plan
-        from controller.planning.view import View
+        """The live plan, put together from the domains."""
+        from apps.deployment.survey import live_plan
 
         self._require_up()
-        folder, adapter, cycles = self.folder, TypeAdapter(View), []
-        views = [
-            adapter.validate_python(self._call(m, "GET", "view")) for m in folder.domains.values()
-        ]
-        with suppress(Unreachable):
-            cycles = [
-                c["nodes"]
-                for c in self._call(folder.parent, "GET", "topology", seconds=5)["layouts"]
-            ]
-        options = read_config(folder.parent.home.config, ParentConfig).options
-        return Plan(folder.facts["scheme"], folder.network, views, cycles, options)
+        return live_plan(self.folder, self.testbed)
 
     def find_link(self, words: Sequence[str]) -> str:
         """The link that one id, or two nodes, name."""

@@ -1,11 +1,9 @@
 """A domain's process: the `Domain`, its store, its switches, and its API."""
 
-import json
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
-from hashlib import sha256
+from dataclasses import asdict
 from pathlib import Path
 from threading import Event as Flag
 from typing import Any
@@ -20,13 +18,12 @@ from apps.services.config import DomainConfig, read_config
 from apps.services.home import Home
 from apps.services.serving import Service
 from apps.services.store import Store, StoreFailed
+from apps.services.stored import KINDS, identity_of, stored_domain
 from controller.errors import BadInput, Blocked, HaloError, Unreachable
 from controller.hierarchy import messages
 from controller.hierarchy.domain import IDENTITY
-from controller.hierarchy.holdings import DomainRecord
 from controller.hierarchy.messages import Request
 from controller.hierarchy.vetting import vet_orders, vet_retaps
-from controller.planning.roles import make_domain
 from controller.planning.view import View, view_of
 from controller.rules.rulebook import Rulebook
 
@@ -37,19 +34,12 @@ _SWITCH_SECONDS = 3.0
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
 
 
-@dataclass(frozen=True, slots=True)
-class Identity:
-    """A digest of the topology and scheme for which the store was written."""
-
-    digest: str
-
-
 class DomainService(Service):
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, DomainConfig)
         name = config.part.name
         super().__init__(Home(path.parent), f"domain {name}", config.url, config.tls, [name])
-        self._store: Store[Any] = Store(self.home.store, DomainRecord | Identity)
+        self._store: Store[Any] = Store(self.home.store, KINDS)
         self._load()
         self._parent = self.peer("the parent", config.parent_url, name)
         self._news, self._has_news = News(settle=True, cuts=True), Flag()
@@ -199,17 +189,9 @@ class DomainService(Service):
                 raise
 
     def _load(self) -> None:
-        config, records = self.config, self._store.read()
-        identity = Identity(_digest(config))
-        if records.pop(IDENTITY, None) != identity:
-            if len(records) > 1:
-                raise BadInput(
-                    f"{self.home.store} holds lightpaths of another topology or scheme; put back "
-                    "the old file and release them, or move the store away"
-                )
-            self._store.write({IDENTITY: identity})
-        domain = make_domain(config.part, config.scheme, config.options)
-        domain.adopt(records)
+        config, domain = self.config, stored_domain(self.config, self.home)
+        if not domain.held:
+            self._store.write({IDENTITY: identity_of(config)})
         domain.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(config.switches)
         self._rulebook.update(domain.switchings())
@@ -283,18 +265,3 @@ class DomainService(Service):
             raise BadInput("`ssl:` needs `tls`, with a certificate, a key and an authority")
         files = (self.tls.certificate, self.tls.key, self.tls.authority)
         return (host.strip("[]"), int(port)), Tls(*(self.home.folder / file for file in files))
-
-
-def _digest(config: DomainConfig) -> str:
-    part = config.part
-    links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
-    facts = [
-        part.name,
-        part.nodes,
-        links,
-        part.units,
-        config.scheme,
-        config.options.reserve,
-        config.options.protect,
-    ]
-    return sha256(json.dumps(facts).encode()).hexdigest()

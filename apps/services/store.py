@@ -19,26 +19,15 @@ class StoreFailed(HaloError):
     """A change could not be written. The store is as it was."""
 
 
-class Store(Generic[R]):
+class Records(Generic[R]):
+    """A store as anyone may read it, even while its process writes."""
+
     def __init__(self, path: Path, kinds: Any) -> None:
         """`kinds` is the union of the record classes. A row names its class."""
         self._path = path
         self._adapters = {kind.__name__: TypeAdapter(kind) for kind in get_args(kinds)}
-        exists = path.exists() and path.stat().st_size > 0
-        if exists:
-            self.read()
-        try:
-            self._db = sqlite3.connect(path, check_same_thread=False)
-            if not exists:
-                self._db.executescript(
-                    f"BEGIN; PRAGMA user_version = {FORMAT_VERSION};"
-                    "CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT); COMMIT;"
-                )
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
-        except sqlite3.Error as error:
-            raise self._failed(error) from None
 
-    def read(self) -> dict[str, R]:
+    def read(self, only: type | None = None) -> dict[str, R]:
         """Every record, the oldest first. A store that is newer or damaged is not written to."""
         path = self._path
         try:
@@ -52,12 +41,34 @@ class Store(Generic[R]):
                 if db.execute("PRAGMA quick_check").fetchone() != ("ok",):
                     raise sqlite3.DatabaseError("it fails SQLite's check")
                 rows = db.execute("SELECT key, kind, json FROM records ORDER BY rowid").fetchall()
-            return {key: self._adapters[kind].validate_json(text) for key, kind, text in rows}
+            return {
+                key: self._adapters[kind].validate_json(text)
+                for key, kind, text in rows
+                if only is None or kind == only.__name__
+            }
         except (sqlite3.Error, ValidationError, KeyError) as error:
             cause = error if isinstance(error, sqlite3.Error) else "a record cannot be read"
             raise BadInput(
                 f"{path} is damaged ({cause}); put back a copy, or move it away to start empty"
             ) from None
+
+
+class Store(Records[R]):
+    def __init__(self, path: Path, kinds: Any) -> None:
+        super().__init__(path, kinds)
+        exists = path.exists() and path.stat().st_size > 0
+        if exists:
+            self.read()
+        try:
+            self._db = sqlite3.connect(path, check_same_thread=False)
+            if not exists:
+                self._db.executescript(
+                    f"BEGIN; PRAGMA user_version = {FORMAT_VERSION};"
+                    "CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT); COMMIT;"
+                )
+            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+        except sqlite3.Error as error:
+            raise self._failed(error) from None
 
     def write(self, changes: Mapping[str, R | None]) -> None:
         """Set each record, or delete it where None. They are on the disk when this returns."""

@@ -1,0 +1,49 @@
+"""The operator's full view. It asks each domain with that domain's token, and never the parent."""
+
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from apps.deployment.folder import Folder, Member
+from apps.services.config import DomainConfig, ParentConfig, read_config
+from apps.services.store import Records
+from apps.services.stored import stored_domain
+from controller.errors import Unreachable
+from controller.hierarchy.parent import Atlas, ParentRecord
+from controller.planning.plan import Plan
+from controller.planning.view import View, view_of
+from emulation.testbed import Testbed
+
+_VIEW = TypeAdapter(View)
+_SECONDS = 10
+
+
+def live_plan(folder: Folder, testbed: Testbed) -> Plan:
+    views = [_view(member, testbed) for member in folder.domains.values()]
+    cycles = [layout.nodes for layout in atlas_of(folder).layouts]
+    options = read_config(folder.parent.home.config, ParentConfig).options
+    return Plan(folder.facts["scheme"], folder.network, views, cycles, options)
+
+
+def atlas_of(folder: Folder) -> Atlas:
+    """What the parent knows, from its store: it never changes while the parent runs."""
+    records = Records[Any](folder.parent.home.store, ParentRecord).read(only=Atlas)
+    if not records:
+        raise Unreachable("the parent has not yet heard from every domain; see `halo status`")
+    atlas: Atlas = records.popitem()[1]
+    return atlas
+
+
+def _view(member: Member, testbed: Testbed) -> View:
+    """A dead domain's store says what it holds."""
+    try:
+        with closing(member.client(_SECONDS)) as client:
+            return _VIEW.validate_json(client.call("GET", "view"))
+    except Unreachable:
+        domain = stored_domain(read_config(member.home.config, DomainConfig), member.home)
+        domain.see(testbed.cut_links())
+        view = view_of(domain)
+        note = "its controller does not answer, so this is from its store"
+        return replace(view, warnings=(*view.warnings, note))

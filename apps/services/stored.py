@@ -1,0 +1,52 @@
+"""A domain as its store has it: for its process as it starts, and for `halo show` without it."""
+
+import json
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any
+
+from apps.services.config import DomainConfig
+from apps.services.home import Home
+from apps.services.store import Records
+from controller.errors import BadInput
+from controller.hierarchy.domain import IDENTITY, Domain
+from controller.hierarchy.holdings import Counters, DomainRecord
+from controller.planning.roles import make_domain
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """A digest of the topology and scheme for which the store was written."""
+
+    digest: str
+
+
+KINDS = DomainRecord | Identity
+
+
+def identity_of(config: DomainConfig) -> Identity:
+    part = config.part
+    links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
+    facts = [
+        part.name,
+        part.nodes,
+        links,
+        part.units,
+        config.scheme,
+        config.options.reserve,
+        config.options.protect,
+    ]
+    return Identity(sha256(json.dumps(facts).encode()).hexdigest())
+
+
+def stored_domain(config: DomainConfig, home: Home) -> Domain:
+    records = Records[Any](home.store, KINDS).read()
+    same = records.pop(IDENTITY, None) == identity_of(config)
+    if not (same or all(isinstance(record, Counters) for record in records.values())):
+        raise BadInput(
+            f"{home.store} holds lightpaths of another topology or scheme; put back the old file "
+            "and release them, or move the store away"
+        )
+    domain = make_domain(config.part, config.scheme, config.options)
+    domain.adopt(records)
+    return domain
