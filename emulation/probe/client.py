@@ -14,7 +14,7 @@ from emulation.probe.tally import Window
 _SIZES = range(60, 1515)
 #: Frames a second, for the hurried services and again for the rest. One daemon forwards every
 #: frame at every hop, so beyond this the probe would measure its own load.
-_MOST_FRAMES = 4000
+_MOST_FRAMES = 2000
 
 
 class Probe:

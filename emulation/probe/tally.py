@@ -6,13 +6,11 @@ from array import array
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 #: How far a frame may fall behind a later one, as it does on a detour when the fibre is repaired.
 _OVERTAKEN_SECONDS = 0.2
 _NOT_YET = 0.0
-
-Fault = Literal["misdelivered", "altered", "duplicated", "late"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +76,8 @@ class Record:
         #: The number of the next frame to send, and of the newest that has arrived.
         self.next = 0
         self.newest = -1
-        self.faults: Counter[Fault] = Counter()
+        #: By their names in `Tally`.
+        self.faults: Counter[str] = Counter()
         self._first = 0
         self._uncounted = 0
         self._sent = array("d")
@@ -140,7 +139,7 @@ class Record:
 
 
 def _worst_gap(first: float, last: float, trips: list[tuple[float, float]], period: float) -> float:
-    """As if the frames just outside the window had arrived, so that darkness at its edges counts."""
+    """As if the frames just outside the window had arrived, so that a dark edge counts."""
     latency = min((stop - start for start, stop in trips), default=0.0)
     arrivals = [first - period + latency, *(stop for _, stop in trips), last + period + latency]
     return max(later - earlier for earlier, later in pairwise(sorted(arrivals)))

@@ -1,8 +1,10 @@
 """The private Open vSwitch: one database and one userspace daemon for all the switches."""
 
 import json
+import os
 import subprocess
 from collections.abc import Iterable, Sequence
+from ctypes.util import find_library
 
 from emulation.kernel import favour
 from emulation.testbed.layout import Files, Layout
@@ -30,10 +32,19 @@ def start_daemons(files: Files) -> dict[int, str]:
     options = ["--disable-system", "--disable-system-route", "--pidfile", *_QUIET]
     # Or each switch would log, every second, that its controller is away.
     options.append("-vrconn:console:err")
-    daemon = subprocess.Popen(["ovs-vswitchd", *options], start_new_session=True)
+    daemon = subprocess.Popen(
+        ["ovs-vswitchd", *options], env=os.environ | _allocator(), start_new_session=True
+    )
     favour(daemon.pid)
     database = int((files.run / "ovsdb-server.pid").read_text())
     return {database: "ovsdb-server", daemon.pid: "ovs-vswitchd"}
+
+
+def _allocator() -> dict[str, str]:
+    """The daemon makes and frees 32 buffers for each port on each round, which glibc is slow at."""
+    if library := find_library("tcmalloc_minimal"):
+        return {"LD_PRELOAD": library}
+    return {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=128"}
 
 
 def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:

@@ -1,0 +1,90 @@
+import os
+import signal
+import time
+
+import pytest
+
+from controller.rules.clients import Service, client_mac
+from emulation.processes import Process
+from tests.emulation.triangle import BARE, PROTECTED, A, B, ofctl
+
+pytestmark = pytest.mark.testbed
+
+
+@pytest.fixture
+def probe(triangle):
+    with triangle.probe([PROTECTED, BARE], period=0.002, size=1514) as probe:
+        assert probe.wait_until_flowing() == []
+        probe.mark()
+        yield probe
+
+
+def test_a_known_gap_is_measured(triangle, probe):
+    before_cut = time.time()
+    triangle.cut(["ab2"], silent=True)
+    after_cut = time.time()
+    time.sleep(0.2)  # The gap to be measured.
+    before_repair = time.time()
+    triangle.repair()
+    assert probe.wait_until_flowing() == []
+    after_repair = time.time()
+    window = probe.window()
+    shortest, longest = 1000 * (before_repair - after_cut), 1000 * (after_repair - before_cut)
+    for way in window["bare"]:
+        assert shortest - way.latency_ms <= way.gap_ms <= longest + way.stall_ms + way.period_ms
+        assert 0 < (way.lost - 1) * way.period_ms <= longest + way.stall_ms
+        assert way.flowing
+    assert window["protected"].lost == 0
+
+
+def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
+    probe.hurry(["protected"])
+    triangle.cut(["ab", "ab2"])
+    assert probe.wait_until_flowing(["protected"]) == []
+    assert probe.wait_until_flowing(timeout=0.2) == ["bare"]
+    window = probe.window(patience=0.5)
+    assert [window[name].flowing for name in ("protected", "bare")] == [True, False]
+    assert [window[name].to_source.period_ms for name in ("protected", "bare")] == [1, 2]
+    assert window["protected"].misdelivered == 0
+
+
+def test_the_probes_own_stall_is_told_from_an_outage(probe):
+    assert probe.wait_until_flowing() == []
+    os.kill(probe.pid, signal.SIGSTOP)
+    time.sleep(0.2)  # The stall to be measured.
+    os.kill(probe.pid, signal.SIGCONT)
+    assert probe.wait_until_flowing() == []
+    window = probe.window()["bare"]
+    assert window.lost == 0
+    assert min(window.gap_ms, window.stall_ms) > 100
+
+
+def test_closing_ends_the_probes_process(probe):
+    process = Process.of(probe.pid)
+    probe.close()
+    assert not process.alive
+
+
+@pytest.mark.parametrize(
+    ("vlan", "actions", "fault", "arrives"),
+    [
+        (None, "output:3,in_port", "misdelivered", True),
+        (None, "output:3,output:3", "duplicated", True),
+        (None, "set_field:02:00:00:00:00:01->eth_dst,output:3", "altered", False),
+        (None, "push_vlan:0x8100,output:3", "altered", False),
+        (5, "pop_vlan,output:3", "altered", False),
+        (5, "output:3", None, True),
+    ],
+)
+def test_wrong_rules_are_caught(triangle, vlan, actions, fault, arrives):
+    service = Service(f"{vlan} {actions}", A, B, vlan=vlan)
+    tag = "vlan_tci=0" if vlan is None else f"dl_vlan={vlan}"
+    mac = client_mac(service.id, at_target=True)
+    ofctl(triangle, "add-flows", A, f"in_port=1,{tag},dl_dst={mac},actions={actions}")
+    with triangle.probe([service, BARE], period=0.005) as probe:
+        for _ in range(5):
+            assert probe.wait_until_flowing(["bare"]) == []
+        tally = probe.window(patience=0.3)[service.id].to_target
+    faults = [name for name in ("misdelivered", "duplicated", "altered") if getattr(tally, name)]
+    assert faults == ([fault] if fault else [])
+    assert (tally.received > 0) == arrives
