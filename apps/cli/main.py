@@ -8,6 +8,7 @@ import typer
 from apps.cli import drill, live, services
 from apps.cli.networks import import_network, info
 from apps.cli.plan import plan, wattages
+from apps.cli.simulate import simulate
 from controller.errors import BadInput, HaloError
 
 app = typer.Typer(
@@ -21,6 +22,7 @@ app = typer.Typer(
 app.command()(drill.demo)
 app.command()(drill.drill)
 app.command("plan")(plan)
+app.command("simulate")(simulate)
 app.command()(wattages)
 app.command("import")(import_network)
 app.command("info")(info)

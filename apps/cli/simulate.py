@@ -1,0 +1,157 @@
+"""`halo simulate`, and how its result is told to a person."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
+from apps.cli.output import emit, progress, table, warn
+from apps.cli.scheme_options import SchemeOpt, with_scheme_options
+
+if TYPE_CHECKING:
+    from controller.schemes.options import Options
+    from emulation.simulator.result import Result
+    from emulation.simulator.survival import Survival
+
+Requests = Annotated[
+    int | None, typer.Option(metavar="N", help="How many to count: 10000, or all of a trace.")
+]
+Load = Annotated[
+    float | None,
+    typer.Option(metavar="ERLANG", help="Poisson traffic of this load. Without it, none departs."),
+]
+WarmUp = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Uncounted requests first; by default six times the load."),
+]
+InterDomain = Annotated[
+    float | None, typer.Option(metavar="SHARE", help="The share of requests between domains.")
+]
+Units = Annotated[int, typer.Option(metavar="N", help="For grooming: each request's size.")]
+MatrixOpt = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Draw the ends by this traffic matrix.")
+]
+TraceOpt = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Replay a CSV file: source, target, arrival, holding."),
+]
+Flat = Annotated[bool, typer.Option("--flat", help="One controller sees the whole network.")]
+UpdatesOpt = Annotated[
+    str,
+    typer.Option(
+        metavar="WHEN", help="When domains tell the parent: change, threshold:SHARE, period:TIME."
+    ),
+]
+Survive = Annotated[
+    bool, typer.Option("--survival", help="Try the final lightpaths against each pair of cuts.")
+]
+CutRate = Annotated[float, typer.Option(metavar="N", help="Cuts a year for each 1,000 km.")]
+RepairHours = Annotated[float, typer.Option(metavar="HOURS", help="The mean time to repair a cut.")]
+DefaultKm = Annotated[float, typer.Option(metavar="KM", help="For links with no length.")]
+ListBlocked = Annotated[bool, typer.Option("--list-blocked", help="List each blocked request.")]
+
+
+@with_scheme_options
+def simulate(
+    options: Options,
+    network: NetworkArg,
+    requests: Requests = None,
+    load: Load = None,
+    scheme: SchemeOpt = "mhcp",
+    warm_up: WarmUp = None,
+    inter_domain: InterDomain = None,
+    units: Units = 1,
+    matrix: MatrixOpt = None,
+    trace: TraceOpt = None,
+    flat: Flat = False,
+    updates: UpdatesOpt = "change",
+    survival: Survive = False,
+    cut_rate: CutRate = 2,
+    repair_hours: RepairHours = 12,
+    default_km: DefaultKm = 100,
+    list_blocked: ListBlocked = False,
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Offer the controllers a stream of requests, and measure blocking and cost."""
+    from emulation.simulator import files, run
+    from emulation.simulator.survival import Hazards
+    from emulation.simulator.traffic import Traffic
+    from emulation.simulator.updates import Updates
+
+    net = open_network(network, wavelengths, domains, domains_by)
+    weights = None if matrix is None else files.load_matrix(matrix, net, warn)
+    replayed = None if trace is None else files.load_trace(trace, net, warn)
+    traffic = Traffic(requests, load, warm_up, inter_domain, units, weights, replayed)
+    control = run.Control(flat, Updates.parse(updates))
+    hazards = Hazards(cut_rate, repair_hours, default_km) if survival else None
+    with progress("Simulating", min(run.STRETCHES, traffic.counted)) as step:
+        result = run.simulate(
+            net,
+            scheme,
+            options,
+            traffic,
+            control,
+            hazards=hazards,
+            list_blocked=list_blocked,
+            step=step,
+        )
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        asked = {"network": net.name, "scheme": scheme, "seed": options.seed, "load": load}
+        emit(asked | result.document())
+    else:
+        _tell(result, f"{scheme} on {net.name}")
+
+
+def _tell(result: Result, title: str) -> None:
+    if result.refusals:
+        rows = [[at, *demand[:2], reason] for at, demand, reason in result.refusals]
+        table(["blocked request", "source", "target", "reason"], rows)
+        print()
+    table([title, ""], [*_lines(result), *(_fates(result.survival) if result.survival else ())])
+
+
+def _lines(result: Result) -> Iterator[tuple[str, str]]:
+    state, (mean, low, high) = result.state, result.blocking
+    warm_up = f", after {result.warm_up:,} to warm up" if result.warm_up else ""
+    yield "requests", f"{result.requests:,}{warm_up}; {result.requests_per_second:,.0f} a second"
+    yield "blocking", f"{mean:.4g} (95% interval {low:.3g} to {high:.3g})"
+    yield "blocked", _itemised({str(why): count for why, count in result.blocked_by.items()})
+    yield "channels", f"{state['working']:,.0f} working, {state['spare']:,.0f} spare"
+    yield "redundancy", f"{state['redundancy']:.3f}"
+    yield "utilisation", f"{state['utilisation'] or 0:.1%}"
+    for title, name, unit in (
+        ("working path", "path_hops", "hops"),
+        ("detour", "detour_hops", "hops"),
+        ("switching time", "switch_us", "µs"),
+    ):
+        if state[name] is not None:
+            yield title, f"{state[name]:,.1f} {unit}; at most {state[name + '_max']:,}"
+    if power := state["power"]:
+        ratio = "" if power["ratio"] is None else f"; consumed over saved {power['ratio']:.3f}"
+        yield "power", f"{power['watts']:,.0f} W{ratio}"
+    yield "Dijkstra runs", f"{result.dijkstra_runs:,}"
+    yield "messages", _itemised(result.messages)
+
+
+def _fates(survival: Survival) -> Iterator[tuple[str, str]]:
+    figures = survival.figures()
+    yield "outlive one cut", f"{figures['one_cut']:.2%} of lightpaths"
+    if survival.pairs:
+        worst = min(survival.pairs, key=lambda pair: pair.survive)
+        at_worst = f"{worst.survive:.2%} at worst, with {' and '.join(worst.links)}"
+        yield "outlive two cuts", f"{figures['two_cuts']:.2%}; {at_worst}"
+    minutes = f"{figures['minutes_down_a_year']:,.1f} minutes down a year"
+    yield "availability", f"{figures['availability']:.5%}: {minutes}"
+
+
+def _itemised(counts: Mapping[str, int]) -> str:
+    items = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+    return f"{sum(counts.values()):,}" + (f": {items}" if items else "")

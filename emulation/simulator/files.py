@@ -1,0 +1,150 @@
+"""Traffic matrices and traces, read from a user's files."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from io import StringIO
+from math import inf
+
+from controller.errors import BadInput
+from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
+from controller.network.model import Demand, Network
+from controller.network.readers.detect import about, kind_of, read_any, within
+from controller.network.readers.table import ENDS, Columns, Row, read_table
+from controller.network.readers.values import (
+    Flaw,
+    Trail,
+    Warn,
+    at,
+    ignore,
+    node_finder,
+    number,
+    whole,
+)
+from controller.network.sources import find
+from controller.network.text import read_text
+from emulation.simulator.traffic import Arrival, Matrix
+
+_WEIGHTS = "weight volume traffic demand erlang erlangs load rate gbps value count"
+_MATRIX: Columns = {**ENDS, "weight": tuple(_WEIGHTS.split())}
+_TRACE: Columns = {
+    **ENDS,
+    "count": ("count",),
+    "units": ("units",),
+    "arrival": ("arrival", "arrivaltime", "time", "starttime"),
+    "holding": ("holding", "holdingtime", "duration"),
+    "departure": ("departure", "departuretime", "endtime"),
+}
+#: How far down the heading of a square matrix is sought.
+_TITLES = 10
+
+_Entry = tuple[str, str, int | Trail, object]
+
+
+def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
+    """From rows of source, target and weight, a square table, or a network's file with traffic."""
+    path, warn = find(source, ["topohub:KEY"]), about(source, warn)
+    with within(source):
+        text = read_text(path, warn)
+    node = node_finder(network.domain_of)
+    weights: dict[tuple[str, str], float] = defaultdict(float)
+    with within(source, text):
+        entries: list[_Entry]
+        if kind_of(text, path) != "table":
+            entries = list(read_any(text, path, ignore).traffic)
+        else:
+            rows = _square(text, node) or read_table(text, _MATRIX, ["weight"], network.nodes, warn)
+            blank = 0 if any("weight" in cells for _, cells in rows) else 1
+            entries = [(c["source"], c["target"], line, c.get("weight", blank)) for line, c in rows]
+        for a, b, where, typed in entries:
+            with at(where):
+                pair, weight = (node(a), node(b)), number(typed, "a weight")
+            if weight and pair[0] != pair[1]:
+                weights[pair] += weight
+        if not weights:
+            raise BadInput("it holds no traffic; give rows of source, target and weight")
+    return dict(weights)
+
+
+def load_trace(source: str, network: Network, warn: Warn = ignore) -> list[Arrival]:
+    """Rows of source and target, and optionally arrival, holding or departure, count and units."""
+    path, warn = find(source, ["your CSV files"]), about(source, warn)
+    node = node_finder(network.domain_of)
+    trace: list[Arrival] = []
+    with within(source):
+        numeric = [column for column in _TRACE if column not in ENDS]
+        rows = read_table(read_text(path, warn), _TRACE, numeric, network.nodes, warn)
+        timed = any("arrival" in cells for _, cells in rows)
+        for line, cells in rows:
+            with at(line):
+                copies = whole(cells.get("count", 1), "count", 0, MAX_DEMANDS)
+                require_within(len(trace) + copies, MAX_DEMANDS, "requests")
+                for _ in range(copies):
+                    time = number(cells.get("arrival", ""), "arrival") if timed else len(trace)
+                    trace.append(Arrival(time, _demand(cells, node), _holding(cells, time)))
+        if not trace:
+            raise BadInput("the trace holds no requests")
+    return sorted(trace, key=lambda arrival: arrival.time)
+
+
+def _demand(cells: dict[str, str], node: Callable[[str], str]) -> Demand:
+    source, target = node(cells["source"]), node(cells["target"])
+    if source == target:
+        raise BadInput(f"a request joins {source!r} to itself; remove the row")
+    return Demand(source, target, whole(cells.get("units", 1), "units", 1, MAX_UNITS))
+
+
+def _holding(cells: dict[str, str], time: float) -> float:
+    if "holding" in cells:
+        return number(cells["holding"], "holding")
+    return number(cells["departure"], "departure", time) - time if "departure" in cells else inf
+
+
+def _square(text: str, node: Callable[[str], str]) -> list[Row]:
+    """The cells of a table with nodes along the top and down the side; none if it is not one."""
+
+    def is_node(cell: str) -> bool:
+        with suppress(BadInput):
+            return bool(node(cell))
+        return False
+
+    for delimiter in ",;\t":
+        lines = list(_lines(text, delimiter))
+        for top, (_, (corner, *heads)) in enumerate(lines[:_TITLES]):
+            if any(map(is_node, [corner, *heads[:1]])) or len(heads) > 2:
+                body = lines[top + 1 :]
+                labels = {cells[0] for _, cells in body}
+                if not is_node(corner) and len(labels.intersection(heads)) > 1:
+                    return _unfolded(heads, body, delimiter)
+                if is_node(corner):
+                    break
+    return []
+
+
+def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):  # Then it is no square table, and the other reader says why.
+        for cells in reader:
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells and not cells[0].startswith("# "):
+                yield reader.line_num, [cell.strip() for cell in cells]
+
+
+def _unfolded(heads: list[str], body: list[tuple[int, list[str]]], delimiter: str) -> list[Row]:
+    """One row for each cell, through the reader of tables, which knows how numbers are spelt."""
+    long, origins = StringIO(), [0, 0]
+    writer = csv.writer(long, delimiter=delimiter, lineterminator="\n")
+    writer.writerow(_MATRIX)
+    for line, (source, *cells) in body:
+        if len(cells) > len(heads):
+            raise Flaw(f"the row has {len(cells)} weights for {len(heads)} columns", line)
+        for target, cell in zip(heads, cells, strict=False):
+            writer.writerow([source, target, cell if cell.strip("-–") else 0])
+            origins.append(line)
+    try:
+        rows = read_table(long.getvalue(), _MATRIX, ["weight"], heads, ignore)
+    except Flaw as flaw:
+        raise Flaw(str(flaw), origins[flaw.where] if isinstance(flaw.where, int) else 0) from None
+    return [Row(origins[line], cells) for line, cells in rows]

@@ -1,0 +1,120 @@
+"""One run of the simulator."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from time import perf_counter
+
+from controller.errors import BadInput
+from controller.network.model import Network
+from controller.planning.planner import Planner
+from controller.schemes.options import Options
+from controller.schemes.registry import DEFAULT
+from emulation.simulator.events import Events
+from emulation.simulator.gauges import Gauges
+from emulation.simulator.intervals import BATCH_HOLDINGS, Tally, blocking
+from emulation.simulator.result import Result
+from emulation.simulator.survival import Hazards, survival
+from emulation.simulator.traffic import Traffic, arrivals
+from emulation.simulator.updates import Updates
+
+#: A run is served in this many stretches, and the books are read after each.
+STRETCHES = 200
+#: At most this many times, every lightpath is followed too.
+_PLANS = 5
+#: A run of fewer mean holding times than this says little of the steady state.
+_SHORT = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """What the controllers know."""
+
+    #: One controller sees the whole network. The requests stay the same.
+    flat: bool = False
+    updates: Updates = Updates()  # noqa: RUF009
+
+    def view_of(self, network: Network, scheme: str) -> Network:
+        if self.flat and "=" in scheme:
+            raise BadInput("--flat has one controller, so give it one scheme")
+        return replace(network, domains={"all": network.nodes}) if self.flat else network
+
+
+def simulate(
+    network: Network,
+    scheme: str = DEFAULT,
+    options: Options | None = None,
+    traffic: Traffic | None = None,
+    control: Control | None = None,
+    *,
+    hazards: Hazards | None = None,
+    list_blocked: bool = False,
+    step: Callable[[], None] = lambda: None,
+) -> Result:
+    """Offer the traffic to the controllers. `options.seed` decides the requests too.
+
+    With `hazards`, the lightpaths in place at the end are tried against pairs of cuts. `step` is
+    called after each stretch of the run.
+    """
+    options, traffic, control = options or Options(), traffic or Traffic(), control or Control()
+    requests = arrivals(network, traffic, options.seed)
+    planner = Planner(control.view_of(network, scheme), scheme, options)
+    children, gauges = planner.parent.children, Gauges()
+    events = Events(planner, requests, control.updates.govern(children))
+    events.serve(traffic.uncounted)
+    events.reasons.clear()
+    events.refusals = [] if list_blocked else None
+    searches, calls = _searches(planner), Counter(children.calls)
+    tallies, seconds = _measure(events, planner, traffic, gauges, step)
+    gauges.read_plan(plan := planner.plan())
+    return Result(
+        requests=traffic.counted,
+        warm_up=traffic.uncounted,
+        blocking=blocking(tallies, traffic.erlang),
+        blocked_by=dict(events.reasons.most_common()),
+        state=gauges.figures(),
+        dijkstra_runs=_searches(planner) - searches,
+        messages=dict(sorted((children.calls - calls).items())),
+        requests_per_second=traffic.counted / seconds,
+        survival=hazards and survival(network, plan.lightpaths, hazards, options.seed),
+        refusals=events.refusals,
+        warnings=[*plan.warnings, *_doubts(network, traffic, hazards)],
+    )
+
+
+def _measure(
+    events: Events, planner: Planner, traffic: Traffic, gauges: Gauges, step: Callable[[], None]
+) -> tuple[list[Tally], float]:
+    """Serve the counted requests. Where nothing departs, only the final state is of interest."""
+    total, erlang = traffic.counted, traffic.erlang
+    stretches = min(total, STRETCHES)
+    plans = min(_PLANS, int(total / (BATCH_HOLDINGS * max(erlang, 1)))) if erlang else 1
+    planned = {stretches * part // plans for part in range(1, plans)}
+    edges = (total * part // stretches for part in range(stretches + 1))
+    tallies, seconds = list[Tally](), 0.0
+    for done, (first, last) in enumerate(pairwise(edges), 1):
+        started = perf_counter()
+        tallies.append(Tally(last - first, events.serve(last - first)))
+        seconds += perf_counter() - started
+        if erlang is not None or done == stretches:
+            gauges.read_books(planner)
+        if done in planned:
+            gauges.read_plan(planner.plan())
+        step()
+    return tallies, seconds
+
+
+def _searches(planner: Planner) -> int:
+    domains = planner.domains.values()
+    return planner.parent.setup.searches + sum(domain.scheme.searches for domain in domains)
+
+
+def _doubts(network: Network, traffic: Traffic, hazards: Hazards | None) -> Iterator[str]:
+    if traffic.load and traffic.counted < _SHORT * traffic.load:
+        yield (
+            f"the run lasts under {_SHORT} mean holding times, so its interval is rough; "
+            f"give --requests {_SHORT * traffic.load:.0f} or more"
+        )
+    if hazards and (unknown := sum(link.km is None for link in network.links)):
+        yield f"availability takes {hazards.default_km:g} km for links with no length ({unknown})"
