@@ -213,11 +213,20 @@ class DomainService(Service):
                 if (
                     dark := self.switches.down_links()
                 ) != self.domain.dark or event.kind is Kind.CONNECTED:
+                    self._note_switchovers(dark)
                     self.domain.see(dark)
                     try:
                         self._restore()
                     finally:
                         self._tell_parent(News(cuts=True))
+
+    def _note_switchovers(self, dark: frozenset[str]) -> None:
+        for link in sorted(dark ^ self.domain.dark):
+            if names := [
+                s.order.lightpath for s in self.domain.segments() if s.is_guarded_on(link)
+            ]:
+                move = "leave it for their detours" if link in dark else "are back on it"
+                self.events.note("switchover", f"link {link}: lightpaths {', '.join(names)} {move}")
 
     def _restore(self) -> None:
         """Not before every switch has said which of its links are down."""

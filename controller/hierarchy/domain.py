@@ -94,8 +94,8 @@ class Domain:
         costs = self.veil.to_gates(self.scheme.costs_from(self._own(node)))
         if self.scheme.trunks is not Trunks.DETOUR:
             return costs
-        bounds = self.least_bounds(node)
-        return {gate: cost for gate, cost in costs.items() if bounds[gate] <= self.scheme.bound}
+        node, real, in_time = self._own(node), self.veil.node, self.scheme.in_time
+        return {g: cost for g, cost in costs.items() if real(g) == node or in_time(node, real(g))}
 
     def least_bounds(self, node: str) -> ToGates:
         node, zone_of = self._own(node), self.veil.zone_of

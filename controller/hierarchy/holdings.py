@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from controller.capacity.books import Booking
 from controller.capacity.pool import Lane
 from controller.capacity.rings import RingsRecord
-from controller.hierarchy.messages import Request, RideOrder, SegmentOrder
+from controller.hierarchy.messages import Cover, Request, RideOrder, SegmentOrder
 
 
 @dataclass(slots=True)
@@ -28,6 +28,18 @@ class Stretch:
 @dataclass(slots=True)
 class Segment(Stretch):
     booking: Booking
+
+    def is_guarded_on(self, link: str) -> bool:
+        """Whether it uses a link, and has a detour for it."""
+        order, booking = self.order, self.booking
+        ends = [end for end in (order.entry, order.exit) if end.hop and end.hop.link == link]
+        if order.cover is Cover.END_TO_END:
+            return link in booking.path.links or any(not end.taps for end in ends)
+        return (
+            any(end.taps for end in ends)
+            or any(slot.link == link for slot in booking.slots)
+            or any(link in (*standby.onward, *standby.back) for standby in booking.standbys)
+        )
 
 
 @dataclass(slots=True)

@@ -42,7 +42,6 @@ def _rides(domain: Domain) -> dict[str, RideOrder]:
 
 def _vet_ride(domain: Domain, ride: RideOrder) -> None:
     _require(ride.gates and ride.risks, "a ride needs a gate and a risk")
-    _require(len(set(ride.gates)) == len(ride.gates), "a ride passes a gate twice")
     _in_one_zone(domain, ride.gates)
     for mark, gate in ((ride.entry, ride.gates[0]), (ride.exit, ride.gates[-1])):
         _on_trunk(domain, gate, mark)

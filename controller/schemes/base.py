@@ -85,6 +85,9 @@ class Scheme:
         """
         return 0
 
+    def in_time(self, a: str, b: str) -> bool:
+        return self.least_bound(a, b) <= self.bound
+
     def expect(self, segments: Sequence[tuple[str, str]]) -> None:
         """Hear of every segment to come. The planner tells those schemes that override this."""
 

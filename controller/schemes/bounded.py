@@ -35,6 +35,7 @@ class Bounded(Scheme):
         given = self.options.max_switch_us
         self.bound = self.default_bound if given is None else given
         self.quickest = cache(self._quickest)
+        self.link_times = cache(self._link_times)
         self._least_bound = cache(self.find_least_bound)
 
     def protect(self, path: Path) -> Iterator[Protection]:
@@ -58,7 +59,7 @@ class Bounded(Scheme):
         budget = self.bound - self.delays.before_backup(primary.links) + DUST
         return shortest_within(self.graph, costs, ends, self.delays.along, budget)
 
-    def link_times(self) -> dict[str, float]:
+    def _link_times(self) -> dict[str, float]:
         """Each link's switching time as a sub-path of its own. A bridge never switches."""
         return {
             link: 0 if link in self.graph.bridges else self.quickest(Path(ends, (link,)))

@@ -1,0 +1,62 @@
+import pytest
+
+from tests.live import processes_of
+from tests.support import SHARED, halo, halo_json, needs_shared
+
+pytestmark = pytest.mark.testbed
+
+GEANT = SHARED / "networks/zoo/gml/Geant2012.gml"
+SCHEMES = ["pcycle", "ldccl", "spavt", "ssp", "spp", "msp", "dedicated"]
+
+
+def drill(folder, *arguments):
+    report = halo_json("drill", *arguments, "--dir", folder)
+    for failure in (*report["cuts"], *report.get("nodes", ())):
+        assert failure["survived"] == failure["protected"], failure
+        assert failure["misdelivered"] == failure["others_lost"] == 0, failure
+    assert sum(cut["survived"] for cut in report["cuts"]) >= report["accepted"] > 0
+    assert not processes_of(folder)
+    return report
+
+
+def test_every_lightpath_survives_every_cut_of_the_us_backbone(tmp_path):
+    report = drill(tmp_path, "us-regions", "--demands", "random:40")
+    assert (report["accepted"], len(report["cuts"])) == (40, 42)
+    assert all(cut["survived"] == cut["affected"] for cut in report["cuts"])
+    assert report["noise_ms"] > 0
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *(("three-domains", "--scheme", scheme) for scheme in SCHEMES),
+        ("three-domains", "--reserve", "exact"),
+        ("three-domains", "--scheme", "green", "--protect", "mhcp"),
+        ("us-regions", "--scheme", "West=spavt,Central=pcycle,Southeast=ldccl,Northeast=dedicated"),
+        ("njlata",),
+        ("topohub:sndlib/nobel-eu", "--domains", "4"),
+        pytest.param((str(GEANT), "--domains", "4"), marks=needs_shared, id="Geant2012"),
+    ],
+    ids=" ".join,
+)
+def test_a_drill_passes(tmp_path, arguments):
+    drill(tmp_path, *arguments, "--demands", "random:12")
+
+
+def test_transit_traffic_survives_a_dead_node_under_nepc(tmp_path):
+    report = drill(tmp_path, "us-regions", "--scheme", "nepc", "--nodes", "--demands", "random:15")
+    assert sum(node["survived"] for node in report["nodes"]) > 3
+
+
+def test_a_drill_sees_that_unprotected_lightpaths_go_dark(tmp_path):
+    report = halo_json(
+        "drill", "three-domains", "--scheme", "none", "--demands", "random:3", "--dir", tmp_path
+    )
+    assert sum(cut["affected"] for cut in report["cuts"]) > 0
+    assert not any(cut["survived"] for cut in report["cuts"])
+
+
+def test_the_demo_tells_of_each_outage(tmp_path):
+    told = halo("demo", "--dir", tmp_path).stdout
+    assert told.count("survived, dark for") >= 6
+    assert "LOST" not in told

@@ -1,0 +1,215 @@
+"""Lightpaths on real switches, under cuts and crashes. The tests share one testbed."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from controller.hierarchy.messages import Request
+from controller.network.demands import load_demands
+from controller.network.wiring import wire
+from tests.live import TRANSFER, running, until
+from tests.ovs import assert_tracer_agrees
+from tests.plans import planned, reference_checker
+
+pytestmark = pytest.mark.testbed
+
+EVERYONE = ("A", "B", "C", "parent")
+
+
+@pytest.fixture(scope="module")
+def shared_lab(tmp_path_factory):
+    with running(tmp_path_factory.mktemp("halo"), "three-domains", "--wavelengths", 8) as lab:
+        lab.at_first = lab.tables()
+        yield lab
+
+
+@pytest.fixture
+def lab(shared_lab):
+    yield shared_lab
+    shared_lab.reset()
+    assert shared_lab.operator.plan().spare == {}
+    assert shared_lab.tables() == shared_lab.at_first
+
+
+def connect(lab, *pairs):
+    names = lab.operator.connect_all([Request(*pair.split()) for pair in pairs])
+    assert all(isinstance(name, str) for name in names), names
+    return names
+
+
+def test_the_live_plan_is_the_planners_and_the_simulators(lab):
+    network = lab.operator.folder.network
+    demands = load_demands("random:30", network, seed=0)
+    results = lab.operator.connect_all([Request(*demand) for demand in demands])
+    shown, expected = lab.json("show"), planned(network, "random:30").plan().document()
+    blocked = [
+        list(d[:2]) for d, no in zip(demands, results, strict=True) if not isinstance(no, str)
+    ]
+    assert (
+        blocked == [[refused["source"], refused["target"]] for refused in expected["blocked"]] != []
+    )
+    for key in ("working", "detours"):
+        assert [p[key] for p in shown["lightpaths"]] == json.loads(
+            json.dumps([p[key] for p in expected["lightpaths"]])
+        )
+    assert (shown["spare"], shown["cycles"]) == (expected["spare"], expected["cycles"])
+    if checker := reference_checker():
+        checker.check(shown)
+
+
+@pytest.mark.parametrize("hop", [0, 1], ids=["inside a domain", "between domains"])
+def test_with_every_controller_dead_ping_and_tcp_cross_a_cut_and_a_repair_reverts(lab, hop):
+    address = lab.json("connect", "A1", "B2")["addresses"]["target"]
+    (path,) = lab.operator.plan().lightpaths
+    link = path.working[hop].link
+    spare = path.detours[link, path.nodes[hop]].hops[1].link
+    lab.kill(*EVERYONE)
+    program = sys.executable, "-c", TRANSFER
+    with lab.on_host("B2", *program, "receive", address) as receiver:
+        receiver.stdout.readline()
+        with lab.on_host("A1", *program, "send", address, stdin=subprocess.PIPE) as sender:
+            sender.stdout.readline()
+            lab.run("cut", link)
+            assert sender.communicate("go on\n")[0] == receiver.communicate()[0] != ""
+    lab.run("exec", "A1", "--", "ping", "-c1", "-W2", address)
+    assert lab.json("status")["cut"] == [link]
+    assert lab.json("show")["lightpaths"][0]["state"] == "detour"
+    lab.run("repair")
+    lab.run("cut", spare)
+    assert lab.pings("A1", address)
+
+
+def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
+    connect(lab, "A1 A2", "A2 A3", "A3 A4", "A1 A3", "A1 A3", "A2 B1", "B1 C1")
+    operator = lab.operator
+    plan = operator.plan()
+    lab.kill(*EVERYONE)
+    with operator.testbed.probe(plan.services(), period=0.005) as probe:
+        for dark in (["A1-A2", "A3-A4"], ["A2-A3", "A1-A3"], ["A2-B1", "B1-C1"]):
+            operator.cut(dark)
+            alive = [path.id for path in plan.lightpaths if path.survives(dark)]
+            assert not probe.wait_until_flowing(alive)
+            windows = probe.window(0.2)
+            assert [name for name, window in windows.items() if window.flowing] == alive
+            assert not any(window.misdelivered for window in windows.values())
+            operator.repair()
+            assert not probe.wait_until_flowing()
+
+    def counters():
+        command = ["cat", "/proc/net/dev"]
+        return subprocess.check_output(operator.testbed.switch_command(command))
+
+    until(lambda: counters() == counters() == counters())
+
+
+def test_the_controllers_restore_what_a_second_cut_defeats_and_repairs_lead_back(lab):
+    names = connect(lab, "A1 A2", "A1 B1")
+    before, addresses = lab.tables(), lab.operator.testbed.attached()
+    lab.run("cut", "A1", "A2")
+    until(lambda: set(lab.states().values()) == {"detour"})
+    lab.run("cut", "A3-A2")
+    until(lambda: set(lab.states().values()) == {"restored"})
+    assert all(lab.pings("A1", addresses[name][1]) for name in names)
+    lab.run("cut", "A2-B1")
+    until(lambda: list(lab.states().values()) == ["down", "restored"])
+    lab.run("repair")
+    until(lambda: set(lab.states().values()) == {"working"})
+    until(lambda: lab.tables() == before)
+
+
+def test_restarting_each_process_and_releasing_others_loses_no_frame(lab):
+    leaving = connect(lab, "A1 B2", "A2 B1")
+    connect(lab, "A1 B2", "A1 A2", "C2 B4")
+    operator = lab.operator
+    before = operator.plan().summary()["spare"]
+    staying = [service for service in operator.plan().services() if service.id not in leaving]
+    operator.cut(["A2-B1"])
+    with operator.testbed.probe(staying, period=0.005) as probe:
+        assert not probe.wait_until_flowing()
+        probe.mark()
+        for name in EVERYONE:
+            lab.run("restart", name)
+        for name in leaving:
+            operator.disconnect(name)
+        windows = probe.window(2).values()
+    assert operator.plan().summary()["spare"] < before
+    assert all(w.to_target.sent > 100 and (w.lost, w.misdelivered) == (0, 0) for w in windows)
+
+
+def test_a_domain_serves_its_own_without_the_parent(lab):
+    (earlier,) = connect(lab, "A2 A4")
+    lab.kill("parent")
+    made = lab.json("connect", "A1", "A3")
+    assert lab.pings("A1", made["addresses"]["target"])
+    assert "halo restart parent" in lab.run("connect", "A1", "B2", status=1).stderr
+    lab.run("disconnect", earlier)
+    lab.run("restart", "parent")
+    assert lab.api("parent", "lightpaths") == (200, [])
+    assert list(lab.states()) == [made["id"]]
+
+
+def test_a_hanging_domain_costs_a_bounded_wait_and_leaves_nothing(lab):
+    pid = lab.pid("C")
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        assert (
+            "domain C gave no answer" in lab.run("connect", "A1", "C2", status=1, timeout=40).stderr
+        )
+        assert not lab.json("status")["domains"]["C"]["up"]
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    until(lambda: lab.api("parent", "status")[1]["ready"])
+    assert not lab.operator.plan().spare
+
+
+def test_rules_changed_by_hand_are_put_right_and_reported(lab):
+    connect(lab, "A1 B2")
+    before = lab.tables()
+    lab.ofctl("del-groups", "A2")
+    lab.ofctl("del-flows", "A1")
+    lab.ofctl("add-flow", "A3", "priority=999,actions=drop")
+    until(lambda: lab.tables() == before, 60)
+    assert "put A3 right" in lab.operator.member("A").home.events.read_text()
+
+
+def test_concurrent_requests_never_get_one_channel(lab):
+    def ask(name):
+        return lab.api(name, "lightpaths", "POST", {"source": "A1", "target": "A2"})[0]
+
+    with ThreadPoolExecutor(8) as pool:
+        statuses = list(pool.map(ask, ["parent", "A"] * 8))
+    channels = [hop for path in lab.operator.plan().lightpaths for hop in path.working]
+    assert set(statuses) == {201, 409}
+    assert len(lab.states()) == statuses.count(201)
+    assert len(set(channels)) == len(channels)
+
+
+def test_a_clients_tag_selects_a_lightpath_and_crosses_a_detour(lab):
+    request = {"source": "A1", "target": "B2", "vlan": 7}
+    assert lab.api("parent", "lightpaths", "POST", request)[0] == 201
+    assert lab.api("parent", "lightpaths", "POST", request)[1]["reason"] == "client VLAN in use"
+    connect(lab, "A3 C2", "B4 B2")
+    operator = lab.operator
+    plan = operator.plan()
+    link = plan.lightpaths[0].working[1].link
+    operator.cut([link])
+    assert_tracer_agrees(operator.testbed, plan.tables(wire(plan.network)), plan.services(), [link])
+
+
+def test_refusals_name_their_cause_and_leave_nothing_behind(lab):
+    assert "did you mean 'A1'" in lab.run("connect", "a1", "B2", status=2).stderr
+    assert "no link joins" in lab.run("cut", "A1", "C2", status=2).stderr
+    assert "unknown lightpath" in lab.run("disconnect", "999", status=2).stderr
+    assert "already running" in lab.run("up", "three-domains", "--detach", status=1).stderr
+    assert lab.json("connect", "A1", "B2", "--key", "k") == lab.json(
+        "connect", "A1", "B2", "--key", "k"
+    )
+    lab.operator.connect_all([Request("A1", "B2")] * 20)
+    before = lab.tables(), lab.operator.plan().spare
+    assert "capacity" in lab.run("connect", "A1", "B2", status=1).stderr
+    assert (lab.tables(), lab.operator.plan().spare) == before

@@ -1,0 +1,89 @@
+"""After cuts: what the controllers know, and what they do where protection is defeated."""
+
+import random
+
+import networkx as nx
+import pytest
+
+from controller.network.load import load_network
+from controller.network.model import Demand
+from controller.planning.lightpaths import State
+from controller.rules.tracer import Fate, Tracer
+from controller.schemes.options import Options
+from tests.controller.hierarchy.world import World
+from tests.plans import assert_books_match, assert_empty, churn
+
+US = load_network("us-regions")
+
+
+def cut(world, links):
+    for domain in world.domains.values():
+        domain.see(
+            link.id for link in (*domain.part.links, *domain.part.outward) if link.id in links
+        )
+        domain.restore()
+    world.parent.restore()
+    return world.plan()
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options"),
+    [
+        ("mhcp", {}),
+        ("mhcp", {"reserve": "exact"}),
+        ("nepc", {}),
+        ("msp", {}),
+        ("none", {"restore": True}),
+    ],
+    ids=str,
+)
+def test_whatever_is_still_joined_is_carried_and_repairs_lead_back_to_the_plan(scheme, options):
+    world, dice, restored = World(US, scheme, Options(**options)), random.Random(1), 0
+    churn(world, 50, 1)
+    before = world.plan().tables(world.wiring)
+    for _ in range(25):
+        dark = dice.sample(sorted(US.link), 4)
+        left = nx.Graph(link.ends for link in US.links if link.id not in dark)
+        left.add_nodes_from(US.nodes)
+        plan, tracer = cut(world, dark), Tracer(US, world.wiring, world.installed())
+        assert_books_match(world, plan)
+        for path, service in zip(plan.lightpaths, plan.services(), strict=True):
+            joined = nx.has_path(left, service.source, service.target)
+            ends = [tracer.trace(service, down=dark, reverse=way).fate for way in (True, False)]
+            assert (ends == [Fate.DELIVERED] * 2) == joined == (plan.state(path) != State.DOWN)
+            assert (path.id in plan.stand_ins) == (joined and not path.survives(dark))
+        restored += len(plan.stand_ins)
+    assert restored > 10
+    assert not cut(world, []).stand_ins
+    assert world.installed() == before
+
+
+def test_none_is_restored_only_when_asked():
+    world = World(US, "none", Options())
+    world.connect(Demand("Seattle", "Boston"))
+    plan = cut(world, [world.plan().lightpaths[0].working[0].link])
+    assert plan.state(plan.lightpaths[0]) is State.DOWN
+
+
+@pytest.mark.parametrize("link", ["A1-A2", "A2-B1"])
+def test_states_and_new_lightpaths_after_a_cut(link):
+    world = World(load_network("three-domains"), "mhcp", Options())
+    for ends in [link.split("-"), ("A4", "C1"), ("C1", "C2")]:
+        world.connect(Demand(*ends))
+    plan = cut(world, [link])
+    assert plan.state(plan.lightpaths[0]) is State.DETOUR
+    assert plan.state(plan.lightpaths[2]) is State.WORKING
+    world.connect(Demand(*link.split("-")))
+    assert link not in {hop.link for hop in world.plan().lightpaths[-1].working}
+    plan = cut(world, ["A2-A3"])
+    assert plan.state(plan.lightpaths[0]) in (State.EXPOSED, State.WORKING)
+    assert plan.state(plan.lightpaths[0]) is State.EXPOSED or link == "A2-B1"
+
+
+def test_a_restored_lightpath_takes_its_stand_in_with_it():
+    world = World(load_network("three-domains"), "mhcp", Options())
+    names = [world.connect(Demand("A1", end)) for end in ("A2", "B1")]
+    assert len(cut(world, ["A1-A2", "A2-A3"]).stand_ins) == 2
+    for name in names:
+        world.disconnect(name)
+    assert_empty(world)

@@ -1,0 +1,143 @@
+"""The hierarchy in memory, with stores and switches that outlive it, and faults at any step."""
+
+import random
+from contextlib import suppress
+from functools import cache, partial
+
+from pydantic import TypeAdapter
+
+from controller.errors import Unreachable
+from controller.hierarchy.children import Children
+from controller.hierarchy.parent import survey
+from controller.hierarchy.part import split
+from controller.hierarchy.vetting import vet_orders
+from controller.network.wiring import wire
+from controller.planning.planner import Planner
+from controller.planning.roles import make_domain, make_parent
+from controller.rules.rulebook import Rulebook
+
+#: What can happen at a step. A domain's death is at the next step that is its own.
+FAULTS = ("parent dies", "domain dies", "message lost", "message delayed", "message repeated")
+
+adapter = cache(TypeAdapter)
+
+
+class ParentDied(BaseException):
+    pass
+
+
+class DomainDied(BaseException):
+    pass
+
+
+class Disk(dict):
+    """Records as JSON, so that nothing in memory survives by reference."""
+
+    def write(self, changes):
+        for key, record in changes.items():
+            if record is None:
+                self.pop(key, None)
+            else:
+                self[key] = type(record), adapter(type(record)).dump_json(record)
+
+    def read(self):
+        return {key: adapter(kind).validate_json(text) for key, (kind, text) in self.items()}
+
+
+class Wire:
+    def __init__(self, world, name):
+        self.world, self.name = world, name
+
+    def __getattr__(self, verb):
+        return partial(self.world.call, self.name, verb)
+
+
+class World(Planner):
+    def __init__(self, network, scheme, options, seed=0):
+        self.network, self.scheme, self.options, self.blocked = network, scheme, options, []
+        self.dice = random.Random(seed)
+        #: Given the number of a step, the fault there, if any.
+        self.fault_at = lambda step: None
+        self.steps, self.dead, self.delayed, self.heard = 0, set(), [], []
+        self.parts, self.wiring = {part.name: part for part in split(network)}, wire(network)
+        self.disks, self.parent_disk = {name: Disk() for name in self.parts}, Disk()
+        self.domains, self.switches = {}, {}
+        for name in self.parts:
+            self.start_domain(name)
+        self.atlas = survey(Children(self.domains), options)
+        self.start_parent()
+
+    def start_domain(self, name):
+        domain = self.domains[name] = make_domain(self.parts[name], self.scheme, self.options)
+        domain.adopt(self.disks[name].read())
+        domain.publish = partial(self._publish, domain)
+        self.switches[name] = Rulebook({node: self.wiring[node] for node in domain.part.nodes})
+        self.switches[name].update(domain.switchings())
+        self.dead.discard(name)
+
+    def start_parent(self):
+        wires = Children({name: Wire(self, name) for name in self.parts})
+        self.parent = make_parent(wires, self.atlas, self.options)
+        self.parent.store = self.parent_disk.write
+        self.parent.resume(self.parent_disk.read())
+        self.parent.store = self._store
+        self.parent.recover()
+
+    def call(self, name, verb, *message):
+        fault = self._step()
+        if fault == "parent dies":
+            raise ParentDied
+        if fault in ("message delayed", "message repeated"):
+            self.delayed.append((name, verb, message))
+        if fault in ("message lost", "message delayed"):
+            raise Unreachable("no answer")
+        if fault == "domain dies":
+            self.dead.add(name)
+        answer = self.deliver(name, verb, message)
+        self.heard.append(answer)
+        if (fault := self._step()) == "parent dies":
+            raise ParentDied
+        if fault == "domain dies":
+            self.dead.add(name)
+        elif fault:
+            raise Unreachable("the answer was lost")
+        return answer
+
+    def deliver(self, name, verb, message):
+        if name in self.dead:
+            raise Unreachable("it is dead")
+        try:
+            if verb == "reserve":
+                vet_orders(self.domains[name], message[0].orders)
+            return getattr(self.domains[name], verb)(*message)
+        except DomainDied:
+            raise Unreachable("it died") from None
+
+    def deliver_late(self):
+        if self.delayed:
+            with suppress(Unreachable):
+                self.deliver(*self.delayed.pop(self.dice.randrange(len(self.delayed))))
+
+    def installed(self):
+        return {node: t for book in self.switches.values() for node, t in book.tables.items()}
+
+    def _step(self):
+        self.steps += 1
+        return self.fault_at(self.steps)
+
+    def _store(self, changes):
+        if self._step() == "parent dies":
+            raise ParentDied
+        self.parent_disk.write(changes)
+        if self._step() == "parent dies":
+            raise ParentDied
+
+    def _publish(self, domain, keys):
+        for act, look in (
+            (self.disks[domain.name].write, domain.record),
+            (self.switches[domain.name].update, domain.switching),
+        ):
+            if self._step() == "domain dies":
+                self.dead.add(domain.name)
+                raise DomainDied
+            act({key: look(key) for key in keys})
