@@ -1,0 +1,8 @@
+"""Link-disjoint cycles with chordal links, and the two schemes that they are measured against.
+
+Choi, Choi and Subramaniam, "Fast Restoration in WDM Mesh Networks".
+"""
+
+from controller.cycles.ldccl.heuristic import protecting_cycles
+
+__all__ = ["protecting_cycles"]

@@ -1,0 +1,139 @@
+"""The exact model: a linear integer program that picks from every cycle that could be of use.
+
+    x(c)     1 if cycle c is chosen
+    y(e, h)  1 if link e is protected as a chord, with h hops
+    p(e)     = sum of x(c) with e on c  +  sum of y(e, h)  <= 1      no link serves two cycles
+    y(e, h)  <= sum of x(c) that e straddles with h hops
+
+One node sends a unit of flow to each other, over links with p(e) = 1, so that they connect all.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from controller.cycles.cycle import Cycle
+from controller.cycles.ldccl.design import Design, Goal, Minimise, chords
+from controller.cycles.ldccl.trails import all_trails
+from controller.cycles.solver import Program, Status, Terms
+from controller.network.graph import Graph
+
+_STEPS = 400_000
+#: The most links that all candidates may have between them.
+_SIZE = 60_000
+_NODES = 500
+
+
+class Choice(NamedTuple):
+    cycles: list[Cycle] | None
+    #: Whether these are the best or, if there are none, that none exist.
+    proven: bool
+
+
+def candidates(graph: Graph, goal: Goal, known: Design | None = None) -> list[Cycle] | None:
+    """Every cycle that a design as good as the known one could have, unless they are too many."""
+    size, longest = len(graph.around), goal.longest(graph)
+    links = len(graph.ends) if goal.max_backup_links is None else goal.max_backup_links
+    if known and not known.unprotected:
+        if goal.minimise is Minimise.LINKS:
+            links = min(links, known.metrics.B)
+        else:
+            longest = min(longest, _longest_within_hops(known))
+    found: dict[object, Cycle] = {}
+    total = 0
+    # Every node is on a cycle, so each link beyond one a node means that some node is met again.
+    for cycle in all_trails(graph, min(longest, links), links - size, _STEPS):
+        if cycle is None or total > _SIZE:
+            return None
+        nodes = len(set(cycle.nodes))
+        if len(cycle) - nodes + (nodes < size) <= links - size:
+            effect = frozenset(cycle.links), frozenset(chords(graph, cycle).items())
+            total += len(cycle) * (effect not in found)
+            found.setdefault(effect, cycle)
+    return list(found.values())
+
+
+def _longest_within_hops(known: Design) -> int:
+    """A cycle of k links costs k(k - 1) hops. Other links cost 2 or more, or 1 with a twin."""
+    pairs = [frozenset(ends) for ends in known.graph.ends.values()]
+    floor = 2 * len(pairs) - min(len(pairs), 2 * (len(pairs) - len(set(pairs))))
+    total = sum(len(path.links) for path in known.backups.values())
+    return max(k for k in range(len(pairs) + 1) if k * (k - 1) + floor - 2 * k <= total)
+
+
+def best_of(
+    graph: Graph,
+    goal: Goal,
+    cycles: Sequence[Cycle],
+    seconds_left: Callable[[], float],
+    known: Design | None = None,
+) -> Choice:
+    """Meet each aim in turn, and hold it while meeting the next."""
+    model = _Model(graph, goal, cycles)
+    aims = [model.unprotected, model.links, model.hops]
+    if goal.minimise is Minimise.HOPS:
+        aims[1:] = model.hops, model.links
+    start: Terms | None = None
+    if known:
+        wanted = {frozenset(cycle.links): chords(graph, cycle) for cycle in known.cycles}
+        start = {
+            variable: wanted.get(frozenset(cycle.links)) == chords(graph, cycle)
+            for variable, cycle in enumerate(cycles)
+        }
+        if not known.unprotected:
+            model.program.row(aims.pop(0), high=-len(graph.ends))
+    chosen, proven = None, True
+    for aim in aims:
+        model.program.minimise(aim)
+        solution = model.program.solve(seconds=seconds_left(), nodes=_NODES, start=start)
+        if solution.values is None:
+            return Choice(chosen, not chosen and solution.status is Status.INFEASIBLE)
+        proven &= solution.status is Status.OPTIMAL
+        chosen = [cycle for cycle, taken in zip(cycles, solution.values, strict=False) if taken]
+        start = dict(enumerate(solution.values))
+        model.program.row(aim, high=round(solution.cost))
+    return Choice(chosen, proven)
+
+
+class _Model:
+    """The first variables are the cycles, in order."""
+
+    def __init__(self, graph: Graph, goal: Goal, cycles: Sequence[Cycle]) -> None:
+        self.program = program = Program()
+        self.links: dict[int, float] = {}
+        self.hops: dict[int, float] = {}
+        ways: dict[str, dict[int, float]] = {link: {} for link in graph.ends}
+        offers: dict[tuple[str, int], dict[int, float]] = {}
+        through: dict[str, dict[int, float]] = {node: {} for node in graph.around}
+        for cycle in cycles:
+            x = program.variable(high=1, integer=True)
+            self.links[x], self.hops[x] = len(cycle), len(cycle) * (len(cycle) - 1)
+            for node, link in zip(cycle.nodes, cycle.links, strict=True):
+                ways[link][x] = through[node][x] = 1
+            for chord in chords(graph, cycle).items():
+                offers.setdefault(chord, {})[x] = -1
+        for (link, hops), offering in offers.items():
+            y = program.variable(high=1, integer=True)
+            ways[link][y], self.hops[y] = 1, hops
+            program.row(offering | {y: 1}, high=0)
+        protected = {link: program.variable(high=1, integer=True) for link in graph.ends}
+        for link, p in protected.items():
+            program.row(ways[link] | {p: -1}, low=0, high=0)
+        self.unprotected: dict[int, float] = dict.fromkeys(protected.values(), -1)
+        if goal.max_backup_links is not None:
+            program.row(self.links, high=goal.max_backup_links)
+        self._connect(graph, protected)
+        # The flow implies these, but they tighten the relaxation greatly.
+        for passing in through.values():
+            program.row(passing, low=1)
+        joins = {x: len(set(cycle.nodes)) - 1 for x, cycle in enumerate(cycles)}
+        program.row(joins, low=len(graph.around) - 1)
+
+    def _connect(self, graph: Graph, protected: dict[str, int]) -> None:
+        others = len(graph.around) - 1
+        flow = {link: self.program.variable(low=-others, high=others) for link in protected}
+        for link, p in protected.items():
+            for direction in (1, -1):
+                self.program.row({flow[link]: direction, p: -others}, high=0)
+        for node, around in list(graph.around.items())[1:]:
+            inflow = {flow[link]: 1 if graph.ends[link][1] == node else -1 for link, _ in around}
+            self.program.row(inflow, low=1, high=1)

@@ -1,0 +1,114 @@
+"""The best design within some limits, or which of them cannot be met."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil, inf
+from typing import NamedTuple
+
+from controller.cycles.ldccl.design import Design, Goal
+from controller.cycles.ldccl.exact import best_of, candidates
+from controller.cycles.ldccl.heuristic import Heuristic
+from controller.cycles.ldccl.spanning import fewest_links
+from controller.cycles.ldccl.trails import euler_tours
+from controller.errors import Infeasible
+from controller.network.graph import Graph
+
+_TRIES = 6
+_REMEDY = "; --best-effort protects what it can"
+
+
+class Outcome(NamedTuple):
+    design: Design
+    #: Whether it is proven that no design is better.
+    optimal: bool
+
+
+def best_design(
+    graph: Graph, goal: Goal, seconds_left: Callable[[], float] = lambda: inf
+) -> Outcome:
+    """The heuristic goes first, as its design rules out most of the exact model's candidates."""
+    require_possible(graph, goal)
+    design, proven = _search(graph, goal, seconds_left)
+    limits = " with ".join(goal.flags())
+    if design is None:
+        if not proven:
+            cause = "ran out of time" if seconds_left() <= 0 else "gave up"
+            raise Infeasible(
+                f"found no design{limits and ' within ' + limits}; the search {cause}, so one may "
+                f"still exist{_REMEDY}"
+            )
+        if goal.max_hops is not None and goal.max_backup_links is not None:
+            hops_alone = replace(goal, max_backup_links=None)
+            if _search(graph, hops_alone, seconds_left) == (None, True):
+                limits = next(hops_alone.flags())
+        raise Infeasible(
+            f"{limits} cannot be met: no such cycles connect all nodes{_REMEDY}"
+            if limits
+            else f"no design exists: no cycles that share no link connect all nodes{_REMEDY}"
+        )
+    if (most := design.metrics.P) < goal.min_protected:
+        raise Infeasible(
+            f"--min-protected {goal.min_protected} {'cannot be' if proven else 'was not'} met"
+            f"{limits and ' within ' + limits}: the best design{'' if proven else ' found'} "
+            f"protects {most} links"
+        )
+    return Outcome(design, proven)
+
+
+def require_possible(graph: Graph, goal: Goal) -> None:
+    """Refuse what no method could do."""
+    if goal.min_protected > (most := len(graph.ends) - len(graph.bridges)):
+        raise Infeasible(
+            f"--min-protected {goal.min_protected} cannot be met: only {most} links lie on a cycle"
+        )
+    if not goal.connected:
+        return
+    if (parts := len(graph.components())) > 1:
+        raise Infeasible(f"no design exists: the network is in {parts} parts{_REMEDY}")
+    if bridge := next((link for link in graph.ends if link in graph.bridges), None):
+        raise Infeasible(
+            f"no design exists: link {bridge!r} is a bridge, so the protected links cannot connect "
+            f"all nodes{_REMEDY}"
+        )
+
+
+def _search(
+    graph: Graph, goal: Goal, seconds_left: Callable[[], float]
+) -> tuple[Design | None, bool]:
+    """The best design found, and whether that, or there being none, is proven."""
+    heuristic = Heuristic(graph, goal, lambda: seconds_left() <= 0)
+
+    def known() -> Design | None:
+        return None if goal.judge(heuristic.best).excess else heuristic.best
+
+    if not graph.ends:
+        return known(), True
+    if goal.connected and (links := _spanning_links(graph, goal, seconds_left)):
+        heuristic.offer(euler_tours(graph, links))
+    heuristic.run()
+    if goal.connected and seconds_left() > 0:
+        if (cycles := candidates(graph, goal, known())) is not None:
+            choice = best_of(graph, goal, cycles, seconds_left, known())
+            heuristic.offer(choice.cycles or ())
+            if choice.proven:
+                return known(), True
+    for _ in range(min(_TRIES, _TRIES * 200 // len(graph.ends))):
+        if seconds_left() > 0:
+            heuristic.run()
+    return known(), False
+
+
+def _spanning_links(
+    graph: Graph, goal: Goal, seconds_left: Callable[[], float]
+) -> list[str] | None:
+    links, bound = fewest_links(graph, seconds_left)
+    if bound == inf:
+        raise Infeasible(
+            f"no design exists: no cycles that share no link connect all nodes{_REMEDY}"
+        )
+    if goal.max_backup_links is not None and goal.max_backup_links < bound:
+        raise Infeasible(
+            f"--max-backup-links {goal.max_backup_links} cannot be met: cycles that connect all "
+            f"nodes take at least {ceil(bound)} links"
+        )
+    return links
