@@ -6,11 +6,14 @@ from emulation.testbed.layout import Layout
 from emulation.testbed.switches import wait_until
 from emulation.testbed.tools import batch
 
+#: Until it hears that the far end is up too, BFD allows that end three seconds of silence.
+_BFD_UP = ("bfd_status:state=up", "bfd_status:remote_state=up", "bfd_status:forwarding=true")
+
 
 class Fibres:
     def __init__(self, layout: Layout, *, bfd: bool) -> None:
         self._layout = layout
-        self._live = ["link_state=up", *(["bfd_status:forwarding=true"] if bfd else [])]
+        self._live = ["link_state=up", *(_BFD_UP if bfd else ())]
         self._without_carrier: set[str] = set()
         self._silent: set[str] = set()
 

@@ -12,7 +12,7 @@ from controller.errors import BadInput, HaloError
 from emulation.processes import Process
 from emulation.testbed import Testbed
 from emulation.testbed.layout import Files
-from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, install
+from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, install, on_switches
 
 pytestmark = pytest.mark.testbed
 
@@ -86,6 +86,8 @@ def test_a_failed_start_leaves_nothing(folder):
 
 def test_with_bfd_a_silent_cut_heals_in_the_switches(folder):
     with Testbed.start(folder, TRIANGLE, bfd_ms=100) as testbed:
+        sessions = on_switches(testbed, "ovs-appctl", "bfd/show")
+        assert sessions.count("Remote Minimum TX Interval: 100ms") == 2 * len(TRIANGLE.links)
         install(testbed)
         with testbed.probe([PROTECTED, BARE], period=0.005) as probe:
             assert probe.wait_until_flowing() == []
