@@ -6,6 +6,7 @@ import sys
 import typer
 
 from apps.cli import drill, live, services
+from apps.cli.cycles import cycles
 from apps.cli.networks import import_network, info
 from apps.cli.plan import plan, wattages
 from apps.cli.simulate import simulate
@@ -22,6 +23,7 @@ app = typer.Typer(
 app.command()(drill.demo)
 app.command()(drill.drill)
 app.command("plan")(plan)
+app.command("cycles")(cycles)
 app.command("simulate")(simulate)
 app.command()(wattages)
 app.command("import")(import_network)

@@ -54,9 +54,12 @@ class Program:
     (6.0, 4.5)
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, presolve: bool = True) -> None:
+        """Presolving thousands of dense columns can take far longer than solving them."""
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._set(output_flag=False, threads=1, random_seed=0)
+        self._set(
+            output_flag=False, threads=1, random_seed=0, presolve="choose" if presolve else "off"
+        )
         self._integers: list[int] = []
         self._limits: list[tuple[float, float]] = []
         self.size = 0
@@ -84,6 +87,15 @@ class Program:
         self._check(self._highs.addRow(low, high, len(terms), [*terms], [*terms.values()]))
         self._limits.append((low, high))
         return len(self._limits) - 1
+
+    def confine(self, variable: int, low: float, high: float) -> None:
+        """Give a variable new limits."""
+        self._check(self._highs.changeColBounds(variable, low, high))
+
+    @property
+    def seconds(self) -> float:
+        """How long the solver has run on this program so far."""
+        return self._highs.getRunTime()
 
     def minimise(self, costs: Terms) -> None:
         """Replace all costs."""
@@ -137,7 +149,7 @@ class Program:
             values[variable] = round(values[variable])
         return Solution(status, values, cost, bound)
 
-    def _set(self, **options: bool | int | float) -> None:
+    def _set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
             self._check(self._highs.setOptionValue(name, value))
 

@@ -123,7 +123,7 @@ class Annealer:
             worse = 0.3 * (after.first - before.first) + log(after.second / before.second)
         else:
             worse = 0.1 * len(self._graph.ends) * log(after.first / before.first)
-        heat = 0.8 * 0.15**progress
+        heat: float = 0.8 * 0.15**progress
         return lost + worse * (1 if polish else heat) <= -heat * log(1 - self._random.random())
 
     def _propose(self, state: _State) -> tuple[list[_Placed], list[Cycle]]:

@@ -98,7 +98,7 @@ class _Model:
     """The first variables are the cycles, in order."""
 
     def __init__(self, graph: Graph, goal: Goal, cycles: Sequence[Cycle]) -> None:
-        self.program = program = Program()
+        self.program = program = Program(presolve=False)
         self.links: dict[int, float] = {}
         self.hops: dict[int, float] = {}
         ways: dict[str, dict[int, float]] = {link: {} for link in graph.ends}

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from controller.cycles.ldccl.design import Design, Goal
 from controller.cycles.ldccl.exact import best_of, candidates
 from controller.cycles.ldccl.heuristic import Heuristic
+from controller.cycles.ldccl.limits import REMEDY, require_possible
 from controller.cycles.ldccl.spanning import fewest_links
 from controller.cycles.ldccl.trails import euler_tours
 from controller.errors import Infeasible
 from controller.network.graph import Graph
 
 _TRIES = 6
-_REMEDY = "; --best-effort protects what it can"
+_NONE = f"no design exists: link-disjoint cycles cannot connect all nodes{REMEDY}"
 
 
 class Outcome(NamedTuple):
@@ -35,16 +36,14 @@ def best_design(
             cause = "ran out of time" if seconds_left() <= 0 else "gave up"
             raise Infeasible(
                 f"found no design{limits and ' within ' + limits}; the search {cause}, so one may "
-                f"still exist{_REMEDY}"
+                f"still exist{REMEDY}"
             )
         if goal.max_hops is not None and goal.max_backup_links is not None:
             hops_alone = replace(goal, max_backup_links=None)
             if _search(graph, hops_alone, seconds_left) == (None, True):
                 limits = next(hops_alone.flags())
         raise Infeasible(
-            f"{limits} cannot be met: no such cycles connect all nodes{_REMEDY}"
-            if limits
-            else f"no design exists: no cycles that share no link connect all nodes{_REMEDY}"
+            f"{limits} cannot be met: no such cycles connect all nodes{REMEDY}" if limits else _NONE
         )
     if (most := design.metrics.P) < goal.min_protected:
         raise Infeasible(
@@ -53,23 +52,6 @@ def best_design(
             f"protects {most} links"
         )
     return Outcome(design, proven)
-
-
-def require_possible(graph: Graph, goal: Goal) -> None:
-    """Refuse what no method could do."""
-    if goal.min_protected > (most := len(graph.ends) - len(graph.bridges)):
-        raise Infeasible(
-            f"--min-protected {goal.min_protected} cannot be met: only {most} links lie on a cycle"
-        )
-    if not goal.connected:
-        return
-    if (parts := len(graph.components())) > 1:
-        raise Infeasible(f"no design exists: the network is in {parts} parts{_REMEDY}")
-    if bridge := next((link for link in graph.ends if link in graph.bridges), None):
-        raise Infeasible(
-            f"no design exists: link {bridge!r} is a bridge, so the protected links cannot connect "
-            f"all nodes{_REMEDY}"
-        )
 
 
 def _search(
@@ -86,12 +68,12 @@ def _search(
     if goal.connected and (links := _spanning_links(graph, goal, seconds_left)):
         heuristic.offer(euler_tours(graph, links))
     heuristic.run()
-    if goal.connected and seconds_left() > 0:
-        if (cycles := candidates(graph, goal, known())) is not None:
-            choice = best_of(graph, goal, cycles, seconds_left, known())
-            heuristic.offer(choice.cycles or ())
-            if choice.proven:
-                return known(), True
+    cycles = candidates(graph, goal, known()) if goal.connected and seconds_left() > 0 else None
+    if cycles is not None:
+        choice = best_of(graph, goal, cycles, seconds_left, known())
+        heuristic.offer(choice.cycles or ())
+        if choice.proven:
+            return known(), True
     for _ in range(min(_TRIES, _TRIES * 200 // len(graph.ends))):
         if seconds_left() > 0:
             heuristic.run()
@@ -103,9 +85,7 @@ def _spanning_links(
 ) -> list[str] | None:
     links, bound = fewest_links(graph, seconds_left)
     if bound == inf:
-        raise Infeasible(
-            f"no design exists: no cycles that share no link connect all nodes{_REMEDY}"
-        )
+        raise Infeasible(_NONE)
     if goal.max_backup_links is not None and goal.max_backup_links < bound:
         raise Infeasible(
             f"--max-backup-links {goal.max_backup_links} cannot be met: cycles that connect all "

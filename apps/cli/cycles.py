@@ -1,0 +1,121 @@
+"""`halo cycles`: its flags, and which of them go with which method."""
+
+from __future__ import annotations
+
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
+from apps.cli.output import emit
+from controller.errors import BadInput, unknown
+
+_TARGETS = ("--around", "--through", "--steps")
+_LIMITS = ("--max-hops", "--max-backup-links", "--min-protected", "--minimise", "--best-effort")
+#: Each method, and the flags that go with it.
+_METHODS = {
+    "hamiltonian": ("--time-limit",),
+    "lfca": (*_TARGETS, "--level", "--radius-km", "--maps"),
+    "wdcs": _TARGETS,
+    "enumerate": _TARGETS,
+    "ldccl": (*_LIMITS, "--time-limit"),
+    "loopback": _LIMITS,
+    "double-cover": _LIMITS,
+}
+_LEAST = {"--max-hops": 1, "--level": 1, "--maps": 1, "--steps": 1}
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+Method = Annotated[str, _flag("--method", "NAME", ", ".join(_METHODS) + ".")]
+Around = Annotated[
+    str | None, _flag("--around", "NODE", "lfca, wdcs, enumerate: cycles that encircle this node.")
+]
+Through = Annotated[str | None, _flag("--through", "A,B,C", "Or cycles that pass these nodes.")]
+Steps = Annotated[int | None, _flag("--steps", "N", "How far those three methods search.")]
+Level = Annotated[int | None, _flag("--level", "N", "lfca: the widest local map, in hops.")]
+RadiusKm = Annotated[
+    float | None, _flag("--radius-km", "KM", "lfca: measure in km, with this widest local map.")
+]
+Maps = Annotated[int | None, _flag("--maps", "N", "lfca: how many ever wider maps to use.")]
+MaxHops = Annotated[
+    int | None, _flag("--max-hops", "N", "ldccl, loopback, double-cover: the longest backup.")
+]
+MaxBackupLinks = Annotated[
+    int | None, _flag("--max-backup-links", "N", "The most links that backups may use.")
+]
+MinProtected = Annotated[
+    int | None, _flag("--min-protected", "N", "Fail unless this many links are protected.")
+]
+Minimise = Annotated[
+    str | None,
+    _flag("--minimise", "links|hops", "Fewest backup links first (default), or shortest backups."),
+]
+BestEffort = Annotated[
+    bool, typer.Option("--best-effort", help="The protected links need not connect all nodes.")
+]
+TimeLimit = Annotated[
+    float | None,
+    _flag("--time-limit", "SECONDS", "hamiltonian, ldccl: when to stop searching (default 60)."),
+]
+Plot = Annotated[Path | None, _flag("--plot", "FILE", "Draw the cycles, as PNG, PDF or SVG.")]
+
+
+def cycles(
+    network: NetworkArg,
+    method: Method = "hamiltonian",
+    around: Around = None,
+    through: Through = None,
+    steps: Steps = None,
+    level: Level = None,
+    radius_km: RadiusKm = None,
+    maps: Maps = None,
+    max_hops: MaxHops = None,
+    max_backup_links: MaxBackupLinks = None,
+    min_protected: MinProtected = None,
+    minimise: Minimise = None,
+    best_effort: BestEffort = False,
+    time_limit: TimeLimit = None,
+    plot: Plot = None,
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find protection cycles in a network, and draw them."""
+    from apps.cli import cycle_methods, cycle_report
+    from apps.plots.files import check_target
+
+    request = cycle_methods.Request(
+        *(method, around, through, steps, level, radius_km, maps),
+        *(max_hops, max_backup_links, min_protected, minimise, best_effort or None, time_limit),
+    )
+    _check(method, request.flags())
+    if plot is not None:
+        check_target(plot)
+    found = cycle_methods.find(open_network(network, wavelengths, domains, domains_by), request)
+    if as_json:
+        emit(cycle_report.document(found))
+    else:
+        cycle_report.tell(found)
+    if plot is not None:
+        cycle_report.draw(found, plot)
+
+
+def _check(method: str, given: dict[str, object]) -> None:
+    if method not in _METHODS:
+        raise unknown("method", method, _METHODS)
+    for flag, value in given.items():
+        if flag not in _METHODS[method]:
+            fitting = " or ".join(name for name, flags in _METHODS.items() if flag in flags)
+            raise BadInput(f"{flag} does not go with --method {method}; it is for {fitting}")
+        if isinstance(value, int | float) and not _LEAST.get(flag, 0) <= value < inf:
+            raise BadInput(f"{flag} must be a number from {_LEAST.get(flag, 0)} up, not {value}")
+    if "--around" in _METHODS[method] and ("--around" in given) == ("--through" in given):
+        raise BadInput(f"--method {method} needs either --around NODE or --through A,B,C")
+    if "--level" in given and "--radius-km" in given:
+        raise BadInput("--level and --radius-km both bound the local map; give one")
