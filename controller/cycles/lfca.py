@@ -95,13 +95,15 @@ def _candidates(
     for local in _local_maps(graph, targets, away):
         prices = {link: costs[link] for link in local.ends}
         moves = Moves(local, prices, Budget(settings.steps))
-        seeds = distinct(
-            moves.contract(cycle, targets) for cycle in _search(local, targets, prices, settings)
-        )
-        seeds = seeds or found[:1]  # Where this search ran out, a narrower map's cycle serves.
+        met = distinct(_search(local, targets, prices, settings))
+        # Where this search ran out of steps, a narrower map's cycle serves.
+        seeds = distinct(moves.contract(cycle, targets) for cycle in met) or found[:1]
         found += seeds
         for seed in seeds:
             found += _offspring(seed, moves, settings.each)
+        # Ours: contraction leads many cycles to one, so the longest also grow as they are.
+        for cycle in met[::-1][: settings.each - 1]:
+            found += cycle, *moves.expand(cycle)
         maps_left -= bool(seeds)
         if maps_left <= 0:
             break
