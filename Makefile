@@ -9,6 +9,9 @@ PACKAGES += $(shell $(PYTHON) -c 'import ensurepip' 2>/dev/null || echo python3-
 MISSING = $(strip $(foreach package,$(PACKAGES),$(if $(shell \
 	dpkg-query -W -f '$${db:Status-Status}' $(package) 2>/dev/null | grep -x installed),,$(package))))
 APT := $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120
+RYU_PIP := .venv/ryu-build/bin/pip install --quiet --disable-pip-version-check
+# That setuptools does not run on Python 3.12 or later.
+RYU := $(shell $(PYTHON) -c 'import sys; print(".venv/ryu" * (sys.version_info < (3, 12)))')
 
 .PHONY: setup packages demo lint test
 .NOTPARALLEL:
@@ -37,6 +40,14 @@ packages:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@
 
+# Ryu 4.34 builds only with an old setuptools. One test runs the controllers under it.
+.venv/ryu: | .venv/installed
+	rm -rf .venv/ryu-build && $(BIN)/python -m venv .venv/ryu-build
+	$(RYU_PIP) 'setuptools<58' wheel pbr
+	$(RYU_PIP) --no-build-isolation --no-deps --target .venv/ryu-build/ryu ryu==4.34
+	$(RYU_PIP) --no-deps --target .venv/ryu-build/ryu tinyrpc
+	mv .venv/ryu-build/ryu $@ && rm -r .venv/ryu-build
+
 demo: setup
 	$(SUDO) $(BIN)/halo demo
 
@@ -47,5 +58,6 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 # As root, or the testbed's tests would skip; and so with no caches that the user could not remove.
-test: setup
+test: PACKAGES += chromium chromium-driver
+test: setup $(RYU)
 	$(if $(SUDO),sudo env CI="$$CI" PYTHONDONTWRITEBYTECODE=1) $(BIN)/pytest $(if $(SUDO),-p no:cacheprovider)

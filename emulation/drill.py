@@ -1,16 +1,19 @@
 """A drill: fail each fibre or node in turn under traffic, and see what real frames do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from controller.errors import HaloError
+from controller.planning.lightpaths import Lightpath
 from controller.planning.plan import Plan
-from emulation.probe import Probe
+from emulation.probe import Probe, Window
 from emulation.testbed import Testbed
 
-#: Seconds between frames, on a service that a failure hits and on the others.
+#: Seconds between frames: on the services whose outage is timed, and on the others.
 FAST, SLOW = 0.002, 0.05
+#: How many are timed at once. One daemon forwards every frame, and more would slow it.
+_TIMED = 3
 #: A service that is still dark after this many seconds is lost.
 _HEAL_SECONDS = 3.0
 #: A frame that is still under way after this many is lost.
@@ -24,7 +27,7 @@ class Failure(NamedTuple):
 
     name: str
     links: tuple[str, ...]
-    #: The services that cross it, and those of them that the plan says will survive.
+    #: The services that cross it, the longest detour first, and those that should survive.
     affected: tuple[str, ...]
     protected: tuple[str, ...]
     #: The services that start or end at a dead node.
@@ -52,11 +55,11 @@ class Outcome:
 
 
 def cuts(plan: Plan) -> list[Failure]:
-    under, failures = plan.under().items(), []
-    links = {name: {hop.link for path in paths for hop in path.working} for name, paths in under}
+    under, failures = plan.under(), []
+    links = {name: {hop.link for p in paths for hop in p.working} for name, paths in under.items()}
     unprotected = {service.id: service.unprotected for service in plan.services()}
     for link in plan.network.link:
-        hit = tuple(name for name, used in links.items() if link in used)
+        hit = _by_detour(under, [name for name, used in links.items() if link in used], [link])
         safe = tuple(name for name in hit if link not in unprotected[name])
         failures.append(Failure(link, (link,), hit, safe))
     return failures
@@ -71,11 +74,21 @@ def deaths(plan: Plan) -> list[Failure]:
     }
     for node, links in plan.network.graph.around.items():
         there = [name for name, paths in under.items() if any(node in p.nodes for p in paths)]
-        hit = tuple(name for name in there if node not in ends[name])
+        dark = tuple(link for link, _ in links)
+        hit = _by_detour(under, [name for name in there if node not in ends[name]], dark)
         safe = tuple(name for name in hit if node not in exposed[name])
         doomed = tuple(name for name in there if node in ends[name])
-        failures.append(Failure(node, tuple(link for link, _ in links), hit, safe, doomed))
+        failures.append(Failure(node, dark, hit, safe, doomed))
     return failures
+
+
+def _by_detour(
+    under: Mapping[str, Sequence[Lightpath]], names: Sequence[str], dark: Sequence[str]
+) -> tuple[str, ...]:
+    def hops(name: str) -> int:
+        return sum(len(path.light(dark)[0]) for path in under[name] if path.survives(dark))
+
+    return tuple(sorted(names, key=hops, reverse=True))
 
 
 class Drill:
@@ -88,7 +101,7 @@ class Drill:
 
     def noise_ms(self, failures: Sequence[Failure]) -> float:
         """The worst gap with no cut, under the load of the busiest failure."""
-        busiest = max((failure.affected for failure in failures), key=len, default=())
+        busiest = max((failure.affected for failure in failures), key=len, default=())[:_TIMED]
         self._probe.hurry(busiest, FAST)
         for _ in range(_NOISE_ROUNDS):
             self._probe.wait_until_flowing()
@@ -97,8 +110,8 @@ class Drill:
 
     def fail(self, failure: Failure) -> Outcome:
         probe, touched = self._probe, {*failure.affected, *failure.doomed}
-        probe.hurry(failure.affected, FAST)
-        probe.wait_until_flowing(failure.affected)
+        probe.hurry(timed := failure.affected[:_TIMED], FAST)
+        probe.wait_until_flowing(timed)
         self._testbed.cut(failure.links, self._silent)
         probe.wait_until_flowing(failure.protected, _HEAL_SECONDS)
         during = probe.window(_PATIENCE)
@@ -109,8 +122,19 @@ class Drill:
         windows = [*during.items(), *probe.window(_PATIENCE).items()]
         return Outcome(
             failure,
-            {name: during[name].gap_ms for name in failure.protected if name not in dark},
+            {
+                name: _outage_ms(during[name], name in timed)
+                for name in failure.protected
+                if name not in dark
+            },
             sum(window.misdelivered for _, window in windows),
             sum(window.lost for name, window in windows if name not in touched),
             tuple(dict.fromkeys(dark)),
         )
+
+
+def _outage_ms(window: Window, timed: bool) -> float:
+    """Frames that go slowly show only that an outage spanned all those that they lost."""
+    if timed:
+        return window.gap_ms
+    return max(max(way.lost - 1, 0) * way.period_ms for way in window)

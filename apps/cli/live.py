@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,7 +52,9 @@ def operator_in(folder: Path | None) -> Operator:
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    """A terminal that has gone must not break off the clean-up."""
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -86,12 +88,12 @@ def up(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Start Mininet, a controller for each domain, and the parent. It needs root."""
+    """Start Mininet, a controller for each domain, the parent and the web page. It needs root."""
     from apps.deployment import lifecycle
 
     net, operator = open_network(network, wavelengths, domains, domains_by), operator_in(folder)
     with stoppable():
-        lifecycle.up(operator.folder, net, scheme, options, bfd_ms=bfd, say=say)
+        lifecycle.up(operator.folder, net, scheme, options, bfd_ms=bfd, page=True, say=say)
         try:
             operator.attach_clients()
             _report(operator.status(), as_json)
@@ -105,6 +107,9 @@ def up(
                 return
         except KeyboardInterrupt:
             say("Stopping")
+        except BaseException:
+            lifecycle.down(operator.folder)
+            raise
         lifecycle.down(operator.folder)
 
 
@@ -126,11 +131,11 @@ def status(folder: Dir = None, as_json: AsJson = False) -> None:
 
 
 def restart(
-    process: Annotated[str, typer.Argument(metavar="parent|DOMAIN")],
+    process: Annotated[str, typer.Argument(metavar="parent|page|DOMAIN")],
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Start the parent or a domain's controller again, dead or alive."""
+    """Start the parent, the page or a domain's controller again, dead or alive."""
     from apps.deployment import lifecycle
 
     operator = operator_in(folder)
@@ -246,6 +251,9 @@ def _report(status: Json, as_json: bool) -> None:
         if not status["testbed"]["up"]:
             print("The switches are gone: run `halo down`, then `halo up`.")
         print(f"Cut: {', '.join(status['cut']) or 'nothing'}")
+        if page := status["page"]:
+            gone = f"{_state(page)}; `halo restart page` starts it again"
+            print(f"Page: {page['url'] if page['up'] else gone}")
     sys.stdout.flush()
 
 

@@ -10,12 +10,11 @@ import pytest
 from controller.hierarchy.messages import Request
 from controller.network.export import save_network
 from controller.network.load import load_network, network_from
+from tests.apps.openflow.remote import RYU, UNDER_RYU
 from tests.live import Lab, processes_of, running, until
-from tests.support import ROOT, halo
+from tests.support import halo
 
 pytestmark = pytest.mark.testbed
-
-RYU = Path(os.environ.get("HALO_RYU_PATH", ROOT / ".venv/ryu"))
 
 
 def interfaces():
@@ -104,9 +103,7 @@ def test_awkward_names_and_one_of_two_parallel_fibres(tmp_path):
 def test_the_same_controllers_run_under_ryu_itself(tmp_path):
     if not RYU.is_dir() and os.environ.get("CI") != "true":
         pytest.skip("Ryu is not installed; `make test` installs it")
-    with running(
-        tmp_path, "three-domains", env={"HALO_OPENFLOW": "ryu", "PYTHONPATH": str(RYU)}
-    ) as lab:
+    with running(tmp_path, "three-domains", env=UNDER_RYU) as lab:
         address = lab.json("connect", "A1", "B2")["addresses"]["target"]
         lab.run("cut", "A2-B1")
         assert lab.pings("A1", address)
