@@ -85,7 +85,7 @@ class _Teller:
     def tell(self, rule: Rule, claim: Claim | None) -> Explained:
         kind, raw = kind_of(rule), ofctl(rule)
         live = self._live_bucket(rule) if isinstance(rule, Group) else None
-        if claim is None and isinstance(rule, Flow) and _catches_lldp(rule):
+        if claim is None and isinstance(rule, Flow) and catches_lldp(rule):
             text = f"Cabling check: LLDP {self._source(rule.match.in_port)} goes to the controller."
             return Explained(kind, raw, text, (), rule)
         if claim is None:
@@ -225,6 +225,7 @@ def _labels(match: Match, space: int) -> str:
     return labels + (" on its first lap" if match.pcp == 0 else "")
 
 
-def _catches_lldp(flow: Flow) -> bool:
+def catches_lldp(flow: Flow) -> bool:
+    """Such a flow is no part of any plan, and takes no frame from a fibre's wavelengths."""
     untagged = (flow.match.vlan, flow.match.vlan_mask) == (UNTAGGED, WHOLE_ID)
     return untagged and (flow.match.eth_type, flow.actions) == (_LLDP, (Output(CONTROLLER),))

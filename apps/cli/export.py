@@ -1,0 +1,64 @@
+"""`halo export`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
+from apps.cli.output import emit, warn
+from apps.cli.scheme_options import SchemeOpt
+from controller.errors import BadInput
+
+
+class Format(StrEnum):
+    rfc8345 = "rfc8345"
+    graphml = "graphml"
+
+
+def export(
+    source: NetworkArg,
+    form: Annotated[
+        Format | None,
+        typer.Option("--format", help="By default graphml for a .graphml file, else rfc8345."),
+    ] = None,
+    abstract: Annotated[
+        bool, typer.Option("--abstract", help="Only what the parent knows.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+    ] = None,
+    scheme: SchemeOpt = "mhcp",
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the physical or the abstract topology as RFC 8345 JSON, or as GraphML."""
+    from controller.export import files, graphml, rfc8345, topology
+    from controller.network.readers.values import counted
+    from controller.planning.planner import Planner
+
+    by_suffix = output is not None and output.suffix.lower() == ".graphml"
+    as_graphml = form is Format.graphml or (form is None and by_suffix)
+    if as_json and as_graphml and not output:
+        raise BadInput("GraphML is not JSON; give -o FILE, or leave out --json")
+    network = open_network(source, wavelengths, domains, domains_by)
+    if abstract:
+        shown = topology.abstract(network.name, Planner(network, scheme).parent.topology)
+    else:
+        shown = topology.physical(network)
+    if not shown.domain_of:
+        warn("no link joins two domains, so the parent knows no node; --domains N makes some")
+    text = graphml.as_graphml(shown) if as_graphml else rfc8345.as_rfc8345(shown)
+    if output is None:
+        sys.stdout.buffer.write(text.encode())  # UTF-8 in any locale, as files are.
+        return
+    files.write_whole(output, text)
+    nodes, links = len(shown.domain_of), len(shown.edges)
+    if as_json:
+        emit({"file": str(output), "nodes": nodes, "links": links})
+    else:
+        print(f"Wrote {output}: {counted(nodes, 'node')}, {counted(links, 'link')}.")

@@ -1,0 +1,1 @@
+"""Topologies and rules in the formats of other tools."""
