@@ -40,12 +40,13 @@ def candidates(graph: Graph, goal: Goal, known: Design | None = None) -> list[Cy
             longest = min(longest, _longest_within_hops(known))
     found: dict[object, Cycle] = {}
     total = 0
-    # Every node is on a cycle, so each link beyond one a node means that some node is met again.
-    for cycle in all_trails(graph, min(longest, links), links - size, _STEPS):
+    # Where every node is on a cycle, each link beyond one a node means that a node is met again.
+    repeats = links - size if goal.connected else links
+    for cycle in all_trails(graph, min(longest, links), repeats, _STEPS):
         if cycle is None or total > _SIZE:
             return None
         nodes = len(set(cycle.nodes))
-        if len(cycle) - nodes + (nodes < size) <= links - size:
+        if len(cycle) - nodes + (nodes < size) <= repeats:
             effect = frozenset(cycle.links), frozenset(chords(graph, cycle).items())
             total += len(cycle) * (effect not in found)
             found.setdefault(effect, cycle)
@@ -103,12 +104,11 @@ class _Model:
         self.hops: dict[int, float] = {}
         ways: dict[str, dict[int, float]] = {link: {} for link in graph.ends}
         offers: dict[tuple[str, int], dict[int, float]] = {}
-        through: dict[str, dict[int, float]] = {node: {} for node in graph.around}
         for cycle in cycles:
             x = program.variable(high=1, integer=True)
             self.links[x], self.hops[x] = len(cycle), len(cycle) * (len(cycle) - 1)
-            for node, link in zip(cycle.nodes, cycle.links, strict=True):
-                ways[link][x] = through[node][x] = 1
+            for link in cycle.links:
+                ways[link][x] = 1
             for chord in chords(graph, cycle).items():
                 offers.setdefault(chord, {})[x] = -1
         for (link, hops), offering in offers.items():
@@ -121,14 +121,10 @@ class _Model:
         self.unprotected: dict[int, float] = dict.fromkeys(protected.values(), -1)
         if goal.max_backup_links is not None:
             program.row(self.links, high=goal.max_backup_links)
-        self._connect(graph, protected)
-        # The flow implies these, but they tighten the relaxation greatly.
-        for passing in through.values():
-            program.row(passing, low=1)
-        joins = {x: len(set(cycle.nodes)) - 1 for x, cycle in enumerate(cycles)}
-        program.row(joins, low=len(graph.around) - 1)
+        if goal.connected:
+            self._connect(graph, cycles, protected)
 
-    def _connect(self, graph: Graph, protected: dict[str, int]) -> None:
+    def _connect(self, graph: Graph, cycles: Sequence[Cycle], protected: dict[str, int]) -> None:
         others = len(graph.around) - 1
         flow = {link: self.program.variable(low=-others, high=others) for link in protected}
         for link, p in protected.items():
@@ -137,3 +133,7 @@ class _Model:
         for node, around in list(graph.around.items())[1:]:
             inflow = {flow[link]: 1 if graph.ends[link][1] == node else -1 for link, _ in around}
             self.program.row(inflow, low=1, high=1)
+        # The flow implies the rest, but they tighten the relaxation greatly.
+        for node in graph.around:
+            self.program.row({x: 1 for x, cycle in enumerate(cycles) if cycle.passes(node)}, low=1)
+        self.program.row({x: len(set(c.nodes)) - 1 for x, c in enumerate(cycles)}, low=others)

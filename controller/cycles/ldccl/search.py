@@ -68,7 +68,7 @@ def _search(
     if goal.connected and (links := _spanning_links(graph, goal, seconds_left)):
         heuristic.offer(euler_tours(graph, links))
     heuristic.run()
-    cycles = candidates(graph, goal, known()) if goal.connected and seconds_left() > 0 else None
+    cycles = candidates(graph, goal, known()) if seconds_left() > 0 else None
     if cycles is not None:
         choice = best_of(graph, goal, cycles, seconds_left, known())
         heuristic.offer(choice.cycles or ())

@@ -1,0 +1,83 @@
+from itertools import pairwise
+
+import pytest
+
+from controller.cycles.cycle import Cycle
+from controller.cycles.ldccl.baselines import double_cover, loopback
+from controller.cycles.ldccl.design import Design, Goal, design_of
+from controller.errors import Infeasible
+from controller.network.load import load_network
+from tests.brute import clique, graph_of, grid, multigraph
+
+ANYHOW = Goal(connected=False)
+
+
+def walk(graph, nodes):
+    links = (next(k for k, other in graph.around[a] if other == b) for a, b in pairwise(nodes))
+    return graph.walk(nodes[0], links)
+
+
+def cycle(graph, text):
+    nodes = text.split("-")
+    return Cycle(tuple(nodes), walk(graph, [*nodes, nodes[0]]).links)
+
+
+@pytest.mark.parametrize(
+    ("cycles", "figures"),
+    [
+        ("0-1-2-4-6-7-5 0-7-3 3-4-7-10-9-8", (23, 4.13, 6, 16, 0, 0)),
+        ("0-1-2-4 4-5-7-6 4-10-9-8 0-7-3 4-7-10-8-3", (22, 3.0, 4, 20, 0, 0)),
+    ],
+)
+def test_the_papers_designs_give_its_figures(cycles, figures):
+    graph = load_network("njlata").graph
+    design = design_of(graph, [cycle(graph, text) for text in cycles.split()])
+    assert design.metrics == pytest.approx(figures, abs=0.005)
+
+
+def test_a_node_is_switched_where_backups_part():
+    graph = clique(4)
+    backups = {"e1": walk(graph, "012"), "e2": walk(graph, "013"), "e4": walk(graph, "123")}
+    assert Design(graph, (), backups).metrics == pytest.approx((3, 2, 2, 4, 2 / 3, 1))
+
+
+def assert_backs_up_all_but_bridges(design):
+    graph = design.graph
+    assert set(design.unprotected) == graph.bridges
+    for link, way in design.backups.items():
+        assert link not in way.links
+        assert way == graph.walk(way.nodes[0], way.links)
+        assert {way.nodes[0], way.nodes[-1]} == set(graph.ends[link])
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_loopback_uses_each_link_in_one_direction(seed):
+    design = loopback(multigraph(seed), ANYHOW)
+    assert_backs_up_all_but_bridges(design)
+    tail = {link: way.nodes[-1] for link, way in design.backups.items()}
+    for way in design.backups.values():
+        assert [tail[link] for link in way.links] == list(way.nodes[:-1])
+
+
+@pytest.mark.parametrize("graph", [grid(3, 4), *(multigraph(seed, 6, 2) for seed in range(15))])
+def test_a_double_cover_passes_each_link_once_each_way(graph):
+    design = double_cover(graph, ANYHOW)
+    assert_backs_up_all_but_bridges(design)
+    arcs = [arc for face in design.cycles for arc in zip(face.links, face.nodes, strict=True)]
+    assert sorted(arcs) == sorted((k, end) for k in design.backups for end in graph.ends[k])
+    assert design.metrics.Smax == 0
+
+
+@pytest.mark.parametrize(
+    ("method", "graph", "goal", "words"),
+    [
+        (double_cover, clique(5), Goal(), "not planar"),
+        (loopback, graph_of(["ab", "bc", "ca", "cd"]), Goal(), "'e3' is a bridge"),
+        (loopback, grid(2, 3), Goal(max_hops=2), "--max-hops 2"),
+        (double_cover, grid(3, 3), Goal(max_backup_links=5), "--max-backup-links 5"),
+        (double_cover, grid(3, 3), Goal(3, min_protected=5, connected=False), "protects 4 links"),
+    ],
+)
+def test_a_baseline_says_why_it_has_no_design(method, graph, goal, words):
+    with pytest.raises(Infeasible, match=words):
+        method(graph, goal)
