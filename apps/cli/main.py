@@ -7,6 +7,9 @@ import typer
 
 from apps.cli import drill, live, services
 from apps.cli.cycles import cycles
+from apps.cli.experiments import compare, reproduce, sweep
+from apps.cli.export import export
+from apps.cli.inspect import capture, events, flows, trace, verify
 from apps.cli.networks import import_network, info
 from apps.cli.plan import plan, wattages
 from apps.cli.simulate import simulate
@@ -25,15 +28,21 @@ app.command()(drill.drill)
 app.command("plan")(plan)
 app.command("cycles")(cycles)
 app.command("simulate")(simulate)
+app.command()(sweep)
+app.command()(compare)
+app.command()(reproduce)
 app.command()(wattages)
 app.command("import")(import_network)
 app.command("info")(info)
+app.command()(export)
 for command in (live.up, live.down, live.status, live.connect, live.disconnect, live.show):
     app.command()(command)
 app.command()(live.cut)
 app.command()(live.repair)
 app.command()(live.restart)
 app.command("exec")(live.execute)
+for inspection in (flows, trace, verify, events, capture):
+    app.command()(inspection)
 app.command()(services.split)
 app.command()(services.domain)
 app.command()(services.parent)

@@ -1,0 +1,199 @@
+"""`halo sweep`, `halo compare` and `halo reproduce`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from apps.cli.options import (
+    AsJson,
+    DemandsOpt,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from apps.cli.output import emit, progress, table, warn
+from apps.cli.scheme_options import with_scheme_options
+from apps.cli.simulate import CutRate, DefaultKm, RepairHours
+from controller.errors import Infeasible
+
+if TYPE_CHECKING:
+    from controller.schemes.options import Options
+    from emulation.experiments.charts import Chart
+    from emulation.experiments.figures import Row
+    from emulation.experiments.folder import Folder
+    from emulation.experiments.sweep import Sweep
+
+ExperimentArg = Annotated[
+    str,
+    typer.Argument(metavar="EXPERIMENT", help="A YAML file, or a bundled one such as staleness."),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for tables and plots.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Local Dask workers: one a core by default, 0 for no Dask."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this running Dask scheduler instead.")
+]
+Schemes = Annotated[
+    list[str] | None,
+    typer.Option("--scheme", metavar="NAME", help="Repeat it to choose schemes; by default all."),
+]
+#: For each column of `compare`, its heading and format.
+_COMPARED = {
+    "blocked": ("blocked", ",d"),
+    "working": ("working", ",.0f"),
+    "spare": ("spare", ",.0f"),
+    "redundancy": ("redundancy", ".2f"),
+    "detour_hops": ("detour", ".1f"),
+    "detour_hops_max": ("longest", "d"),
+    "rules": ("rules", ",d"),
+    "one_cut": ("1 cut", ".1%"),
+    "two_cuts": ("2 cuts", ".1%"),
+    "transit_node": ("node", ".0%"),
+}
+
+
+def sweep(
+    experiment: ExperimentArg,
+    out: Out = Path("results"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a grid of settings, and write CSV and plots. Run it again to resume."""
+    from emulation.experiments import sweep as sweeping
+    from emulation.experiments.charts import charts
+    from emulation.experiments.cluster import Cluster
+    from emulation.experiments.experiment import load_experiment
+    from emulation.experiments.folder import Folder
+
+    grid = load_experiment(experiment, warn=warn)
+    with Cluster(workers, scheduler, warn) as cluster, progress(grid.name, len(grid.runs)) as step:
+        done = sweeping.sweep(grid, folder := Folder(out), cluster, step)
+    plots = charts(grid.name, done.groups, grid.x, grid.plots)
+    _save(plots, folder)
+    for warning in done.warnings:
+        warn(warning)
+    for figure in (figure for figure in grid.plots if figure not in plots and done.groups):
+        warn(f"no run has the figure {figure}, so it has no plot")
+    if as_json:
+        emit(done.rows)
+    else:
+        _tell_sweep(done, list(plots))
+    resumed = f", {done.resumed} of them from before" if done.resumed else ""
+    print(f"{len(done.rows)} runs{resumed}; tables and plots are in {out}", file=sys.stderr)
+    if done.failed:
+        raise Infeasible(
+            f"{len(done.failed)} of {len(done.rows)} runs failed, the first with: "
+            f"{done.failed[0]['error']}\nresults.csv says which; run the sweep again to retry them"
+        )
+
+
+def _tell_sweep(done: Sweep, figures: list[str]) -> None:
+    from emulation.experiments.charts import varying
+
+    flags, rows = varying(done.groups) or ["network", "scheme"], []
+    for group in done.groups:
+        cells = ["-" if (value := group.settings[flag]) is None else value for flag in flags]
+        for mean, low, high in (group.estimate(figure) or ("-", 0, 0) for figure in figures):
+            interval = f" ({_short(low)} to {_short(high)})" if low < high else ""
+            cells.append(mean if isinstance(mean, str) else _short(mean) + interval)
+        rows.append(cells)
+    table([*flags, *figures], rows)
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.{7 if 0.999 < value < 1 else 3}g}"
+
+
+@with_scheme_options
+def compare(
+    options: Options,
+    network: NetworkArg,
+    demands: DemandsOpt = "all-pairs",
+    schemes: Schemes = None,
+    out: Out = Path("results"),
+    cut_rate: CutRate = 2,
+    repair_hours: RepairHours = 12,
+    default_km: DefaultKm = 100,
+    wavelengths: Wavelengths = None,
+    domains: Domains = None,
+    domains_by: DomainsBy = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan the same demands under every scheme: one table and one plot."""
+    from controller.network.demands import load_demands
+    from controller.schemes.registry import scheme_names
+    from emulation.experiments import compare as comparing
+    from emulation.experiments.folder import Folder
+    from emulation.simulator.survival import Hazards
+
+    net = open_network(network, wavelengths, domains, domains_by)
+    wanted = load_demands(demands, net, seed=options.seed, warn=warn)
+    hazards, folder = Hazards(cut_rate, repair_hours, default_km), Folder(out)
+    with progress("Comparing", len(chosen := schemes or scheme_names())) as step:
+        rows = comparing.compare(net, wanted, chosen, options, hazards, step)
+    folder.write_table("compare.csv", rows)
+    title = f"{net.name}: {len(wanted):,} demands"
+    _save({"compare": comparing.comparison_chart(title, rows)}, folder)
+    for row in (row for row in rows if row["error"]):
+        warn(f"{row['scheme']}: {row['error']}")
+    if as_json:
+        emit(rows)
+    else:
+        table(["scheme", *(heading for heading, _ in _COMPARED.values())], map(_compared, rows))
+        print("Detours are in hops. The last three columns are the lightpaths that survive.")
+    print(f"compare.csv, .png and .pdf are in {out}", file=sys.stderr)
+
+
+def _compared(row: Row) -> list[object]:
+    cells = ((row[figure], form) for figure, (_, form) in _COMPARED.items())
+    return [row["scheme"], *("-" if cell is None else format(cell, form) for cell, form in cells)]
+
+
+def reproduce(
+    papers: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PAPER]...", help="mhcp, spavt, ldccl, lfca, green or watts."),
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Few seeds and short runs.")] = False,
+    out: Out = Path("results"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Re-run the five papers' experiments, and set each claim beside our figure."""
+    from emulation.experiments import papers as studies
+    from emulation.experiments.cluster import Cluster
+    from emulation.experiments.folder import Folder
+
+    chosen, rows = studies.choose(papers), []
+    with Cluster(workers, scheduler, warn) as cluster:
+        folder = Folder(out)
+        for paper, study in chosen.items():
+            findings, chart = study(studies.Bench(folder, cluster, quick, progress))
+            _save({paper: chart}, folder)
+            rows += [finding.row(paper) for finding in findings]
+            folder.write_table("claims.csv", rows)
+    if as_json:
+        emit(rows)
+    for row in () if as_json else rows:
+        print(f"{row['paper']}: {row['claim']}\n  {row['verdict']}: {row['ours']}")
+    if quick:
+        warn("--quick only shows that everything runs; its verdicts rest on too few requests")
+    print(f"claims.csv, with the rule for each verdict, and plots are in {out}", file=sys.stderr)
+
+
+def _save(charts: Mapping[str, Chart], folder: Folder) -> None:
+    from apps.plots.charts import save_chart
+
+    for name, chart in charts.items():
+        save_chart(chart, folder.path / name)

@@ -1,0 +1,1 @@
+"""Grids of simulations from one small file, comparisons of schemes, and the papers re-run."""

@@ -1,0 +1,11 @@
+# What abstraction costs: the hierarchy against one controller that sees every link.
+version: 1
+name: The cost of abstraction
+network: europe-regions
+wavelengths: 16
+schemes: [none, msp, mhcp]
+flat: [false, true]
+loads: [40, 70, 100]
+requests: 2000
+seeds: 3
+plots: [blocking, redundancy, path_hops]

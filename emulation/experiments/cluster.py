@@ -1,0 +1,95 @@
+"""Where runs are performed: on Dask's workers, here or elsewhere, or in this process."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any, Self
+
+from controller.errors import BadInput, Unreachable
+from controller.network.readers.values import Warn, ignore, whole
+from emulation.experiments.runs import Outcome, Run, perform
+
+_CONNECT_SECONDS = 10
+#: Dask serves pages and metrics even without its dashboard, unless it is given no routes.
+_LOCAL = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+}
+
+
+class Cluster:
+    """A context manager. Dask is started, or called, only when there is something to run."""
+
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, warn: Warn = ignore
+    ) -> None:
+        """By default one local worker for each core. With none, runs are performed right here."""
+        if workers is not None and scheduler is not None:
+            raise BadInput("a scheduler has its own workers; give --workers or --scheduler")
+        self._workers = None if workers is None else whole(workers, "--workers", 0, 1024)
+        self._scheduler, self._warn = scheduler, warn
+        self._stack = ExitStack()
+        self._client: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def outcomes(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Outcome]]:
+        """As they finish. Dask gives a dead worker's runs to the others."""
+        if self._workers == 0 or not runs:
+            yield from ((run, perform(run)) for run in runs)
+            return
+        import distributed
+
+        dask: Any = distributed
+        self._client = self._client or self._connect(dask, len(runs))
+        waiting = dict(zip(self._client.map(perform, runs, pure=False), runs, strict=True))
+        for future in dask.as_completed(list(waiting)):
+            try:
+                outcome = future.result()
+            except dask.KilledWorker:
+                outcome = Outcome({}, [], "every worker that tried it died; is memory short?")
+            except Exception as error:
+                if future.status != "error":
+                    raise Unreachable("lost the scheduler; run the sweep again to resume") from None
+                outcome = Outcome({}, [], f"the worker could not run it: {error!r}")
+            yield waiting.pop(future), outcome
+
+    def _connect(self, dask: Any, runs: int) -> Any:
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        if self._scheduler is None:
+            return self._stack.enter_context(dask.Client(self._start(dask, runs)))
+        try:
+            client = dask.Client(self._scheduler, timeout=_CONNECT_SECONDS)
+        except (ValueError, TypeError):
+            address = self._scheduler
+            raise BadInput(
+                f"{address!r} is no scheduler's address; write tcp://HOST:PORT"
+            ) from None
+        except (OSError, RuntimeError):
+            raise Unreachable(
+                f"no Dask scheduler answers at {self._scheduler}; start one with `dask scheduler`"
+            ) from None
+        self._stack.enter_context(client)
+        if not client.nthreads():
+            self._warn("the scheduler has no worker yet; waiting for one")
+        return client
+
+    def _start(self, dask: Any, runs: int) -> Any:
+        from dask import config, system
+
+        self._stack.enter_context(config.set(_LOCAL))
+        cluster = dask.LocalCluster(
+            n_workers=min(self._workers or system.CPU_COUNT, runs),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        )
+        return self._stack.enter_context(cluster)

@@ -1,0 +1,88 @@
+"""Every scheme on the same demands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from controller.errors import HaloError
+from controller.network.model import Demand, Network
+from controller.network.wiring import wire
+from controller.planning.planner import Planner
+from controller.schemes.options import Options
+from controller.schemes.registry import GROOMING, assign
+from emulation.experiments.charts import Chart, Panel, exact
+from emulation.experiments.figures import FIGURES, Row
+from emulation.simulator.gauges import Gauges
+from emulation.simulator.survival import Hazards, survival
+
+_OF_STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
+_OF_SURVIVAL = ("one_cut", "two_cuts", "two_cuts_connected", "transit_node", "availability")
+_COLUMNS = ("accepted", "blocked", "blocking", *_OF_STATE, "rules", *_OF_SURVIVAL, "watts")
+
+
+def compare(
+    network: Network,
+    demands: Sequence[Demand],
+    schemes: Sequence[str],
+    options: Options,
+    hazards: Hazards,
+    step: Callable[[], None] = lambda: None,
+) -> list[Row]:
+    """A row for each scheme, planned as `halo plan` would. One that cannot run says why."""
+    chosen = [(scheme, assign(scheme, network.domains)) for scheme in schemes]
+    rows = []
+    for scheme, by_domain in chosen:
+        grooms = any(name in GROOMING for name in by_domain.values())
+        row: Row = {"scheme": scheme, **dict.fromkeys(_COLUMNS), "error": None}
+        try:
+            planner = Planner(
+                network, scheme, options if grooms else replace(options, protect=None)
+            )
+            planner.carry(demands)
+            rows.append(row | _figures(planner, len(demands), hazards))
+        except HaloError as error:
+            rows.append(row | {"error": str(error)})
+        step()
+    return rows
+
+
+def _figures(planner: Planner, demands: int, hazards: Hazards) -> Row:
+    plan, network, gauges = planner.plan(), planner.network, Gauges()
+    gauges.read_books(planner)
+    gauges.read_plan(plan)
+    state, blocked = gauges.figures(), len(plan.blocked)
+    fates = survival(network, plan.lightpaths, hazards, planner.options.seed)
+    survived = fates.figures() if fates else {}
+    return {
+        "accepted": demands - blocked,
+        "blocked": blocked,
+        "blocking": blocked / max(demands, 1),
+        **{name: state[name] for name in _OF_STATE},
+        "rules": sum(len(tables.rules()) for tables in plan.tables(wire(network)).values()),
+        **{name: survived.get(name) for name in _OF_SURVIVAL},
+        "watts": state["power"] and state["power"]["watts"],
+    }
+
+
+def comparison_chart(title: str, rows: Sequence[Row]) -> Chart:
+    def panel(y_label: str, **names: str) -> Panel:
+        series = {
+            name: {
+                str(row["scheme"]): exact(value) if isinstance(value, int | float) else None
+                for row in rows
+                for value in [row[figure]]
+            }
+            for figure, name in names.items()
+        }
+        return Panel("", "", y_label, series)
+
+    panels = [
+        panel("Channels", working="working", spare="spare"),
+        panel(FIGURES["blocking"], blocking=""),
+        panel("Detour (hops)", detour_hops="mean", detour_hops_max="longest"),
+        panel(FIGURES["switch_us_max"], switch_us_max=""),
+        panel("Rules in all switches", rules=""),
+        panel(
+            "Share that survives", one_cut="one cut", two_cuts="two", transit_node="transit node"
+        ),
+    ]
+    return Chart(title, panels)

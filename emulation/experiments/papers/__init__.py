@@ -1,0 +1,30 @@
+"""The papers' experiments. Each study gives its findings, and a chart."""
+
+from collections.abc import Callable, Sequence
+
+from controller.errors import unknown
+from emulation.experiments.charts import Chart
+from emulation.experiments.papers import green, ldccl, lfca, mhcp, spavt
+from emulation.experiments.papers.bench import Bench
+from emulation.experiments.papers.verdicts import Finding
+
+__all__ = ["Bench", "choose"]
+
+Study = Callable[[Bench], tuple[list[Finding], Chart]]
+
+_STUDIES: dict[str, Study] = {
+    "mhcp": mhcp.study,
+    "spavt": spavt.study,
+    "ldccl": ldccl.study,
+    "lfca": lfca.study,
+    "green": green.study,
+    "watts": green.study_watts,
+}
+
+
+def choose(names: Sequence[str] | None) -> dict[str, Study]:
+    """By default all."""
+    for name in names or ():
+        if name not in _STUDIES:
+            raise unknown("paper", name, _STUDIES)
+    return {name: _STUDIES[name] for name in names or _STUDIES}

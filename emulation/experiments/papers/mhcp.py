@@ -1,0 +1,23 @@
+"""Guo et al.: Hamiltonian cycles against shared backup paths, across domains."""
+
+from emulation.experiments.charts import Chart, bars_note, panels
+from emulation.experiments.papers.bench import Bench, where
+from emulation.experiments.papers.verdicts import Finding, savings, up_to
+
+_CLAIMED = {"redundancy": 0.7, "blocking": 0.4}
+
+
+def study(bench: Bench) -> tuple[list[Finding], Chart]:
+    groups = bench.sweep("mhcp", requests=[10, 40])
+    baseline = where(groups, scheme="msp")
+    findings = [
+        up_to(
+            f"{figure.capitalize()} is up to {claimed:.0%} lower than MSP's ({gateways} gateways)",
+            claimed,
+            savings(where(groups, gateways=gateways), baseline, figure),
+        )
+        for figure, claimed in _CLAIMED.items()
+        for gateways in ("random", "best")
+    ]
+    drawn = [panel for figure in _CLAIMED for panel in panels(groups, "requests", figure)]
+    return findings, Chart("MHCP against MSP, 4 wavelengths", drawn, bars_note(groups))

@@ -1,0 +1,133 @@
+"""A run: all that one simulation needs, so that a worker needs no file."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from os.path import exists
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import controller
+import emulation.simulator
+from controller.errors import BadInput, HaloError
+from controller.grooming.wattages import read_wattages
+from controller.network.load import load_network
+from controller.network.model import Network
+from controller.network.readers.values import Warn
+from controller.schemes.options import Options
+from controller.schemes.registry import assign, require_agreement
+from controller.schemes.timing import Timing
+from emulation.experiments.generated import PREFIX, generate
+from emulation.experiments.settings import OF_NETWORK, Settings, build
+from emulation.simulator.files import load_matrix, load_trace
+from emulation.simulator.result import Cell
+from emulation.simulator.run import Control, simulate
+from emulation.simulator.survival import Hazards
+from emulation.simulator.traffic import Traffic, arrivals
+from emulation.simulator.updates import Updates
+
+_FILES: dict[str, Callable[[str, Network, Warn], object]] = {
+    "matrix": load_matrix,
+    "trace": load_trace,
+    "wattages": lambda source, _, warn: read_wattages(Path(source), warn),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    settings: Settings
+    #: A digest of all that decides the outcome: the settings, the files' contents and the code.
+    key: str
+    code: str
+    network: Network
+    scheme: str
+    options: Options
+    traffic: Traffic
+    control: Control
+    hazards: Hazards | None
+
+
+class Outcome(NamedTuple):
+    figures: dict[str, Cell]
+    warnings: list[str]
+    error: str | None = None
+
+
+def perform(run: Run) -> Outcome:
+    """Whatever goes wrong is this run's outcome, and no harm to the others."""
+    if run.code != code_digest():
+        return Outcome({}, [], "the worker has other code; install the same HALO and restart it")
+    try:
+        result = simulate(
+            run.network, run.scheme, run.options, run.traffic, run.control, hazards=run.hazards
+        )
+    except Exception as error:
+        return Outcome({}, [], str(error) if isinstance(error, HaloError) else repr(error))
+    return Outcome(result.row(), list(result.warnings))
+
+
+@cache
+def code_digest() -> str:
+    """Of the controllers' and the simulator's source: a version number misses a user's edits."""
+    folders = (Path(package.__path__[0]) for package in (controller, emulation.simulator))
+    paths = (path for folder in folders for path in sorted(folder.rglob("*.py")))
+    return _digest([path.read_text("utf-8") for path in paths])
+
+
+def _digest(value: object) -> str:
+    return sha256(json.dumps(value, default=repr).encode()).hexdigest()[:24]
+
+
+class RunMaker:
+    """Checks settings and makes runs of them. It reads each file once."""
+
+    def __init__(self, folder: Path, warn: Warn) -> None:
+        self._folder, self._warn = folder, warn
+        self._read: dict[tuple[Cell, ...], tuple[Any, str]] = {}
+
+    def make(self, settings: Settings) -> Run:
+        which = tuple(settings.get(flag) for flag in OF_NETWORK)
+        network, digest = self._once(which, lambda: self._network(*which))
+        values: dict[str, Any] = {flag: v for flag, v in settings.items() if v is not None}
+        identity = values | {"network": digest}
+        for flag in sorted(_FILES.keys() & values.keys()):
+            values[flag], identity[flag] = self._file(flag, values[flag], network, which)
+        options = build(Options, values, timing=build(Timing, values))
+        traffic, hazards = build(Traffic, values), build(Hazards, values)
+        control = Control(values.get("flat", False), Updates.parse(values.get("updates", "change")))
+        scheme, code = values["scheme"], code_digest()
+        # Each of these refuses what the run would.
+        schemes = assign(scheme, control.view_of(network, scheme).domains)
+        require_agreement(list(schemes.values()), options)
+        arrivals(network, traffic, options.seed)
+        key = _digest([code, sorted(identity.items())])
+        wanted = hazards if values.get("survival") else None
+        return Run(settings, key, code, network, scheme, options, traffic, control, wanted)
+
+    def _file(
+        self, flag: str, source: str, network: Network, which: tuple[Cell, ...]
+    ) -> tuple[Any, str]:
+        read, path = _FILES[flag], self._beside(source)
+        return self._once((flag, source, *which), lambda: read(path, network, self._warn))
+
+    def _once(self, name: tuple[Cell, ...], read: Callable[[], object]) -> tuple[Any, str]:
+        if name not in self._read:
+            self._read[name] = (value := read()), _digest(repr(value))
+        return self._read[name]
+
+    def _network(self, source: Any, wavelengths: Any, domains: Any, by: Any, /) -> Network:
+        if not source.startswith(PREFIX):
+            path, warn = self._beside(source), self._warn
+            return load_network(
+                path, wavelengths=wavelengths, domains=domains, domains_by=by, warn=warn
+            )
+        if domains is not None or by is not None:
+            raise BadInput(f"{source} takes its domains from its name, as in domains=4/trunks=8")
+        return generate(source, wavelengths)
+
+    def _beside(self, source: str) -> str:
+        """A file's name counts from the experiment's folder, if it is there."""
+        path = self._folder / source
+        return str(path) if exists(path) and not path.is_dir() else source
