@@ -41,6 +41,11 @@ def cycle_cover(
     return {link: cycle_of[link] for link in graph.ends if link in cycle_of}
 
 
+def few_enough(graph: Graph, cycle: Cycle) -> bool:
+    """Whether there are labels for all the links that a cycle protects."""
+    return len(graph.ends) <= MAX_PROTECTED or len(cycle.protects(graph)) <= MAX_PROTECTED
+
+
 def _length(cycle: Cycle, hops: Costs) -> float:
     return sum(hops[link] for link in cycle.links)
 
@@ -69,8 +74,7 @@ def _greedy(block: Graph, links: list[str], hops: Costs, limit: float) -> dict[s
     """Give each link still bare its shortest cycle, and bend that to take in other bare links."""
 
     def fits(cycle: Cycle) -> bool:
-        few = len(block.ends) <= MAX_PROTECTED or len(cycle.protects(block)) <= MAX_PROTECTED
-        return few and _length(cycle, hops) <= limit
+        return _length(cycle, hops) <= limit and few_enough(block, cycle)
 
     mean = sum(hops.values()) / len(hops) or 1.0
     toll = {link: _TOLL * hops[link] / mean for link in hops}

@@ -1,0 +1,125 @@
+from collections import Counter
+from itertools import combinations
+from math import inf
+from random import Random
+
+import pytest
+
+from controller.cycles.candidates import candidates
+from controller.cycles.optimal import design
+from controller.cycles.solver import Program
+from controller.network.graph import Graph
+from controller.network.load import load_network
+from tests.brute import all_cycles, all_paths, assert_simple, graph_of, grid, multigraph
+from tests.support import SHARED, needs_shared
+
+
+def checked(graph, demands, capacity, **options):
+    """The design, once it is recounted and found sound."""
+    best = design(graph, demands, capacity, **options)
+    working, spare, slots = Counter(), Counter(), Counter()
+    for (source, target), route in zip(demands, best.routes, strict=True):
+        if route:
+            assert route == graph.walk(source, route.links) == route.without_loops()
+            assert route.nodes[-1] == target
+            working.update(route.links)
+    for cycle, copies in best.copies.items():
+        assert_simple(graph, cycle)
+        assert copies > 0
+        spare.update(dict.fromkeys(cycle.links, copies))
+        slots.update({link: sides * copies for link, sides in cycle.protects(graph).items()})
+    for link in graph.ends:
+        assert working[link] + spare[link] <= capacity[link]
+        assert link in graph.bridges or working[link] <= slots[link]
+    assert 0 <= best.bound <= best.total == working.total() + spare.total()
+    return best
+
+
+def optimum(graph, demands, capacity):
+    """Demands left out and channels, from an integer program over every path and every cycle."""
+    program, penalty = Program(), 10_000
+    room = {link: program.row({}, high=capacity[link]) for link in graph.ends}
+    cover = {link: program.row({}, low=-inf if link in graph.bridges else 0) for link in graph.ends}
+    for demand in demands:
+        once = {program.row({}, low=1, high=1): 1}
+        program.variable(penalty, integer=True, rows=once)
+        for links in all_paths(graph, *demand):
+            rows = once | {room[k]: 1 for k in links} | {cover[k]: -1 for k in links}
+            program.variable(len(links), integer=True, rows=rows)
+    for cycle in all_cycles(graph):
+        rows = {cover[link]: sides for link, sides in cycle.protects(graph).items()}
+        program.variable(len(cycle), integer=True, rows=rows | {room[k]: 1 for k in cycle.links})
+    return divmod(round(program.solve().cost), penalty)
+
+
+def random_case(seed, capacities):
+    graph, random = multigraph(seed, nodes=7, extra=4), Random(seed)
+    demands = [tuple(random.sample(list(graph.around), 2)) for _ in range(random.randint(1, 8))]
+    return graph, demands, {link: random.choice(capacities) for link in graph.ends}
+
+
+@pytest.mark.parametrize("capacities", [[99], [0, 1, 2, 2, 3, 3, 4]])
+def test_the_bound_is_valid_and_the_design_near_the_optimum(capacities):
+    ours, exact = Counter(), Counter()
+    for seed in range(80):
+        graph, demands, capacity = random_case(seed, capacities)
+        best = checked(graph, demands, capacity)
+        carried = [demand for demand, route in zip(demands, best.routes, strict=True) if route]
+        left_out, channels = optimum(graph, carried, capacity)
+        assert left_out == 0
+        assert best.bound <= channels <= best.total
+        assert not best.timed_out
+        ours.update(carried=len(carried), channels=best.total)
+        exact.update(carried=len(demands) - optimum(graph, demands, capacity)[0], channels=channels)
+    assert ours["carried"] >= (1 if capacities == [99] else 0.98) * exact["carried"]
+    assert ours["channels"] <= 1.01 * exact["channels"]
+
+
+def all_pairs(source, **options):
+    network = load_network(source, **options)
+    capacity = {link.id: link.wavelengths for link in network.links}
+    return network.graph, list(combinations(network.nodes, 2)), capacity
+
+
+@pytest.mark.parametrize(("name", "most"), [("cost239", 117), ("njlata", 166), ("italian", 1052)])
+def test_it_does_as_well_as_all_cycles_on_shortest_routes(name, most):
+    best = checked(*all_pairs(name))
+    assert all(best.routes)
+    assert best.total <= most
+    assert best.gap < 0.05
+
+
+@needs_shared
+def test_germany50_is_within_a_twentieth_of_the_bound():
+    best = checked(*all_pairs(SHARED / "networks/sndlib/native/germany50.txt", wavelengths=400))
+    assert all(best.routes)
+    assert best.gap < 0.05
+
+
+def test_without_time_there_is_still_a_design():
+    best = checked(*all_pairs("italian", wavelengths=400), seconds=0)
+    assert best.timed_out
+    assert all(best.routes)
+    assert best.bound >= 613  # The shortest routes alone.
+
+
+def test_a_bridge_carries_what_fits_and_an_island_nothing():
+    graph = graph_of(["ab", "ab", "bc"], "abcz")
+    demands = [("c", "a"), ("a", "z"), ("a", "c"), ("a", "c"), ("b", "b")]
+    best = checked(graph, demands, {"e0": 9, "e1": 9, "e2": 2})
+    assert [bool(route) for route in best.routes] == [True, False, True, False, True]
+    assert (best.total, best.bound, best.gap) == (6, 6, 0)
+
+
+def test_nothing_wanted_costs_nothing():
+    assert checked(Graph({}, "ab"), [("a", "b")], {}).routes == [None]
+    assert checked(graph_of(["ab"]), [], {"e0": 1}).gap == 0
+
+
+def test_candidates_protect_every_link_that_can_be():
+    for graph in Graph({}, "a"), grid(9, 9), *(multigraph(seed, nodes=12) for seed in range(60)):
+        cycles = candidates(graph)
+        for cycle in cycles:
+            assert_simple(graph, cycle)
+        protected = {link for cycle in cycles for link in cycle.protects(graph)}
+        assert protected == set(graph.ends) - graph.bridges
