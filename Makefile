@@ -58,6 +58,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 # As root, or the testbed's tests would skip; and so with no caches that the user could not remove.
+# Only the tests of the web page need a browser.
 test: PACKAGES += chromium chromium-driver
 test: setup $(RYU)
 	$(if $(SUDO),sudo env CI="$$CI" PYTHONDONTWRITEBYTECODE=1) $(BIN)/pytest $(if $(SUDO),-p no:cacheprovider)

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from apps.cli.options import (
     AsJson,
@@ -37,6 +40,14 @@ def plan(
     wavelengths: Wavelengths = None,
     domains: Domains = None,
     domains_by: DomainsBy = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write a web page of the plan, with what-if cuts."),
+    ] = None,
+    rules: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write each switch's rules, as files for ovs-ofctl."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Route and protect a set of demands, with no testbed."""
@@ -48,7 +59,17 @@ def plan(
     with progress("Planning", len(wanted)) as step:
         planner = Planner(net, scheme, options)
         planner.carry(wanted, step)
-    report(planner.plan(), as_json=as_json)
+    result = planner.plan()
+    if rules:
+        from controller.export.rules import write_rules
+
+        write_rules(result, rules)
+    if html:
+        from apps.page.saved import save_page
+
+        with progress("Writing the page", len(net.nodes)) as step:
+            save_page(result, planner.parent.atlas, html, step)
+    report(result, as_json=as_json)
 
 
 def wattages() -> None:

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from urllib.parse import quote
 
 from apps.services.client import Client
 from apps.services.home import Home, read_token, write_private
@@ -14,6 +15,8 @@ from emulation.testbed.tools import NEEDS_ROOT
 FORMAT_VERSION = 1
 #: Among the names of processes. A domain that has this name too is `domains/parent`.
 PARENT = "parent"
+#: Likewise.
+PAGE = "page"
 
 
 @dataclass(frozen=True)
@@ -32,19 +35,36 @@ class Member:
         return Client(self.title, self.url, read_token(self.home.token), seconds)
 
 
+class Page(Member):
+    """The web page's server."""
+
+    @property
+    def title(self) -> str:
+        return "the page"
+
+    @property
+    def address(self) -> str:
+        """For a browser, which sends the fragment to nobody."""
+        return f"{self.url}/#token={quote(read_token(self.home.token), safe='')}"
+
+
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         #: It holds the whole network, so it is the operator's, and no controller reads it.
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
+        self.page_home = Home(self.path / PAGE)
 
-    def remember(self, network: Network, scheme: str, structure: object, urls: list[str]) -> None:
+    def remember(
+        self, network: Network, scheme: str, structure: object, urls: list[str], page: str
+    ) -> None:
         facts = {
             "network": network.full_form(),
             "scheme": scheme,
             "structure": structure,
             "urls": urls,
+            "page": page,
         }
         write_private(self.record, json.dumps({"version": FORMAT_VERSION, **facts}))
         for name in ("facts", "network"):
@@ -82,8 +102,12 @@ class Folder:
         named = zip(self.facts["network"]["domains"], self.facts["urls"][1:], strict=True)
         return {name: Member(name, Home.of_domain(self.path, name), url) for name, url in named}
 
+    @property
+    def page(self) -> Page:
+        return Page(None, self.page_home, self.facts["page"])
+
     def homes(self) -> list[Home]:
-        """Every process's folder that is there, whatever the record says."""
+        """Every controller's folder that is there, whatever the record says."""
         try:
             domains = sorted((self.path / "domains").iterdir())
         except (FileNotFoundError, NotADirectoryError):

@@ -9,8 +9,8 @@ from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from pathlib import Path
 
-from apps.deployment.folder import Folder, Member
-from apps.services.home import Home
+from apps.deployment.folder import Folder, Member, Page
+from apps.services.home import Home, new_token, write_private
 from controller.errors import BadInput, HaloError, Unreachable
 from controller.network.model import Network
 from controller.schemes.options import Options
@@ -32,6 +32,7 @@ def up(
     options: Options,
     *,
     bfd_ms: int | None = None,
+    page: bool = False,
     say: Callable[[str], None] = lambda _: None,
 ) -> None:
     """Return once every switch has its rules. On any failure nothing is left running."""
@@ -42,13 +43,13 @@ def up(
     require_idle(folder)
     _stop_controllers(folder)
     _require_fit(folder, network, scheme, options)
-    urls = [f"http://127.0.0.1:{port}" for port in _free_ports(1 + len(network.domains))]
+    page_url, *urls = (f"http://127.0.0.1:{p}" for p in _free_ports(2 + len(network.domains)))
     sockets = [Testbed.controller_socket(folder.path, n) for n in range(len(network.domains))]
     try:
         openflow = [f"unix:{path}" for path in sockets]
         write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
-        folder.remember(network, scheme, _structure(options), urls)
-        members = [*folder.domains.values(), folder.parent]
+        folder.remember(network, scheme, _structure(options), urls, page_url)
+        members = [*folder.domains.values(), folder.parent, *[folder.page] * page]
         say(f"Starting {len(network.nodes)} switches, {len(sockets)} controllers and the parent")
         for member in members:
             _spawn(member)
@@ -89,12 +90,12 @@ def restart(folder: Folder, member: Member) -> None:
         raise HaloError(f"no testbed is running in {folder.path}; run `halo up`")
     processes.stop(member.home.process, grace=0)
     _spawn(member)
-    if member.domain is None:
+    if member == folder.parent:
         alive = [name for name, domain in folder.domains.items() if _answers(domain)]
         _await(member, lambda waiting: set(alive).isdisjoint(waiting))
         return
     _await(member, lambda waiting: not waiting)
-    if _answers(folder.parent):
+    if member.domain and _answers(folder.parent):
         _await(folder.parent, lambda waiting: member.domain not in waiting)
 
 
@@ -108,6 +109,11 @@ def _spawn(member: Member) -> None:
     """`-P` keeps the working directory's modules from passing for ours."""
     home, command = member.home, "parent" if member.domain is None else "domain"
     argv = [sys.executable, "-P", "-m", "apps.services", command, str(home.config)]
+    if isinstance(member, Page):
+        argv[3:] = "apps.page", str(home.folder.parent)
+        home.folder.mkdir(mode=0o700, exist_ok=True)
+        if not home.token.exists():
+            write_private(home.token, new_token())
     processes.spawn(argv, record=home.process, log=home.log, cwd=home.folder)
 
 
@@ -135,7 +141,7 @@ def _death(member: Member) -> HaloError:
 
 def _stop_controllers(folder: Folder) -> None:
     """They keep nothing in memory alone, so they need no time to finish."""
-    for home in folder.homes():
+    for home in (*folder.homes(), folder.page_home):
         processes.stop(home.process, grace=0)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from apps.deployment.folder import PARENT, Folder, Member
+from apps.deployment.folder import PAGE, PARENT, Folder, Member, Page
 from apps.services.events import Events
 from controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
 from controller.hierarchy.messages import Request
@@ -30,8 +30,10 @@ class Operator:
         domains = self.folder.domains
         if name == PARENT:
             return self.folder.parent
+        if name == PAGE:
+            return self.folder.page
         if name not in domains and name.removeprefix("domains/") not in domains:
-            raise unknown("process", name, [PARENT, *domains])
+            raise unknown("process", name, [PARENT, PAGE, *domains])
         return domains.get(name) or domains[name.removeprefix("domains/")]
 
     def status(self) -> Json:
@@ -45,6 +47,7 @@ class Operator:
             "testbed": {"up": running},
             "parent": parent,
             "domains": domains,
+            "page": _page_status(folder.page) if folder.page_home.token.exists() else None,
             "cut": self.testbed.cut_links() if running else [],
         }
 
@@ -156,6 +159,10 @@ class Operator:
                     raise
                 remedy = f"`halo restart {member.domain or PARENT}` starts it again"
                 raise Unreachable(f"{error}; {remedy}") from None
+
+
+def _page_status(page: Page) -> Json:
+    return _status(page) | {"url": page.address, "api": page.url}
 
 
 def _status(member: Member) -> Json:

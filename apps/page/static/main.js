@@ -1,0 +1,12 @@
+import { App } from "./app.js";
+import { tell } from "./controls.js";
+import { byId } from "./dom.js";
+import { LiveSource } from "./live.js";
+import { SavedSource } from "./saved.js";
+
+const packed = byId("packed");
+const source = packed ? new SavedSource(JSON.parse(packed.textContent)) : new LiveSource();
+source.scene().then(
+  (scene) => new App(source, scene),
+  (error) => tell(error.message, "error"),
+);

@@ -1,0 +1,97 @@
+// The scene of scene.py, with its numbers turned into references.
+
+const HUES = 8;
+
+export function modelOf(scene) {
+  const domains = scene.domains.map((domain, at) => ({
+    ...domain,
+    hue: `hue${at % HUES}`,
+    nodes: [],
+  }));
+  const nodes = scene.nodes.map((node) => ({
+    ...node,
+    kind: "node",
+    id: node.name,
+    domain: domains[node.domain],
+    links: [],
+  }));
+  const links = scene.links.map((link) => ({
+    ...link,
+    kind: "link",
+    ends: link.ends.map((end) => nodes[end]),
+  }));
+  for (const node of nodes) node.domain.nodes.push(node);
+  for (const link of links) for (const end of link.ends) end.links.push(link);
+  for (const node of nodes) node.border = node.links.some(isBetweenDomains);
+  fanOut(links);
+
+  const lightpaths = scene.lightpaths.map((path) => lightpathOf(path, scene.lists, nodes, links));
+  const circuits = scene.circuits.map((circuit) => ({
+    ...circuit,
+    kind: "circuit",
+    nodes: circuit.nodes.map((node) => nodes[node]),
+    carriers: circuit.carriers.map((carrier) => lightpaths[carrier]),
+  }));
+  const cycles = scene.cycles.map((cycle) => ({
+    domain: domains[cycle.domain],
+    nodes: cycle.nodes.map((node) => nodes[node]),
+    links: cycle.links.map((link) => links[link]),
+  }));
+  const parent = {
+    gates: new Map(scene.parent.gates.map(([node, name]) => [nodes[node], name])),
+    trunks: new Map(scene.parent.trunks.map(([link, name]) => [links[link], name])),
+    mesh: scene.parent.mesh.map(([a, b, hops]) => ({ ends: [nodes[a], nodes[b]], hops })),
+  };
+  const services = scene.grooms ? circuits : lightpaths;
+  return { ...scene, domains, nodes, links, lightpaths, circuits, services, cycles, parent };
+}
+
+/** The thing of this kind and id, if it still exists. */
+export function lookUp(model, { kind, id }) {
+  return model[`${kind}s`].find((thing) => thing.id === id);
+}
+
+export function isBetweenDomains(link) {
+  return link.ends[0].domain !== link.ends[1].domain;
+}
+
+export function across(link, node) {
+  return link.ends[link.ends[0] === node ? 1 : 0];
+}
+
+/** The lightpaths that a circuit rides, or the lightpath itself. */
+export function carriersOf(service) {
+  return service.carriers ?? [service];
+}
+
+function lightpathOf(path, lists, nodes, links) {
+  const hops = (route) => {
+    const wavelengths = lists[route[1]];
+    return lists[route[0]].map((link, at) => ({ link: links[link], wavelength: wavelengths[at] }));
+  };
+  return {
+    ...path,
+    kind: "lightpath",
+    nodes: path.nodes.map((node) => nodes[node]),
+    working: hops(path.working),
+    unprotected: path.unprotected.map((link) => links[link]),
+    // Detours are most of a plan, so their hops are spelt out only when asked for.
+    detours: path.detours.map(([link, start, end, ...route]) => ({
+      link: links[link],
+      start: nodes[start],
+      end: nodes[end],
+      hops: () => hops(route),
+    })),
+    standIn: path.stand_in && lightpathOf(path.stand_in, lists, nodes, links),
+  };
+}
+
+/** Give parallel links lanes either side of the straight line. */
+function fanOut(links) {
+  for (const link of links) {
+    const [a, b] = link.ends;
+    const bundle = a.links.filter((other) => across(other, a) === b);
+    const side = bundle[0].ends[0] === a ? 1 : -1;
+    link.lane = side * (bundle.indexOf(link) - (bundle.length - 1) / 2);
+  }
+}

@@ -1,0 +1,64 @@
+// The side panel with nothing selected.
+
+import { counted, html } from "./dom.js";
+import { figures, list, references, section, serviceList } from "./widgets.js";
+
+export function overview(app) {
+  const { model, light } = app;
+  const { accepted, working, spare, redundancy, power } = model.summary;
+  const hitFirst = (services) => {
+    const calm = (service) => ["working", "exposed"].includes(light.state(service));
+    return [...services].sort((a, b) => calm(a) - calm(b));
+  };
+  const advice = model.live ? "None yet. Choose two nodes above, and connect them." : "None.";
+  return [
+    figures([
+      [model.grooms ? "Circuits" : "Lightpaths", accepted],
+      ["Working channels", working],
+      ["Spare channels", spare],
+      ["Spare per working", redundancy.toFixed(2)],
+    ]),
+    model.warnings.map((warning) => html("p", { class: "warning" }, warning)),
+    light.cut.size > 0 && section("Cut", html("p", {}, references(app, light.cut))),
+    power && powerSection(power),
+    model.circuits.length > 0 &&
+      section("Circuits", serviceList(app, "circuits", hitFirst(model.circuits))),
+    section(
+      "Lightpaths",
+      model.lightpaths.length > 0
+        ? serviceList(app, "lightpaths", hitFirst(model.lightpaths))
+        : html("p", { class: "about" }, advice),
+    ),
+    model.blocked.length > 0 && section("Blocked", list(app, "blocked", model.blocked, refusal)),
+    section("Domains", list(app, "domains", model.domains, domainRow)),
+  ];
+}
+
+function powerSection({ watts, saved, watts_per_unit, equipment }) {
+  const inWatts = (value) => `${Math.round(value).toLocaleString("en")} W`;
+  const row = ([kind, value]) =>
+    html("li", {}, html("span", {}, kind.replace("_", " ")), html("span", {}, inWatts(value)));
+  return section(
+    "Power",
+    figures([
+      ["In all", inWatts(watts)],
+      ["For each unit", inWatts(watts_per_unit)],
+      ["Saved by bypass", inWatts(saved)],
+    ]),
+    html("ul", { class: "rows", id: "power" }, Object.entries(equipment).map(row)),
+  );
+}
+
+function refusal({ source, target, reason, detail }) {
+  const why = detail ? `${reason}: ${detail}` : reason;
+  return html("li", {}, html("span", {}, `${source} to ${target}`), html("small", {}, why));
+}
+
+function domainRow({ name, hue, scheme, nodes }) {
+  return html(
+    "li",
+    {},
+    html("span", {}, html("i", { class: `swatch ${hue}` }), name),
+    html("small", {}, `${counted(nodes.length, "node")}, ${scheme}`),
+  );
+}

@@ -1,0 +1,48 @@
+// A real backbone is dense in its cities and empty over its oceans. This trades distances for
+// room, and keeps each node's bearings.
+
+const ASPECT = 1.4;
+const ROUNDS = 60;
+/** How much of a place comes from its rank among the others, rather than from where it is. */
+const EVENNESS = 0.8;
+
+/** Whether many nodes would touch on a map of ordinary size. */
+export function isCrowded(points) {
+  const span = (axis) => {
+    const values = points.map((point) => point[axis]);
+    return Math.max(...values) - Math.min(...values);
+  };
+  const near = Math.max(span("x"), ASPECT * span("y")) / 50;
+  const touches = (p) => points.some((q) => p !== q && Math.hypot(p.x - q.x, p.y - q.y) < near);
+  return points.filter(touches).length > points.length / 3;
+}
+
+export function spreadOut(points) {
+  const [xs, ys] = ["x", "y"].map((axis) => evened(points.map((point) => point[axis])));
+  const spread = points.map((_, at) => ({ x: ASPECT * xs[at], y: ys[at] }));
+  const room = 0.75 * Math.sqrt(ASPECT / points.length);
+  for (let round = 0; round < ROUNDS; round++) pushApart(spread, room);
+  return spread;
+}
+
+/** From 0 to 1, in the same order. */
+function evened(values) {
+  const sorted = [...values].sort((a, b) => a - b);
+  const [least, span] = [sorted[0], sorted.at(-1) - sorted[0] || 1];
+  const rank = new Map(sorted.map((value, at) => [value, at / values.length]));
+  return values.map((v) => EVENNESS * rank.get(v) + ((1 - EVENNESS) * (v - least)) / span);
+}
+
+/** Labels are wide, so nodes need more room sideways. */
+function pushApart(points, room) {
+  const order = [...points].sort((p, q) => p.y - q.y);
+  order.forEach((p, at) => {
+    for (let next = at + 1; next < order.length && order[next].y - p.y < room; next++) {
+      const q = order[next];
+      const [dx, dy] = [(q.x - p.x) / ASPECT || room / 100, q.y - p.y];
+      const push = (room / Math.hypot(dx, dy) - 1) / 4;
+      if (push <= 0) continue;
+      [p.x, p.y, q.x, q.y] = [p.x - dx * push, p.y - dy * push, q.x + dx * push, q.y + dy * push];
+    }
+  });
+}
