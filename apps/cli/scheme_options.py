@@ -23,7 +23,7 @@ SchemeOpt = Annotated[
         "--scheme",
         metavar="NAME",
         help="mhcp, pcycle, nepc, ldccl, spavt, ssp, spp, msp, dedicated, green, mdg or none; "
-        "or one for each domain, as in West=spavt,East=pcycle.",
+        "a plug-in's name or FILE.py; or one for each domain, as in West=spavt,East=pcycle.",
     ),
 ]
 
@@ -55,6 +55,9 @@ def _options(
     gateways: Annotated[
         Gateways, typer.Option(help="How the parent picks a route's first and last border.")
     ] = Gateways.best,
+    routing: Annotated[
+        str | None, _flag("A plug-in that routes between domains.", "NAME|FILE.py")
+    ] = None,
     max_hops: Annotated[int | None, _flag("Use cycles no longer than this, where any are.")] = None,
     max_switch_us: Annotated[
         int | None, _flag("The switching-time bound; 7000 for spavt, ssp and spp.")
@@ -82,6 +85,7 @@ def _options(
     unit_kbps: Annotated[int, _flag("Grooming: what a meter allows for each unit.")] = 1000,
 ) -> Options:
     from controller.grooming.wattages import Wattages, read_wattages
+    from controller.plugins import anchored
     from controller.schemes.options import Options
     from controller.schemes.timing import Timing
 
@@ -89,6 +93,7 @@ def _options(
         seed=seed,
         reserve=reserve.value,
         gateways=gateways.value,
+        routing=routing and anchored(routing),
         max_hops=max_hops,
         max_switch_us=max_switch_us,
         k=k,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from controller.capacity.ledger import Ledger, Stuck
-from controller.capacity.pool import EVERYTHING, Lane, Pool, Risks, link_risk, node_risk
+from controller.capacity.pool import EVERYTHING, LABELS, Lane, Pool, Risks, link_risk, node_risk
 from controller.capacity.rings import Rings, RingsRecord, Slot
 from controller.cycles.cycle import Cycle
 from controller.network.graph import Graph, Path
@@ -72,6 +72,11 @@ class Books:
         self.whole_rings = False
         #: Whether a straddling link uses both ways round a cycle, or the shorter alone.
         self.both_ways = True
+        #: Whether a slot may move to another cycle's ring, to free its own.
+        self.mixes_cycles = False
+        # With one numbering for all cycles, a slot that moves keeps its label, or flips its parity.
+        fits = 2 * len(graph.ends) <= LABELS
+        self._numbers = {link: number for number, link in enumerate(graph.ends)} if fits else None
         self._by_cycle: dict[Cycle, Rings] = {}
 
     def rings_of(self, cycle: Cycle) -> Rings:
@@ -139,7 +144,7 @@ class Books:
     def tidy(self) -> None:
         """Shrink the spare, by moving detours into the gaps that others left."""
         for rings in self.rings.values():
-            while rings.may_shrink and rings.last_is_surplus() and self._shed_lanes(rings):
+            while self._shed_slots(rings) and self._shed_lanes(rings):
                 for slot, position in rings.moves():
                     rings.move(slot, position)
                     self.changed.add(slot.owner)
@@ -163,7 +168,7 @@ class Books:
             rings.grow(wavelengths)
 
     def _add_rings(self, name: str, cycle: Cycle, sides: Mapping[str, int]) -> Rings:
-        rings = Rings(name, cycle, sides, cycle.links, self.pool)
+        rings = Rings(name, cycle, sides, cycle.links, self.pool, self._numbers)
         self.rings[name] = self._by_cycle[cycle] = rings
         return rings
 
@@ -186,6 +191,21 @@ class Books:
         except Stuck as stuck:
             raise Stuck(stuck.reason, span[0]) from None
         return Standby(lane, onward, back)
+
+    def _shed_slots(self, rings: Rings) -> bool:
+        """Whether the last ring's slots fit in the others, once some have gone to other cycles."""
+        if not (self.mixes_cycles and self._numbers and rings.copies):
+            return rings.may_shrink and rings.last_is_surplus()
+        others = [other for other in self.rings.values() if other.copies and other is not rings]
+        for link, over in rings.excess():
+            if sum(other.empty_slots(link) for other in others) < over:
+                return False
+        for link, over in list(rings.excess()):
+            for _ in range(over):
+                rings.leave(slot := rings.last_slot(link))
+                next(other for other in others if other.empty_slots(link)).seat(slot)
+                self.changed.add(slot.owner)
+        return True
 
     def _shed_lanes(self, rings: Rings) -> bool:
         """Where rings stay whole, move the last one's lanes to others if they all fit."""

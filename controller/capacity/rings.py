@@ -8,7 +8,7 @@ So a cycle has max(w on it, w / 2 straddling) rings: the papers' formula, kept a
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from controller.capacity.ledger import Stuck, lowest
+from controller.capacity.ledger import Stuck, highest, lowest
 from controller.capacity.pool import LABELS, Pool
 from controller.cycles.cycle import Cycle
 from controller.errors import Reason
@@ -39,11 +39,18 @@ class Rings:
     """The rings of one cycle."""
 
     def __init__(
-        self, name: str, cycle: Cycle, sides: Mapping[str, int], held: tuple[str, ...], pool: Pool
+        self,
+        name: str,
+        cycle: Cycle,
+        sides: Mapping[str, int],
+        held: tuple[str, ...],
+        pool: Pool,
+        numbers: Mapping[str, int] | None = None,
     ) -> None:
         """`sides` gives each protected link's slots in one ring.
 
         `held` are the cycle's links that the pool knows: for the parent, not the virtual ones.
+        A link's labels follow from its number, by default its place in `sides`.
         """
         self.name = name
         self.cycle = cycle
@@ -53,7 +60,7 @@ class Rings:
         #: False only where the last ring is known to be needed.
         self.may_shrink = False
         self.sides = sides
-        self._number = {link: number for number, link in enumerate(sides)}
+        self._number = numbers or {link: number for number, link in enumerate(sides)}
         self._taken = dict.fromkeys(sides, 0)
         self._slots: dict[tuple[str, int], Slot] = {}
         self._pool = pool
@@ -82,9 +89,13 @@ class Rings:
             raise Stuck(Reason.LABELS, link)
         if not self.has_slot(link):
             self.grow()
-        slot = Slot(owner, self.name, link, lowest(~self._taken[link]))
-        self.adopt(slot)
+        self.seat(slot := Slot(owner, self.name, link, 0))
         return slot
+
+    def seat(self, slot: Slot) -> None:
+        """Make this the first empty slot of its link."""
+        slot.cycle, slot.position = self.name, lowest(~self._taken[slot.link])
+        self.adopt(slot)
 
     def adopt(self, slot: Slot) -> None:
         self._taken[slot.link] |= 1 << slot.position
@@ -108,11 +119,17 @@ class Rings:
 
     def last_is_surplus(self) -> bool:
         """Whether the other rings have room for every slot."""
+        return bool(self.copies) and not any(self.excess())
+
+    def excess(self) -> Iterator[tuple[str, int]]:
+        """The links whose slots would not all fit without the last ring, and by how many."""
         last = len(self.copies) - 1
-        sides = self.sides
-        return last >= 0 and all(
-            taken.bit_count() <= sides[link] * last for link, taken in self._taken.items()
-        )
+        for link, taken in self._taken.items():
+            if (over := taken.bit_count() - self.sides[link] * last) > 0:
+                yield link, over
+
+    def last_slot(self, link: str) -> Slot:
+        return self._slots[link, highest(self._taken[link])]
 
     def moves(self) -> Iterator[tuple[Slot, int]]:
         """Each slot of a surplus last ring, and where it fits. Move it before taking the next."""

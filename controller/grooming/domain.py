@@ -155,7 +155,7 @@ class GroomingDomain(Domain):
         try:
             for leg in legs:
                 keys.append(leg if isinstance(leg, str) else self._new_carrier(leg))
-        except Stuck:
+        except (Stuck, Blocked):
             self._drop([key for key in keys if not self._load[key]])
             raise
         return keys

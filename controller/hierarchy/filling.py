@@ -70,10 +70,10 @@ def _ride(scheme: Scheme, order: RideOrder) -> Ride:
             if not (path := scheme.ride(a, b, risks, quick=order.quick)):
                 raise Stuck(Reason.SPARE)
             ride.lanes.append(books.pool.open(order.key, path, risks))
-    except Stuck as stuck:
+    except (Stuck, Blocked) as stuck:
         for lane in ride.lanes:
             books.close(lane)
-        raise Blocked(stuck.reason) from None
+        raise Blocked(stuck.reason, getattr(stuck, "detail", "")) from None
     return ride
 
 

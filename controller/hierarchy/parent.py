@@ -17,8 +17,9 @@ from controller.hierarchy.draft import Draft, Kind, Lightpath
 from controller.hierarchy.global_cycle import GlobalCycle, Layout, lay_out
 from controller.hierarchy.messages import Health, Outline, Request, Retap, Retaps, Settle
 from controller.hierarchy.outages import Outages
+from controller.hierarchy.policies import router_for
 from controller.hierarchy.requests import check, same_as_before
-from controller.hierarchy.routing import LooseRoute, cheapest, random_gateways
+from controller.hierarchy.routing import LooseRoute
 from controller.hierarchy.setup import Setup
 from controller.hierarchy.virtual import VirtualTopology
 from controller.schemes.base import Trunks
@@ -62,8 +63,7 @@ class Parent:
         self.children, self.atlas, self.options = children, atlas, options
         self.topology = VirtualTopology(atlas.outlines)
         self.backbone = Backbone(self.topology, atlas.layouts, options)
-        router = random_gateways(options.seed) if options.gateways == "random" else cheapest
-        self.setup = Setup(self.backbone, children, router)
+        self.setup = Setup(self.backbone, children, router_for(options))
         self.lightpaths: dict[str, Lightpath] = {}
         #: By the id of the lightpath that each stands in for.
         self.stand_ins: dict[str, Lightpath] = {}

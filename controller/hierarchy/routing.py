@@ -1,11 +1,10 @@
 """Loose routes: which trunks to take, and so where to enter and leave each zone."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count, product
+from itertools import count
 from math import inf
-from random import Random
 from typing import NamedTuple
 
 from controller.hierarchy.messages import ToGates
@@ -105,20 +104,3 @@ def _route(query: Query, trail: _Trail) -> LooseRoute:
         stays.append(Stay(topology.domain_of[gate], topology.zone_of[gate], entry, gate))
         trunks.append(trunk)
     return LooseRoute(tuple(stays[::-1]), tuple(trunks[::-1]))
-
-
-def random_gateways(seed: int) -> Router:
-    """The paper's rule: leave and arrive by borders picked at random, among those with a route."""
-    random = Random(f"gateways {seed}")
-
-    def route(query: Query) -> LooseRoute | None:
-        pairs = list(product(query.source.costs.items(), query.target.costs.items()))
-        random.shuffle(pairs)
-        for first, last in pairs:
-            source = query.source._replace(costs=dict([first]))
-            target = query.target._replace(costs=dict([last]))
-            if found := cheapest(replace(query, source=source, target=target)):
-                return found
-        return None
-
-    return route

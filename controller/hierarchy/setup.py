@@ -33,6 +33,8 @@ from controller.schemes.timing import too_slow
 
 #: How many loose routes are tried for one request.
 ROUTES = 12
+#: No other route would mend these.
+_FINAL = Reason.SELECTOR, Reason.UNSOUND
 
 
 class _TooSlow(Blocked):
@@ -75,7 +77,7 @@ class Setup:
                 kind = Kind.STAND_IN if stand_in else Kind.LIGHTPATH
                 return self.attempt(name, request, route, lessons, kind)
             except Blocked as blocked:
-                if not (route.trunks or stand_in) or blocked.reason is Reason.SELECTOR:
+                if not (route.trunks or stand_in) or blocked.reason in _FINAL:
                     raise
                 first = None
                 failures.append(blocked)

@@ -73,10 +73,16 @@ class Planner:
         designers = [d for d in self.domains.values() if type(d.scheme).expect is not Scheme.expect]
         if not designers or self.power():
             return [None] * len(demands)
-        routes = [self.parent.setup.route(Request(*demand), Lessons()) for demand in demands]
+        routes = [self._route(demand) for demand in demands]
         stays = [stay for route in routes if route for stay in route.stays]
         for domain in designers:
             own = (stay for stay in stays if stay.domain == domain.name)
             ends = [(domain.veil.node(stay.entry), domain.veil.node(stay.exit)) for stay in own]
             domain.scheme.expect([(a, b) for a, b in ends if a != b])
         return routes
+
+    def _route(self, demand: Demand) -> LooseRoute | None:
+        try:
+            return self.parent.setup.route(Request(*demand), Lessons())
+        except Blocked:
+            return None

@@ -5,10 +5,11 @@ from enum import StrEnum
 from math import inf
 from typing import ClassVar
 
-from controller.capacity.books import Books, Protection
+from controller.capacity.books import Backup, Books, Protection
 from controller.capacity.ledger import Stuck
 from controller.capacity.pool import Risks
 from controller.cycles.cycle import Cycle
+from controller.errors import Reason
 from controller.network.graph import Path
 from controller.network.model import Json
 from controller.network.paths import Costs, distances, shortest
@@ -103,6 +104,17 @@ class Scheme:
         """One run of Dijkstra's algorithm, counted."""
         self.searches += 1
         return shortest(self.graph, costs, a, b, below)
+
+    def detour(self, primary: Path, avoid: Iterable[str] = ()) -> Backup:
+        """The backup for a stretch of a working path that adds least spare, or raise Stuck."""
+        risks = self.books.risks(primary, primary.links, primary.links)
+        costs = self.spare_costs(risks, (*primary.links, *avoid))
+        if not (path := self.shortest(costs, primary.nodes[0], primary.nodes[-1])):
+            raise Stuck(
+                Reason.SPARE if inf in self.books.ledger.costs.values() else Reason.DISJOINT,
+                primary.links[0],
+            )
+        return Backup(path)
 
     def spare_costs(
         self, risks: Risks, avoid: Iterable[str] = (), *, quick: bool = False

@@ -24,6 +24,8 @@ class Options:
     reserve: Literal["cycles", "exact"] = "cycles"
     #: How the parent picks the first and last border of a route.
     gateways: Literal["best", "random"] = "best"
+    #: A plug-in that picks loose routes in place of the parent's own search.
+    routing: str | None = None
     #: The longest cycle wanted, where shorter ones exist.
     max_hops: int | None = None
     max_switch_us: int | None = None

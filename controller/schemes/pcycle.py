@@ -21,6 +21,7 @@ from controller.schemes.base import Proposal, Scheme
 
 class PCycle(Scheme):
     def prepare(self) -> None:
+        self.books.mixes_cycles = True
         self._routes: defaultdict[tuple[str, str], deque[Path | None]] = defaultdict(deque)
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
@@ -58,9 +59,9 @@ class PCycle(Scheme):
         yield from super().propose(source, target, failures)
 
     def protect(self, path: Path) -> Iterator[Protection]:
-        for at, link in enumerate(path.links):
+        for link in path.links:
             if link not in self.graph.bridges:
-                cycle = self._held(link) or self._from_design(link) or self._best(path.links[at:])
+                cycle = self._held(link) or self._from_design(link) or self._best(link)
                 yield OnCycle(link, cycle)
 
     def _held(self, link: str) -> Cycle | None:
@@ -74,26 +75,23 @@ class PCycle(Scheme):
                 return cycle
         return None
 
-    def _best(self, waiting: Sequence[str]) -> Cycle:
-        """The candidate for the first of these links whose slots are worth most for its length.
+    def _best(self, waiting: str) -> Cycle:
+        """The candidate for this link whose slots are worth most for its length.
 
-        A slot is worth most on a link that waits for one now, then on a busy link with few left.
+        Each empty slot that a link has already halves the worth of another.
         """
-        books, worth = self.books, {}
-        fibres = books.ledger.fibres
-        busiest = max(fibre.working.bit_count() for fibre in fibres.values())
-        for link, fibre in fibres.items():
-            empty = sum(rings.empty_slots(link) for rings in books.rings.values() if rings.copies)
-            worth[link] = (fibre.working.bit_count() / busiest + (link in waiting)) / (1 + empty)
+        books = self.books
+        held = [rings for rings in books.rings.values() if rings.copies]
+        worth = {link: 0.5 ** sum(r.empty_slots(link) for r in held) for link in self.graph.ends}
         scored = [
             (sum(worth[link] * slots for link, slots in sides.items()) / len(cycle), cycle)
             for cycle, sides in self._candidates
-            if waiting[0] in sides
+            if waiting in sides
         ]
         for _, cycle in sorted(scored, key=lambda pair: -pair[0]):
             if all(map(books.pool.can_pin, cycle.links)):
                 return cycle
-        return self._through_room(waiting[0])
+        return self._through_room(waiting)
 
     def _through_room(self, link: str) -> Cycle:
         """Where every candidate has a full link: the shortest cycle that has none."""

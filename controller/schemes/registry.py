@@ -3,9 +3,12 @@
 import re
 from collections.abc import Collection
 from importlib import import_module
+from inspect import isfunction
 
+from controller import plugins
 from controller.errors import BadInput, unknown
 from controller.schemes.base import Scheme
+from controller.schemes.guarded import guarded
 from controller.schemes.options import Options
 
 DEFAULT = "mhcp"
@@ -28,22 +31,30 @@ _BUILT_IN = {
 
 
 def scheme_names() -> list[str]:
+    """Those that come with HALO."""
     return [*_BUILT_IN, *GROOMING]
 
 
 def scheme_named(name: str) -> type[Scheme]:
-    if name not in _BUILT_IN:
+    """A protection scheme: built in, installed as a plug-in, or in a file."""
+    if name in _BUILT_IN:
+        module, _, attribute = _BUILT_IN[name].partition(".")
+        kind: type[Scheme] = getattr(import_module(f"controller.schemes.{module}"), attribute)
+        return kind
+    if name in GROOMING:
         raise unknown("protection scheme", name, _BUILT_IN)
-    module, _, attribute = _BUILT_IN[name].partition(".")
-    kind: type[Scheme] = getattr(import_module(f"controller.schemes.{module}"), attribute)
-    return kind
+    return guarded(plugins.find(name, "scheme", _is_scheme, scheme_names()))
+
+
+def _is_scheme(candidate: object) -> bool:
+    return isinstance(candidate, type) and issubclass(candidate, Scheme)
 
 
 def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
     """Read `NAME` or `A=NAME,B=NAME`. A name alone, in front, is for the domains not named."""
     default, named, rest = DEFAULT, {}, choice.strip()
     first, _, others = rest.partition(",")
-    if "=" not in first and ("=" not in others or first.strip() in scheme_names()):
+    if "=" not in first and not any(domain.startswith(f"{first},") for domain in domains):
         default, rest = first.strip(), others
     while rest.strip():
         # A domain's name may hold commas and equals signs; a scheme's holds neither.
@@ -56,8 +67,8 @@ def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
         named[match[1]], rest = match[2], rest[match.end() :]
     for name in (default, *named.values()):
         if name not in scheme_names():
-            raise unknown("scheme", name, scheme_names())
-    return {domain: named.get(domain, default) for domain in domains}
+            scheme_named(name)
+    return {domain: plugins.anchored(named.get(domain, default)) for domain in domains}
 
 
 def require_agreement(schemes: Collection[str], options: Options) -> None:
@@ -73,3 +84,5 @@ def require_agreement(schemes: Collection[str], options: Options) -> None:
         )
     if options.protect:
         scheme_named(options.protect)
+    if options.routing:
+        plugins.find(options.routing, "routing", isfunction)

@@ -50,6 +50,10 @@ KINDS: dict[str, Any] = {
 }
 
 
+def flags_of(holder: type) -> list[str]:
+    return list(_FLAGS[holder])  # type: ignore[index]
+
+
 def parse(flag: str, typed: object) -> Cell:
     """A value as it was typed in a file. `null` leaves the setting at its default."""
     kind = KINDS[flag]

@@ -1,0 +1,29 @@
+"""A scheme's options from keyword arguments that have the names of the flags."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from controller.errors import unknown
+from controller.grooming.wattages import read_wattages
+from controller.plugins import anchored
+from controller.schemes.options import Options
+from controller.schemes.timing import Timing
+from emulation.experiments.settings import build, flags_of, parse
+
+
+def options_from(given: Mapping[str, Any]) -> Options:
+    known = [flag.replace("-", "_") for flag in (*flags_of(Options), *flags_of(Timing))]
+    values: dict[str, object] = {}
+    for name, value in given.items():
+        if name not in known:
+            raise unknown("option", name, known)
+        flag = name.replace("_", "-")
+        if value is None:
+            continue
+        if name == "wattages":
+            values[flag] = read_wattages(Path(value), warnings.warn)
+        else:
+            values[flag] = anchored(str(value)) if name == "routing" else parse(flag, str(value))
+    return build(Options, values, timing=build(Timing, values))

@@ -1,0 +1,28 @@
+"""Real networks, whole and in three domains. `make census` plans them all; CI plans a sample."""
+
+import csv
+import os
+
+import pytest
+
+from controller.network.load import load_network
+from tests.plans import planned, reference_checker
+from tests.support import SHARED, needs_shared
+
+CENSUS = SHARED / "networks/census.csv"
+ROWS = list(csv.DictReader(CENSUS.read_text().splitlines())) if CENSUS.exists() else []
+SCHEME = os.environ.get("HALO_TEST_SCHEME", "mhcp")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "row", ROWS[:: int(os.environ.get("HALO_TEST_STRIDE", 12))], ids=lambda row: row["file"]
+)
+def test_a_real_network_gets_a_sound_plan(row):
+    joined = row["components"] == "1"
+    for domains in (None, 3) if joined and int(row["nodes"]) >= 6 else (None,):
+        network = load_network(CENSUS.parent / row["file"], domains=domains)
+        plan = planned(network, "random:60", SCHEME).plan()
+        reference_checker().check(plan.document(), nodes=SCHEME == "nepc")
+        assert len(plan.lightpaths) + len(plan.blocked) == 60
+        assert plan.lightpaths or not joined

@@ -1,0 +1,51 @@
+import subprocess
+import sys
+
+import pytest
+
+import halo_sdn
+from tests.support import ROOT, halo_json
+
+EXAMPLES = ROOT / "examples"
+
+
+def python(*arguments, **options):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
+
+
+def test_every_promised_name_is_there():
+    assert all(getattr(halo_sdn, name).__name__ == name for name in halo_sdn.__all__)
+
+
+def test_plan_and_simulate_give_what_the_commands_print():
+    flags = "--scheme", "spavt", "--max-switch-us", 5000, "--seed", 2, "--by-length"
+    options = {"max_switch_us": 5000, "seed": 2, "by_length": True}
+    printed = halo_json("plan", "three-domains", "--demands", "random:50", *flags)
+    assert halo_sdn.plan("three-domains", "random:50", "spavt", **options) == printed
+    simulated = halo_sdn.simulate(halo_sdn.load("three-domains"), 50, "spavt", **options)
+    assert simulated["blocked"] == len(printed["blocked"]) > 0
+
+
+def test_bad_input_is_named():
+    with pytest.raises(halo_sdn.BadInput, match="did you mean 'max_hops'"):
+        halo_sdn.plan("cost239", maxhops=4)
+    with pytest.raises(halo_sdn.BadInput, match="did you mean 'Paris'"):
+        halo_sdn.plan("cost239", [("London", "Pariss")])
+    with pytest.raises(halo_sdn.BadInput, match="reserve"):
+        halo_sdn.plan("cost239", reserve="all")
+
+
+def test_a_users_module_that_hides_one_of_ours_is_named(tmp_path):
+    (tmp_path / "controller.py").touch()
+    assert "give it another name" in python("-c", "from halo_sdn import plan", cwd=tmp_path).stderr
+
+
+def test_the_example_of_the_api_runs():
+    assert python(EXAMPLES / "blocking_curve.py").stdout.count("Erlang") == 9
+
+
+@pytest.mark.testbed
+def test_the_fixture_serves_a_users_own_test(tmp_path):
+    (tmp_path / "test_mine.py").write_text((EXAMPLES / "test_survival.py").read_text())
+    done = python("-m", "pytest", "-q", cwd=tmp_path)
+    assert "1 passed" in done.stdout, done.stdout
