@@ -7,6 +7,8 @@ import apps.openflow.green  # noqa: F401
 
 # isort: split
 import logging
+import os
+import signal
 import sys
 from pathlib import Path
 
@@ -14,7 +16,12 @@ from controller.errors import BadInput, HaloError
 
 
 def main(role: str, file: str) -> int:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
+    logging.raiseExceptions = False  # The log may be on a full disk.
+    os.umask(0o077)
+    # It survives being killed at any moment, so it has no other way of stopping.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(0))
     try:
         if role == "parent":
             from apps.services.parent import ParentService
@@ -27,8 +34,6 @@ def main(role: str, file: str) -> int:
     except HaloError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, BadInput) else 1
-    except KeyboardInterrupt:
-        pass
     return 0
 
 

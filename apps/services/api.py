@@ -6,14 +6,17 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import version
+from math import inf
 from typing import Any, get_type_hints
 
 from flask import Flask, Response, request
 from pydantic import TypeAdapter, ValidationError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.routing import PathConverter
 
+from apps.services import limits
 from apps.services.client import API
 from apps.services.complaints import first_complaint
 from apps.services.store import StoreFailed
@@ -26,10 +29,7 @@ class Role(StrEnum):
     PEER = "peer"
 
 
-#: A peer's largest message names every key that a domain holds.
-LARGEST_BODY = {Role.OPERATOR: 1 << 20, Role.PEER: 32 << 20}
-#: For each token; as many again may come in a burst.
-REQUESTS_PER_SECOND = 2000
+LARGEST_BODY = {Role.OPERATOR: limits.OPERATOR_BODY, Role.PEER: limits.PEER_BODY}
 
 
 class NotFound(BadInput):
@@ -84,32 +84,43 @@ class Caller:
     name: str
     role: Role
     token: str
-    allowance: float = REQUESTS_PER_SECOND
-    last: float = 0
+    #: Requests a second.
+    rate: float
+    allowance: float = 0
+    last: float = -inf
 
     def is_too_fast(self) -> bool:
         now = time.monotonic()
-        earned = (now - self.last) * REQUESTS_PER_SECOND
-        self.allowance, self.last = min(REQUESTS_PER_SECOND, self.allowance + earned), now
+        earned = self.allowance + (now - self.last) * self.rate
+        self.allowance, self.last = min(limits.BURST_SECONDS * self.rate, earned), now
         if self.allowance < 1:
             return True
         self.allowance -= 1
         return False
 
 
-def callers(operator_token: str, peer_tokens: Mapping[str, str]) -> list[Caller]:
-    peers = (Caller(name, Role.PEER, token) for name, token in peer_tokens.items())
-    return [Caller("operator", Role.OPERATOR, operator_token), *peers]
+def callers(
+    operator_token: str, peer_tokens: Mapping[str, str], rate: float = limits.OPERATOR_RATE
+) -> list[Caller]:
+    peers = (Caller(name, Role.PEER, key, limits.PEER_RATE) for name, key in peer_tokens.items())
+    return [Caller("operator", Role.OPERATOR, operator_token, rate), *peers]
+
+
+class _AnyName(PathConverter):
+    """A lightpath's id starts with its domain's name, which may start with a slash."""
+
+    regex, part_isolating = ".+", False
 
 
 def make_app(title: str, endpoints: Sequence[Endpoint], known: Sequence[Caller]) -> Flask:
     app = Flask(title, static_folder=None)
     app.url_map.merge_slashes = False
+    app.url_map.converters["any_name"] = _AnyName
     for endpoint in endpoints:
-        path = API + endpoint.path.replace("{name}", "<path:name>")
+        path = API + endpoint.path.replace("{name}", "<any_name:name>")
         name = f"{endpoint.method} {endpoint.path}"
         app.add_url_rule(path, name, _view(endpoint, known), methods=[endpoint.method])
-    app.add_url_rule("/openapi.json", "openapi", lambda: _describe(title, endpoints))
+    app.add_url_rule("/openapi.json", "openapi", cache(lambda: _describe(title, endpoints)))
     app.register_error_handler(HTTPException, _http_error)
     return app
 
@@ -117,7 +128,7 @@ def make_app(title: str, endpoints: Sequence[Endpoint], known: Sequence[Caller])
 def _view(endpoint: Endpoint, known: Sequence[Caller]) -> Callable[..., Response]:
     def view(**named: str) -> Response:
         kind, _, token = request.headers.get("Authorization", "").partition(" ")
-        given = token.strip().encode() if kind.lower() == "bearer" else b""
+        given = token.strip().encode(errors="replace") if kind.lower() == "bearer" else b""
         caller = next((c for c in known if hmac.compare_digest(c.token.encode(), given)), None)
         if caller is None:
             response = _problem(401, "send `Authorization: Bearer TOKEN`, from the file `token`")
@@ -126,10 +137,11 @@ def _view(endpoint: Endpoint, known: Sequence[Caller]) -> Callable[..., Response
         if caller.role is not endpoint.role:
             return _problem(403, f"this call is for the {endpoint.role}'s token alone")
         if caller.is_too_fast():
-            return _problem(429, f"more than {REQUESTS_PER_SECOND} requests a second; slow down")
-        request.max_content_length = LARGEST_BODY[caller.role]
+            response = _problem(429, f"more than {caller.rate:g} requests a second; slow down")
+            response.headers["Retry-After"] = "1"
+            return response
         try:
-            return endpoint.serve(caller.name, request.get_data(), named)
+            return endpoint.serve(caller.name, _body(LARGEST_BODY[caller.role]), named)
         except ValidationError as error:
             return _problem(400, first_complaint(error))
         except Blocked as blocked:
@@ -139,6 +151,14 @@ def _view(endpoint: Endpoint, known: Sequence[Caller]) -> Callable[..., Response
             return _problem(next(s for kind, s in _STATUSES if isinstance(error, kind)), str(error))
 
     return view
+
+
+def _body(largest: int) -> bytes:
+    """Flask cuts a chunked body short at its limit, in silence, so that is set a byte higher."""
+    request.max_content_length = largest + 1
+    if (request.content_length or 0) > largest or len(data := request.get_data()) > largest:
+        raise RequestEntityTooLarge(f"the body is too large: the limit is {largest >> 20} MiB")
+    return data
 
 
 _STATUSES = (
@@ -172,6 +192,10 @@ def _describe(title: str, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
         adapters, ref_template="#/components/schemas/{model}"
     )
 
+    for schema in shared.get("$defs", {}).values():
+        if "properties" in schema:
+            schema["additionalProperties"] = False
+
     def content(key: str) -> dict[str, Any]:
         return {"content": {"application/json": {"schema": schemas[key, "validation"]}}}
 
@@ -180,6 +204,7 @@ def _describe(title: str, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
         result = {} if endpoint.status == 204 else content(f"result {number}")
         operation: dict[str, Any] = {
             "summary": (inspect.getdoc(endpoint.function) or endpoint.path).partition("\n")[0],
+            "operationId": endpoint.function.__name__,
             "tags": [endpoint.role],
             "responses": {
                 str(endpoint.status): {"description": "Done", **result},

@@ -3,6 +3,7 @@
 import json
 import selectors
 import ssl
+from functools import cached_property
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import urlsplit
@@ -56,13 +57,18 @@ class Client:
             connection.close()
         url = urlsplit(self.url)
         if url.scheme == "https":
-            context = ssl.create_default_context(cafile=self._ca)
-            return HTTPSConnection(url.netloc, timeout=self._seconds, context=context)
+            return HTTPSConnection(url.netloc, timeout=self._seconds, context=self._context)
         return HTTPConnection(url.netloc, timeout=self._seconds)
+
+    @cached_property
+    def _context(self) -> ssl.SSLContext:
+        return ssl.create_default_context(cafile=self._ca)
 
     def _silence(self, error: Exception) -> Unreachable:
         if isinstance(error, TimeoutError):
             return Unreachable(f"{self.who} gave no answer in {self._seconds:g} s")
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return Unreachable(f"{self.who} has a bad certificate ({error.verify_message})")
         return Unreachable(f"{self.who} does not answer ({getattr(error, 'strerror', 0) or error})")
 
     def _error(self, status: int, answer: bytes) -> HaloError:
@@ -71,9 +77,11 @@ class Client:
             message = problem["error"]
         except (ValueError, KeyError, TypeError):
             return Unreachable(f"{self.who} answered with HTTP status {status}")
-        if problem.get("reason"):
+        if problem.get("reason") in list(Reason):
             return Blocked(Reason(problem["reason"]), problem.get("detail", ""))
-        if status in (400, 404):
+        if status == 401:
+            return Unreachable(f"{self.who} does not accept the token that it was sent")
+        if status in (400, 404, 413):
             return BadInput(message)
         return Infeasible(message) if status == 409 else Unreachable(f"{self.who}: {message}")
 

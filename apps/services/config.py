@@ -2,23 +2,27 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
-from apps.services.complaints import first_complaint
 from apps.services.home import Home, new_token, write_private
-from controller.errors import BadInput
+from apps.services.limits import OPERATOR_RATE
+from apps.services.places import Place, http_place, openflow_place
+from apps.services.settings import build
+from controller.errors import BadInput, unknown
 from controller.hierarchy.part import Part, split
-from controller.network.model import Network
-from controller.network.readers.detect import within
+from controller.network.limits import MAX_UNITS
+from controller.network.model import MAX_WAVELENGTHS, Network
+from controller.network.readers.detect import about, within
 from controller.network.readers.document import parse_document
+from controller.network.readers.values import Flaw, Trail, Warn, at, ignore, mapping, name, number
 from controller.network.text import read_text
 from controller.network.wiring import Switch, wire
 from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement
+from controller.schemes.registry import assign, require_agreement, scheme_names
 
 FORMAT_VERSION = 1
 
@@ -36,6 +40,14 @@ class Tls:
 
 
 @dataclass(frozen=True, slots=True)
+class Neighbour:
+    """The far end of a fibre."""
+
+    dpid: int
+    port: int
+
+
+@dataclass(frozen=True, slots=True)
 class DomainConfig:
     version: int
     #: Where its API listens. `https` needs `tls`.
@@ -47,27 +59,30 @@ class DomainConfig:
     options: Options
     part: Part
     switches: Mapping[str, Switch]
-    #: Who is at the far end of each link to another domain: a datapath id and a port.
-    neighbours: Mapping[str, tuple[int, int]]
+    #: By link to another domain. LLDP accepts any foreign switch on a link that is left out.
+    neighbours: Mapping[str, Neighbour] = field(default_factory=dict)
     #: Seconds between LLDP frames that check the cabling; 0 for none.
     lldp: float = 0
+    #: Requests a second for the operator's token.
+    rate: float = OPERATOR_RATE
     tls: Tls | None = None
 
     def __post_init__(self) -> None:
-        part, links = self.part, (*self.part.links, *self.part.outward)
-        for node in part.nodes:
-            if node not in self.switches:
-                raise BadInput(f"`switches` lacks the node {node!r}")
-            switch = self.switches[node]
-            if wrong := {link.id for link in links if node in link.ends} ^ switch.ports.keys():
-                raise BadInput(f"the ports of {node!r} and its links differ in {min(wrong)!r}")
-            ports = {switch.client_port, *switch.ports.values()}
-            if len(ports) <= len(switch.ports) or not all(0 < port < 0xFF00 for port in ports):
-                raise BadInput(f"the ports of {node!r} must all differ, and be 1 to 65279")
-        if len({switch.dpid for switch in self.switches.values()}) < len(self.switches):
-            raise BadInput("two switches have the same dpid")
-        if strangers := {end for link in part.links for end in link.ends} - set(part.nodes):
-            raise BadInput(f"a link ends at {min(strangers)!r}, which is not among the nodes")
+        _check_serving(self)
+        _check_place(self, ("parent_url",), http_place, self.parent_url)
+        _check_place(self, ("openflow",), openflow_place, self.openflow)
+        with at(("scheme",)):
+            if self.scheme not in scheme_names():
+                raise unknown("scheme", self.scheme, scheme_names())
+            require_agreement([self.scheme], self.options)
+        with at(("lldp",)):
+            number(self.lldp or 1, "lldp, unless it is 0,", 0.05, 60)
+        _check_part(self.part)
+        _check_switches(self.part, self.switches)
+        outward = [link.id for link in self.part.outward]
+        for link in self.neighbours:
+            if link not in outward:
+                raise Flaw(str(unknown("outward link", link, outward)), ("neighbours", link))
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,19 +94,92 @@ class ParentConfig:
     #: Each domain's url.
     domains: Mapping[str, str]
     options: Options
+    rate: float = OPERATOR_RATE
     tls: Tls | None = None
 
+    def __post_init__(self) -> None:
+        _check_serving(self)
+        if not self.domains:
+            raise Flaw("`domains` is empty; give each domain's url", ("domains",))
+        for domain, url in self.domains.items():
+            _check_place(self, ("domains", domain), http_place, url)
 
-def read_config(path: Path, kind: type[T], warn: Callable[[str], None] = lambda _: None) -> T:
+
+Config = DomainConfig | ParentConfig
+
+
+def _check_serving(config: Config) -> None:
+    _check_place(config, ("url",), http_place, config.url)
+    with at(("rate",)):
+        number(config.rate, "rate", 1)
+
+
+def _check_place(config: Config, key: Trail, read: Callable[[str], object], text: str) -> None:
+    with at(key):
+        if isinstance(place := read(text), Place) and place.secure and not config.tls:
+            raise BadInput(f"{text} needs `tls`, with a certificate, a key and an authority")
+
+
+def _check_part(part: Part) -> None:
+    with at(("part",)):
+        number(part.units, "units", 1, MAX_UNITS)
+        name(part.name, "the domain's name")
+        if not part.nodes or len(set(part.nodes)) < len(part.nodes):
+            raise BadInput("`nodes` must list each of the domain's nodes once")
+    nodes, ids = set(part.nodes), set()
+    for key, links, inside in (("links", part.links, 2), ("outward", part.outward, 1)):
+        for index, link in enumerate(links):
+            with at(("part", key, index)):
+                number(link.wavelengths, "wavelengths", 1, MAX_WAVELENGTHS)
+                number(link.km or 0, "km")
+                if link.id in ids:
+                    raise BadInput(f"two links have the id {link.id!r}; rename one")
+                if len(nodes.intersection(link.ends)) != inside:
+                    raise BadInput(f"link {link.id!r} must end at {inside} of the domain's nodes")
+                ids.add(link.id)
+
+
+def _check_switches(part: Part, switches: Mapping[str, Switch]) -> None:
+    links: dict[str, list[str]] = {node: [] for node in part.nodes}
+    for link in (*part.links, *part.outward):
+        for end in links.keys() & link.ends:
+            links[end].append(link.id)
+    owners: dict[int, str] = {}
+    for node, switch in switches.items():
+        with at(("switches", node)):
+            if node not in links:
+                raise unknown("node", node, links)
+            if (owner := owners.setdefault(switch.dpid, node)) != node:
+                raise BadInput(f"{owner!r} and {node!r} have the same dpid; give each its own")
+            _check_ports(node, switch, links[node])
+    if missing := [node for node in part.nodes if node not in switches]:
+        raise Flaw(f"`switches` lacks the node {missing[0]!r}", ("switches",))
+
+
+def _check_ports(node: str, switch: Switch, links: Sequence[str]) -> None:
+    for link in switch.ports:
+        if link not in links:
+            raise Flaw(str(unknown("link", link, links)), ("switches", node, "ports", link))
+    if missing := [link for link in links if link not in switch.ports]:
+        raise BadInput(f"the ports of {node!r} lack its link {missing[0]!r}")
+    ports = {switch.client_port, *switch.ports.values()}
+    if len(ports) <= len(switch.ports) or not all(0 < port < 0xFF00 for port in ports):
+        raise BadInput(f"the ports of {node!r} must all differ, and be 1 to 65279")
+
+
+def read_config(path: Path, kind: type[T], warn: Warn = ignore) -> T:
     with within(path):
-        document = parse_document(read_text(path, warn))
-        version = str(document.get("version", "")) if isinstance(document, dict) else ""
-        if version.isdecimal() and int(version) > FORMAT_VERSION:
+        text = read_text(path, about(path, warn))
+    with within(path, text):
+        document = mapping(parse_document(text), "the file")
+        version = str(document.get("version", ""))
+        if version.isdecimal() and float(version) > FORMAT_VERSION:
             raise BadInput(f"it has format {version}, which this HALO cannot read; upgrade HALO")
-        try:
-            return TypeAdapter(kind).validate_python(document, extra="forbid")
-        except ValidationError as error:
-            raise BadInput(first_complaint(error)) from None
+        if kind is ParentConfig and "switches" in document:
+            raise BadInput("this is a domain's file; run it with `halo domain`")
+        if kind is DomainConfig and "domains" in document:
+            raise BadInput("this is no domain's file; `halo split` writes one for each")
+        return build(kind, document)
 
 
 def write_config(path: Path, config: object) -> None:
@@ -126,7 +214,7 @@ def write_split(
             options,
             part,
             {node: wiring[node] for node in part.nodes},
-            {link: (wiring[end].dpid, wiring[end].ports[link]) for link, end in far.items()},
+            {k: Neighbour(wiring[end].dpid, wiring[end].ports[k]) for k, end in far.items()},
             lldp,
         )
         _furnish(home, config, {part.name: secrets[part.name]})

@@ -1,12 +1,12 @@
 """A domain's process: the `Domain`, its store, its switches, and its API."""
 
+import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from threading import Event as Flag
-from typing import Any
 
 from apps.openflow.events import Event, Kind, SwitchError
 from apps.openflow.listener import Address
@@ -14,16 +14,18 @@ from apps.openflow.switches import start_switches
 from apps.openflow.tls import Tls
 from apps.services.answers import Listed, News, Status
 from apps.services.api import Endpoint, NotFound, Role
+from apps.services.cabling import Cable, judge
 from apps.services.config import DomainConfig, read_config
-from apps.services.home import Home
-from apps.services.serving import Service
-from apps.services.store import Store, StoreFailed
+from apps.services.places import openflow_place
+from apps.services.proxy import VERBS
+from apps.services.serving import Service, leaves_memory_astray
 from apps.services.stored import KINDS, identity_of, stored_domain
-from controller.errors import BadInput, Blocked, HaloError, Unreachable
+from controller.errors import BadInput, Blocked, HaloError, Infeasible, Unreachable
 from controller.hierarchy import messages
 from controller.hierarchy.domain import IDENTITY
+from controller.hierarchy.holdings import Counters
 from controller.hierarchy.messages import Request
-from controller.hierarchy.vetting import vet_orders, vet_retaps
+from controller.hierarchy.vetting import vet_keys, vet_orders, vet_retaps
 from controller.planning.view import View, view_of
 from controller.rules.rulebook import Rulebook
 
@@ -32,15 +34,19 @@ RESERVATION_SECONDS = 10
 _SWITCH_SECONDS = 3.0
 #: The switches are read back this often, or as seldom as keeps that to a fiftieth of the time.
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
+#: What an operator should hear of without looking for it.
+_ALARMS = (Kind.TURNED_AWAY, Kind.MISWIRED, Kind.REPAIRED, Kind.LOST, Kind.LINK_DOWN, Kind.ERROR)
 
 
 class DomainService(Service):
     def __init__(self, path: Path) -> None:
-        self.config = config = read_config(path, DomainConfig)
+        self.config = config = read_config(path, DomainConfig, logging.warning)
         name = config.part.name
-        super().__init__(Home(path.parent), f"domain {name}", config.url, config.tls, [name])
-        self._store: Store[Any] = Store(self.home.store, KINDS)
+        super().__init__(path, config, f"domain {name}", [name], KINDS)
         self._load()
+        if self.store.read().get(IDENTITY) != identity_of(config):
+            self.store.write({IDENTITY: identity_of(config)})
+        self._miswired: dict[str, str | None] = {}
         self._parent = self.peer("the parent", config.parent_url, name)
         self._news, self._has_news = News(settle=True, cuts=True), Flag()
         self._has_news.set()
@@ -59,20 +65,19 @@ class DomainService(Service):
     def run(self) -> None:
         for chore in (self._expire, self._audit, self._send_news):
             self.repeat(chore)
-        abstract = (
-            self.outline, self.locate, self.offer, self.reach, self.least_bounds, self.health,
-            self.reserve, self.commit, self.release, self.retap, self.settle,
-        )  # fmt: skip
+        if self.config.lldp and self.config.neighbours:
+            self.repeat(self._watch_neighbours)
         self.serve(
             [
                 Endpoint("GET", "status", self.status),
                 Endpoint("GET", "view", self.view),
+                Endpoint("GET", "cabling", self.cabling),
                 Endpoint("GET", "lightpaths", self.lightpaths),
                 Endpoint("POST", "lightpaths", self.connect, status=201),
                 Endpoint("DELETE", "lightpaths/{name}", self.disconnect, status=204),
                 *(
-                    Endpoint("POST", f"abstract/{call.__name__}", call, Role.PEER)
-                    for call in abstract
+                    Endpoint("POST", f"abstract/{verb}", getattr(self, verb), Role.PEER)
+                    for verb in (*VERBS, "ticket")
                 ),
             ]
         )
@@ -87,6 +92,12 @@ class DomainService(Service):
     def view(self) -> View:
         """All that the domain holds."""
         return view_of(self.domain)
+
+    def cabling(self) -> list[Cable]:
+        """Who LLDP hears on each fibre port now, and whether the file agrees."""
+        if not self.config.lldp:
+            raise Infeasible("LLDP is off; set `lldp` in the domain's file to 2, and restart it")
+        return judge(self.config, self.switches.check_cabling())
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that lie in the domain or cross it."""
@@ -116,9 +127,10 @@ class DomainService(Service):
                 self.domain.disconnect(name)
             except BadInput as error:
                 raise NotFound(str(error)) from None
-            self.domain.restore()
         self.events.note("request", f"disconnect {name}")
         self._tell_parent(News(settle=True))
+        with suppress(HaloError), self._changing():  # The release stands, whatever comes of this.
+            self.domain.restore()
 
     # For the parent.
 
@@ -155,11 +167,13 @@ class DomainService(Service):
     def commit(self, message: messages.Keys) -> None:
         """Store reserved orders, and install their rules."""
         with self._changing():
+            vet_keys(self.domain, message.keys)
             self.domain.commit(message)
 
     def release(self, message: messages.Keys) -> None:
         """Give up orders, reserved or committed."""
         with self._changing():
+            vet_keys(self.domain, message.keys)
             self.domain.release(message)
 
     def retap(self, message: messages.Retaps) -> None:
@@ -172,7 +186,14 @@ class DomainService(Service):
         """Give up all of the parent's orders but these."""
         with self._changing():
             vet_retaps(self.domain, message.retaps)
+            vet_keys(self.domain, message.keys)
             return self.domain.settle(message)
+
+    def ticket(self) -> int:
+        """The highest ticket that the domain has honoured."""
+        counters = self.domain.record("counters")
+        assert isinstance(counters, Counters)
+        return counters.ticket
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
@@ -180,25 +201,25 @@ class DomainService(Service):
         with self.turn():
             try:
                 yield
-            except StoreFailed as error:
-                self.events.note("error", str(error))
-                self._load()
-                self.domain.see(self.switches.down_links())
-                with suppress(SwitchError):
-                    self.switches.replace(self._rulebook.tables)
+            except Exception as error:
+                if leaves_memory_astray(error):
+                    self.events.report("error", str(error))
+                    self._load()
+                    self.domain.see(self.switches.down_links())
+                    with suppress(SwitchError):
+                        self.switches.replace(self._rulebook.tables)
                 raise
 
     def _load(self) -> None:
-        config, domain = self.config, stored_domain(self.config, self.home)
-        if not domain.held:
-            self._store.write({IDENTITY: identity_of(config)})
+        domain = stored_domain(self.config, self.home)
         domain.publish = self._publish
-        self.domain, self._rulebook = domain, Rulebook(config.switches)
+        self.domain, self._rulebook = domain, Rulebook(self.config.switches)
         self._rulebook.update(domain.switchings())
 
     def _publish(self, keys: list[str]) -> None:
-        self._store.write({key: self.domain.record(key) for key in keys})
+        """Rules are compiled first: a record that has none would stop every later start."""
         add, remove = self._rulebook.update({key: self.domain.switching(key) for key in keys})
+        self.store.write({key: self.domain.record(key) for key in keys})
         try:
             if add or remove:
                 self.switches.update(add, remove)
@@ -207,7 +228,7 @@ class DomainService(Service):
             raise Unreachable(f"a switch of {self.who} did not confirm its rules") from None
 
     def _hear(self, event: Event) -> None:
-        self.events.note(event.kind, event.text)
+        (self.events.report if event.kind in _ALARMS else self.events.note)(event.kind, event.text)
         if event.kind in (Kind.LINK_DOWN, Kind.LINK_UP, Kind.CONNECTED):
             with suppress(HaloError), self._changing():
                 if (
@@ -243,7 +264,8 @@ class DomainService(Service):
         news, self._news = self._news, News()
         try:
             self._parent.json("POST", "news", asdict(news))
-        except HaloError:
+        except HaloError as error:
+            self.events.say("waiting", str(error))
             self._tell_parent(news)
             return 1
         return 0
@@ -261,16 +283,24 @@ class DomainService(Service):
             self.switches.audit()
         return max(_AUDIT_SECONDS, _AUDIT_SHARE * (time.process_time() - start))
 
+    def _watch_neighbours(self) -> float:
+        """The OpenFlow app reports what the domain's own switches show to be wrong."""
+        ours = {switch.dpid for switch in self.config.switches.values()}
+        for cable in self.cabling():
+            if cable.link in self.config.neighbours and cable.heard:
+                is_news = cable.fault != self._miswired.get(cable.link)
+                if cable.fault and is_news and cable.heard.dpid not in ours:
+                    self.events.report(Kind.MISWIRED, cable.fault)
+                self._miswired[cable.link] = cable.fault
+        return self.config.lldp
+
     def _openflow(self) -> tuple[Address, Tls | None]:
-        kind, _, place = self.config.openflow.partition(":")
-        host, _, port = place.rpartition(":")
-        if kind == "unix":
-            return Path(place), None
-        if kind not in ("tcp", "ssl") or not (host and port.isdecimal() and int(port) < 65536):
-            raise BadInput(f"cannot read `openflow`: {self.config.openflow!r}; write tcp:HOST:PORT")
-        if kind == "tcp":
-            return (host.strip("[]"), int(port)), None
-        if not self.tls:
-            raise BadInput("`ssl:` needs `tls`, with a certificate, a key and an authority")
+        place, folder = openflow_place(self.config.openflow), self.home.folder
+        if isinstance(place, Path):
+            return folder / place, None
+        if place.is_exposed:
+            self.events.report("warning", "without `ssl:`, any host can pass for a switch")
+        if not (place.secure and self.tls):
+            return place[:2], None
         files = (self.tls.certificate, self.tls.key, self.tls.authority)
-        return (host.strip("[]"), int(port)), Tls(*(self.home.folder / file for file in files))
+        return place[:2], Tls(*(folder / file for file in files))

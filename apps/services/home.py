@@ -9,6 +9,7 @@ from pathlib import Path
 from controller.errors import BadInput
 
 _LONGEST_NAME = 200
+_WRITTEN = "keep it as `halo split` or `halo up` wrote it, beside the process's file"
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +81,16 @@ def read_token(path: Path) -> str:
         token = path.read_text(encoding="utf-8-sig").strip()
     except (OSError, UnicodeError) as error:
         cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
-        raise BadInput(f"cannot read {path}: {cause}; only its owner may") from None
+        remedy = "only its owner may" if isinstance(error, PermissionError) else _WRITTEN
+        raise BadInput(f"cannot read {path}: {cause}; {remedy}") from None
     if not token:
         raise BadInput(f"{path} is empty; put a long random secret in it")
     return token
+
+
+def read_secret(path: Path) -> str:
+    """A process does not serve behind a secret that others on its machine could read."""
+    secret = read_token(path)
+    if path.stat().st_mode & 0o077:
+        raise BadInput(f"{path} is open to other users; run `chmod 600` on it")
+    return secret

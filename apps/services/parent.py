@@ -1,7 +1,8 @@
 """The parent's process: the `Parent`, its store, its line to each domain, and its API."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,22 @@ import eventlet
 from apps.services.answers import Listed, News, Outcome, Status
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.config import ParentConfig, read_config
-from apps.services.home import Home
 from apps.services.proxy import remote_domain
-from apps.services.serving import Service
-from apps.services.store import Store, StoreFailed
-from controller.errors import BadInput, Blocked, Unreachable
+from apps.services.serving import Service, leaves_memory_astray
+from apps.services.store import StoreFailed
+from controller.capacity.rings import RingsRecord
+from controller.errors import BadInput, Blocked, HaloError, Unreachable
 from controller.hierarchy.children import Children
+from controller.hierarchy.draft import Lightpath
 from controller.hierarchy.messages import Request
-from controller.hierarchy.parent import Atlas, Parent, ParentRecord, survey
+from controller.hierarchy.parent import (
+    _TICKETS_PER_START,
+    Atlas,
+    Parent,
+    ParentRecord,
+    Serials,
+    survey,
+)
 from controller.planning.roles import make_parent
 
 #: How often the parent looks for domains that are away, and for ones that it has never met.
@@ -32,14 +41,27 @@ def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
 
 class ParentService(Service):
     def __init__(self, path: Path) -> None:
-        self.config = config = read_config(path, ParentConfig)
-        super().__init__(Home(path.parent), "parent", config.url, config.tls, config.domains)
-        self._store: Store[ParentRecord] = Store(self.home.store, ParentRecord)
+        self.config = config = read_config(path, ParentConfig, logging.warning)
+        super().__init__(path, config, "parent", config.domains, ParentRecord)
         self._clients = {d: self.peer(f"domain {d}", url, d) for d, url in config.domains.items()}
         self._domains = {
-            d: remote_domain(client, self.events) for d, client in self._clients.items()
+            d: remote_domain(d, client, self.events) for d, client in self._clients.items()
         }
         self._parent: Parent | None = None
+        #: Why it cannot begin yet, by domain.
+        self._lacks = dict.fromkeys(config.domains, "it has not answered yet")
+        #: The highest ticket that each domain had honoured when this process first heard from it.
+        self._tickets: dict[str, int] = {}
+        self._stored_atlas, self._in_use = _stored_atlas(self.store.read().values())
+        if self._stored_atlas:
+            known = [outline.domain for outline in self._stored_atlas.outlines]
+            if self._in_use and set(known) != set(config.domains):
+                raise BadInput(
+                    f"{self.home.store} holds lightpaths of the domains {', '.join(known)}; put "
+                    "back the old file and release them, or move the store away"
+                )
+            if set(known) != set(config.domains):
+                self._stored_atlas = None
 
     def run(self) -> None:
         self.repeat(self._mend)
@@ -64,7 +86,7 @@ class ParentService(Service):
     def status(self) -> Status:
         """Whether every domain is in step with the parent."""
         if self._parent is None:
-            return Status(False, dict.fromkeys(self._domains, "not all have answered yet"))
+            return Status(False, dict(self._lacks))
         waiting = dict(self._parent.children.unsettled)
         return Status(not waiting, waiting)
 
@@ -95,7 +117,7 @@ class ParentService(Service):
         for request in requests:
             try:
                 outcomes.append(Outcome(self.connect(request).id))
-            except (Blocked, BadInput) as error:
+            except HaloError as error:
                 outcomes.append(Outcome(None, str(error), getattr(error, "reason", None)))
         return outcomes
 
@@ -106,9 +128,10 @@ class ParentService(Service):
                 self.parent.disconnect(name)
             except BadInput as error:
                 raise NotFound(str(error)) from None
-            if self.parent.knows_of_outages:  # Room may have come free for a stand-in.
-                self.parent.restore()
         self.events.note("request", f"disconnect {name}")
+        if self.parent.knows_of_outages:  # Room may have come free for a stand-in.
+            with suppress(HaloError), self._changing():
+                self.parent.restore()
 
     def news(self, news: News, caller: str) -> None:
         """A domain says that something of its own has changed."""
@@ -130,47 +153,82 @@ class ParentService(Service):
         with self.turn():
             try:
                 yield
-            except StoreFailed as error:
-                self.events.note("error", str(error))
-                ticket = self.parent.children.last_ticket
-                parent = self._load(self.parent.atlas, writing=False)
-                parent.children.last_ticket, parent.store = ticket, self._store.write
-                parent.recover()
+            except Exception as error:
+                if leaves_memory_astray(error):
+                    self.events.report("error", str(error))
+                    try:
+                        self._reload().recover()
+                    except StoreFailed:
+                        self._reload()
                 raise
 
-    def _load(self, atlas: Atlas, *, writing: bool) -> Parent:
+    def _load(self, atlas: Atlas) -> None:
+        """Begin a run of tickets. A store that is new, or an old copy, is behind the domains."""
+        records = self.store.read()
+        serials = next((r for r in records.values() if isinstance(r, Serials)), Serials())
+        highest = max(self._tickets.values(), default=0)
+        serials.starts = max(serials.starts, highest // _TICKETS_PER_START)
         parent = make_parent(Children(self._domains, _all_at_once), atlas, self.config.options)
-        parent.store = self._store.write if writing else None
-        parent.resume(self._store.read())
+        parent.store = self.store.write
+        parent.resume(records | {"serials": serials})
+        self._parent = parent
+
+    def _reload(self) -> Parent:
+        """Go back to the store without writing to it, and on with the same run of tickets."""
+        children = Children(self._domains, _all_at_once)
+        parent = make_parent(children, self.parent.atlas, self.config.options)
+        parent.resume(self.store.read())
+        children.last_ticket, parent.store = self.parent.children.last_ticket, self.store.write
         self._parent = parent
         return parent
 
     def _mend(self) -> float:
         """Settle the domains that are back. One that hangs is waited for without the turn."""
-        if self._parent is None:
-            if not (atlas := self._atlas()):
-                return _FIRST_RETRY_SECONDS
-            self._load(atlas, writing=True)
+        if self._parent is None and not self._begin():
+            return _FIRST_RETRY_SECONDS
         if back := self._answering(list(self.parent.children.unsettled)):
             with self._changing():
+                if max(self._tickets.values()) > self.parent.children.last_ticket:
+                    self._load(self.parent.atlas)
                 self.parent.recover(back)
                 self.parent.restore()
         return _RETRY_SECONDS
 
-    def _atlas(self) -> Atlas | None:
-        """The stored one while anything rests on it, or while a domain is away."""
-        records = self._store.read()
-        stored = next((record for record in records.values() if isinstance(record, Atlas)), None)
-        if len(records) > 2 or len(self._answering(list(self._domains))) < len(self._domains):
-            return stored
-        return survey(Children(self._domains), self.config.options)
+    def _begin(self) -> bool:
+        """With the stored atlas while anything rests on it, or while a domain is away."""
+        atlas, everyone = self._stored_atlas, list(self._domains)
+        try:
+            if not self._in_use and self._answering(everyone) == everyone:
+                atlas = survey(Children(self._domains), self.config.options)
+            if atlas:
+                self._load(atlas)
+        except HaloError as error:
+            self._lacks = dict.fromkeys(everyone, str(error))
+            raise
+        return atlas is not None
 
     def _answering(self, domains: Sequence[str]) -> list[str]:
         def answers(domain: str) -> bool:
             try:
-                return bool(self._clients[domain].call("POST", "abstract/health"))
-            except Unreachable:
+                ticket = int(self._clients[domain].call("POST", "abstract/ticket"))
+            except (HaloError, ValueError) as error:
+                self._lacks[domain] = str(error)
+                self.events.say("waiting", str(error))
                 return False
+            self._tickets.setdefault(domain, ticket)
+            self._lacks[domain] = "it waits for the others"
+            return True
 
         replies = _all_at_once([partial(answers, domain) for domain in domains])
         return [domain for domain, reply in zip(domains, replies, strict=True) if reply]
+
+
+def _stored_atlas(records: Iterable[ParentRecord]) -> tuple[Atlas | None, bool]:
+    """And whether anything rests on it."""
+    atlas, in_use = None, False
+    for record in records:
+        if isinstance(record, Atlas):
+            atlas = record
+        elif isinstance(record, Lightpath) or (isinstance(record, RingsRecord) and record.copies):
+            in_use = True
+    return atlas, in_use

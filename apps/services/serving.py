@@ -1,43 +1,62 @@
 """What the parent's process and a domain's have in common. It needs eventlet's patches."""
 
+import fcntl
 import json
 import logging
+import os
+import re
 import socket
 import ssl
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Lock
 from typing import Any
-from urllib.parse import urlsplit
 
 import eventlet
 import eventlet.wsgi
 
+from apps.services import limits
 from apps.services.api import Endpoint, callers, make_app
 from apps.services.client import Client
-from apps.services.config import Tls
+from apps.services.config import Config, Tls
 from apps.services.events import Events
-from apps.services.home import Home, read_token
+from apps.services.home import Home, read_secret
+from apps.services.places import http_place
+from apps.services.store import Store, StoreFailed
 from controller.errors import BadInput, HaloError, Unreachable
 
 #: How long one process waits for another's answer, and for its own turn to change something.
 PEER_SECONDS, TURN_SECONDS = 5.0, 60.0
-_IDLE_SECONDS = 120
+_FOLD_SECONDS = 1
 
 _log = logging.getLogger(__name__)
 
 
+class _Protocol(eventlet.wsgi.HttpProtocol):  # type: ignore[misc]
+    def __init__(self, *arguments: object) -> None:
+        """This serves a whole connection. A caller may hang up, or fail at TLS, at any point."""
+        with suppress(OSError):
+            super().__init__(*arguments)
+
+    def log_message(self, *_words: object) -> None:
+        """A malformed request has had its answer."""
+
+
 class Service:
     def __init__(
-        self, home: Home, who: str, url: str, tls: Tls | None, peers: Iterable[str]
+        self, file: Path, config: Config, who: str, peers: Iterable[str], kinds: Any
     ) -> None:
-        self.home, self.who, self.tls = home, who, tls
-        self.events = Events(home.events, who)
-        self.peer_tokens = _peer_tokens(home, peers)
-        self._token = read_token(home.token)
-        self._lock = Lock()
-        # First, so that a second process on the same file stops before it touches the store.
-        self._socket = self._listen(url)
+        self.home, self.who, self.tls = Home(file.parent), who, config.tls
+        self.events = Events(self.home.events, who)
+        token, self.peer_tokens = _tokens(self.home, peers)
+        self._callers = callers(token, self.peer_tokens, config.rate)
+        self._lock, self._url = Lock(), config.url
+        _claim(self.home)
+        self._socket = _listen(config.url, _context(self.home, self.tls) if self.tls else None)
+        self.store: Store[Any] = Store(self.home.store, kinds)
+        if http_place(config.url).is_exposed:
+            self.events.report("warning", f"tokens reach {config.url} in the clear; use https")
 
     def peer(self, who: str, url: str, domain: str) -> Client:
         authority = str(self.home.folder / self.tls.authority) if self.tls else None
@@ -61,7 +80,7 @@ class Service:
                 try:
                     pause = chore()
                 except HaloError as error:
-                    self.events.note("error", str(error))
+                    self.events.report("error", str(error))
                     pause = 1
                 except Exception:
                     _log.exception("a chore failed")
@@ -71,46 +90,90 @@ class Service:
         eventlet.spawn(loop)
 
     def serve(self, endpoints: Sequence[Endpoint]) -> None:
-        app = make_app(f"HALO {self.who}", endpoints, callers(self._token, self.peer_tokens))
-        self.events.note("start", f"{self.who} is listening")
+        app = make_app(f"HALO {self.who}", endpoints, self._callers)
+        self.repeat(self._fold_log)
+        self.events.report("start", f"{self.who} is listening on {self._url}")
         eventlet.wsgi.server(
-            self._socket, app, log=_log, log_output=False, debug=False, socket_timeout=_IDLE_SECONDS
+            self._socket,
+            app,
+            log=_log,
+            # Eventlet finds the end of a chunked body, but Flask reads none unless it is told so.
+            environ={"wsgi.input_terminated": True},
+            max_size=limits.CONNECTIONS,
+            protocol=_Protocol,
+            log_output=False,
+            debug=False,
+            socket_timeout=limits.IDLE_SECONDS,
         )
 
-    def _listen(self, url: str) -> Any:
-        try:
-            place = urlsplit(url)
-            if place.scheme not in ("http", "https") or not (place.hostname and place.port):
-                raise ValueError
-        except ValueError:
-            raise BadInput(f"cannot read the url {url!r}; write http://HOST:PORT") from None
-        try:
-            family = socket.AF_INET6 if ":" in place.hostname else socket.AF_INET
-            server = socket.create_server((place.hostname, place.port), family=family, backlog=512)
-        except OSError as error:
-            raise HaloError(f"cannot listen on {url}: {error.strerror}") from None
-        server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if place.scheme == "http":
-            return server
-        return self._context().wrap_socket(server, server_side=True, do_handshake_on_connect=False)
-
-    def _context(self) -> ssl.SSLContext:
-        if not self.tls:
-            raise BadInput("an https url needs `tls`, with a certificate, a key and an authority")
-        context, folder = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), self.home.folder
-        try:
-            context.load_cert_chain(folder / self.tls.certificate, folder / self.tls.key, "")
-        except OSError as error:
-            raise BadInput(f"cannot use the TLS certificate and key: {error}") from None
-        return context
+    def _fold_log(self) -> float:
+        self.store.fold_log()
+        return _FOLD_SECONDS
 
 
-def _peer_tokens(home: Home, peers: Iterable[str]) -> dict[str, str]:
+def leaves_memory_astray(error: Exception) -> bool:
+    """The logic undoes what it refuses. It cannot undo a failed write, or a fault of its own."""
+    return isinstance(error, StoreFailed) or not isinstance(error, HaloError)
+
+
+def _claim(home: Home) -> None:
+    """The lock lasts as long as the process, and keeps a second one away from its store."""
     try:
-        stored = json.loads(read_token(home.peer_tokens))
-        tokens = {peer: stored[peer].strip() for peer in peers}
-    except (ValueError, KeyError, TypeError, AttributeError):
-        tokens = {"": ""}
-    if not all(tokens.values()):
-        raise BadInput(f"{home.peer_tokens} lacks a domain's secret; `halo split` writes it")
-    return tokens
+        fcntl.flock(os.open(home.folder, os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise HaloError(
+            f"a controller is already running in {home.folder}; stop it first"
+        ) from None
+    except OSError as error:
+        raise HaloError(f"cannot lock {home.folder}: {error.strerror}") from None
+
+
+def _listen(url: str, context: ssl.SSLContext | None) -> Any:
+    host, port, secure = http_place(url)
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        server = socket.create_server((host, port), family=family, backlog=limits.CONNECTIONS)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise HaloError(f"cannot listen on {url}: {cause}; choose another `url`") from None
+    server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if not (secure and context):
+        return server
+    return context.wrap_socket(server, server_side=True, do_handshake_on_connect=False)
+
+
+def _context(home: Home, tls: Tls) -> ssl.SSLContext:
+    """The authority is of use only later, but a fault in it should be found now."""
+    context, files = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), f"{tls.certificate} and {tls.key}"
+    try:
+        context.load_cert_chain(home.folder / tls.certificate, home.folder / tls.key, "")
+        files = tls.authority
+        context.load_verify_locations(home.folder / tls.authority)
+    except (OSError, ValueError) as error:
+        raise BadInput(
+            f"cannot use {files}, from {home.folder}, for TLS: {error}; "
+            "give PEM files, and the certificate's own key, without a password"
+        ) from None
+    return context
+
+
+def _tokens(home: Home, peers: Iterable[str]) -> tuple[str, dict[str, str]]:
+    """The operator's, and each peer's."""
+    token, tokens = _usable(read_secret(home.token), home.token), {}
+    try:
+        stored = json.loads(read_secret(home.peer_tokens))
+    except ValueError as error:
+        raise BadInput(f"{home.peer_tokens} is broken JSON: {error}") from None
+    for peer in peers:
+        if not (isinstance(stored, dict) and isinstance(stored.get(peer), str)):
+            raise BadInput(f"{home.peer_tokens} lacks the secret of domain {peer!r}; add it")
+        tokens[peer] = _usable(stored[peer].strip(), home.peer_tokens)
+    if len({token, *tokens.values()}) <= len(tokens):
+        raise BadInput(f"{home.peer_tokens} repeats a secret; give every caller its own")
+    return token, tokens
+
+
+def _usable(token: str, file: Path) -> str:
+    if not re.fullmatch(r"[!-~]{16,1000}", token):
+        raise BadInput(f"{file}: a secret is 16 to 1,000 ASCII characters, with no blanks")
+    return token

@@ -1,6 +1,6 @@
 """Checks on orders that came over the wire. In memory they are skipped, for speed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from controller.capacity.pool import LABELS
 from controller.errors import BadInput
@@ -17,14 +17,18 @@ def vet_orders(domain: Domain, orders: Iterable[Order]) -> None:
     segments = [order for order in lifted if isinstance(order, SegmentOrder)]
     rides = [order for order in lifted if isinstance(order, RideOrder)]
     rides += [segment.backup for segment in segments if segment.backup]
-    keys = [segment.key for segment in segments] + [ride.key for ride in rides]
-    _require(len(set(keys)) == len(keys), "two orders share a key")
-    _require(not any(domain.is_reserved_name(key) for key in keys), "a key is the domain's own")
+    vet_keys(domain, [segment.key for segment in segments] + [ride.key for ride in rides])
     for ride in rides:
         _vet_ride(domain, ride)
     known = _rides(domain) | {ride.key: ride for ride in rides}
     for segment in segments:
         _vet_segment(domain, segment, known)
+
+
+def vet_keys(domain: Domain, keys: Collection[str]) -> None:
+    """The parent may neither touch the domain's own records, nor learn which there are."""
+    _require(len(set(keys)) == len(keys), "two orders share a key")
+    _require(not any(domain.is_reserved_name(key) for key in keys), "a key is the domain's own")
 
 
 def vet_retaps(domain: Domain, retaps: Iterable[Retap]) -> None:
