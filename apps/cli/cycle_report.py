@@ -63,7 +63,7 @@ def draw(found: Found, path: Path) -> None:
             for n, e in sorted(numbered[:1] + by_efficiency[: _PANELS - 1])
         ]
     else:
-        names = (f"{_name(found, e, n)} ({len(e.cycle)} links)" for n, e in numbered)
+        names = (f"{_name(found, e, f'cycle {n}')}: {len(e.cycle)} links" for n, e in numbered)
         panels = [Panel(dict(zip(names, (e.cycle for e in found.entries), strict=True)))]
     title = _summary(found)
     if found.aim and len(panels) < len(numbered):
@@ -72,7 +72,7 @@ def draw(found: Found, path: Path) -> None:
     draw_cycles(found.network, panels or [Panel({})], path, title, found.marked, unprotected)
 
 
-def _name(found: Found, entry: Entry, number: int) -> str:
+def _name(found: Found, entry: Entry, number: int | str) -> str:
     if "domain" not in entry.extra or len(found.network.domains) == 1:
         return str(number)
     return "global" if entry.extra["domain"] is None else f"domain {entry.extra['domain']}"

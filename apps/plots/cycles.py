@@ -1,7 +1,7 @@
 """Cycles drawn on their network."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from itertools import cycle as forever
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,7 +79,7 @@ def _draw_links(
             if link not in sheet.curves:
                 sheet.curves[link] = sheet.curve(*cycle.arc(at, 1).nodes)
     width, legend = 2.6 if len(network.nodes) < 200 else 1.8, {}
-    for (name, cycle), colour in zip(panel.cycles.items(), forever(_COLOURS), strict=False):
+    for (name, cycle), colour in zip(panel.cycles.items(), _colours(panel), strict=True):
         strands = {
             k: beside(
                 sheet.curves[k], (users[k].index(name) - (len(users[k]) - 1) / 2) * width / 60
@@ -102,6 +102,16 @@ def _draw_links(
             _lines(axes, [sheet.curves[link] for link in links], zorder=1, **style)
             legend[name] = Line2D([], [], **style)
     return legend
+
+
+def _colours(panel: Panel) -> list[str]:
+    """Where colours must repeat, cycles that meet at a node get different ones."""
+    chosen: dict[Cycle, str] = {}
+    for cycle in panel.cycles.values():
+        near = Counter(chosen[other] for other in chosen if any(map(other.passes, cycle.nodes)))
+        used = Counter(chosen.values())
+        chosen[cycle] = min(_COLOURS, key=lambda colour: (near[colour], used[colour]))
+    return [chosen[cycle] for cycle in panel.cycles.values()]
 
 
 def _lines(axes: Axes, curves: list[Curve], **style: Any) -> None:

@@ -12,7 +12,7 @@ from controller.network.model import Network
 
 Curve = NDArray[np.complex128]
 
-_ALONG = np.linspace(0, 1, 17)
+_ALONG = np.linspace(0, 1, 33)
 #: A link keeps this far from the nodes that it passes, where a bend can see to that.
 _CLEARANCE = 0.13
 _MARGIN = 0.45
@@ -67,7 +67,7 @@ class Sheet:
         extents = np.full(len(centres), 0.08 + 0.08j)
         found = {}
         for node, size in sizes.items():
-            reach = size / 2 + 0.06 + 0.06j
+            reach = size / 2 + 0.075 + 0.075j
             sides = (
                 (0, 1),
                 (0, -1),

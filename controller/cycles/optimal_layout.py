@@ -100,7 +100,7 @@ class Layout:
         }
         if not (route := shortest(self.problem.graph, costs, *pair)):
             return False
-        own, added = set(route.links), []
+        own, added = set(route.links), list[Cycle]()
         for link in route.links:
             if self._slots[link]:
                 continue

@@ -122,9 +122,12 @@ class Annealer:
         if self._goal.minimise is Minimise.LINKS:
             worse = 0.3 * (after.first - before.first) + log(after.second / before.second)
         else:
-            worse = 0.1 * len(self._graph.ends) * log(after.first / before.first)
-        heat: float = 0.8 * 0.15**progress
-        return lost + worse * (1 if polish else heat) <= -heat * log(1 - self._random.random())
+            worse = 0.6 * len(self._graph.ends) * log(after.first / before.first)
+        if not polish:
+            # A design that protects less is shorter, so the lesser aims must fade out of the way.
+            worse *= 0.1 * (1 - progress) if self._goal.minimise is Minimise.HOPS else 0
+        heat: float = (0.8 * 0.15**progress) if polish else 0.2**progress
+        return lost + worse <= -heat * log(1 - self._random.random())
 
     def _propose(self, state: _State) -> tuple[list[_Placed], list[Cycle]]:
         """The cycles to take out, and those to put in."""

@@ -8,7 +8,8 @@
 One node sends a unit of flow to each other, over links with p(e) = 1, so that they connect all.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from controller.cycles.cycle import Cycle
@@ -17,9 +18,8 @@ from controller.cycles.ldccl.trails import all_trails
 from controller.cycles.solver import Program, Status, Terms
 from controller.network.graph import Graph
 
-_STEPS = 400_000
-#: The most links that all candidates may have between them.
-_SIZE = 60_000
+#: The most links that all candidates may have between them, and the steps to list one link.
+_SIZE, _STEPS = 60_000, 10
 _NODES = 500
 
 
@@ -29,7 +29,9 @@ class Choice(NamedTuple):
     proven: bool
 
 
-def candidates(graph: Graph, goal: Goal, known: Design | None = None) -> list[Cycle] | None:
+def candidates(
+    graph: Graph, goal: Goal, known: Design | None = None, most: int = _SIZE
+) -> list[Cycle] | None:
     """Every cycle that a design as good as the known one could have, unless they are too many."""
     size, longest = len(graph.around), goal.longest(graph)
     links = len(graph.ends) if goal.max_backup_links is None else goal.max_backup_links
@@ -38,16 +40,16 @@ def candidates(graph: Graph, goal: Goal, known: Design | None = None) -> list[Cy
             links = min(links, known.metrics.B)
         else:
             longest = min(longest, _longest_within_hops(known))
-    found: dict[object, Cycle] = {}
+    found: dict[Hashable, Cycle] = {}
     total = 0
     # Where every node is on a cycle, each link beyond one a node means that a node is met again.
     repeats = links - size if goal.connected else links
-    for cycle in all_trails(graph, min(longest, links), repeats, _STEPS):
-        if cycle is None or total > _SIZE:
+    for cycle in all_trails(graph, min(longest, links), repeats, _STEPS * most):
+        if cycle is None or total > most:
             return None
         nodes = len(set(cycle.nodes))
         if len(cycle) - nodes + (nodes < size) <= repeats:
-            effect = frozenset(cycle.links), frozenset(chords(graph, cycle).items())
+            effect = _effect(graph, cycle)
             total += len(cycle) * (effect not in found)
             found.setdefault(effect, cycle)
     return list(found.values())
@@ -73,15 +75,9 @@ def best_of(
     aims = [model.unprotected, model.links, model.hops]
     if goal.minimise is Minimise.HOPS:
         aims[1:] = model.hops, model.links
-    start: Terms | None = None
-    if known:
-        wanted = {frozenset(cycle.links): chords(graph, cycle) for cycle in known.cycles}
-        start = {
-            variable: wanted.get(frozenset(cycle.links)) == chords(graph, cycle)
-            for variable, cycle in enumerate(cycles)
-        }
-        if not known.unprotected:
-            model.program.row(aims.pop(0), high=-len(graph.ends))
+    start = _values(known, cycles) if known else None
+    if known and not known.unprotected:
+        model.program.row(aims.pop(0), high=-len(graph.ends))
     chosen, proven = None, True
     for aim in aims:
         model.program.minimise(aim)
@@ -89,10 +85,28 @@ def best_of(
         if solution.values is None:
             return Choice(chosen, not chosen and solution.status is Status.INFEASIBLE)
         proven &= solution.status is Status.OPTIMAL
-        chosen = [cycle for cycle, taken in zip(cycles, solution.values, strict=False) if taken]
+        chosen = list(compress(cycles, solution.values))
         start = dict(enumerate(solution.values))
         model.program.row(aim, high=round(solution.cost))
     return Choice(chosen, proven)
+
+
+def most_protective(known: Design, goal: Goal, cycles: Sequence[Cycle]) -> list[Cycle]:
+    """A quick try at the first aim alone, without branching."""
+    model = _Model(known.graph, goal, cycles)
+    model.program.minimise(model.unprotected)
+    solution = model.program.solve(nodes=1, start=_values(known, cycles))
+    return list(compress(cycles, solution.values or ()))
+
+
+def _values(design: Design, cycles: Sequence[Cycle]) -> Terms:
+    wanted = {_effect(design.graph, cycle) for cycle in design.cycles}
+    return {x: _effect(design.graph, cycle) in wanted for x, cycle in enumerate(cycles)}
+
+
+def _effect(graph: Graph, cycle: Cycle) -> Hashable:
+    """Two cycles are as good as each other if this is the same."""
+    return frozenset(cycle.links), frozenset(chords(graph, cycle).items())
 
 
 class _Model:

@@ -5,8 +5,10 @@ from dataclasses import replace
 from math import ceil, inf
 from typing import NamedTuple
 
-from controller.cycles.ldccl.design import Design, Goal
-from controller.cycles.ldccl.exact import best_of, candidates
+from controller.cycles.cover import MAX_PROTECTED
+from controller.cycles.cycle import Cycle
+from controller.cycles.ldccl.design import Design, Goal, assign
+from controller.cycles.ldccl.exact import best_of, candidates, most_protective
 from controller.cycles.ldccl.heuristic import Heuristic
 from controller.cycles.ldccl.limits import REMEDY, require_possible
 from controller.cycles.ldccl.spanning import fewest_links
@@ -14,7 +16,9 @@ from controller.cycles.ldccl.trails import euler_tours
 from controller.errors import Infeasible
 from controller.network.graph import Graph
 
-_TRIES = 6
+_TRIES = 5
+#: Candidates with so many links between them take the exact model well under a second.
+_FEW = 4000
 _NONE = f"no design exists: link-disjoint cycles cannot connect all nodes{REMEDY}"
 
 
@@ -54,6 +58,24 @@ def best_design(
     return Outcome(design, proven)
 
 
+def protecting_cycles(graph: Graph, *, max_hops: int | None = None) -> dict[str, Cycle]:
+    """For as many links as can be found, the one of some link-disjoint cycles that protects it.
+
+    The protected links need not connect all nodes. No cycle protects more than MAX_PROTECTED.
+    """
+    core = Graph({link: ends for link, ends in graph.ends.items() if link not in graph.bridges})
+    if len(core.ends) > MAX_PROTECTED:
+        by_labels = max(2, MAX_PROTECTED * len(core.around) // len(core.ends) // 2)
+        max_hops = by_labels if max_hops is None else min(max_hops, by_labels)
+    goal = Goal(max_hops=max_hops, connected=False)
+    heuristic = Heuristic(core, goal)
+    heuristic.run()
+    if heuristic.best.unprotected and (few := candidates(core, goal, most=_FEW)):
+        heuristic.offer(most_protective(heuristic.best, goal, few))
+    cycles = heuristic.best.cycles
+    return assign(graph, (c for c in cycles if len(c.protects(graph)) <= MAX_PROTECTED))
+
+
 def _search(
     graph: Graph, goal: Goal, seconds_left: Callable[[], float]
 ) -> tuple[Design | None, bool]:
@@ -65,16 +87,15 @@ def _search(
 
     if not graph.ends:
         return known(), True
-    if goal.connected and (links := _spanning_links(graph, goal, seconds_left)):
-        heuristic.offer(euler_tours(graph, links))
-    heuristic.run()
+    links = _spanning_links(graph, goal, seconds_left) if goal.connected else None
+    heuristic.run(euler_tours(graph, links or ()))
     cycles = candidates(graph, goal, known()) if seconds_left() > 0 else None
     if cycles is not None:
         choice = best_of(graph, goal, cycles, seconds_left, known())
         heuristic.offer(choice.cycles or ())
         if choice.proven:
             return known(), True
-    for _ in range(min(_TRIES, _TRIES * 200 // len(graph.ends))):
+    for _ in range(min(_TRIES, _TRIES * 100 // len(graph.ends))):
         if seconds_left() > 0:
             heuristic.run()
     return known(), False

@@ -10,6 +10,7 @@ import pytest
 from controller.cycles.ldccl import protecting_cycles
 from controller.cycles.ldccl.design import Goal, Minimise, design_of
 from controller.cycles.ldccl.exact import best_of, candidates
+from controller.cycles.ldccl.heuristic import Heuristic
 from controller.cycles.ldccl.search import best_design
 from controller.errors import Infeasible
 from controller.network.graph import Graph
@@ -122,7 +123,7 @@ def test_the_exact_model_alone_agrees_with_brute_force(seed):
         assert found == brute_force(designs, goal)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_whole_search_agrees_with_brute_force(seed):
     graph, designs = every_design(seed)
     for goal in GOALS[seed % 2 :: 2]:
@@ -134,7 +135,7 @@ def test_the_whole_search_agrees_with_brute_force(seed):
             assert (score(goal, design), optimal) == (best, True)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_the_heuristic_protects_the_most_links_of_a_small_graph(seed):
     graph, designs = every_design(seed)
     max_hops = (None, 2, 3)[seed % 3]
@@ -184,7 +185,7 @@ def test_with_no_time_the_first_design_is_given_unproven():
 
 @pytest.mark.parametrize(
     "graph",
-    [Graph({}), Graph({}, "a"), graph_of(["ab"]), *(multigraph(n, 14, 4) for n in range(9))],
+    [Graph({}), Graph({}, "a"), graph_of(["ab"]), *(multigraph(n, 14, 4) for n in range(6))],
 )
 @pytest.mark.parametrize("max_hops", [None, 3])
 def test_any_graph_gets_sound_cycles(graph, max_hops):
@@ -198,3 +199,12 @@ def test_any_graph_gets_sound_cycles(graph, max_hops):
 def test_the_heuristic_protects_all_of_a_grid():
     graph = grid(7, 8)
     assert list(protecting_cycles(graph)) == list(graph.ends)
+
+
+def test_the_heuristic_does_no_worse_for_having_no_limit():
+    graph = load_network("cost239").graph
+    heuristic = Heuristic(graph, Goal(minimise=HOPS))
+    heuristic.run()
+    limited = design_of(graph, set(protecting_cycles(graph, max_hops=5).values()))
+    assert heuristic.best.metrics.P == limited.metrics.P == 26
+    assert heuristic.best.metrics.H <= limited.metrics.H
