@@ -76,7 +76,7 @@ def _mesh(nodes: list[str], count: int, places: Mapping[str, _Point]) -> list[_P
     tour = _tour(nodes, places)
     pairs = list(zip(tour, [*tour[1:], tour[0]], strict=True))
     rest = [pair for pair in combinations(nodes, 2) if {pair, pair[::-1]}.isdisjoint(pairs)]
-    crossing = []
+    crossing: list[_Pair] = []
     for pair in sorted(rest, key=lambda pair: dist(places[pair[0]], places[pair[1]])):
         if len(pairs) < count:
             (crossing if any(crosses(pair, other) for other in pairs) else pairs).append(pair)

@@ -77,7 +77,7 @@ def simulate(
         dijkstra_runs=_searches(planner) - searches,
         messages=dict(sorted((children.calls - calls).items())),
         requests_per_second=traffic.counted / seconds,
-        survival=hazards and survival(network, plan.lightpaths, hazards, options.seed),
+        survival=survival(network, plan.lightpaths, hazards, options.seed) if hazards else None,
         refusals=events.refusals,
         warnings=[*plan.warnings, *_doubts(network, traffic, hazards)],
     )

@@ -1,6 +1,6 @@
 """Zhao, Ke and Yang: node-encircling cycles from local maps, on the Italian network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -26,7 +26,11 @@ _PUBLISHED = {
     "16": (113, 35, 2.07),
     "20": (113, 36, 2.20),
 }
-_METHODS = {"all cycles": enumeration.around, "LFCA": lfca.around, "WDCS": wdcs.around}
+_METHODS: dict[str, Callable[[Graph, str], list[Cycle]]] = {
+    "all cycles": enumeration.around,
+    "LFCA": lfca.around,
+    "WDCS": wdcs.around,
+}
 
 
 class _Haul(NamedTuple):

@@ -1,0 +1,109 @@
+"""`simulate`, `sweep`, `compare` and `reproduce`, as a user runs them."""
+
+import csv
+import json
+import socket
+
+import pytest
+
+from controller.schemes.registry import scheme_names
+from tests.plans import planned
+from tests.support import halo, halo_json
+
+
+def rows_of(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def assert_drawn(folder, *names):
+    for name in names:
+        assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_simulate_repeats_whatever_the_hash_seed():
+    command = "simulate us-regions --wavelengths 8 --requests 300 --load 15 --seed 4 --survival"
+    one, other = (
+        halo_json(*command.split(), "--updates", "period:1", env={"PYTHONHASHSEED": seed})
+        for seed in "12"
+    )
+    assert one.pop("requests_per_second") > 0 < other.pop("requests_per_second")
+    assert one == other
+    assert (
+        one["blocking_ci95"][0] < one["blocking"] == one["blocked"] / 300 < one["blocking_ci95"][1]
+    )
+    assert (one["requests"], len(one["survival"]["pairs"])) == (300, 42 * 41 // 2)
+
+
+def test_simulate_tells_a_person_which_requests_of_a_trace_were_blocked(tmp_path):
+    (trace := tmp_path / "trace.csv").write_text("source,target,count\nA1,A2,2\n")
+    flags = [
+        "--wavelengths",
+        "2",
+        "--scheme",
+        "dedicated",
+        "--list-blocked",
+        "--survival",
+        "--warm-up",
+        "1",
+    ]
+    told = halo("simulate", "three-domains", "--trace", trace, *flags).stdout
+    assert "1, after 1 to warm up" in told and "availability" in told
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        ("--load nan", "--load must be"),
+        ("--requests 0", "--requests must be"),
+        ("--updates period:0", "period:TIME"),
+        ("--trace absent.csv", "no such file"),
+    ],
+)
+def test_simulate_refuses_bad_input(flags, complaint):
+    assert complaint in halo("simulate", "njlata", *flags.split(), status=2).stderr
+
+
+def test_sweep_prints_the_rows_that_it_writes(tmp_path):
+    (tmp_path / "=$x^$.csv").write_text("a,b\nb,c\nc,a\n")
+    text = "network: =$x^$.csv\nschemes: [none, msp]\nloads: [1, 2]\nseeds: [5, 6]\nrequests: 50"
+    (tmp_path / "grid.yaml").write_text(text)
+    rows = halo_json("sweep", "grid.yaml", "--out", "out", "--workers", 0, cwd=tmp_path)
+    written = rows_of((out := tmp_path / "out") / "results.csv")
+    assert {row.pop("network") for row in written} == {"'=$x^$.csv"}
+    assert {row.pop("network") for row in rows} == {"=$x^$.csv"}
+    assert written == [{k: "" if v is None else str(v) for k, v in row.items()} for row in rows]
+    record = json.loads((out / "record.json").read_text())
+    assert (record["seeds"], record["experiment"], len(rows)) == ([5, 6], text, 8)
+    assert_drawn(out, "blocking", "redundancy")
+
+
+def test_sweep_says_when_no_scheduler_answers(tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        done = halo("sweep", "staleness", "--out", tmp_path, "--scheduler", address, status=1)
+    assert "no Dask scheduler answers" in done.stderr
+
+
+def test_compare_has_every_scheme_as_the_planner_plans_it(tmp_path):
+    rows = halo_json("compare", "three-domains", "--demands", "random:20", "--out", tmp_path)
+    assert [row["scheme"] for row in rows] == scheme_names()
+    for row in rows:
+        summary = planned("three-domains", "random:20", row["scheme"]).plan().summary()
+        assert (row["spare"], row["blocked"]) == (summary["spare"], summary["blocked"])
+        assert (row["one_cut"] == 1) == (row["spare"] > 0)
+        assert row["two_cuts"] < row["one_cut"] and row["rules"] > 0
+    assert len(rows_of(tmp_path / "compare.csv")) == len(rows)
+    assert_drawn(tmp_path, "compare")
+
+
+def test_reproduce_quick(tmp_path):
+    findings = halo_json("reproduce", "--quick", "--out", tmp_path)
+    papers = ["mhcp", "spavt", "ldccl", "lfca", "green", "watts"]
+    assert list(dict.fromkeys(finding["paper"] for finding in findings)) == papers
+    assert rows_of(tmp_path / "claims.csv") == findings
+    exact = [f["verdict"] for f in findings if f["claim"].startswith(("On NJ", "11 nodes"))]
+    assert exact == ["holds"] * 3
+    assert_drawn(tmp_path, *papers)

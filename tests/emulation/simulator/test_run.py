@@ -1,0 +1,158 @@
+"""The simulator against the planner, Erlang's formula and Little's law."""
+
+import gc
+from dataclasses import replace
+from math import factorial
+from random import Random
+
+import pytest
+
+from controller.errors import BadInput, Blocked, Reason
+from controller.network.load import load_network
+from controller.network.model import Demand
+from controller.planning.planner import Planner
+from controller.schemes.options import Options
+from controller.schemes.registry import scheme_names
+from emulation.simulator.intervals import Tally, blocking, student
+from emulation.simulator.run import Control, simulate
+from emulation.simulator.traffic import Arrival, Traffic
+from emulation.simulator.updates import Updates
+from tests.plans import network_of, planned
+
+SMALL = replace(load_network("three-domains", wavelengths=4), units=2)
+
+
+def erlang_b(load, channels):
+    terms = [load**n / factorial(n) for n in range(channels + 1)]
+    return terms[-1] / sum(terms)
+
+
+def test_one_link_gives_erlang_b_within_the_interval_about_95_times_in_100():
+    link, truth = network_of("a-b", wavelengths=8), erlang_b(5, 8)
+    results = [simulate(link, "none", Options(seed), Traffic(600, 5)) for seed in range(50)]
+    assert sum(low <= truth <= high for _, low, high in (r.blocking for r in results)) >= 44
+    assert sum(result.blocked for result in results) / 30_000 == pytest.approx(truth, rel=0.1)
+    assert sum(r.blocking.high - r.blocking.low for r in results) / 50 < 1.2 * truth
+    carried = sum(result.state["working"] for result in results) / 50
+    assert carried == pytest.approx(5 * (1 - truth), rel=0.03)
+
+
+def test_bursts_widen_the_interval_and_no_blocking_still_has_one():
+    even, bursty = [Tally(100, 5)] * 200, ([Tally(100, 50)] * 10 + [Tally(100, 0)] * 90) * 2
+    narrow, wide = blocking(even, 10), blocking(bursty, 10)
+    assert narrow.mean == wide.mean == 0.05
+    assert wide.low < narrow.low < 0.05 < narrow.high < wide.high
+    none = blocking([Tally(100, 0)] * 200, 10)
+    assert none.low == 0 and 3 / 20_000 < none.high < 0.002
+    assert blocking([Tally(1, 1)], 10).high == 1
+
+
+def test_students_t_agrees_with_the_tables():
+    found = [student(freedom) for freedom in (1, 4, 5, 9, 24, 1000)]
+    assert found == pytest.approx([12.706, 2.776, 2.571, 2.262, 2.064, 1.962], abs=2e-3)
+
+
+@pytest.mark.parametrize("scheme", [name for name in scheme_names() if name != "pcycle"])
+def test_incremental_traffic_is_the_planners_random_demands(scheme):
+    result = simulate(SMALL, scheme, Options(seed=3), Traffic(60), list_blocked=True)
+    plan = planned(SMALL, "random:60", scheme, seed=3).plan()
+    assert [r[1:] for r in result.refusals] == [refused[:2] for refused in plan.blocked]
+    assert 0 < result.blocked == len(plan.blocked) == round(result.blocking.mean * 60)
+    document, summary = result.document(), plan.summary()
+    for figure in ("working", "spare", "redundancy", "dijkstra_runs"):
+        assert document[figure] == summary[figure]
+    if "power" in summary:
+        assert document["power"]["watts"] == summary["power"]["watts"]
+
+
+@pytest.mark.parametrize("scheme", scheme_names())
+def test_a_trace_gives_the_planners_accepts_and_blocks(scheme):
+    dice = Random(1)
+    trace = [
+        Arrival(time, Demand(*dice.sample(SMALL.nodes, 2)), dice.randint(1, 40))
+        for time in range(120)
+    ]
+    planner, held, refused = Planner(SMALL, scheme), [], []
+    for number, (time, demand, holding) in enumerate(trace, 1):
+        for _, name in filter(lambda entry: entry[0] == time, held):
+            planner.disconnect(name)
+        try:
+            held.append((time + holding, planner.connect(demand)))
+        except Blocked as blocked:
+            refused.append((number, demand, blocked.reason))
+    result = simulate(SMALL, scheme, traffic=Traffic(trace=trace), list_blocked=True)
+    assert result.requests == 120
+    assert result.refusals == refused != []
+
+
+def test_a_departure_makes_room_for_an_arrival_at_the_same_time():
+    demand = Demand("a", "b")
+    trace = [Arrival(0.1, demand, 0.2), Arrival(0.3, demand), Arrival(0.4, demand)]
+    link = network_of("a-b", wavelengths=1)
+    result = simulate(link, "none", traffic=Traffic(trace=trace), list_blocked=True)
+    assert result.refusals == [(3, demand, Reason.WORKING)]
+
+
+def test_the_warm_up_is_served_and_not_counted():
+    whole, first = (simulate(SMALL, traffic=Traffic(n, 8, warm_up=0)) for n in (300, 100))
+    rest = simulate(SMALL, traffic=Traffic(200, 8, warm_up=100))
+    assert rest.requests == 200
+    assert rest.blocked == whole.blocked - first.blocked > 0
+    assert rest.dijkstra_runs == whole.dijkstra_runs - first.dijkstra_runs
+    assert rest.messages["reserve"] == whole.messages["reserve"] - first.messages["reserve"]
+
+
+@pytest.mark.parametrize("scheme", ["mhcp", "spavt", "green"])
+def test_memory_does_not_grow_with_the_run(scheme):
+    sizes = []
+
+    def weigh():
+        if len(sizes) in (49, 199):
+            gc.collect()
+            young = gc.get_objects()
+            sizes.append(len(young) + sum(len(o) for o in young if type(o) in (list, dict, set)))
+        else:
+            sizes.append(0)
+
+    gc.freeze()
+    try:
+        simulate(SMALL, scheme, traffic=Traffic(4000, 4), step=weigh)
+    finally:
+        gc.unfreeze()
+    assert sizes[199] - sizes[49] < 1500  # One thing kept for each request would be 3,000.
+
+
+def test_one_controller_finds_a_way_that_the_hierarchy_hides():
+    network = network_of("a-b a-c c-b", {"A": "a b", "B": "c"}, wavelengths=1)
+    traffic = Traffic(trace=[Arrival(0, Demand("a", "b"))] * 2)
+    assert simulate(network, "none", traffic=traffic).blocked == 1
+    assert simulate(network, "none", traffic=traffic, control=Control(flat=True)).blocked == 0
+    with pytest.raises(BadInput, match="one scheme"):
+        simulate(network, "A=none", traffic=traffic, control=Control(flat=True))
+
+
+@pytest.mark.parametrize(
+    ("updates", "misled"),
+    [("change", False), ("threshold:5", False), ("period:1", False), ("period:100", True)],
+)
+def test_a_stale_offer_sends_a_request_to_a_full_domain(updates, misled):
+    """The short way from s to t crosses M, which the first request fills."""
+    domains = {"S": "s", "M": "m n", "T": "t", "L": "w x y z"}
+    network = network_of("s-m m-n n-t s-w w-x x-y y-z z-t t-s", domains, wavelengths=1)
+    trace = [Arrival(time, Demand(*ends)) for time, ends in enumerate(["st", "mn", "st"])]
+    control = Control(updates=Updates.parse(updates))
+    result = simulate(network, "none", traffic=Traffic(trace=trace, warm_up=2), control=control)
+    assert result.blocked == 0
+    assert result.messages["reserve"] == (6 if misled else 3)
+
+
+def test_rarer_updates_are_fewer():
+    def offers(updates):
+        control = Control(updates=Updates.parse(updates))
+        network = load_network("three-domains")
+        return simulate(network, "none", traffic=Traffic(300, 10), control=control).messages[
+            "offer"
+        ]
+
+    assert offers("threshold:0") > offers("threshold:0.5") > offers("threshold:2")
+    assert offers("period:0.1") > offers("period:1") > offers("period:10")

@@ -1,0 +1,65 @@
+"""Pairs of cuts and availability, against trying every state of every link."""
+
+from itertools import combinations, product
+from math import prod
+
+import pytest
+
+from controller.network.model import Link
+from emulation.simulator import survival as module
+from emulation.simulator.survival import Hazards, survival
+from tests.plans import network_of, planned, untidy_network
+
+
+def outliving(lightpaths, first, second):
+    """Those that the first cut moved have the first claim on spare channels."""
+    taken, count = set(), 0
+    for path in sorted(lightpaths, key=lambda p: all(hop.link != first for hop in p.working)):
+        lit = {hop for way in (True, False) for hop in path.light({first, second}, onward=way)[0]}
+        if path.survives({first, second}) and not taken & (spare := lit - set(path.working)):
+            taken |= spare
+            count += 1
+    return count
+
+
+@pytest.mark.parametrize(("seed", "scheme"), list(product(range(4), ["mhcp", "msp", "spavt"])))
+def test_each_pair_against_following_every_lightpath(seed, scheme):
+    network = untidy_network(seed)
+    paths = planned(network, "random:12", scheme).plan().lightpaths
+    pairs = survival(network, paths, Hazards()).pairs
+    assert [pair.links for pair in pairs] == list(combinations(network.link, 2))
+    for (a, b), survive, connected in pairs:
+        assert connected * len(paths) == pytest.approx(sum(p.survives({a, b}) for p in paths))
+        both_orders = outliving(paths, a, b) + outliving(paths, b, a)
+        assert survive * len(paths) == pytest.approx(both_orders / 2)
+
+
+def test_two_detours_cannot_share_a_channel():
+    network = network_of("a-b c-d a-x c-x x-y y-b y-d")
+    plan = planned(network, ["ab", "cd"], "msp").plan()
+    assert len(plan.spare["x-y"]) == 1
+    assert survival(network, plan.lightpaths, Hazards()).pairs[0] == (("a-b", "c-d"), 0.5, 1)
+
+
+@pytest.mark.parametrize("scheme", ["none", "dedicated"])
+def test_availability_against_every_state_of_the_links(scheme):
+    network, hazards = network_of("a-b b-c c-d d-a a-c"), Hazards(4, 24, 500)
+    paths = planned(network, "all-pairs", scheme).plan().lightpaths
+    risk, down = 48 / (8766 + 48), [0.0] * len(paths)  # Two cuts a year, of a day each.
+    for state in product((False, True), repeat=5):
+        dark = {link for link, cut in zip(network.link, state, strict=True) if cut}
+        for at, path in enumerate(paths):
+            down[at] += prod(risk if cut else 1 - risk for cut in state) * (not path.survives(dark))
+    found = survival(network, paths, hazards)
+    assert found.unavailability == pytest.approx(sum(down) / len(down), rel=0.02)
+    assert found.worst_unavailability == pytest.approx(max(down), rel=0.02)
+    assert hazards.unavailability(Link("long", ("a", "b"), 1, 1000)) == pytest.approx(96 / 8862)
+
+
+def test_a_sample_of_pairs_stands_for_all(monkeypatch):
+    plan = planned("cost239", "random:30", "msp").plan()
+    whole = survival(plan.network, plan.lightpaths, Hazards())
+    monkeypatch.setattr(module, "MAX_PAIRS", 200)
+    sample = survival(plan.network, plan.lightpaths, Hazards())
+    assert sample.sampled and not whole.sampled and len(sample.pairs) == 200
+    assert sample.unavailability == pytest.approx(whole.unavailability, rel=0.2)
