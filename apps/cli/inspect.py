@@ -197,7 +197,7 @@ def _label(rule: Json) -> str:
 
 
 def _sentence(rule: Json) -> str:
-    return f"{rule['text']}" + ("" if rule["planned"] else f" `{rule['raw']}`")
+    return str(rule["text"]) + ("" if rule["planned"] else f" `{rule['raw']}`")
 
 
 def _packets(rule: Json) -> str:
@@ -235,14 +235,13 @@ def _tell_proof(proof: Json) -> None:
         print(f"Failed: {counted(len(faults), 'fault')} among {read}{rest}.")
         return
     deaths = f" and {counted(proof['dead_nodes'], 'dead node')}" if proof["dead_nodes"] else ""
+    gaps = [f"{name} ({some(links, 3)})" for name, links in proof["unprotected"].items()]
+    but = f",\nexcept where the plan says that they are unprotected: {some(gaps)}" if gaps else ""
     print(
         f"Verified: {read} deliver {counted(proof['services'], 'connection')} both ways under "
-        f"each of {counted(proof['cuts'], 'cut')}{deaths}.\n"
+        f"each of {counted(proof['cuts'], 'cut')}{deaths}{but}.\n"
         f"No frame loops or goes astray under any of {counted(proof['pairs'], 'pair')} of cuts."
     )
-    if gaps := proof["unprotected"]:
-        listed = some(f"{name} on {some(links, 3)}" for name, links in gaps.items())
-        print(f"Not proved, as the plan leaves them unprotected: {listed}.")
     if proof["cut"]:
         print(f"Cut now: {some(proof['cut'])}. The proof starts from a network with no cut.")
 

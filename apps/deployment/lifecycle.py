@@ -111,7 +111,8 @@ def _spawn(member: Member) -> None:
     argv = [sys.executable, "-P", "-m", "apps.services", command, str(home.config)]
     if isinstance(member, Page):
         argv[3:] = "apps.page", str(home.folder.parent)
-        home.folder.mkdir(mode=0o700, exist_ok=True)
+        with suppress(OSError):  # Writing the token then tells what is wrong.
+            home.folder.mkdir(mode=0o700)
         if not home.token.exists():
             write_private(home.token, new_token())
     processes.spawn(argv, record=home.process, log=home.log, cwd=home.folder)

@@ -39,6 +39,7 @@ export function realPicture({ model, light, selected, picked, show }) {
 export function parentPicture({ model, light, selected, show }) {
   const { gates, trunks, mesh } = model.parent;
   const service = serviceIn(selected);
+  const inUse = (path) => (light.state(path) === "restored" ? path.standIn : path);
   const named = new Map([...gates, ...endsOf(service).map((end) => [end, end.name])]);
   return {
     nodes: [...named].map(([node, name]) => ({ node, name, title: name })),
@@ -53,7 +54,7 @@ export function parentPicture({ model, light, selected, show }) {
     mesh,
     local: [],
     global: show.global ? model.cycles.filter((cycle) => !cycle.domain) : [],
-    route: service ? carriersOf(service).flatMap((path) => looseRoute(path, trunks)) : [],
+    route: service ? carriersOf(service).flatMap((path) => looseRoute(inUse(path), trunks)) : [],
     detours: [],
     marked: new Set(endsOf(service)),
     show,

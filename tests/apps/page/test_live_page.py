@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 from selenium.webdriver import Keys
 
+from controller.hierarchy.messages import Request
 from tests.live import http, is_running, running, until
 
 pytestmark = pytest.mark.testbed
@@ -62,18 +63,22 @@ def test_connect_cut_see_the_detour_and_the_rules(lab, page):
 
 
 def test_it_follows_the_command_line(lab, page):
-    lab.run("connect", "B1", "B2")
-    page.until(lambda: "B1 to B2" in page.text("#lightpaths"))
-    lab.run("cut", "B1", "B2")
-    page.until(lambda: page.detours() == {"B4-B1", "B3-B4", "B2-B3"})
+    lab.run("connect", "A1", "A2")
+    page.until(lambda: "A1 to A2" in page.text("#lightpaths"))
+    lab.run("cut", "A1", "A2")
+    page.until(lambda: page.detours() == {"A4-A1", "A3-A4", "A2-A3"})
+    lab.operator.cut(["A4-A1"])
+    page.until(lambda: "restored" in page.text("#lightpaths"))
+    assert page.detours() == {"A1-A3", "A2-A3"}
     lab.operator.repair()
-    lab.operator.cut(["B1-B2"], silent=True)
+    page.until(lambda: "working" in page.text("#lightpaths"))
+    lab.operator.cut(["A1-A2"], silent=True)
     page.until(lambda: "down" in page.text("#lightpaths"))
     assert page.errors() == []
 
 
 def test_a_lost_lightpath_and_a_refusal_are_told_in_words(lab, page):
-    lab.run("connect", "B1", "B2")
+    lab.operator.connect(Request("B1", "B2"))
     lab.operator.cut(["B2-B3"])
     page.press("link", "B1-B2")
     page.told("1 down")
