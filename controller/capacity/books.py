@@ -8,6 +8,7 @@ from controller.capacity.ledger import Ledger, Stuck
 from controller.capacity.pool import EVERYTHING, LABELS, Lane, Pool, Risks, link_risk, node_risk
 from controller.capacity.rings import Rings, RingsRecord, Slot
 from controller.cycles.cycle import Cycle
+from controller.errors import Reason
 from controller.network.graph import Graph, Path
 
 
@@ -112,7 +113,7 @@ class Books:
 
         So a scheme that yields its protections one by one sees what the earlier ones took.
         """
-        booking = Booking(path)
+        booking = Booking(path, [], [], [])
         try:
             for link in path.links:
                 booking.wavelengths.append(self.ledger.take_working(link, wavelength))
@@ -129,8 +130,8 @@ class Books:
 
     def cancel(self, booking: Booking) -> None:
         """Give everything back. Spare that others no longer need goes at the next `tidy`."""
-        for link, wavelength in zip(booking.path.links, booking.wavelengths, strict=False):
-            self.ledger.give_back(link, wavelength)
+        for at, wavelength in enumerate(booking.wavelengths):
+            self.ledger.give_back(booking.path.links[at], wavelength)
         for slot in booking.slots:
             self.rings[slot.cycle].leave(slot)
         for standby in booking.standbys:
@@ -144,6 +145,8 @@ class Books:
     def tidy(self) -> None:
         """Shrink the spare, by moving detours into the gaps that others left."""
         for rings in self.rings.values():
+            if not (rings.may_shrink or self.mixes_cycles):
+                continue
             while self._shed_slots(rings) and self._shed_lanes(rings):
                 for slot, position in rings.moves():
                     rings.move(slot, position)
@@ -174,11 +177,10 @@ class Books:
 
     def _slot(self, owner: str, protection: OnCycle) -> Slot:
         rings = self.rings_of(protection.cycle)
-        try:
-            if not rings.has_slot(protection.link):
-                self.grow(rings)
-        except Stuck as stuck:
-            raise Stuck(stuck.reason, protection.link) from None
+        if not rings.has_slot(protection.link):
+            if not rings.can_grow():
+                raise Stuck(Reason.SPARE, protection.link)
+            self.grow(rings)
         return rings.take(owner, protection.link)
 
     def _standby(self, owner: str, working: Path, backup: Backup) -> Standby:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from math import inf
 
 from controller.errors import Reason
@@ -21,6 +22,8 @@ class Fibre:
 
     size: int
     free: int
+    #: What it costs a working path, by the number of free wavelengths.
+    costs: tuple[float, ...]
     spare: int = 0
 
     @property
@@ -31,6 +34,11 @@ class Fibre:
 def link_cost(size: int, free: int) -> float:
     """(W + 1 - f) / W, by Guo et al.: the emptier a link, the cheaper."""
     return (size + 1 - free) / size if free else inf
+
+
+@cache
+def _costs(size: int, *, dark: bool = False) -> tuple[float, ...]:
+    return tuple(inf if dark else link_cost(size, free) for free in range(size + 1))
 
 
 def lowest(mask: int) -> int:
@@ -49,7 +57,7 @@ class Ledger:
     """Working channels fill a link from its first wavelength, and spare ones from its last."""
 
     def __init__(self, sizes: Mapping[str, int]) -> None:
-        self.fibres = {link: Fibre(size, (2 << size) - 2) for link, size in sizes.items()}
+        self.fibres = {link: Fibre(w, (2 << w) - 2, _costs(w)) for link, w in sizes.items()}
         #: What each link costs a new working path. Read it; copy it to change it.
         self.costs = {link: link_cost(size, size) for link, size in sizes.items()}
         #: The links that are cut now.
@@ -63,7 +71,7 @@ class Ledger:
             raise Stuck(Reason.WORKING, link)
         bit = free & -free
         fibre.free ^= bit
-        self._price(link, fibre)
+        self.costs[link] = fibre.costs[fibre.free.bit_count()]
         return bit.bit_length() - 1
 
     def take_spare(self, link: str, wavelength: int = 0) -> int:
@@ -74,23 +82,22 @@ class Ledger:
         wavelength = wavelength or highest(fibre.free)
         fibre.free &= ~(1 << wavelength)
         fibre.spare |= 1 << wavelength
-        self._price(link, fibre)
+        self.costs[link] = fibre.costs[fibre.free.bit_count()]
         return wavelength
 
     def give_back(self, link: str, wavelength: int) -> None:
         fibre = self.fibres[link]
         fibre.free |= 1 << wavelength
         fibre.spare &= ~fibre.free
-        self._price(link, fibre)
+        self.costs[link] = fibre.costs[fibre.free.bit_count()]
 
     def darken(self, links: Iterable[str]) -> None:
         """Say which links are cut now. New working paths avoid them."""
         before, self.dark = self.dark, frozenset(links).intersection(self.fibres)
         for link in before ^ self.dark:
-            self._price(link, self.fibres[link])
+            fibre = self.fibres[link]
+            fibre.costs = _costs(fibre.size, dark=link in self.dark)
+            self.costs[link] = fibre.costs[fibre.free.bit_count()]
 
     def spare(self) -> dict[str, list[int]]:
         return {link: wavelengths_in(f.spare) for link, f in self.fibres.items() if f.spare}
-
-    def _price(self, link: str, fibre: Fibre) -> None:
-        self.costs[link] = link_cost(fibre.size, 0 if link in self.dark else fibre.free.bit_count())

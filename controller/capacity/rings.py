@@ -84,12 +84,10 @@ class Rings:
         self.may_shrink = True
 
     def take(self, owner: str, link: str) -> Slot:
-        """The link's first empty slot, on a new ring if need be."""
+        """The link's first empty slot. It must have one."""
         if 2 * self._number[link] + 2 > LABELS:
             raise Stuck(Reason.LABELS, link)
-        if not self.has_slot(link):
-            self.grow()
-        self.seat(slot := Slot(owner, self.name, link, 0))
+        self.adopt(slot := Slot(owner, self.name, link, lowest(~self._taken[link])))
         return slot
 
     def seat(self, slot: Slot) -> None:
@@ -102,9 +100,10 @@ class Rings:
         self._slots[slot.link, slot.position] = slot
 
     def leave(self, slot: Slot) -> None:
-        self._taken[slot.link] ^= 1 << slot.position
-        del self._slots[slot.link, slot.position]
-        if self._taken[slot.link].bit_count() <= self._before_last(slot.link):
+        link = slot.link
+        self._taken[link] ^= 1 << slot.position
+        del self._slots[link, slot.position]
+        if self._taken[link].bit_count() == self.sides[link] * (len(self.copies) - 1):
             self.may_shrink = True
 
     def place(self, link: str, position: int) -> tuple[int, int, int]:
@@ -133,11 +132,10 @@ class Rings:
 
     def moves(self) -> Iterator[tuple[Slot, int]]:
         """Each slot of a surplus last ring, and where it fits. Move it before taking the next."""
+        last, taken = len(self.copies) - 1, self._taken
         for link, sides in self.sides.items():
-            first = self._before_last(link)
-            for position in range(first, first + sides):
-                if slot := self._slots.get((link, position)):
-                    yield slot, lowest(~self._taken[link])
+            while beyond := taken[link] >> sides * last:
+                yield self._slots[link, sides * last + lowest(beyond)], lowest(~taken[link])
 
     def move(self, slot: Slot, position: int) -> None:
         self.leave(slot)
@@ -153,6 +151,3 @@ class Rings:
             return None
         cycle = self.cycle
         return RingsRecord(cycle.nodes, cycle.links, self.sides, tuple(self.copies))
-
-    def _before_last(self, link: str) -> int:
-        return self.sides[link] * (len(self.copies) - 1)

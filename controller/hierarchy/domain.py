@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from math import inf
+from typing import Any
 
 from controller.capacity.books import Books
 from controller.capacity.rings import RingsRecord
@@ -64,6 +66,7 @@ class Domain:
         self._reserved: dict[str, Holding] = {}
         self._overdue: set[str] = set()
         self._counters = Counters()
+        self._client_end = cache(lambda node: End(self._own(node)))
 
     # For the parent: see messages.Child.
 
@@ -163,15 +166,23 @@ class Domain:
         for segment in self.services() if request.key else ():
             if segment.request and same_as_before(request, segment.request):
                 return segment.order.lightpath
-        source, target = self._own(request.source), self._own(request.target)
-        if self.veil.zone_of[source] != self.veil.zone_of[target]:
+        order = self._order_for(f"{self.name}-{self._counters.serial + 1}", request)
+        if self.veil.zone_of[order.entry.node] != self.veil.zone_of[order.exit.node]:
             raise Blocked(Reason.NO_ROUTE, "it needs other domains, so ask the parent")
-        name = f"{self.name}-{self._counters.serial + 1}"
-        self._set_up(self._order_for(name, request), request)
-        return name
+        self._fill_own(order, request)
+        self._counters.serial += 1
+        try:
+            self._commit([order.key])
+        except Unreachable as error:
+            self._drop([order.key])
+            raise Blocked(Reason.UNREACHABLE, str(error)) from None
+        return order.lightpath
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath that lies wholly in this domain, whoever set it up."""
+        if isinstance(own := self.held.get(f"own {name}"), Stretch) and not own.order.carrier:
+            self._drop([own.order.key])
+            return
         segments = [segment for segment in self.services() if segment.order.lightpath == name]
         if not segments:
             raise unknown("lightpath", name, (s.order.lightpath for s in self.services()))
@@ -305,8 +316,8 @@ class Domain:
         return fill(self.scheme, order)
 
     def _order_for(self, name: str, request: Request) -> SegmentOrder:
-        ends = End(self._own(request.source)), End(self._own(request.target))
-        return SegmentOrder(f"own {name}", name, *ends, vlan=request.vlan)
+        entry, exit = self._client_end(request.source), self._client_end(request.target)
+        return SegmentOrder(f"own {name}", name, entry, exit, Cover.OWN, None, request.vlan)
 
     def _awaiting_commit(self) -> list[str]:
         """The parent's reservations."""
@@ -326,15 +337,6 @@ class Domain:
             if isinstance(holding, Stretch):
                 holding.own, holding.request = True, request
 
-    def _set_up(self, order: SegmentOrder, request: Request) -> None:
-        self._fill_own(order, request)
-        self._counters.serial += 1
-        try:
-            self._commit([order.key])
-        except Unreachable as error:
-            self._drop([order.key])
-            raise Blocked(Reason.UNREACHABLE, str(error)) from None
-
     def _commit(self, keys: Iterable[str]) -> None:
         for key in keys:
             self.held[key] = self._reserved.pop(key)
@@ -350,24 +352,27 @@ class Domain:
                 if stand_in := self.held.pop(f"stand-in {key}", None):
                     self._cancel(stand_in)
                     self.books.changed.add(stand_in.order.key)
-        with suppress(Unreachable):  # A switch that is away is put right when it comes back.
-            self._flush()
+        self._flush_anyhow()
         self.books.tidy()
         if self.books.changed:
-            with suppress(Unreachable):
-                self._flush()
+            self._flush_anyhow()
+
+    def _flush_anyhow(self) -> None:
+        """A switch that is away is put right when it comes back."""
+        try:
+            self._flush()
+        except Unreachable:
+            return
 
     def _retap(self, retaps: Iterable[Retap]) -> None:
         for key, trunk, taps in retaps:
             if isinstance(segment := self.held.get(key), Segment):
                 link, before = self.veil.link(trunk), segment.order
-                entry, exit = (
-                    replace(end, taps=taps) if end.hop and end.hop.link == link else end
-                    for end in (before.entry, before.exit)
-                )
-                segment.order = replace(before, entry=entry, exit=exit)
-                if segment.order != before:
-                    self.books.changed.add(key)
+                for side, end in (("entry", before.entry), ("exit", before.exit)):
+                    if end.hop and end.hop.link == link and end.taps != taps:
+                        moved: dict[str, Any] = {side: End(end.node, end.hop, taps)}
+                        segment.order = replace(before, **moved)
+                        self.books.changed.add(key)
 
     def _flush(self) -> None:
         changed = self.books.changed

@@ -6,6 +6,7 @@ ring, not to a lightpath, so a set-up that finds an empty slot troubles no domai
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from controller.capacity.ledger import Stuck
@@ -74,13 +75,16 @@ class GlobalCycle:
             for number, run in enumerate(self._runs)
             for at, gate in enumerate(run.gates)
         }
-        self._ways: dict[tuple[str, int], Path] = {}
+        self.way = cache(self._way)
+        self.tap = cache(self._tap)
         self._onward = dict(zip(cycle.nodes, cycle.links, strict=True))
         self.domains = tuple(dict.fromkeys(run.domain for run in self._runs))
 
     def take(self, owner: str, trunk: str) -> Slot:
         if self._block is None:
             raise Stuck(Reason.LABELS, trunk)
+        if not self.rings.has_slot(trunk):
+            self.rings.grow()
         return self.rings.take(owner, trunk)
 
     def rides(self, ring: int) -> list[tuple[str, str]]:
@@ -95,13 +99,11 @@ class GlobalCycle:
             key, risks = self._key(ring, number), (self.risk,)
             yield domain, RideOrder(key, tuple(gates), first, last, risks, self._block, number == 0)
 
-    def way(self, trunk: str, side: int) -> Path:
-        if (trunk, side) not in self._ways:
-            graph = self._topology.gates
-            self._ways[trunk, side] = self.rings.way(trunk, side, graph, graph.ends[trunk][0])
-        return self._ways[trunk, side]
+    def _way(self, trunk: str, side: int) -> Path:
+        graph = self._topology.gates
+        return self.rings.way(trunk, side, graph, graph.ends[trunk][0])
 
-    def tap(self, trunk: str, position: int, gate: str) -> Tap:
+    def _tap(self, trunk: str, position: int, gate: str) -> Tap:
         """Where the detour of a slot gets on and off its ring, at one end of the trunk."""
         ring, side, label = self.rings.place(trunk, position)
         way, (run, at) = self.way(trunk, side), self._where[gate]

@@ -38,6 +38,14 @@ class Path(NamedTuple):
         return Path(tuple(nodes), tuple(links))
 
 
+class Numbered(NamedTuple):
+    """A graph with its nodes numbered in order of name, so that a search can work on lists."""
+
+    names: list[str]
+    numbers: dict[str, int]
+    around: list[list[tuple[str, int]]]
+
+
 class Graph:
     """Nodes, and links that each join two different ones. Never changed once made."""
 
@@ -84,6 +92,13 @@ class Graph:
                         part.append(other)
             parts.append(part)
         return parts
+
+    @cached_property
+    def numbered(self) -> Numbered:
+        names = sorted(self.around)
+        numbers = {name: number for number, name in enumerate(names)}
+        around = [[(link, numbers[other]) for link, other in self.around[n]] for n in names]
+        return Numbered(names, numbers, around)
 
     @cached_property
     def bridges(self) -> frozenset[str]:

@@ -17,42 +17,54 @@ def length(path: Path, costs: Costs) -> float:
     return sum(costs[link] for link in path.links)
 
 
-def _dijkstra(
-    graph: Graph, costs: Costs, source: str, target: str | None, below: float = inf
-) -> tuple[dict[str, float], dict[str, tuple[str, str]]]:
-    best, came = {source: 0.0}, {}
-    queue, around = [(0.0, source)], graph.around
+def distances(graph: Graph, costs: Costs, source: str, below: float = inf) -> dict[str, float]:
+    """The cost of reaching each node that can be reached, the nearest first (Dijkstra)."""
+    names, numbers, around = graph.numbered
+    best, found, queue = [below] * len(names), {}, [(0.0, numbers[source])]
+    best[numbers[source]] = 0.0
     while queue:
         cost, node = heappop(queue)
-        if node == target:
-            break
         if cost > best[node]:
             continue
+        found[names[node]] = cost
         for link, other in around[node]:
-            further = cost + costs[link]
-            if further < best.get(other, below):
+            if (further := cost + costs[link]) < best[other]:
                 best[other] = further
-                came[other] = link, node
                 heappush(queue, (further, other))
-    return best, came
-
-
-def distances(graph: Graph, costs: Costs, source: str, below: float = inf) -> dict[str, float]:
-    """The cost of reaching each node that can be reached."""
-    return _dijkstra(graph, costs, source, None, below)[0]
+    return found
 
 
 def shortest(
     graph: Graph, costs: Costs, source: str, target: str, below: float = inf
 ) -> Path | None:
-    """The cheapest path, if there is one that costs less than `below`."""
-    best, came = _dijkstra(graph, costs, source, target, below)
-    if target not in best:
+    """The cheapest path, if there is one that costs less than `below`.
+
+    This is the simulator's inner loop. It stops a link early: once the cheapest link into the
+    target would not make a better path, nothing in the queue can.
+    """
+    names, numbers, around = graph.numbered
+    start, end, last = numbers[source], numbers[target], inf
+    for link, _ in around[end]:
+        if costs[link] < last:
+            last = costs[link]
+    best, came, queue = [below] * len(names), {}, [(0.0, start)]
+    best[start] = 0.0
+    while queue:
+        cost, node = heappop(queue)
+        if cost + last >= best[end]:
+            break
+        if cost > best[node]:
+            continue
+        for link, other in around[node]:
+            if (further := cost + costs[link]) < best[other]:
+                best[other], came[other] = further, (link, node)
+                heappush(queue, (further, other))
+    if end != start and end not in came:
         return None
     nodes, links = [target], []
-    while target != source:
-        link, target = came[target]
-        nodes.append(target)
+    while end != start:
+        link, end = came[end]
+        nodes.append(names[end])
         links.append(link)
     return Path(tuple(nodes[::-1]), tuple(links[::-1]))
 
