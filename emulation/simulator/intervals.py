@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import NamedTuple
 
 _Z = 1.959964
-_STUDENT = {1: 12.7062, 2: 4.3027, 3: 3.1824, 4: 2.7764}
+_STUDENT = dict(enumerate((12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646, 2.3060), 1))
 _FEWEST_BATCHES, _MOST_BATCHES = 4, 25
 #: A batch should last this many mean holding times, so that the next is nearly independent of it.
 BATCH_HOLDINGS = 5

@@ -48,8 +48,8 @@ def test_bursts_widen_the_interval_and_no_blocking_still_has_one():
 
 
 def test_students_t_agrees_with_the_tables():
-    found = [student(freedom) for freedom in (1, 4, 5, 9, 24, 1000)]
-    assert found == pytest.approx([12.706, 2.776, 2.571, 2.262, 2.064, 1.962], abs=2e-3)
+    found = [student(freedom) for freedom in (1, 4, 5, 8, 9, 24, 1000)]
+    assert found == pytest.approx([12.706, 2.776, 2.571, 2.306, 2.262, 2.064, 1.962], abs=1e-3)
 
 
 @pytest.mark.parametrize("scheme", [name for name in scheme_names() if name != "pcycle"])
