@@ -43,19 +43,21 @@ def _draw(chart: Chart) -> Figure:
     count = len(chart.panels)
     across = 2 if count == 4 else min(count, 3)
     down = ceil(count / across)
-    # Where every panel has the same series, one legend under them serves all.
+    # Where each panel's series are the first few of one list, one legend under them serves all.
     names = list(dict.fromkeys(name for panel in chart.panels for name in panel.series))
-    shared = all(list(panel.series) == names for panel in chart.panels)
+    shared = all(list(panel.series) == names[: len(panel.series)] for panel in chart.panels)
     width = max(_WIDE * across, 6)
     columns = max(1, min(len(names), int(width * 12 / (max(map(len, names), default=0) + 8))))
     legend = 0.2 * ceil(len(names) / columns) if shared else 0
     figure = Figure(figsize=(width, _HIGH * down + 0.5 + legend), layout="constrained")
     figure.suptitle("\n".join(filter(None, [fill(chart.title, int(width * 12)), chart.note])))
+    handles: list[Any] = []
     for at, panel in enumerate(chart.panels, 1):
         axes = figure.add_subplot(down, across, at)
-        handles = _panel(axes, panel)
+        handles = max(handles, own := _panel(axes, panel), key=len)
         if any(panel.series) and not shared:
-            axes.legend(handles, list(panel.series), fontsize=8, frameon=False)
+            axes.margins(y=0.1 + 0.07 * len(own))
+            axes.legend(own, list(panel.series), fontsize=8, frameon=False)
     if shared and any(names):
         figure.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False)
     return figure
@@ -78,10 +80,11 @@ def _curves(axes: Axes, panel: Panel) -> list[Any]:
             "color": _COLOURS[at % len(_COLOURS)],
             "marker": _MARKERS[at % len(_MARKERS)],
             "linestyle": _DASHES[at % len(_DASHES)],
+            # Hollow and of different sizes, so that curves which coincide all show.
+            "markerfacecolor": "none",
+            "markersize": 7.5 - 4 * at / max(len(panel.series) - 1, 1),
         }
-        handles.append(
-            axes.errorbar(sorted(series), means, errors, markersize=4, capsize=2, lw=1.2, **style)
-        )
+        handles.append(axes.errorbar(sorted(series), means, errors, capsize=2, lw=1.2, **style))
     return handles
 
 
@@ -102,7 +105,6 @@ def _bars(axes: Axes, panel: Panel, places: Sequence[str]) -> list[Any]:
     labels = [fill(place, 28) for place in places]
     axes.set_xticks(range(len(places)), labels, **(slant if crowded else {}))
     axes.set_xlim(-0.6, len(places) - 0.4)
-    axes.set_ylim(bottom=0)
     return handles
 
 

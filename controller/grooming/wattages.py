@@ -68,7 +68,9 @@ def read_wattages(path: Path, warn: Callable[[str], None]) -> Wattages:
 
 
 def _number(name: str, value: object) -> float:
+    from controller.network.readers.values import shown
+
     try:
         return float(value if isinstance(value, str) else "")
     except ValueError:
-        raise BadInput(f"{name} is {value!r}; write a number such as 12.5") from None
+        raise BadInput(f"{name} is {shown(value)}; write a number such as 12.5") from None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from math import sqrt
-from statistics import fmean, stdev
+from statistics import covariance, fmean, stdev, variance
 from typing import NamedTuple
 
 _Z = 1.959964
@@ -39,6 +39,18 @@ def over_seeds(values: Sequence[float]) -> Estimate:
     mean, count = fmean(values), len(values)
     half = student(count - 1) * stdev(values) / sqrt(count) if count > 1 else 0
     return Estimate(mean, mean - half, mean + half)
+
+
+def fieller(above: Sequence[float], below: Sequence[float]) -> Estimate | None:
+    """The ratio of the means of paired runs. None where the one below may be 0."""
+    if (count := len(below)) < 2:
+        return None
+    top, bottom, spread = fmean(above), fmean(below), student(count - 1) ** 2 / count
+    if (a := bottom**2 - spread * variance(below)) <= 0:
+        return None
+    b, c = top * bottom - spread * covariance(above, below), top**2 - spread * variance(above)
+    half = sqrt(max(b * b - a * c, 0))
+    return Estimate(top / bottom, (b - half) / a, (b + half) / a)
 
 
 def wilson(share: float, trials: float, quantile: float = _Z) -> Estimate:

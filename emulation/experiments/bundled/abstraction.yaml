@@ -7,5 +7,5 @@ schemes: [none, msp, mhcp]
 flat: [false, true]
 loads: [40, 70, 100]
 requests: 2000
-seeds: 3
+seeds: 5
 plots: [blocking, redundancy, path_hops]

@@ -9,4 +9,4 @@ updates: [change, "threshold:0.3", "threshold:1", "period:0.1", "period:1", "per
 requests: 5000
 seeds: 5
 x: updates
-plots: [blocking, offers, messages]
+plots: [blocking, path_hops, offers, messages]

@@ -8,6 +8,7 @@ from emulation.experiments.papers.bench import Bench, where
 from emulation.experiments.papers.verdicts import (
     Finding,
     Verdict,
+    change,
     everywhere,
     percent,
     saving,
@@ -27,7 +28,7 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
     ratios, watts = ([saving(*pair, name) for pair in pairs] for name in ("power_ratio", "watts"))
     lower = everywhere(
         "The power ratio is below MDG's",
-        f"{span(ratios)} of the ratio, and {span(watts)} of the watts",
+        f"the ratio is {span(ratios)}; watts are {span(watts)}",
         (each.low > 0 for each in ratios),
         "the ratio is clearly lower",
         "pairs of α and load",
@@ -82,8 +83,8 @@ def _aim(network: str, groups: Sequence[Group]) -> Finding:
     if all(fair) and min(watts).mean >= _AIM:
         verdict = Verdict.HOLDS
     told = (
-        f"at {one.settings['load']} Erlang saves {percent(saved)} of MDG's watts and "
-        f"{percent(against_paper)} of the paper's cost's, and blocks {_blocking(one)} "
+        f"at {one.settings['load']} Erlang watts are {change(saved)} than MDG's and "
+        f"{change(against_paper)} than with the paper's cost, and it blocks {_blocking(one)} "
         f"against MDG's {_blocking(other)}"
         for one, other, saved, against_paper in zip(ours, mdg, watts, paper, strict=True)
     )

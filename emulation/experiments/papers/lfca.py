@@ -76,6 +76,7 @@ def _findings(hauls: Mapping[str, Mapping[str, _Haul]], nodes: Sequence[str]) ->
     counts, means = [haul.cycles for haul in ours], [haul.mean_efficiency for haul in ours]
     _, their_counts, their_means = zip(*_PUBLISHED.values(), strict=True)
     totals = [haul.cycles for haul in every.values() if haul.cycles] or [0]
+    shortfall = max(1 - hauls["LFCA"][n].best_efficiency / every[n].best_efficiency for n in nodes)
 
     def finds_extremes(method: str) -> list[bool]:
         pairs = ((hauls[method][node], every[node]) for node in nodes)
@@ -107,7 +108,8 @@ def _findings(hauls: Mapping[str, Mapping[str, _Haul]], nodes: Sequence[str]) ->
         ),
         everywhere(
             "Our check: LFCA's candidates hold the shortest and the most efficient cycle",
-            f"WDCS's do at {sum(finds_extremes('WDCS'))} nodes",
+            f"the best efficiency is at most {shortfall:.1%} below enumeration's, and WDCS's "
+            f"candidates hold both at {sum(finds_extremes('WDCS'))} of the nodes",
             finds_extremes("LFCA"),
             "both equal enumeration's",
             "nodes",

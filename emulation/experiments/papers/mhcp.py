@@ -5,6 +5,11 @@ from emulation.experiments.papers.bench import Bench, where
 from emulation.experiments.papers.verdicts import Finding, savings, up_to
 
 _CLAIMED = {"redundancy": 0.7, "blocking": 0.4}
+_VARIANTS = {
+    "as published": {"gateways": "random"},
+    "with our choice of borders": {"gateways": "best"},
+    "with that and exact spare": {"reserve": "exact"},
+}
 
 
 def study(bench: Bench) -> tuple[list[Finding], Chart]:
@@ -12,12 +17,12 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
     baseline = where(groups, scheme="msp")
     findings = [
         up_to(
-            f"{figure.capitalize()} is up to {claimed:.0%} lower than MSP's ({gateways} gateways)",
+            f"{figure.capitalize()} is up to {claimed:.0%} lower than MSP's, {variant}",
             claimed,
-            savings(where(groups, gateways=gateways), baseline, figure),
+            savings(where(groups, **settings), baseline, figure),
         )
         for figure, claimed in _CLAIMED.items()
-        for gateways in ("random", "best")
+        for variant, settings in _VARIANTS.items()
     ]
     drawn = [panel for figure in _CLAIMED for panel in panels(groups, "requests", figure)]
     return findings, Chart("MHCP against MSP, 4 wavelengths", drawn, bars_note(groups))

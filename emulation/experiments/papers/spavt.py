@@ -2,7 +2,7 @@
 
 from emulation.experiments.charts import Chart, bars_note, panels
 from emulation.experiments.papers.bench import Bench, where
-from emulation.experiments.papers.verdicts import Finding, everywhere, savings, span
+from emulation.experiments.papers.verdicts import Finding, everywhere, percent, savings, span
 
 
 def study(bench: Bench) -> tuple[list[Finding], Chart]:
@@ -21,7 +21,7 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
         ),
         everywhere(
             "Nearly no blocking at 7,000 µs",
-            span(loose, "blocks"),
+            f"at best {percent(min(loose))}, at worst {percent(max(loose))}",
             (each.mean < 0.01 for each in loose),
             "blocking is under 1%",
             "points",

@@ -1,4 +1,4 @@
-"""From figures to verdicts, by rules that are fixed beforehand."""
+"""From figures to verdicts."""
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from emulation.experiments.figures import Group, Row
-from emulation.simulator.intervals import Estimate, over_seeds
+from emulation.simulator.intervals import Estimate, fieller, over_seeds
 
 
 class Verdict(StrEnum):
@@ -26,11 +26,15 @@ class Finding(NamedTuple):
 
 
 def saving(ours: Group, baseline: Group, figure: str) -> Estimate:
-    """By what share ours is lower. A seed gives both the same requests, so runs are paired."""
-    theirs = baseline.values(figure)
-    gaps = over_seeds([b - a for a, b in zip(ours.values(figure), theirs, strict=True)])
-    scale = fmean(theirs) or fmean(ours.values(figure)) or 1
-    return Estimate(*(value / scale for value in gaps))
+    """By what share ours is lower. A seed gives both the same requests, so runs are paired.
+
+    Where the baseline may be 0 a share has no bounds, and the interval is the difference's, scaled.
+    """
+    mine, theirs = ours.values(figure), baseline.values(figure)
+    gaps = [b - a for a, b in zip(mine, theirs, strict=True)]
+    scale = fmean(theirs) or fmean(mine) or 1
+    mean, low, high = fieller(gaps, theirs) or (value / scale for value in over_seeds(gaps))
+    return Estimate(mean, low, min(high, 1))
 
 
 def savings(ours: Sequence[Group], baselines: Sequence[Group], figure: str) -> list[Estimate]:
@@ -49,22 +53,32 @@ def everywhere(claim: str, ours: str, passes: Iterable[bool], test: str, points:
 
 def up_to(claim: str, claimed: float, found: Sequence[Estimate]) -> Finding:
     """For a claim of `up to so much lower`."""
-    real = [each for each in found if each.low > 0]
-    verdict = Verdict.IN_PART if real else Verdict.FAILS
-    if any(each.mean >= claimed for each in real):
+    lower, higher = [e for e in found if e.low > 0], [e for e in found if e.high < 0]
+    verdict = Verdict.IN_PART if lower else Verdict.FAILS
+    if any(each.mean >= claimed for each in lower) and not higher:
         verdict = Verdict.HOLDS
     rule = (
-        f"Holds if some point saves {claimed:.0%} and its interval lies above 0; "
-        "in part if a smaller saving's does."
+        f"Holds if some point is clearly lower, by {claimed:.0%} or more, and none is clearly "
+        "higher; in part if some point is clearly lower."
     )
-    ours = f"{span(found)}; clearly lower at {len(real)} of {len(found)} points"
-    return Finding(claim, ours, verdict, rule)
+    counts = f"clearly lower at {len(lower)} and higher at {len(higher)} of {len(found)} points"
+    return Finding(claim, f"{span(found)}; {counts}", verdict, rule)
 
 
-def percent(estimate: Estimate) -> str:
-    return f"{estimate.mean:.1%} ± {(estimate.high - estimate.mean) * 100:.1f}"
+def percent(share: Estimate) -> str:
+    return f"{share.mean:.1%} ({share.low * 100:z.1f} to {share.high * 100:z.1f})"
 
 
-def span(found: Sequence[Estimate], verb: str = "saves") -> str:
-    least, most = percent(min(found)), percent(max(found))
-    return f"{verb} {least}" + (f" to {most}" if most != least else "")
+def change(saved: Estimate) -> str:
+    """Such as `12.0% (9.5 to 14.5) lower`."""
+    mean, low, high = saved
+    return (
+        f"{percent(saved)} lower"
+        if mean >= 0
+        else f"{percent(Estimate(-mean, -high, -low))} higher"
+    )
+
+
+def span(saved: Sequence[Estimate]) -> str:
+    best, worst = change(max(saved)), change(min(saved))
+    return best if best == worst else f"at best {best}, at worst {worst}"

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import socket
 
 import pytest
 
@@ -77,14 +76,6 @@ def test_sweep_prints_the_rows_that_it_writes(tmp_path):
     record = json.loads((out / "record.json").read_text())
     assert (record["seeds"], record["experiment"], len(rows)) == ([5, 6], text, 8)
     assert_drawn(out, "blocking", "redundancy")
-
-
-def test_sweep_says_when_no_scheduler_answers(tmp_path):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        done = halo("sweep", "staleness", "--out", tmp_path, "--scheduler", address, status=1)
-    assert "no Dask scheduler answers" in done.stderr
 
 
 def test_compare_has_every_scheme_as_the_planner_plans_it(tmp_path):

@@ -154,6 +154,7 @@ def test_the_printed_wattages_can_be_edited_and_given_back(tmp_path):
         ("amplifier: -1", "line 2: amplifier must be 0 or more"),
         ("amplifer: 1", "line 2: .*did you mean 'amplifier'"),
         ("amplifier: 1,500", "line 2: .*write a number"),
+        ("amplifier:", "line 2: amplifier is nothing; write a number"),
         ("span_km: 0", "line 2: span_km must be more than 0"),
     ],
 )

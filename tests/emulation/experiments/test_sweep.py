@@ -2,6 +2,7 @@
 
 import csv
 import os
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -10,6 +11,7 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+from controller.errors import Unreachable
 from controller.network.load import load_network
 from controller.schemes.options import Options
 from emulation.experiments import runs
@@ -98,6 +100,13 @@ def test_a_separate_scheduler_gives_the_same_rows_with_a_worker_killed(tmp_path,
 
         assert swept(tmp_path, step=kill_one_half_way, scheduler=address).rows == expected.rows
         assert workers[0].wait(10) == -9
+
+
+def test_it_says_when_no_scheduler_answers(tmp_path, monkeypatch):
+    monkeypatch.setattr("emulation.experiments.cluster._CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed, pytest.raises(Unreachable, match="no Dask scheduler answers"):
+        closed.bind(("127.0.0.1", 0))
+        swept(tmp_path, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
 def test_it_resumes_after_an_interruption(tmp_path, expected):

@@ -1,15 +1,36 @@
 """The rules that turn figures into verdicts."""
 
+from random import Random
+
 import pytest
 
 from emulation.experiments.figures import Group
-from emulation.experiments.papers.verdicts import Verdict, everywhere, saving, up_to
+from emulation.experiments.papers.verdicts import Verdict, everywhere, saving, span, up_to
 from emulation.simulator.intervals import Estimate
 
 
 def test_a_saving_is_paired_by_seed():
     ours, theirs = (Group({}, [{"spare": v} for v in vs]) for vs in ([9, 99, 189], [10, 100, 190]))
-    assert saving(ours, theirs, "spare") == pytest.approx((0.01, 0.01, 0.01))
+    mean, low, high = saving(ours, theirs, "spare")
+    assert 0 < low <= mean == pytest.approx(0.01) and mean <= high
+
+
+def test_a_savings_interval_covers_the_truth_95_times_in_100():
+    dice, covered = Random(1), 0
+    for _ in range(1000):
+        common = [dice.gauss(0, 10) for _ in range(5)]
+        ours, theirs = (
+            Group({}, [{"spare": mean + each + dice.gauss(0, 5)} for each in common])
+            for mean in (20, 100)
+        )
+        _, low, high = saving(ours, theirs, "spare")
+        covered += low <= 0.8 <= high
+    assert 930 <= covered <= 970
+
+
+def test_a_change_is_told_in_its_own_direction():
+    told = span([Estimate(0.2, 0.1, 0.3), Estimate(-0.5, -1.2, 0.1)])
+    assert told == "at best 20.0% (10.0 to 30.0) lower, at worst 50.0% (-10.0 to 120.0) higher"
 
 
 @pytest.mark.parametrize(
@@ -22,6 +43,11 @@ def test_a_saving_is_paired_by_seed():
 )
 def test_up_to(found, verdict):
     assert up_to("claim", 0.4, [Estimate(-1, -2, 0), Estimate(*found)]).verdict is verdict
+
+
+def test_up_to_holds_only_in_part_beside_a_point_that_is_clearly_higher():
+    found = [Estimate(0.45, 0.3, 0.6), Estimate(-0.2, -0.3, -0.1)]
+    assert up_to("claim", 0.4, found).verdict is Verdict.IN_PART
 
 
 def test_everywhere():
