@@ -21,7 +21,7 @@ from controller.hierarchy.children import Children
 from controller.hierarchy.draft import Lightpath
 from controller.hierarchy.messages import Request
 from controller.hierarchy.parent import (
-    _TICKETS_PER_START,
+    TICKETS_PER_START,
     Atlas,
     Parent,
     ParentRecord,
@@ -167,7 +167,7 @@ class ParentService(Service):
         records = self.store.read()
         serials = next((r for r in records.values() if isinstance(r, Serials)), Serials())
         highest = max(self._tickets.values(), default=0)
-        serials.starts = max(serials.starts, highest // _TICKETS_PER_START)
+        serials.starts = max(serials.starts, highest // TICKETS_PER_START)
         parent = make_parent(Children(self._domains, _all_at_once), atlas, self.config.options)
         parent.store = self.store.write
         parent.resume(records | {"serials": serials})

@@ -26,7 +26,7 @@ from controller.schemes.base import Trunks
 from controller.schemes.options import Options
 
 #: Each start of the parent begins a new run of tickets, above any that an earlier one sent.
-_TICKETS_PER_START = 10**12
+TICKETS_PER_START = 10**12
 _ATLAS, _SERIALS = "atlas", "serials"
 
 
@@ -145,7 +145,7 @@ class Parent:
             self.backbone.adopt(lightpath)
             self._index(lightpath)
         self._serials.starts += 1
-        self.children.last_ticket = self._serials.starts * _TICKETS_PER_START
+        self.children.last_ticket = self._serials.starts * TICKETS_PER_START
         self._store({_ATLAS: self.atlas})
         for domain in self.children.by_name:
             self.children.unsettled[domain] = f"domain {domain} has not answered yet"

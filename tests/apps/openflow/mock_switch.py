@@ -5,12 +5,13 @@ import struct
 import threading
 from contextlib import suppress
 
-HELLO, FEATURES, FLOW_MOD, MULTIPART, BARRIER = 0, 5, 14, 18, 20
+HELLO, ECHO, FEATURES, FLOW_MOD, MULTIPART, BARRIER = 0, 2, 5, 14, 18, 20
+PORT_DESC, LIVE = b"\0\x0d", 4
 
 
 class MockSwitch:
-    def __init__(self, address, dpid, *, context=None, log=None):
-        """`log` gets (dpid, table) for each flow message."""
+    def __init__(self, address, dpid, *, context=None, log=None, ports=()):
+        """`log` gets (dpid, table) for each flow message. Its `ports` are live."""
         if isinstance(address, tuple):
             self.socket = socket.create_connection(address)
         else:
@@ -19,7 +20,7 @@ class MockSwitch:
         if context is not None:
             self.socket = context.wrap_socket(self.socket)
         self.dpid, self.log = dpid, [] if log is None else log
-        self.silent = False
+        self.ports, self.silent = ports, False
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -45,8 +46,10 @@ class MockSwitch:
         if kind == FEATURES:
             self._send(kind + 1, xid, struct.pack("!Q16x", self.dpid))
         elif kind == MULTIPART:
-            self._send(kind + 1, xid, body[:2] + bytes(6))
-        elif kind == BARRIER:
+            ports = self.ports if body[:2] == PORT_DESC else ()
+            listed = b"".join(struct.pack("!I32xI24x", port, LIVE) for port in ports)
+            self._send(kind + 1, xid, body[:2] + bytes(6) + listed)
+        elif kind in (ECHO, BARRIER):
             self._send(kind + 1, xid)
         elif kind == FLOW_MOD:
             self.log.append((self.dpid, body[16]))
