@@ -9,11 +9,14 @@ PACKAGES += $(shell $(PYTHON) -c 'import ensurepip' 2>/dev/null || echo python3-
 MISSING = $(strip $(foreach package,$(PACKAGES),$(if $(shell \
 	dpkg-query -W -f '$${db:Status-Status}' $(package) 2>/dev/null | grep -x installed),,$(package))))
 APT := $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120
+# As root, or the testbed's tests would skip; and so with no caches that the user could not remove.
+AS_ROOT := $(SUDO) env CI="$$CI" PYTHONDONTWRITEBYTECODE=$(if $(SUDO),1)
+PYTEST := $(BIN)/pytest $(if $(SUDO),-p no:cacheprovider)
 RYU_PIP := .venv/ryu-build/bin/pip install --quiet --disable-pip-version-check
 # That setuptools does not run on Python 3.12 or later.
 RYU := $(shell $(PYTHON) -c 'import sys; print(".venv/ryu" * (sys.version_info < (3, 12)))')
 
-.PHONY: setup packages demo lint test
+.PHONY: setup packages demo lint test census crashes soak bench
 .NOTPARALLEL:
 
 setup: packages .venv/installed
@@ -57,8 +60,26 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# As root, or the testbed's tests would skip; and so with no caches that the user could not remove.
 # Only the tests of the web page need a browser.
 test: PACKAGES += chromium chromium-driver
 test: setup $(RYU)
-	$(if $(SUDO),sudo env CI="$$CI" PYTHONDONTWRITEBYTECODE=1) $(BIN)/pytest $(if $(SUDO),-p no:cacheprovider)
+	$(AS_ROOT) $(PYTEST)
+
+# The long forms of three tests that `make test` samples.
+census: .venv/installed
+	HALO_TEST_STRIDE=1 $(PYTEST) tests/controller/planning/test_census.py
+
+crashes: .venv/installed
+	HALO_TEST_SCHEDULES=10000 $(PYTEST) --timeout=0 tests/controller/hierarchy/test_crashes.py
+
+soak: setup
+	$(AS_ROOT) HALO_SOAK_SECONDS=600 $(PYTEST) --timeout=0 tests/apps/live/test_soak.py
+
+# `make bench ONLY="outage set-up"` runs some.
+bench: setup .venv/flexnetsim/installed
+	$(AS_ROOT) $(BIN)/python -m benchmarks $(ONLY)
+
+.venv/flexnetsim/installed: | .venv/installed
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check flexnetsim numpy
+	touch $@

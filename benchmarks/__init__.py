@@ -1,0 +1,1 @@
+"""Speed, each figure beside a floor or a peer from the same run. See docs/performance.md."""

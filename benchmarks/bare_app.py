@@ -1,0 +1,44 @@
+"""The floor for a set-up: one Ryu app that sends rules made beforehand, and waits for barriers.
+
+It reads its work on standard input, and prints the milliseconds of each set-up.
+"""
+
+import apps.openflow.green  # noqa: F401
+
+# isort: split
+import pickle
+import sys
+import time
+
+from apps.openflow.app import HaloApp
+from apps.openflow.encode import encode
+from apps.openflow.framework import app_manager, hub, ofp_handler
+from apps.openflow.listener import Listener
+
+
+def main() -> None:
+    sockets, wiring, set_ups = pickle.load(sys.stdin.buffer)
+    listeners = [Listener(path, None, sys.exit) for path in sockets]
+    manager = app_manager.AppManager.get_instance()
+    manager.instantiate(ofp_handler.OFPHandler)
+    app = manager.instantiate(HaloApp, wiring, lambda event: None)
+    connected = hub.Queue()
+    app.on_connect = connected.put
+    app.start()
+    for _ in wiring:
+        connected.get(timeout=30)
+    for stages in set_ups:
+        start = time.perf_counter()
+        for stage in stages:
+            asked = {n: app.connections[n].ask(list(map(encode, c))) for n, c in stage.items()}
+            for node, exchange in asked.items():
+                app.connections[node].wait(exchange, time.monotonic() + 10)
+                if exchange.failure or exchange.errors:
+                    sys.exit(f"switch {node}: {exchange.failure or exchange.errors}")
+        print(1000 * (time.perf_counter() - start))
+    for listener in listeners:
+        listener.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The simulator's peer: flexnetsim, with first fit on each route in turn.
+
+It runs in flexnetsim's own environment: `FOLDER REQUESTS ERLANG SEED`. Its last line gives the
+requests a second, and the share that was blocked.
+"""
+
+import sys
+import time
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from flexnetsim import Controller, Simulator
+
+
+def main(folder: str, requests: int, erlang: float, seed: int) -> None:
+    blocked = []
+
+    def first_fit(a: int, b: int, _rate: Any, connection: Any, network: Any, routes: Any) -> Any:
+        for links in routes[a][b]:
+            taken = reduce(or_, (network.links[link].slots for link in links))
+            if not taken[slot := int(taken.argmin())]:
+                for link in links:
+                    connection.add_link(link, slots=[slot])
+                return Controller.status.ALLOCATED, connection
+        blocked.append((a, b))
+        return Controller.status.NOT_ALLOCATED, connection
+
+    simulator = Simulator(f"{folder}/network.json", f"{folder}/routes.json")
+    simulator.lambdaS, simulator.mu, simulator.goalConnections = erlang, 1, requests
+    simulator.seedArrive, simulator.seedDeparture = 2 * seed + 1, 2 * seed + 2
+    simulator.set_allocation_algorithm(first_fit)
+    simulator.init()
+    start = time.perf_counter()
+    simulator.run()
+    print(requests / (time.perf_counter() - start), len(blocked) / requests)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4]))

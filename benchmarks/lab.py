@@ -1,0 +1,53 @@
+"""The deployment that the live benchmarks measure."""
+
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from apps.deployment import lifecycle
+from apps.deployment.folder import Folder
+from apps.deployment.operator import Operator
+from controller.errors import Blocked
+from controller.hierarchy.messages import Request
+from controller.network.demands import load_demands
+from controller.network.load import load_network
+from controller.network.model import Network
+from controller.schemes.options import Options
+from emulation.testbed import Testbed
+
+
+def backbone() -> Network:
+    """With wavelengths enough that nothing is blocked, restoration included."""
+    return load_network("us-regions", wavelengths=400)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with TemporaryDirectory(prefix="halo-bench-") as path:
+        yield Path(path)
+
+
+@contextmanager
+def deployed(
+    scheme: str = "mhcp", *, restore: bool = False, bfd_ms: int | None = None
+) -> Iterator[Operator]:
+    with scratch() as path:
+        lifecycle.up(Folder(path), backbone(), scheme, Options(restore=restore), bfd_ms=bfd_ms)
+        try:
+            yield Operator(path)
+        finally:
+            lifecycle.down(Folder(path))
+
+
+def fill(operator: Operator, count: int) -> None:
+    demands = load_demands(f"random:{count}", operator.folder.network, seed=1)
+    for outcome in operator.connect_all([Request(*demand) for demand in demands]):
+        if isinstance(outcome, Blocked):
+            raise outcome
+
+
+def beside_switches(testbed: Testbed, *argv: str, feed: str = "") -> str:
+    command = testbed.switch_command(argv)
+    return subprocess.run(command, input=feed, stdout=subprocess.PIPE, text=True, check=True).stdout

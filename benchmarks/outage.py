@@ -1,0 +1,121 @@
+"""How long a cut leaves a lightpath dark: under protection, at the floor, and under restoration."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from statistics import median
+from typing import NamedTuple
+
+from apps.deployment.operator import Operator
+from benchmarks import bare_failover
+from benchmarks.lab import beside_switches, deployed, fill
+from benchmarks.relay import delayed
+from benchmarks.report import Row, at_least, at_most, percentile, spread, tail
+from benchmarks.timing import gap_ms, longest_detours, outage_ms, require_flowing
+from controller.errors import HaloError
+from controller.planning.lightpaths import id_order
+from controller.planning.plan import Plan
+from controller.rules.clients import Service
+from emulation import processes
+from emulation.drill import SLOW, cuts
+from emulation.testbed import Testbed
+
+_FEW, _MANY = 10, 200
+_DELAY_MS, _PAUSE_MS = 10, 100
+#: As long as a cut is watched.
+_QUIET_SECONDS = 0.1
+#: Stops the switch daemon for a while, and prints for how many nanoseconds.
+_PAUSE = (
+    "pid=$(cat $OVS_RUNDIR/ovs-vswitchd.pid); kill -STOP $pid; start=$(date +%s%N); "
+    f"sleep {_PAUSE_MS / 1000}; end=$(date +%s%N); kill -CONT $pid; echo $((end - start))"
+)
+
+
+class _Outages(NamedTuple):
+    ours: list[float]
+    floor: list[float]
+    noise: list[float]
+
+
+def measure() -> Iterator[Row]:
+    for count in (_FEW, _MANY):
+        with deployed() as operator:
+            fill(operator, count)
+            plan = operator.plan()
+            if count == _FEW:
+                yield _known_gap(operator.testbed, plan)
+            ours, floor, noise = _protection(operator, plan)
+        p95 = percentile(ours, 0.95)
+        ratio = at_most(p95 / percentile(floor, 0.95), 1.25, "times the floor's p95")
+        yield Row(f"`mhcp`, {count} lightpaths", tail(ours), [ratio, at_most(p95, 50, "ms")])
+        yield Row("the floor, among them", tail(floor))
+        yield Row("no cut", tail(noise))
+        for delay_ms in (0, _DELAY_MS):
+            restored = _restoration(count, delay_ms)
+            shorter = at_least(percentile(restored, 0.95) / p95, 5, "times the p95 of `mhcp`")
+            what = f"`none --restore`, {count} lightpaths, {delay_ms} ms to the controllers"
+            yield Row(what, tail(restored), [shorter] * (count == _MANY))
+
+
+def _known_gap(testbed: Testbed, plan: Plan) -> Row:
+    service, paused = plan.services()[0], list[float]()
+
+    def pause() -> None:
+        paused.append(int(beside_switches(testbed, "sh", "-c", _PAUSE)) / 1e6)
+
+    with testbed.probe([service], period=SLOW) as probe:
+        errors = [gap_ms(probe, service.id, pause) - paused[-1] for _ in range(9)]
+    what = f"what the probe reads above a known pause of {median(paused):.0f} ms"
+    return Row(what, spread(errors, "ms"))
+
+
+def _protection(operator: Operator, plan: Plan) -> _Outages:
+    """The controllers are stopped, as they would delete the floor's rules."""
+    for home in operator.folder.homes():
+        processes.stop(home.process, grace=0)
+    testbed, outages = operator.testbed, _Outages([], [], [])
+    lightpaths = {lightpath.id: lightpath for lightpath in plan.lightpaths}
+    for link, name in longest_detours(plan):
+        nodes = lightpaths[name].nodes
+        twin = Service(bare_failover.NAME, nodes[0], nodes[-1])
+        with (
+            bare_failover.installed(testbed, lightpaths[name], link),
+            testbed.probe([*plan.services(), twin], period=SLOW) as probe,
+        ):
+            outages.noise.append(gap_ms(probe, name, lambda: time.sleep(_QUIET_SECONDS)))
+            for ours_first in (True, False):
+                turns = [(name, outages.ours), (twin.id, outages.floor)]
+                for timed, found in turns if ours_first else turns[::-1]:
+                    found.append(outage_ms(testbed, probe, timed, link))
+    return outages
+
+
+def _restoration(count: int, delay_ms: int) -> list[float]:
+    """The lightpath that is timed is the one that the controllers come to last."""
+    with deployed("none", restore=True) as operator, ExitStack() as stack:
+        fill(operator, count)
+        testbed, plan, outages = operator.testbed, operator.plan(), []
+        if delay_ms:
+            domains = range(len(plan.network.domains))
+            sockets = [Testbed.controller_socket(operator.folder.path, n) for n in domains]
+            stack.enter_context(delayed(sockets, delay_ms / 1000))
+            beside_switches(testbed, "ovs-appctl", "bridge/reconnect")
+            _wait(lambda: any(m["waiting"] for m in operator.status()["domains"].values()))
+            _wait(lambda: not any(m["waiting"] for m in operator.status()["domains"].values()))
+        probe = stack.enter_context(testbed.probe(plan.services(), period=SLOW))
+        far = {lightpath.id for lightpath in plan.lightpaths if lightpath.crosses_trunks}
+        for cut in cuts(plan):
+            if cut.affected:
+                last = max(cut.affected, key=lambda name: (name in far, id_order(name)))
+                outages.append(outage_ms(testbed, probe, last, cut.name))
+                _wait(lambda: not ((now := operator.plan()).stand_ins or now.dark))
+                require_flowing(probe, last)
+        return outages
+
+
+def _wait(condition: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + 60
+    while not condition():
+        if time.monotonic() > deadline:
+            raise HaloError("the controllers did not come to rest in a minute")
+        time.sleep(0.02)

@@ -1,0 +1,96 @@
+"""Setting up lightpaths across three domains, beside a bare app that sends the same rules."""
+
+import pickle
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import asdict
+from functools import partial
+from statistics import median
+
+from benchmarks.lab import backbone, deployed, scratch
+from benchmarks.report import Row, at_least, at_most, seconds, spread, tail
+from controller.errors import HaloError
+from controller.hierarchy.domain import Domain
+from controller.hierarchy.messages import Request
+from controller.network.demands import load_demands
+from controller.network.model import Demand
+from controller.network.wiring import wire
+from controller.planning.planner import Planner
+from controller.rules.diff import Change, Stage, stages
+from controller.rules.rulebook import Rulebook
+from emulation.testbed import Testbed
+
+_SINGLES, _BATCH, _BATCHES = 100, 200, 5
+
+
+def measure() -> Iterator[Row]:
+    demands = _across_three_domains(_BATCH)
+    requests = [asdict(Request(*demand)) for demand in demands]
+    floor = _floor(demands[:_SINGLES])
+    with deployed() as operator, closing(operator.folder.parent.client()) as parent:
+        post = partial(parent.json, "POST")
+        ours = [1000 * seconds(partial(post, "lightpaths", r)) for r in requests[:_SINGLES]]
+    ratio = at_most(median(ours) / median(floor), 3, "times the floor")
+    yield Row("one at a time", tail(ours), [ratio, at_most(median(ours), 30, "ms")])
+    yield Row("the floor", tail(floor))
+    rates = [_batch_rate(requests) for _ in range(_BATCHES)]
+    target = at_least(median(rates), 200, "a second")
+    yield Row(f"a batch of {_BATCH}", spread(rates, "a second"), [target])
+
+
+def _across_three_domains(count: int) -> list[Demand]:
+    planner, found = Planner(backbone()), list[Demand]()
+    for demand in load_demands(f"random:{20 * count}", planner.network, seed=1):
+        name = planner.connect(demand)
+        if len(planner.parent.lightpaths[name].route.stays) == 3 and len(found) < count:
+            found.append(demand)
+        planner.disconnect(name)
+    return found
+
+
+def _batch_rate(requests: Sequence[object]) -> float:
+    with deployed() as operator, closing(operator.folder.parent.client()) as parent:
+        outcomes = []
+        took = seconds(lambda: outcomes.extend(parent.json("POST", "batches", requests)))
+    if errors := [outcome["error"] for outcome in outcomes if outcome["error"]]:
+        raise HaloError(errors[0])
+    return len(requests) / took
+
+
+def _floor(demands: Sequence[Demand]) -> list[float]:
+    network = backbone()
+    with scratch() as path, Testbed.start(path, network):
+        sockets = [Testbed.controller_socket(path, n) for n in range(len(network.domains))]
+        work = pickle.dumps((sockets, wire(network), _messages(demands)))
+        command = [sys.executable, "-m", "benchmarks.bare_app"]
+        return list(map(float, subprocess.check_output(command, input=work).split()))
+
+
+def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
+    """What the controllers would send for each demand."""
+    planner = Planner(backbone())
+    wiring, changes = wire(planner.network), defaultdict[str, list[Change]](list)
+
+    def publisher(domain: Domain) -> Callable[[list[str]], None]:
+        rulebook = Rulebook(wiring)
+
+        def publish(keys: list[str]) -> None:
+            add, remove = rulebook.update({key: domain.switching(key) for key in keys})
+            for node, rules in add.items():
+                changes[node] += (Change(None, rule) for rule in rules)
+            for node, rules in remove.items():
+                changes[node] += (Change(rule, None) for rule in rules)
+
+        return publish
+
+    for domain in planner.domains.values():
+        domain.publish = publisher(domain)
+    each = []
+    for demand in demands:
+        planner.connect(demand)
+        each.append(stages(changes, wiring))
+        changes.clear()
+    return each

@@ -1,0 +1,52 @@
+"""Silent cuts under BFD: how fast they heal, and how short an interval stays free of alarms."""
+
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import islice
+
+from benchmarks.lab import beside_switches, deployed, fill
+from benchmarks.report import Row, at_most, tail
+from benchmarks.timing import longest_detours, outage_ms
+from emulation.drill import SLOW
+from emulation.testbed import Testbed
+
+_INTERVALS_MS = 5, 10, 20, 50
+_BUSY_SECONDS = 60
+_SPIN = f"import time\nend = time.time() + {_BUSY_SECONDS}\nwhile time.time() < end: pass"
+
+
+def measure() -> Iterator[Row]:
+    with deployed(bfd_ms=20) as operator:
+        fill(operator, 10)
+        testbed, plan = operator.testbed, operator.plan()
+        with testbed.probe(plan.services(), period=SLOW) as probe:
+            outages = [
+                outage_ms(testbed, probe, name, link, silent=True)
+                for link, name in islice(longest_detours(plan), 20)
+            ]
+    yield Row("a silent cut, BFD at 20 ms", tail(outages), [at_most(max(outages), 100, "ms")])
+    for interval in _INTERVALS_MS:
+        what = f"false alarms in {_BUSY_SECONDS} s, BFD at {interval} ms, two busy processes"
+        yield Row(what, str(_false_alarms(interval)))
+
+
+def _false_alarms(interval_ms: int) -> int:
+    with deployed(bfd_ms=interval_ms) as operator, ExitStack() as stack:
+        fill(operator, 10)
+        testbed = operator.testbed
+        stack.enter_context(testbed.probe(operator.plan().services(), period=SLOW))
+        before = _flaps(testbed)
+        for _ in range(2):
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", _SPIN]))
+        time.sleep(_BUSY_SECONDS)
+        # An alarm is two changes of state.
+        return (_flaps(testbed) - before + 1) // 2
+
+
+def _flaps(testbed: Testbed) -> int:
+    argv = "ovs-vsctl", "--bare", "--columns=bfd_status", "list", "Interface"
+    return sum(map(int, re.findall(r"flap_count=(\d+)", beside_switches(testbed, *argv))))

@@ -1,0 +1,82 @@
+"""Requests a second in the simulator, beside flexnetsim and beside our own `none`."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from itertools import islice, permutations
+from pathlib import Path
+from statistics import median
+
+import networkx as nx
+
+from benchmarks.lab import scratch
+from benchmarks.report import Row, at_least, spread
+from controller.errors import HaloError
+from controller.network.load import load_network
+from controller.network.model import Network
+from controller.schemes.options import Options
+from emulation.simulator.run import simulate
+from emulation.simulator.traffic import Traffic
+
+_NSFNET, _REGIONS = "topohub:sndlib/nobel-us", "us-regions"
+_REPEATS, _ROUTES = 5, 5
+#: Network, scheme, requests, and the load in Erlang that blocks about 7%.
+_CASES = {
+    "`none`, NSFNET": (_NSFNET, "none", 60_000, 570),
+    "`mhcp`, NSFNET": (_NSFNET, "mhcp", 60_000, 355),
+    "`none`, us-regions": (_REGIONS, "none", 15_000, 560),
+    "`mhcp`, us-regions": (_REGIONS, "mhcp", 10_000, 285),
+}
+#: Its lightpaths hold one direction of a fibre alone, so it takes twice the load.
+_PEER, _PEER_REQUESTS, _PEER_LOAD = "flexnetsim, NSFNET", 20_000, 1150
+
+
+def measure() -> Iterator[Row]:
+    runs = {name: list[tuple[float, float]]() for name in (_PEER, *_CASES)}
+    for seed in range(_REPEATS):
+        runs[_PEER].append(_peer(load_network(_NSFNET, wavelengths=80), seed))
+        for name, (source, scheme, requests, load) in _CASES.items():
+            network = load_network(source, wavelengths=80)
+            result = simulate(network, scheme, Options(seed), Traffic(requests, load))
+            runs[name].append((result.requests_per_second, result.blocking.mean))
+    rates = {name: [rate for rate, _ in found] for name, found in runs.items()}
+    peer, none, mhcp, far_none, far_mhcp = map(median, rates.values())
+    targets = [
+        [],
+        [at_least(none / peer, 10, "times flexnetsim")],
+        [at_least(mhcp / none, 0.5, "of `none`")],
+        [],
+        [
+            at_least(far_mhcp / none, 0.2, "of `none` on NSFNET"),
+            at_least(far_mhcp / far_none, 0.2, "of `none` on us-regions"),
+        ],
+    ]
+    for (name, found), target in zip(runs.items(), targets, strict=True):
+        blocked = median(blocking for _, blocking in found)
+        yield Row(f"{name}, {blocked:.1%} blocked", spread(rates[name], "a second"), target)
+
+
+def _peer(network: Network, seed: int) -> tuple[float, float]:
+    python = Path(sys.prefix, "flexnetsim/bin/python")
+    if not python.exists():
+        raise HaloError(f"{python} is missing; `make bench` installs flexnetsim there")
+    number = {node: at for at, node in enumerate(network.nodes)}
+    ends = [[number[n] for n in link.ends[::step]] for link in network.links for step in (1, -1)]
+    links = [
+        {"id": at, "src": a, "dst": b, "length": 1.0, "slots": network.wavelengths}
+        for at, (a, b) in enumerate(ends)
+    ]
+    graph = nx.Graph(ends)
+    routes = [
+        {"src": a, "dst": b, "paths": list(islice(nx.shortest_simple_paths(graph, a, b), _ROUTES))}
+        for a, b in permutations(number.values(), 2)
+    ]
+    with scratch() as path:
+        nodes = [{"id": at} for at in number.values()]
+        (path / "network.json").write_text(json.dumps({"nodes": nodes, "links": links}))
+        (path / "routes.json").write_text(json.dumps({"routes": routes}))
+        script = Path(__file__).with_name("flexnetsim_first_fit.py")
+        argv = python, "-P", script, path, _PEER_REQUESTS, _PEER_LOAD, seed
+        rate, blocking = subprocess.check_output(list(map(str, argv))).split()[-2:]
+    return float(rate), float(blocking)
