@@ -43,7 +43,7 @@ def up(
     require_idle(folder)
     _stop_controllers(folder)
     _require_fit(folder, network, scheme, options)
-    page_url, *urls = (f"http://127.0.0.1:{p}" for p in _free_ports(2 + len(network.domains)))
+    page_url, *urls = (f"http://127.0.0.1:{p}" for p in free_ports(2 + len(network.domains)))
     sockets = [Testbed.controller_socket(folder.path, n) for n in range(len(network.domains))]
     try:
         openflow = [f"unix:{path}" for path in sockets]
@@ -189,7 +189,7 @@ def _forget(folder: Folder) -> None:
     folder.record.unlink(missing_ok=True)
 
 
-def _free_ports(count: int) -> list[int]:
+def free_ports(count: int) -> list[int]:
     ports = []
     for port in random.sample(_PORTS, len(_PORTS)):
         with suppress(OSError), socket.create_server(("127.0.0.1", port)):

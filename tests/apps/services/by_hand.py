@@ -1,0 +1,160 @@
+"""The services as a user runs them without Mininet: `halo split`, `halo domain`, `halo parent`."""
+
+import json
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from apps.deployment.lifecycle import free_ports
+from tests.apps.openflow.mock_switch import MockSwitch
+from tests.live import http, until
+from tests.support import halo
+
+HALO = Path(sys.executable).with_name("halo")
+#: Two triangles, joined twice.
+TWO_DOMAINS = """
+wavelengths: 8
+domains: {A: [A1, A2, A3], B: [B1, B2, B3]}
+links: [[A1, A2], [A2, A3], [A3, A1], [B1, B2], [B2, B3], [B3, B1], [A1, B1], [A2, B2]]
+"""
+
+
+class Process:
+    """One controller and its folder. A domain's switches are mocks, unless `mocked` is cleared."""
+
+    def __init__(self, role, folder):
+        self.role, self.folder, self.file = role, folder, folder / "config.json"
+        self.log = folder.parent / f"{folder.name}.log"
+        self.process, self.switches, self.mocked = None, {}, role == "domain"
+        #: For TLS: what the operator trusts, and what the switches present.
+        self.context = self.switch_context = None
+
+    @property
+    def config(self):
+        return json.loads(self.file.read_text())
+
+    @property
+    def token(self):
+        return (self.folder / "token").read_text()
+
+    @property
+    def peer_tokens(self):
+        return json.loads((self.folder / "peer-tokens.json").read_text())
+
+    @property
+    def openflow(self):
+        _, host, port = self.config["openflow"].split(":")
+        return host, int(port)
+
+    def edit(self, **changes):
+        self.file.write_text(json.dumps(self.config | changes, indent=1))
+
+    def spawn(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen([HALO, self.role, self.file], stderr=log)
+
+    def attend(self):
+        """Wait until it answers, and plug in its switches."""
+        until(self._answers, 60)
+        for node in self.config["switches"] if self.mocked else ():
+            self.plug_in(node)
+
+    def plug_in(self, node):
+        switch = self.config["switches"][node]
+        ports = list(switch["ports"].values())
+        self.switches[node] = MockSwitch(
+            self.openflow, switch["dpid"], ports=ports, context=self.switch_context
+        )
+
+    def refusal(self, status=2):
+        """Why it does not start."""
+        return halo(self.role, self.file, status=status, timeout=60).stderr
+
+    def kill(self):
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+        while self.switches:
+            self.switches.popitem()[1].close()
+
+    def call(self, method, path, body=None, token=None):
+        url = f"{self.config['url']}/api/v1/{path}"
+        return http(url, self.token if token is None else token, method, body, self.context)
+
+    def get(self, path):
+        status, answer = self.call("GET", path)
+        assert status == 200, answer
+        return answer
+
+    def connect(self, source, target, **more):
+        return self.call("POST", "lightpaths", {"source": source, "target": target, **more})
+
+    def ids(self):
+        return [lightpath["id"] for lightpath in self.get("lightpaths")]
+
+    def _answers(self):
+        assert self.process.poll() is None, self.log.read_text()
+        with suppress(OSError):
+            return self.get("status")
+
+
+class Site:
+    def __init__(self, folder, network=None, *flags):
+        if network is None:
+            (network := folder / "network.yaml").write_text(TWO_DOMAINS)
+        halo("split", network, "--out", folder, *flags)
+        self.parent = Process("parent", folder / "parent")
+        self.domains = {d.name: Process("domain", d) for d in sorted(folder.glob("domains/*"))}
+        self.all = [*self.domains.values(), self.parent]
+        self.as_split = [process.config for process in self.all]
+        ports = free_ports(2 * len(self.all))
+        self.place(ports)
+
+    def __getitem__(self, name):
+        return self.parent if name == "parent" else self.domains[name]
+
+    def place(self, ports):
+        """The default ports may be in use."""
+        ports = iter(ports)
+        urls = {name: f"http://127.0.0.1:{next(ports)}" for name in self.domains}
+        self.parent.edit(url=f"http://127.0.0.1:{next(ports)}", domains=urls)
+        for name, domain in self.domains.items():
+            openflow = f"tcp:127.0.0.1:{next(ports)}"
+            domain.edit(url=urls[name], parent_url=self.parent.config["url"], openflow=openflow)
+
+    def start(self, *names):
+        """Start these or all, killing any that run, and wait until they are ready."""
+        chosen = [self[name] for name in names] or self.all
+        for process in chosen:
+            process.kill()
+            process.spawn()
+        for process in chosen:
+            process.attend()
+        for process in chosen:
+            until(lambda process=process: process.get("status")["ready"])
+
+    def settle(self):
+        until(lambda: all(process.get("status")["ready"] for process in self.all))
+
+    def holdings(self):
+        return [(domain.ids(), domain.get("view")["spare"]) for domain in self.domains.values()]
+
+    def empty(self):
+        self.settle()
+        for process in reversed(self.all):
+            for name in process.ids():
+                assert process.call("DELETE", f"lightpaths/{name}")[0] == 204
+
+
+@contextmanager
+def split(folder, network=None, *flags):
+    """Nothing runs yet. It fails if any process logs an exception."""
+    site = Site(folder, network, *flags)
+    try:
+        yield site
+    finally:
+        for process in site.all:
+            process.kill()
+    logs = "".join(process.log.read_text() for process in site.all if process.process)
+    assert "Traceback" not in logs, logs

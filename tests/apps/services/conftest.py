@@ -1,0 +1,25 @@
+import pytest
+
+from tests.apps.services.by_hand import split
+
+
+@pytest.fixture(scope="module")
+def shared_site(tmp_path_factory):
+    with split(tmp_path_factory.mktemp("site")) as site:
+        site.start()
+        yield site
+
+
+@pytest.fixture
+def site(shared_site):
+    """Two domains and their parent, running. Whatever a test does, they must come out empty."""
+    yield shared_site
+    shared_site.empty()
+    assert shared_site.holdings() == [([], {})] * 2
+
+
+@pytest.fixture
+def idle(tmp_path):
+    """The same, split but not started."""
+    with split(tmp_path) as site:
+        yield site
