@@ -1,6 +1,7 @@
 """Calls to a process's HTTP API. Its errors come back as the exceptions that they were."""
 
 import json
+import os
 import selectors
 import ssl
 from functools import cached_property
@@ -69,7 +70,10 @@ class Client:
             return Unreachable(f"{self.who} gave no answer in {self._seconds:g} s")
         if isinstance(error, ssl.SSLCertVerificationError):
             return Unreachable(f"{self.who} has a bad certificate ({error.verify_message})")
-        return Unreachable(f"{self.who} does not answer ({getattr(error, 'strerror', 0) or error})")
+        cause = getattr(error, "strerror", None) or error
+        if isinstance(error, ConnectionError) and error.errno:  # Eventlet gives only its symbol.
+            cause = os.strerror(error.errno)
+        return Unreachable(f"{self.who} does not answer ({cause})")
 
     def _error(self, status: int, answer: bytes) -> HaloError:
         try:

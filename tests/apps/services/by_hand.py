@@ -141,6 +141,9 @@ class Site:
         return [(domain.ids(), domain.get("view")["spare"]) for domain in self.domains.values()]
 
     def empty(self):
+        for name in [*self.domains, "parent"]:
+            if self[name].process.poll() is not None:
+                self.start(name)
         self.settle()
         for process in reversed(self.all):
             for name in process.ids():

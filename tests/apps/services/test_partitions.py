@@ -91,7 +91,6 @@ def test_a_domain_starts_and_serves_without_the_parent(site):
 
 
 def test_concurrent_requests_get_a_channel_each_until_there_is_none(site):
-    """A3 has two links of 8 wavelengths, and each lightpath needs a channel on both."""
     asks = [("parent", "B3"), ("A", "A1"), ("parent", "A2"), ("A", "A2")] * 6
     with ThreadPoolExecutor(len(asks)) as pool:
         answers = list(pool.map(lambda ask: site[ask[0]].connect("A3", ask[1]), asks))
@@ -99,8 +98,10 @@ def test_concurrent_requests_get_a_channel_each_until_there_is_none(site):
     assert {status for status, _ in answers} == {201, 409}
     assert sorted(made) == sorted(site["A"].ids())
     view = site["A"].get("view")
-    print(view)
-    assert 0
+    tracks = [s["track"] for s in view["switchings"] if s["track"]]
+    channels = [tuple(hop) for track in tracks for hop in track["hops"] if hop]
+    channels += [(link, n) for link, spare in view["spare"].items() for n in set(spare)]
+    assert len(set(channels)) == len(channels) > len(tracks) == len(made)
 
 
 @pytest.mark.parametrize(("name", "target"), [("A", "A1"), ("parent", "B3")])
