@@ -98,12 +98,14 @@ def cycles(
     if plot is not None:
         check_target(plot)
     found = cycle_methods.find(open_network(network, wavelengths, domains, domains_by), request)
-    if as_json:
-        emit(cycle_report.document(found))
-    else:
-        cycle_report.tell(found)
-    if plot is not None:
-        cycle_report.draw(found, plot)
+    try:  # The picture comes first, for a reader such as `head` may end the program.
+        if plot is not None:
+            cycle_report.draw(found, plot)
+    finally:
+        if as_json:
+            emit(cycle_report.document(found))
+        else:
+            cycle_report.tell(found)
 
 
 def _check(method: str, given: dict[str, object]) -> None:

@@ -150,7 +150,7 @@ def compare(
         emit(rows)
     else:
         table(["scheme", *(heading for heading, _ in _COMPARED.values())], map(_compared, rows))
-        print("Detours are in hops. The last three columns are the lightpaths that survive.")
+        print("Detours are in hops. The last three columns are the demands that survive.")
     print(f"compare.csv, .png and .pdf are in {out}", file=sys.stderr)
 
 

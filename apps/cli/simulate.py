@@ -46,7 +46,7 @@ UpdatesOpt = Annotated[
     ),
 ]
 Survive = Annotated[
-    bool, typer.Option("--survival", help="Try the final lightpaths against each pair of cuts.")
+    bool, typer.Option("--survival", help="Try the final state against each pair of cuts.")
 ]
 CutRate = Annotated[float, typer.Option(metavar="N", help="Cuts a year for each 1,000 km.")]
 RepairHours = Annotated[float, typer.Option(metavar="HOURS", help="The mean time to repair a cut.")]
@@ -143,7 +143,7 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
 
 def _fates(survival: Survival) -> Iterator[tuple[str, str]]:
     figures = survival.figures()
-    yield "outlive one cut", f"{figures['one_cut']:.2%} of lightpaths"
+    yield "outlive one cut", f"{figures['one_cut']:.2%} of those in place at the end"
     if survival.pairs:
         worst = min(survival.pairs, key=lambda pair: pair.survive)
         at_worst = f"{worst.survive:.2%} at worst, with {' and '.join(worst.links)}"

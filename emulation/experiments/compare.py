@@ -50,7 +50,7 @@ def _figures(planner: Planner, demands: int, hazards: Hazards) -> Row:
     gauges.read_books(planner)
     gauges.read_plan(plan)
     state, blocked = gauges.figures(), len(plan.blocked)
-    fates = survival(network, plan.lightpaths, hazards, planner.options.seed)
+    fates = survival(plan, hazards)
     survived = fates.figures() if fates else {}
     return {
         "accepted": demands - blocked,

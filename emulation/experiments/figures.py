@@ -18,7 +18,7 @@ _SHARES = {
     "two_cuts_connected": "Share with a way round two cuts",
     "transit_node": "Share with a way round a dead transit node",
     "availability": "Availability",
-    "availability_worst": "Availability of the worst lightpath",
+    "availability_worst": "Availability of the worst service",
 }
 #: Each figure, and what an axis calls it.
 FIGURES = _SHARES | {

@@ -54,7 +54,7 @@ def simulate(
 ) -> Result:
     """Offer the traffic to the controllers. `options.seed` decides the requests too.
 
-    With `hazards`, the lightpaths in place at the end are tried against pairs of cuts. `step` is
+    With `hazards`, the services in place at the end are tried against pairs of cuts. `step` is
     called after each stretch of the run.
     """
     options, traffic, control = options or Options(), traffic or Traffic(), control or Control()
@@ -77,7 +77,7 @@ def simulate(
         dijkstra_runs=_searches(planner) - searches,
         messages=dict(sorted((children.calls - calls).items())),
         requests_per_second=traffic.counted / seconds,
-        survival=survival(network, plan.lightpaths, hazards, options.seed) if hazards else None,
+        survival=survival(plan, hazards) if hazards else None,
         refusals=events.refusals,
         warnings=[*plan.warnings, *_doubts(network, traffic, hazards)],
     )

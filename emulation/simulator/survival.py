@@ -2,10 +2,12 @@
 
 Spare is shared on the promise of one cut, so under two, two detours may want one channel. Packet
 switches carry both. A wavelength carries one: the lightpath that was switched first keeps it.
+
+What is counted is services: lightpaths, or under grooming circuits, which need all their carriers.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -13,9 +15,10 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from controller.network.model import Hop, Json, Link, Network
+from controller.network.model import Hop, Json, Link
 from controller.network.readers.values import number
 from controller.planning.lightpaths import Lightpath
+from controller.planning.plan import Plan
 
 #: A network with more pairs of links than this has a sample of them tried.
 MAX_PAIRS = 5000
@@ -45,7 +48,7 @@ class Hazards:
 
 class Pair(NamedTuple):
     links: tuple[str, str]
-    #: The share of lightpaths that outlive both cuts, with one signal on a channel.
+    #: The share of services that outlive both cuts, with one signal on a channel.
     survive: float
     #: The share whose light finds a way, if channels can be shared as on the testbed.
     connected: float
@@ -53,13 +56,13 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Survival:
-    #: The mean share of lightpaths that outlive one cut.
+    #: The mean share of services that outlive one cut.
     one_cut: float
     pairs: Sequence[Pair]
     sampled: bool
-    #: Of all the times that a lightpath passes a node, the share with a way round its death.
+    #: Of all the times that a service passes a node, the share with a way round its death.
     transit_node: float | None
-    #: A lightpath's share of time down: the mean, and unless pairs were sampled the worst.
+    #: A service's share of time down: the mean, and unless pairs were sampled the worst.
     unavailability: float
     worst_unavailability: float | None
 
@@ -82,24 +85,22 @@ class Survival:
         return {**self.figures(), "sampled": self.sampled, "pairs": pairs}
 
 
-def survival(
-    network: Network, lightpaths: Sequence[Lightpath], hazards: Hazards, seed: int = 0
-) -> Survival | None:
-    """None if there is no lightpath. Availability leaves out what only three cuts would do.
+def survival(plan: Plan, hazards: Hazards) -> Survival | None:
+    """None if there is no service. Availability leaves out what only three cuts would do.
 
-    With u a link's unavailability and f 1 for a loss, a lightpath is down for a share of time
+    With u a link's unavailability and f 1 for a loss, a service is down for a share of time
     sum of u(a) f(a) + sum of u(a) u(b) (f(a, b) - f(a) - f(b)).
     """
-    if not lightpaths:
+    if not (services := list(plan.under().values())):
         return None
-    cuts, count = _Cuts(lightpaths), len(lightpaths)
-    risk = {link.id: hazards.unavailability(link) for link in network.links}
+    cuts, count = _Cuts(plan.lightpaths, services), len(services)
+    risk = {link.id: hazards.unavailability(link) for link in plan.network.links}
     lost = {link: cuts.lost_to(link) for link in risk}
     down = [0.0] * count
     for link, victims in lost.items():
         for victim in victims:
             down[victim] += risk[link]
-    tried, pairs = _pairs(list(risk), seed), []
+    tried, pairs = _pairs(list(risk), plan.options.seed), []
     stands_for = comb(len(risk), 2) / max(len(tried), 1)
     for a, b in tried:
         dark, crowded = cuts.lost_to_both(a, b)
@@ -111,7 +112,7 @@ def survival(
         pairs.append(Pair((a, b), connected - len(crowded) / 2 / count, connected))
     down = [min(max(share, 0), 1) for share in down]
     one_cut, sampled = 1 - fmean(map(len, lost.values())) / count, stands_for > 1
-    nodes = _transit_nodes(network, lightpaths)
+    nodes = _transit_nodes(plan)
     return Survival(one_cut, pairs, sampled, nodes, fmean(down), None if sampled else max(down))
 
 
@@ -124,9 +125,14 @@ def _pairs(links: list[str], seed: int) -> list[tuple[str, str]]:
     return [(links[a], links[b]) for a, b in sorted(chosen)]
 
 
-def _transit_nodes(network: Network, lightpaths: Sequence[Lightpath]) -> float | None:
-    dark = {node: {link for link, _ in links} for node, links in network.graph.around.items()}
-    fates = [path.survives(dark[node]) for path in lightpaths for node in path.nodes[1:-1]]
+def _transit_nodes(plan: Plan) -> float | None:
+    around, under = plan.network.graph.around, plan.under()
+    dark = {node: {link for link, _ in links} for node, links in around.items()}
+    fates = []
+    for service in plan.services():
+        paths = under[service.id]
+        passed = {node for path in paths for node in path.nodes} - {service.source, service.target}
+        fates += [all(path.survives(dark[node]) for path in paths) for node in passed]
     return fmean(fates) if fates else None
 
 
@@ -146,19 +152,25 @@ def _way(lightpath: Lightpath, dark: tuple[str, ...]) -> _Way:
 
 
 class _Cuts:
-    """Lightpaths go by their positions. A second cut matters only where it meets the light."""
+    """Lightpaths and services go by their positions. A second cut matters where it meets light."""
 
-    def __init__(self, lightpaths: Sequence[Lightpath]) -> None:
+    def __init__(
+        self, lightpaths: Sequence[Lightpath], services: Sequence[Sequence[Lightpath]]
+    ) -> None:
         self._lightpaths = lightpaths
+        self._riders: dict[str, list[int]] = defaultdict(list)
+        for at, paths in enumerate(services):
+            for path in paths:
+                self._riders[path.id].append(at)
         self._ways: dict[str, dict[int, _Way]] = defaultdict(dict)
         for at, lightpath in enumerate(lightpaths):
             for link, _ in lightpath.working:
                 self._ways[link][at] = _way(lightpath, (link,))
 
-    def lost_to(self, link: str) -> list[int]:
-        return [at for at, way in self._ways[link].items() if not way.arrives]
+    def lost_to(self, link: str) -> set[int]:
+        return self._riding(at for at, way in self._ways[link].items() if not way.arrives)
 
-    def lost_to_both(self, a: str, b: str) -> tuple[list[int], list[int]]:
+    def lost_to_both(self, a: str, b: str) -> tuple[set[int], list[int]]:
         """Those with no way left, and those crowded out: once for each order of the cuts."""
         ways = {}
         for cut, other in ((a, b), (b, a)):
@@ -166,8 +178,12 @@ class _Cuts:
                 if at not in ways:
                     met = other in way.links or at in self._ways[other]
                     ways[at] = _way(self._lightpaths[at], (a, b)) if met else way
-        crowded = [at for first in (a, b) for at in self._crowded_out(ways, first)]
-        return [at for at, way in ways.items() if not way.arrives], crowded
+        dark = self._riding(at for at, way in ways.items() if not way.arrives)
+        orders = (self._riding(self._crowded_out(ways, first)) for first in (a, b))
+        return dark, [service for crowded in orders for service in crowded - dark]
+
+    def _riding(self, positions: Iterable[int]) -> set[int]:
+        return {service for at in positions for service in self._riders[self._lightpaths[at].id]}
 
     def _crowded_out(self, ways: dict[int, _Way], first: str) -> Iterator[int]:
         taken: set[Hop] = set()

@@ -72,6 +72,8 @@ def percent(share: Estimate) -> str:
 def change(saved: Estimate) -> str:
     """Such as `12.0% (9.5 to 14.5) lower`."""
     mean, low, high = saved
+    if not any(saved):
+        return "the same"
     return (
         f"{percent(saved)} lower"
         if mean >= 0
@@ -80,5 +82,7 @@ def change(saved: Estimate) -> str:
 
 
 def span(saved: Sequence[Estimate]) -> str:
-    best, worst = change(max(saved)), change(min(saved))
+    """The extremes. A clear difference goes before a larger one that may be chance."""
+    lower, higher = [e for e in saved if e.low > 0], [e for e in saved if e.high < 0]
+    best, worst = change(max(lower or saved)), change(min(higher or saved))
     return best if best == worst else f"at best {best}, at worst {worst}"

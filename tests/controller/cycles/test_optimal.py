@@ -11,7 +11,6 @@ from controller.cycles.solver import Program
 from controller.network.graph import Graph
 from controller.network.load import load_network
 from tests.brute import all_cycles, all_paths, assert_simple, graph_of, grid, multigraph
-from tests.support import SHARED, needs_shared
 
 
 def checked(graph, demands, capacity, **options):
@@ -89,9 +88,8 @@ def test_it_does_as_well_as_all_cycles_on_shortest_routes(name, most):
     assert best.gap < 0.05
 
 
-@needs_shared
 def test_germany50_is_within_a_twentieth_of_the_bound():
-    best = checked(*all_pairs(SHARED / "networks/sndlib/native/germany50.txt", wavelengths=400))
+    best = checked(*all_pairs("topohub:sndlib/germany50", wavelengths=400))
     assert all(best.routes)
     assert best.gap < 0.05
 

@@ -33,6 +33,11 @@ def test_a_change_is_told_in_its_own_direction():
     assert told == "at best 20.0% (10.0 to 30.0) lower, at worst 50.0% (-10.0 to 120.0) higher"
 
 
+def test_a_clear_difference_is_told_before_a_larger_one_that_may_be_chance():
+    told = span([Estimate(1, -1, 1), Estimate(0.2, 0.1, 0.3), Estimate(0, 0, 0)])
+    assert told == "at best 20.0% (10.0 to 30.0) lower, at worst the same"
+
+
 @pytest.mark.parametrize(
     ("found", "verdict"),
     [
