@@ -105,8 +105,8 @@ def survival(plan: Plan, hazards: Hazards) -> Survival | None:
     for a, b in tried:
         dark, crowded = cuts.lost_to_both(a, b)
         both = stands_for * risk[a] * risk[b]
-        for victims, share in ((dark, 1), (crowded, 0.5), (lost[a], -1), (lost[b], -1)):
-            for victim in victims:
+        for fallen, share in ((dark, 1), (crowded, 0.5), (lost[a], -1), (lost[b], -1)):
+            for victim in fallen:
                 down[victim] += both * share
         connected = 1 - len(dark) / count
         pairs.append(Pair((a, b), connected - len(crowded) / 2 / count, connected))
