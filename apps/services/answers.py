@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from controller.rules.clients import client_mac
+
 
 @dataclass(frozen=True, slots=True)
 class Status:
@@ -19,7 +21,17 @@ class Listed:
     source: str
     target: str
     #: At a domain, false for part of a longer lightpath.
-    whole: bool = True
+    whole: bool
+    #: The client's tag that selects it.
+    vlan: int | None
+    #: Without a tag, a frame comes out at the end to whose address it is sent.
+    source_mac: str | None
+    target_mac: str | None
+
+
+def listed(name: str, source: str, target: str, vlan: int | None, *, whole: bool = True) -> Listed:
+    near, far = (None if vlan else client_mac(name, at_target=end) for end in (False, True))
+    return Listed(name, source, target, whole, vlan, near, far)
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,7 +12,7 @@ from apps.openflow.events import Event, Kind, SwitchError
 from apps.openflow.listener import Address
 from apps.openflow.switches import start_switches
 from apps.openflow.tls import Tls
-from apps.services.answers import Listed, News, Status
+from apps.services.answers import Listed, News, Status, listed
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.cabling import Cable, judge
 from apps.services.config import DomainConfig, read_config
@@ -101,11 +101,8 @@ class DomainService(Service):
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that lie in the domain or cross it."""
-        segments = self.domain.services()
-        return [
-            Listed(s.order.lightpath, s.order.entry.node, s.order.exit.node, s.whole)
-            for s in segments
-        ]
+        orders = ((segment.order, segment.whole) for segment in self.domain.services())
+        return [listed(o.lightpath, o.entry.node, o.exit.node, o.vlan, whole=w) for o, w in orders]
 
     def connect(self, request: Request) -> Listed:
         """Set up a lightpath within the domain, without the parent."""
@@ -118,7 +115,7 @@ class DomainService(Service):
                 raise
         self.events.note("request", f"{about}: lightpath {name}")
         self._tell_parent(News())
-        return Listed(name, request.source, request.target)
+        return listed(name, request.source, request.target, request.vlan)
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath that lies wholly within the domain."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import eventlet
 
-from apps.services.answers import Listed, News, Outcome, Status
+from apps.services.answers import Listed, News, Outcome, Status, listed
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.config import ParentConfig, read_config
 from apps.services.proxy import remote_domain
@@ -96,8 +96,8 @@ class ParentService(Service):
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that the parent set up."""
-        paths = self.parent.services().values()
-        return [Listed(path.id, path.request.source, path.request.target) for path in paths]
+        requests = ((path.id, path.request) for path in self.parent.services().values())
+        return [listed(name, r.source, r.target, r.vlan) for name, r in requests]
 
     def connect(self, request: Request) -> Listed:
         """Set up a lightpath. It is stored, and the switches have confirmed it, on return."""
@@ -109,7 +109,7 @@ class ParentService(Service):
                 self.events.note("request", f"{about}: blocked, {blocked}")
                 raise
         self.events.note("request", f"{about}: lightpath {name}")
-        return Listed(name, request.source, request.target)
+        return listed(name, request.source, request.target, request.vlan)
 
     def connect_all(self, requests: list[Request]) -> list[Outcome]:
         """Set up many lightpaths, in order. One that fails does not stop the rest."""

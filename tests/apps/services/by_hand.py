@@ -108,15 +108,12 @@ class Site:
         self.domains = {d.name: Process("domain", d) for d in sorted(folder.glob("domains/*"))}
         self.all = [*self.domains.values(), self.parent]
         self.as_split = [process.config for process in self.all]
-        ports = free_ports(2 * len(self.all))
-        self.place(ports)
 
     def __getitem__(self, name):
         return self.parent if name == "parent" else self.domains[name]
 
-    def place(self, ports):
-        """The default ports may be in use."""
-        ports = iter(ports)
+    def take_free_ports(self):
+        ports = iter(free_ports(2 * len(self.all)))
         urls = {name: f"http://127.0.0.1:{next(ports)}" for name in self.domains}
         self.parent.edit(url=f"http://127.0.0.1:{next(ports)}", domains=urls)
         for name, domain in self.domains.items():
@@ -150,10 +147,25 @@ class Site:
                 assert process.call("DELETE", f"lightpaths/{name}")[0] == 204
 
 
+def certify(folder, name, authority=None):
+    """As docs/services.md does it."""
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
+    command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
+    if authority:
+        command += f" -CA {authority}.pem -CAkey {authority}.key"
+        command += " -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+    else:
+        command += " -addext keyUsage=keyCertSign"
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return {"certificate": f"{folder}/{name}.pem", "key": f"{folder}/{name}.key"}
+
+
 @contextmanager
-def split(folder, network=None, *flags):
+def split(folder, network=None, *flags, default_ports=False):
     """Nothing runs yet. It fails if any process logs an exception."""
     site = Site(folder, network, *flags)
+    if not default_ports:
+        site.take_free_ports()
     try:
         yield site
     finally:

@@ -3,13 +3,13 @@
 import json
 import socket
 import ssl
-import subprocess
 from http.client import HTTPConnection
 
 import pytest
 
 from tests.apps.openflow.mock_switch import MockSwitch
 from tests.apps.openflow.test_connections import listening_ports
+from tests.apps.services.by_hand import certify
 from tests.live import http, until
 
 MIB = 1 << 20
@@ -171,19 +171,6 @@ def test_a_caller_that_is_too_fast_is_told_so_and_slows_no_other(idle):
         assert domain.call("POST", "abstract/offer", token=domain.peer_tokens["A"])[0] == 200
     until(lambda: line.ask("GET", "status")[0] == 200)
     line.connection.close()
-
-
-def certify(folder, name, authority=None):
-    """As docs/services.md does it."""
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
-    command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
-    if authority:
-        command += f" -CA {authority}.pem -CAkey {authority}.key"
-        command += " -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
-    else:
-        command += " -addext keyUsage=keyCertSign"
-    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
-    return {"certificate": f"{folder}/{name}.pem", "key": f"{folder}/{name}.key"}
 
 
 def test_tls_carries_http_and_openflow_and_a_stranger_is_not_trusted(idle, tmp_path):
