@@ -1,23 +1,26 @@
 """A run: all that one simulation needs, so that a worker needs no file."""
 
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
+from inspect import getmodule, isfunction
 from os.path import exists
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import controller
 import emulation.simulator
+from controller import plugins
 from controller.errors import BadInput, HaloError
 from controller.grooming.wattages import read_wattages
 from controller.network.load import load_network
 from controller.network.model import Network
 from controller.network.readers.values import Warn
 from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement
+from controller.schemes.registry import assign, require_agreement, scheme_named, scheme_names
 from controller.schemes.timing import Timing
 from emulation.experiments.generated import PREFIX, generate
 from emulation.experiments.settings import OF_NETWORK, Settings, build
@@ -33,6 +36,12 @@ _FILES: dict[str, Callable[[str, Network, Warn], object]] = {
     "trace": load_trace,
     "wattages": lambda source, _, warn: read_wattages(Path(source), warn),
 }
+#: The settings that may name a plug-in, and how its file is found in one, as in `A=mine.py:Ring`.
+_PLUGGABLE = ("scheme", "protect", "routing")
+_PLUGIN_FILE = re.compile(r"[^=,\s][^=,]*\.py(?=$|:|\s*,)")
+
+#: Each plug-in's kind and name.
+Plugins = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +50,7 @@ class Run:
     #: A digest of all that decides the outcome: the settings, the files' contents and the code.
     key: str
     code: str
+    plugins: Plugins
     network: Network
     scheme: str
     options: Options
@@ -57,9 +67,11 @@ class Outcome(NamedTuple):
 
 def perform(run: Run) -> Outcome:
     """Whatever goes wrong is this run's outcome, and no harm to the others."""
-    if run.code != code_digest():
-        return Outcome({}, [], "the worker has other code; install the same HALO and restart it")
     try:
+        if run.code != code_digest(run.plugins):
+            raise BadInput(
+                "the worker has other code; give it this HALO and plug-ins, and restart it"
+            )
         result = simulate(
             run.network, run.scheme, run.options, run.traffic, run.control, hazards=run.hazards
         )
@@ -69,11 +81,26 @@ def perform(run: Run) -> Outcome:
 
 
 @cache
-def code_digest() -> str:
-    """Of the controllers' and the simulator's source: a version number misses a user's edits."""
+def code_digest(used: Plugins) -> str:
+    """Of the source of controllers, simulator and plug-ins: a version misses a user's edits."""
     folders = (Path(package.__path__[0]) for package in (controller, emulation.simulator))
-    paths = (path for folder in folders for path in sorted(folder.rglob("*.py")))
-    return _digest([path.read_text("utf-8") for path in paths])
+    paths = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
+    paths += [path for plugin in used for path in _files_of(*plugin)]
+    return _digest([path.read_text("utf-8", "replace") for path in paths])
+
+
+def _files_of(kind: str, name: str) -> Iterator[Path]:
+    """Where a policy is defined, or a scheme and the classes that it builds on."""
+    parts = (
+        scheme_named(name).__mro__ if kind == "scheme" else [plugins.find(name, kind, isfunction)]
+    )
+    return (Path(file) for part in parts if (file := getattr(getmodule(part), "__file__", None)))
+
+
+def _plugins(schemes: Mapping[str, str], options: Options) -> Plugins:
+    names = {*schemes.values(), *filter(None, [options.protect])}.difference(scheme_names())
+    routing = [("routing", options.routing)] if options.routing else []
+    return (*(("scheme", name) for name in sorted(names)), *routing)
 
 
 def _digest(value: object) -> str:
@@ -94,17 +121,20 @@ class RunMaker:
         identity = values | {"network": digest}
         for flag in sorted(_FILES.keys() & values.keys()):
             values[flag], identity[flag] = self._file(flag, values[flag], network, which)
+        for flag in values.keys() & _PLUGGABLE:
+            values[flag] = _PLUGIN_FILE.sub(lambda file: self._beside(file[0]), values[flag])
         options = build(Options, values, timing=build(Timing, values))
         traffic, hazards = build(Traffic, values), build(Hazards, values)
         control = Control(values.get("flat", False), Updates.parse(values.get("updates", "change")))
-        scheme, code = values["scheme"], code_digest()
+        scheme = values["scheme"]
         # Each of these refuses what the run would.
         schemes = assign(scheme, control.view_of(network, scheme).domains)
         require_agreement(list(schemes.values()), options)
         arrivals(network, traffic, options.seed)
+        code = code_digest(used := _plugins(schemes, options))
         key = _digest([code, sorted(identity.items())])
         wanted = hazards if values.get("survival") else None
-        return Run(settings, key, code, network, scheme, options, traffic, control, wanted)
+        return Run(settings, key, code, used, network, scheme, options, traffic, control, wanted)
 
     def _file(
         self, flag: str, source: str, network: Network, which: tuple[Cell, ...]

@@ -11,7 +11,7 @@ from emulation.experiments.cluster import Cluster
 from emulation.experiments.experiment import Experiment
 from emulation.experiments.figures import Group, Row, column, grouped, summary
 from emulation.experiments.folder import FORMAT_VERSION, Folder
-from emulation.experiments.runs import Outcome, Run, code_digest
+from emulation.experiments.runs import Outcome, Run
 
 _PACKAGES = ("halo-sdn", "distributed", "highspy", "networkx", "topohub")
 
@@ -75,7 +75,7 @@ def _record(experiment: Experiment) -> Json:
         "runs": len(runs),
         "seeds": list(dict.fromkeys(run.options.seed for run in runs)),
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-        "code": code_digest(),
+        "code": list(dict.fromkeys(run.code for run in runs)),
         "experiment": experiment.text,
         "networks": [network.full_form() for network in networks.values()],
     }

@@ -112,10 +112,10 @@ def _square(text: str, node: Callable[[str], str]) -> list[Row]:
     for delimiter in ",;\t":
         lines = list(_lines(text, delimiter))
         for top, (_, (corner, *heads)) in enumerate(lines[:_TITLES]):
-            if any(map(is_node, [corner, *heads[:1]])) or len(heads) > 2:
+            if any(map(is_node, [corner, *heads[:1]])) or len(heads) > 2 or not corner:
                 body = lines[top + 1 :]
-                labels = {cells[0] for _, cells in body}
-                if not is_node(corner) and len(labels.intersection(heads)) > 1:
+                labels = {cells[0].casefold() for _, cells in body}
+                if not is_node(corner) and len(labels & set(map(str.casefold, heads))) > 1:
                     return _unfolded(heads, body, delimiter)
                 if is_node(corner):
                     break

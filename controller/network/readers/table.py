@@ -27,6 +27,8 @@ _SAMPLE = 50
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?(km)?", re.IGNORECASE)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PADDING = re.compile(r"['’\s]|km$", re.IGNORECASE)
+#: What a failed formula leaves in its cell. It starts as a comment does, but is a row's.
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]{3,}[!?])")
 
 
 class NoTable(BadInput):
@@ -44,7 +46,8 @@ class _Line(NamedTuple):
 
     @property
     def commented(self) -> bool:
-        return self.cells[0].startswith(("#", "//"))
+        first = self.cells[0]
+        return first.startswith(("#", "//")) and not _SPREADSHEET_ERROR.fullmatch(first)
 
 
 def read_table(

@@ -7,7 +7,7 @@ import pytest
 
 from controller.schemes.registry import scheme_names
 from tests.plans import planned
-from tests.support import halo, halo_json
+from tests.support import ROOT, halo, halo_json
 
 
 def rows_of(path):
@@ -76,6 +76,27 @@ def test_sweep_prints_the_rows_that_it_writes(tmp_path):
     record = json.loads((out / "record.json").read_text())
     assert (record["seeds"], record["experiment"], len(rows)) == ([5, 6], text, 8)
     assert_drawn(out, "blocking", "redundancy")
+
+
+def test_a_sweep_finds_plug_ins_beside_its_file_and_runs_an_edited_one_again(tmp_path):
+    (study := tmp_path / "study").mkdir()
+    scheme, policy = (
+        (ROOT / "examples" / name).read_text() for name in ("two_hops.py", "fewest_domains.py")
+    )
+    (study / "grid.yaml").write_text(
+        "network: three-domains\nrequests: 30\nschemes: [msp, {scheme: s.py, routing: [~, r.py]}]"
+    )
+
+    def spare_and_reused(scheme, policy, workers):
+        (study / "s.py").write_text(scheme)
+        (study / "r.py").write_text(policy)
+        done = halo("sweep", "study/grid.yaml", "--workers", workers, "--json", cwd=tmp_path)
+        return [row["spare"] for row in json.loads(done.stdout)], done.stderr
+
+    before, _ = spare_and_reused(scheme, policy, 1)
+    after, told = spare_and_reused(scheme := scheme.replace("HOPS = 2", "HOPS = 1"), policy, 0)
+    assert "1 of them from before" in told and after[0] == before[0] and after[1] != before[1]
+    assert "2 of them from before" in spare_and_reused(scheme, policy + "# Edited.\n", 0)[1]
 
 
 def test_compare_has_every_scheme_as_the_planner_plans_it(tmp_path):

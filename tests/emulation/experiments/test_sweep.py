@@ -130,7 +130,7 @@ def test_a_changed_experiment_or_code_reuses_only_what_is_the_same(tmp_path, mon
     assert swept(tmp_path, small + "seeds: 3").resumed == 2
     changed = swept(tmp_path, small + "seeds: 3\nwavelengths: 2")
     assert (changed.resumed, len(changed.rows)) == (0, 3)
-    monkeypatch.setattr(runs, "code_digest", lambda: "edited")
+    monkeypatch.setattr(runs, "code_digest", lambda _: "edited")
     assert swept(tmp_path, small + "seeds: 3").resumed == 0
 
 
