@@ -1,4 +1,7 @@
-"""An experiment on real switches, as a test: `sudo pytest examples/test_survival.py`."""
+"""An experiment on real switches, as a test.
+
+sudo pytest examples/test_survival.py
+"""
 
 
 def test_a_ping_crosses_a_cut(halo_testbed):

@@ -2,7 +2,7 @@
 
     halo plan us-regions --demands random:40 --scheme examples/two_hops.py
     halo simulate us-regions --requests 2000 --load 100 --scheme examples/two_hops.py
-    sudo halo drill three-domains --scheme examples/two_hops.py
+    sudo halo drill three-domains --demands random:8 --scheme examples/two_hops.py
 
 HALO routes the working path, books the channels, shares spare wherever no single cut needs it
 twice, protects the links between domains, and writes the rules.

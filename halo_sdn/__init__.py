@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from controller.capacity.books import Backup, OnCycle
+    from controller.capacity.ledger import Stuck
     from controller.cycles.cycle import Cycle
-    from controller.errors import BadInput, Blocked, HaloError
+    from controller.errors import BadInput, Blocked, HaloError, Reason
     from controller.hierarchy.routing import Query, cheapest
     from controller.network.graph import Path
     from controller.network.model import Network
@@ -21,13 +22,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Backup", "BadInput", "Blocked", "Cycle", "HaloError", "Lab", "Network", "OnCycle", "Path",
-    "Query", "Scheme", "cheapest", "load", "plan", "simulate", "testbed",
+    "Query", "Reason", "Scheme", "Stuck", "cheapest", "load", "plan", "simulate", "testbed",
 ]  # fmt: skip
 
 _HOMES = {
     "controller.capacity.books": ("Backup", "OnCycle"),
+    "controller.capacity.ledger": ("Stuck",),
     "controller.cycles.cycle": ("Cycle",),
-    "controller.errors": ("BadInput", "Blocked", "HaloError"),
+    "controller.errors": ("BadInput", "Blocked", "HaloError", "Reason"),
     "controller.hierarchy.routing": ("Query", "cheapest"),
     "controller.network.graph": ("Path",),
     "controller.network.model": ("Network",),

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from shutil import which
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -175,7 +178,9 @@ def demo(folder: Dir = None) -> None:
         "Every lightpath survived, and no frame reached the wrong client. The switches did that "
         "alone, with failover rules that were in place before the cut. Next, try it by hand:"
     )
-    print("".join(f"\n  halo {command}" for command in _NEXT))
+    # `make demo` runs it through sudo, from a folder that is not on the PATH.
+    halo = "sudo " * ("SUDO_USER" in os.environ) + ("halo" if which("halo") else sys.argv[0])
+    print("".join(f"\n  {halo} {command}" for command in _NEXT))
 
 
 def _paragraph(text: str) -> None:

@@ -174,7 +174,9 @@ def _inspect(plan: Path | None, folder: Path | None, nodes: list[str] | None = N
 
 def _link(text: str, network: Network) -> str:
     """A link's id, or its two ends with a space between them. Names may hold spaces too."""
-    operator = operator_in(None)
+    from apps.deployment.operator import Operator
+
+    operator = Operator(Path())
     operator.folder.network = network
     halves = ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == " ")
     ends = next((pair for pair in halves if set(pair) <= network.domain_of.keys()), None)

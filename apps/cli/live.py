@@ -16,7 +16,7 @@ import typer
 from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
 from apps.cli.output import emit, table
 from apps.cli.scheme_options import SchemeOpt, with_scheme_options
-from controller.errors import BadInput
+from controller.errors import BadInput, HaloError
 
 if TYPE_CHECKING:
     from apps.deployment.operator import Operator
@@ -47,8 +47,13 @@ def state_folder(folder: Path | None) -> Path:
 
 def operator_in(folder: Path | None) -> Operator:
     from apps.deployment.operator import Operator
+    from emulation.testbed.tools import NEEDS_ROOT
 
-    return Operator(state_folder(folder))
+    path = state_folder(folder)
+    # sudo changes the home folder and drops HALO_DIR, so root's testbed may well be up elsewhere.
+    if os.geteuid() != 0 and not os.path.isdir(path):
+        raise HaloError(NEEDS_ROOT)
+    return Operator(path)
 
 
 def say(text: str) -> None:

@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
@@ -23,29 +25,38 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(drill.demo)
-app.command()(drill.drill)
-app.command("plan")(plan)
-app.command("cycles")(cycles)
-app.command("simulate")(simulate)
-app.command()(sweep)
-app.command()(compare)
-app.command()(reproduce)
-app.command()(wattages)
-app.command("import")(import_network)
-app.command("info")(info)
-app.command()(export)
-for command in (live.up, live.down, live.status, live.connect, live.disconnect, live.show):
-    app.command()(command)
-app.command()(live.cut)
-app.command()(live.repair)
-app.command()(live.restart)
-app.command("exec")(live.execute)
-for inspection in (flows, trace, verify, events, capture):
-    app.command()(inspection)
-app.command()(services.split)
-app.command()(services.domain)
-app.command()(services.parent)
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(drill.demo, drill.drill),
+    *(plan, cycles, simulate, sweep, compare, reproduce, wattages, import_network, info, export),
+    *(live.up, live.down, live.status, live.connect, live.disconnect, live.show),
+    *(live.cut, live.repair, live.restart, live.execute),
+    *(flows, trace, verify, events, capture),
+    *(services.split, services.domain, services.parent),
+)
+#: Words that Python keeps for itself.
+_NAMES = {"import_network": "import", "execute": "exec"}
+
+for command in _COMMANDS:
+    # Without a summary of its own, the list of commands would break off in mid-sentence.
+    summary = (command.__doc__ or "").partition(". ")[0].removesuffix(".") + "."
+    app.command(_NAMES.get(command.__name__), short_help=summary)(command)
+
+
+def _tell_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"halo {version('halo-sdn')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_tell_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -28,7 +28,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         grid.add_row(*map(str, row))
     width = None if sys.stdout.isatty() else 10_000
-    Console(markup=False, emoji=False, highlight=False, width=width).print(grid)
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    with console.capture() as drawn:
+        console.print(grid)
+    print("\n".join(line.rstrip(" ") for line in drawn.get().split("\n")), end="", flush=True)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from controller.network.readers.values import Flaw, Trail, Warn, at, ignore, map
 from controller.network.text import read_text
 from controller.network.wiring import Switch, wire
 from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement, scheme_names
+from controller.schemes.registry import assign, require_agreement, scheme_named, scheme_names
 
 FORMAT_VERSION = 1
 
@@ -73,7 +73,7 @@ class DomainConfig:
         _check_place(self, ("openflow",), openflow_place, self.openflow)
         with at(("scheme",)):
             if self.scheme not in scheme_names():
-                raise unknown("scheme", self.scheme, scheme_names())
+                scheme_named(self.scheme)
             require_agreement([self.scheme], self.options)
         with at(("lldp",)):
             number(self.lldp or 1, "lldp, unless it is 0,", 0.05, 60)

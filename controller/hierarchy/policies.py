@@ -44,9 +44,9 @@ def _guarded(policy: Callable[[Query], Any]) -> Router:
         try:
             answer = policy(query)
             return None if answer is None else _over(query, list(getattr(answer, "trunks", answer)))
-        except Blocked:
-            raise
         except Exception as error:
+            if isinstance(error, Blocked) and isinstance(error.reason, Reason):
+                raise
             raise Blocked(Reason.UNSOUND, f"the policy {plugins.mishap(error)}: {error}") from None
 
     return route

@@ -67,9 +67,9 @@ class _Guard(Scheme):
     def _blaming(self) -> Iterator[None]:
         try:
             yield
-        except (Blocked, Stuck):
-            raise
         except Exception as error:
+            if isinstance(error, Blocked | Stuck) and isinstance(error.reason, Reason):
+                raise
             if (warning := f"the scheme {mishap(error)}: {error}") not in self.warnings[-20:]:
                 self.warnings[:] = [*self.warnings[-19:], warning]
             raise Blocked(Reason.UNSOUND, f"the scheme {mishap(error)}") from None

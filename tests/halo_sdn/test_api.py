@@ -4,9 +4,7 @@ import sys
 import pytest
 
 import halo_sdn
-from tests.support import ROOT, halo_json
-
-EXAMPLES = ROOT / "examples"
+from tests.support import halo_json
 
 
 def python(*arguments, **options):
@@ -38,14 +36,3 @@ def test_bad_input_is_named():
 def test_a_users_module_that_hides_one_of_ours_is_named(tmp_path):
     (tmp_path / "controller.py").touch()
     assert "give it another name" in python("-c", "from halo_sdn import plan", cwd=tmp_path).stderr
-
-
-def test_the_example_of_the_api_runs():
-    assert python(EXAMPLES / "blocking_curve.py").stdout.count("Erlang") == 9
-
-
-@pytest.mark.testbed
-def test_the_fixture_serves_a_users_own_test(tmp_path):
-    (tmp_path / "test_mine.py").write_text((EXAMPLES / "test_survival.py").read_text())
-    done = python("-m", "pytest", "-q", cwd=tmp_path)
-    assert "1 passed" in done.stdout, done.stdout

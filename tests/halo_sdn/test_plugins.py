@@ -1,8 +1,10 @@
 import textwrap
+from pathlib import Path
 
 import pytest
 
 import halo_sdn
+from apps.services.config import DomainConfig, read_config
 from controller.errors import BadInput, Reason
 from tests.plans import assert_empty, assert_sound, planned
 from tests.support import ROOT, halo, halo_json
@@ -71,6 +73,8 @@ def test_a_scheme_is_found_by_its_entry_point(tmp_path):
             "misses an end",
         ),
         ("yield 'a detour'", "neither a Backup"),
+        ("raise Stuck('I give up')", "Stuck in mine.py, line 4"),
+        ("raise Blocked('I give up')", "Blocked in mine.py, line 4"),
         ("yield self.detour(path)\n1 / 0", "ZeroDivisionError in mine.py, line 5"),
     ],
 )
@@ -82,6 +86,17 @@ def test_an_unsound_answer_is_refused_with_the_reason_and_changes_nothing(
     assert refused.reason is Reason.UNSOUND
     assert complaint in refused.detail
     assert_empty(planner)
+
+
+def test_a_scheme_that_is_stuck_is_given_another_path(tmp_path):
+    body = "if '0-1' in path.links: raise Stuck(Reason.SPARE, '0-1')\nyield self.detour(path)"
+    plan = halo_sdn.plan("njlata", [("0", "1")], scheme_file(tmp_path, body))
+    assert len(plan["lightpaths"][0]["working"]) == 2
+
+
+def test_a_domains_file_may_name_a_plug_in(tmp_path):
+    files = halo_json("split", "three-domains", "--scheme", TWO_HOPS, "--out", tmp_path)
+    assert read_config(Path(files["domains"]["A"]["file"]), DomainConfig).scheme == TWO_HOPS
 
 
 def test_the_example_policy_crosses_fewer_domains():
