@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from controller.errors import Reason
-from emulation.simulator.intervals import Estimate, over_seeds
+from emulation.simulator.intervals import Estimate, over_seeds, wilson
 from emulation.simulator.result import Cell
 
 Row = dict[str, Cell]
@@ -60,6 +60,8 @@ class Group(NamedTuple):
             return None
         if figure == "blocking" and len(values) == 1:
             return Estimate(values[0], *self.values("blocking_low"), *self.values("blocking_high"))
+        if figure == "blocking" and len(set(values)) == 1:  # Agreement by chance is no certainty.
+            return wilson(values[0], sum(self.values("requests")))
         mean, low, high = over_seeds(values)
         return Estimate(mean, max(low, 0), min(high, 1) if figure in _SHARES else high)
 

@@ -18,7 +18,7 @@ from emulation.experiments import runs
 from emulation.experiments.charts import charts
 from emulation.experiments.cluster import Cluster
 from emulation.experiments.experiment import load_experiment
-from emulation.experiments.figures import FIGURES
+from emulation.experiments.figures import FIGURES, Group
 from emulation.experiments.folder import Folder
 from emulation.experiments.sweep import sweep
 from emulation.simulator.run import simulate
@@ -62,6 +62,11 @@ def test_a_plot_has_the_mean_over_seeds_with_its_interval(expected):
     error = (sum((value - mean) ** 2 for value in values) / 2 / 3) ** 0.5
     assert panel.series["mhcp"][8][::2] == pytest.approx((mean, mean + 4.3027 * error))
     assert (panel.x_label, list(panel.series)) == ("Load (Erlang)", ["mhcp", "green"])
+
+
+def test_seeds_that_block_nothing_still_leave_room_for_some_blocking():
+    group = Group({}, [{"requests": 1000, "blocking": 0.0}] * 3)
+    assert group.estimate("blocking") == pytest.approx((0, 0, 3.8415 / 3003.8415), abs=1e-7)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
