@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum
+from unicodedata import normalize
 
 
 class HaloError(Exception):
@@ -52,6 +53,10 @@ class OutOfStep(Unreachable):
 def unknown(kind: str, name: str, known: Iterable[str]) -> BadInput:
     """The error for a name that does not exist, with the nearest ones that do."""
     spelling = {candidate.casefold(): candidate for candidate in known}
+    composed = normalize("NFC", name)
+    if any(normalize("NFC", twin) == composed and twin != name for twin in spelling.values()):
+        twin = "one looks the same, but its accents are encoded otherwise, so copy that one"
+        return BadInput(f"unknown {kind} {name!r}; {twin}")
     near = [spelling[match] for match in get_close_matches(name.casefold(), spelling, n=3)]
     if near:
         return BadInput(f"unknown {kind} {name!r}; did you mean {' or '.join(map(repr, near))}?")

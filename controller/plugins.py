@@ -4,6 +4,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable
 from functools import cache
+from importlib.machinery import SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -50,8 +51,8 @@ def mishap(error: BaseException) -> str:
 
 
 def _in_file(name: str) -> tuple[Path | None, str]:
-    file, _, attribute = name.rpartition(":") if ".py:" in name else (name, "", "")
-    return Path(file).expanduser() if file.endswith(".py") else None, attribute
+    file, _, attribute = name.rpartition(":") if ".py:" in name.lower() else (name, "", "")
+    return Path(file).expanduser() if file.lower().endswith(".py") else None, attribute
 
 
 def _installed(name: str, kind: str, built_in: Iterable[str]) -> Any:
@@ -59,7 +60,9 @@ def _installed(name: str, kind: str, built_in: Iterable[str]) -> Any:
 
     points = entry_points(group=_GROUPS[kind])
     if name not in points.names:
-        raise unknown(kind, name, [*built_in, *sorted(points.names)])
+        if not (known := [*built_in, *sorted(points.names)]):
+            raise BadInput(f"no {kind} plug-in {name!r} is installed; a file's name ends in .py")
+        raise unknown(kind, name, known)
     try:
         return points[name].load()
     except Exception as error:
@@ -70,13 +73,16 @@ def _installed(name: str, kind: str, built_in: Iterable[str]) -> Any:
 def _load(file: Path) -> ModuleType:
     if not file.is_file():
         raise BadInput(f"there is no file {file}")
-    spec = spec_from_file_location(f"halo_plugin_{len(sys.modules)}", file)
+    title = f"halo_plugin_{len(sys.modules)}"
+    spec = spec_from_file_location(title, file, loader=SourceFileLoader(title, str(file)))
     assert spec and spec.loader
     module = sys.modules[spec.name] = module_from_spec(spec)
     try:
         spec.loader.exec_module(module)
     except SyntaxError as error:
-        raise BadInput(f"{file}, line {error.lineno}: {error.msg}") from None
+        if not error.lineno:
+            raise BadInput(f"{file}: {error.msg}; save it as UTF-8 text") from None
+        raise BadInput(f"{error.filename}, line {error.lineno}: {error.msg}") from None
     except Exception as error:
         raise BadInput(f"loading {file} {mishap(error)}: {error}") from None
     return module

@@ -153,7 +153,10 @@ def connect(
     target: Annotated[str, typer.Argument(metavar="B")],
     units: Annotated[int, typer.Option(metavar="N", help="For grooming: the circuit's size.")] = 1,
     key: Annotated[
-        str | None, typer.Option(help="Repeating a request with this key makes no second one.")
+        str | None,
+        typer.Option(
+            "--key", metavar="KEY", help="Repeating a request with this key makes no second one."
+        ),
     ] = None,
     folder: Dir = None,
     as_json: AsJson = False,

@@ -29,8 +29,12 @@ def split(
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to write.")] = Path(
         "."
     ),
-    port: Annotated[int, typer.Option(help="The parent's HTTP port; domains' follow.")] = 8700,
-    openflow_port: Annotated[int, typer.Option(help="The first domain's; others follow.")] = 6653,
+    port: Annotated[
+        int, typer.Option(metavar="N", help="The parent's HTTP port; domains' follow.")
+    ] = 8700,
+    openflow_port: Annotated[
+        int, typer.Option(metavar="N", help="The first domain's; others follow.")
+    ] = 6653,
     scheme: SchemeOpt = "mhcp",
     wavelengths: Wavelengths = None,
     domains: Domains = None,

@@ -4,7 +4,7 @@ from tests.docs.manual import assert_shows, follow, page
 
 
 @pytest.mark.testbed
-@pytest.mark.parametrize("name", ["tutorial.md"])
+@pytest.mark.parametrize("name", ["tutorial.md", "rules.md", "python.md"])
 def test_the_commands_run_and_print_what_the_page_shows(name, tmp_path):
     assert follow(page(name), tmp_path) == page(name).count("```text") > 0
 

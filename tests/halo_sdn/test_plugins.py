@@ -1,3 +1,4 @@
+import shutil
 import textwrap
 from pathlib import Path
 
@@ -94,6 +95,11 @@ def test_a_scheme_that_is_stuck_is_given_another_path(tmp_path):
     assert len(plan["lightpaths"][0]["working"]) == 2
 
 
+def test_a_files_suffix_may_be_in_capitals(tmp_path):
+    file = shutil.copy(TWO_HOPS, tmp_path / "MINE.PY")
+    assert halo_sdn.plan("cost239", "random:3", f"{file}:TwoHops")["summary"]["accepted"] == 3
+
+
 def test_a_domains_file_may_name_a_plug_in(tmp_path):
     files = halo_json("split", "three-domains", "--scheme", TWO_HOPS, "--out", tmp_path)
     assert read_config(Path(files["domains"]["A"]["file"]), DomainConfig).scheme == TWO_HOPS
@@ -130,6 +136,7 @@ def test_an_unsound_route_is_refused(tmp_path, answer, complaint):
     [
         ("def f(:", "line 1"),
         ("x = 1", "found no subclass"),
+        ("x\0 \0=\0", "null bytes"),
         ("import nothing", "ModuleNotFoundError"),
     ],
 )
