@@ -15,7 +15,16 @@ from controller.hierarchy.backbone import Backbone
 from controller.hierarchy.children import Children
 from controller.hierarchy.draft import Draft, Kind, Lightpath
 from controller.hierarchy.global_cycle import GlobalCycle, Layout, lay_out
-from controller.hierarchy.messages import Health, Outline, Request, Retap, Retaps, Settle
+from controller.hierarchy.messages import (
+    Health,
+    Keys,
+    Outline,
+    Request,
+    Reserve,
+    Retap,
+    Retaps,
+    Settle,
+)
 from controller.hierarchy.outages import Outages
 from controller.hierarchy.policies import router_for
 from controller.hierarchy.requests import check, same_as_before
@@ -107,6 +116,8 @@ class Parent:
                 # A domain may release a lightpath that lies wholly within it.
                 if not missing.isdisjoint(key for _, key in lightpath.holdings()):
                     self._drop(lightpath)
+            if missing:
+                self._replace_rides(domain, missing)
         self._shrink()
 
     def restore(self) -> None:
@@ -217,6 +228,19 @@ class Parent:
         retap(position, old)
         retap(position)
         return True
+
+    def _replace_rides(self, domain: str, missing: set[str]) -> None:
+        """A domain that lost its store has broken the rings of lightpaths that never enter it."""
+        children, cycles = self.children, self.backbone.cycles.values()
+        rings = (cycle.orders(ring) for cycle in cycles for ring in range(len(cycle.rings.copies)))
+        lost = {ride.key: ride for ring in rings for _, ride in ring if ride.key in missing}
+        if not lost:
+            return
+        receipt = children.ask(domain, "reserve", Reserve(children.ticket(), tuple(lost.values())))
+        if receipt and receipt.refusal:
+            children.unsettled[domain] = f"domain {domain} has no room for its part of a ring"
+        elif receipt:
+            children.ask(domain, "commit", Keys(children.ticket(), tuple(lost)))
 
     def _wanted_of(self, domain: str) -> Settle:
         cycles, keys, retaps = self.backbone.cycles, [], []

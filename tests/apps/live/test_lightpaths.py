@@ -110,15 +110,23 @@ def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
 def test_the_controllers_restore_what_a_second_cut_defeats_and_repairs_lead_back(lab):
     names = connect(lab, "A1 A2", "A1 B1")
     before, addresses = lab.tables(), lab.operator.testbed.attached()
-    lab.run("cut", "A1", "A2")
-    until(lambda: set(lab.states().values()) == {"detour"})
+
+    def shown():
+        return [lightpath["state"] for lightpath in lab.json("show")["lightpaths"]]
+
     lab.run("cut", "A3-A2")
-    until(lambda: set(lab.states().values()) == {"restored"})
+    until(lambda: shown() == ["exposed"] * 2)
+    lab.run("repair")
+    lab.run("cut", "A1", "A2")
+    until(lambda: shown() == ["detour"] * 2)
+    lab.run("cut", "A3-A2")
+    until(lambda: shown() == ["restored"] * 2)
     assert all(lab.pings("A1", addresses[name][1]) for name in names)
     lab.run("cut", "A2-B1")
-    until(lambda: list(lab.states().values()) == ["down", "restored"])
+    until(lambda: shown() == ["down", "restored"])
+    assert not lab.pings("A1", addresses[names[0]][1])
     lab.run("repair")
-    until(lambda: set(lab.states().values()) == {"working"})
+    until(lambda: shown() == ["working"] * 2)
     until(lambda: lab.tables() == before)
 
 

@@ -12,7 +12,7 @@ from controller.network.load import load_network
 from controller.rules.verifier import verify
 from controller.schemes.options import Options
 from tests.controller.hierarchy.world import FAULTS, DomainDied, ParentDied, World
-from tests.plans import assert_books_match, assert_empty, untidy_network
+from tests.plans import assert_books_match, assert_empty, assert_sound, untidy_network
 
 SCHEDULES = int(os.environ.get("HALO_TEST_SCHEDULES", 200))
 SETTINGS = [
@@ -191,3 +191,16 @@ def test_a_key_cannot_be_used_for_another_request():
     )
     with pytest.raises(BadInput, match="another request"):
         parent.connect(Request("A1", "B3", key="k"))
+
+
+@pytest.mark.parametrize("scheme", ["mhcp", "spavt"])
+def test_a_domain_that_lost_its_store_leaves_no_lightpath_silently_unprotected(scheme):
+    world = World(THREE, scheme, Options())
+    passing_by, ending_there = (world.parent.connect(Request("A1", b)) for b in ("B2", "C2"))
+    world.disks["C"].clear()
+    world.start_domain("C")
+    world.start_parent()
+    assert ending_there not in world.parent.lightpaths
+    assert scheme != "mhcp" or passing_by in world.parent.lightpaths
+    world.parent.connect(Request("A3", "C3"))
+    assert_sound(world)
