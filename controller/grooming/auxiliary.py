@@ -21,8 +21,8 @@ class Auxiliary:
     graph: Graph
     #: Each link's free wavelengths, as a mask.
     free: Mapping[str, int]
-    #: The carriers with room at a node: key, far end, cost.
-    carriers: Callable[[str], Iterable[tuple[str, str, float]]]
+    #: The whole legs on offer at a node, such as carriers with room: leg, far end, cost.
+    carriers: Callable[[str], Iterable[tuple[Leg, str, float]]]
     #: The cost of a new carrier's hop, of starting one at a node, and of ending one there.
     hop: Callable[[str], float]
     start: Callable[[str], float]
@@ -45,9 +45,9 @@ class Auxiliary:
                 if node in reached:
                     continue
                 reached[node] = cost, trail
-                for key, far, price in self.carriers(node):
+                for leg, far, price in self.carriers(node):
                     if far not in reached:
-                        heappush(queue, (cost + price, next(order), far, 0, (trail, key), None))
+                        heappush(queue, (cost + price, next(order), far, 0, (trail, leg), None))
                 if self.transceivers(node) > bool(trail and isinstance(trail[1], Path)):
                     start = Path((node,), ())
                     heappush(queue, (cost + self.start(node), next(order), node, -1, trail, start))

@@ -128,13 +128,18 @@ class GroomingDomain(Domain):
         ledger, equipment, limit = self.books.ledger, self.equipment, self.part.units - units
         free = {link: fibre.free for link, fibre in ledger.fibres.items()}
         free.update(dict.fromkeys((*barred, *ledger.dark), 0))
-        base = _TIE if self._by_watts else 1
+        base, kept = _TIE if self._by_watts else 1, self._kept_for_one_hop(free)
+        free.update(dict.fromkeys(kept, 0))
 
-        def carriers(node: str) -> Iterator[tuple[str, str, float]]:
+        def carriers(node: str) -> Iterator[tuple[Leg, str, float]]:
             for key, (nodes, links) in self._roomy[node].items():
                 if self._load[key] <= limit and ledger.dark.isdisjoint(links):
                     far = nodes[0] if nodes[-1] == node else nodes[-1]
                     yield key, far, base * (1 + _TIE * len(links))
+            for link, far in self.books.graph.around[node] if kept else ():
+                if link in kept:
+                    ends = equipment.watts_to_start(node) + equipment.watts_to_end(far)
+                    yield Path((node, far), (link,)), far, ends + equipment.watts_to_light(link)
 
         if not self._by_watts:
             one, half = (lambda _: 1.0), (lambda _: 0.5)
@@ -148,6 +153,17 @@ class GroomingDomain(Domain):
             equipment.watts_to_end,
             self._transceivers,
         )
+
+    def _kept_for_one_hop(self, free: Mapping[str, int]) -> set[str]:
+        """The links with one of several wavelengths left, which no carrier may take in passing.
+
+        Passing a node adds no watts, so least watts would soon leave it no way in or out. Where
+        transceivers are limited they are the scarcer thing, and nothing is kept.
+        """
+        if not self._by_watts or self._options.transceivers is not None:
+            return set()
+        fibres = self.books.ledger.fibres
+        return {link for link, mask in free.items() if mask.bit_count() == 1 < fibres[link].size}
 
     def _light(self, legs: list[Leg]) -> list[str]:
         """The keys of the legs' carriers. The new ones are all reserved, or none."""

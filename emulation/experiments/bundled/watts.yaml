@@ -7,6 +7,6 @@ schemes:
   - {scheme: green, objective: [watts, ratio]}
   - mdg
 loads: [60, 250]
-requests: 2000
+requests: 5000
 seeds: 10
 plots: [watts, blocking]

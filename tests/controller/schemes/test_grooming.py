@@ -115,6 +115,13 @@ def test_least_watts_goes_round_on_what_is_lit():
     assert len(planned(ring, demands, "mdg").plan().lightpaths) == 4
 
 
+def test_least_watts_does_not_cut_a_node_off_by_passing_it():
+    line, demands = network_of("a-b b-c", wavelengths=2), [("a", "c", 12), ("a", "c"), ("a", "b")]
+    plan = planned(line, demands, "green", objective="watts").plan()
+    assert not plan.blocked
+    assert [circuit.nodes for circuit in plan.circuits] == [("a", "c"), ("a", "b", "c"), ("a", "b")]
+
+
 def test_a_node_out_of_transceivers_is_named_as_the_reason():
     planner = planned(network_of("a-b"), [("a", "b", 12)] * 2, "green", transceivers=1)
     assert [refused.reason for refused in planner.blocked] == [Reason.TRANSCEIVERS]
