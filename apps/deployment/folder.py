@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from apps.services.client import Client
-from apps.services.home import Home, read_token, write_private
+from apps.services.home import Home, make_folder, read_token, write_private
 from controller.errors import BadInput, HaloError
 from controller.network.model import Json, Network
 from emulation.testbed.tools import NEEDS_ROOT
@@ -66,6 +66,7 @@ class Folder:
             "urls": urls,
             "page": page,
         }
+        make_folder(self.path)
         write_private(self.record, json.dumps({"version": FORMAT_VERSION, **facts}))
         for name in ("facts", "network"):
             vars(self).pop(name, None)

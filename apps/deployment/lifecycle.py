@@ -39,6 +39,7 @@ def up(
     from apps.services.config import write_split
 
     require_agreement(assign(scheme, network.domains).values(), options)
+    _require_ours(folder)
     require_testbed()
     require_idle(folder)
     _stop_controllers(folder)
@@ -47,8 +48,8 @@ def up(
     sockets = [Testbed.controller_socket(folder.path, n) for n in range(len(network.domains))]
     try:
         openflow = [f"unix:{path}" for path in sockets]
-        write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
         folder.remember(network, scheme, _structure(options), urls, page_url)
+        write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
         members = [*folder.domains.values(), folder.parent, *[folder.page] * page]
         say(f"Starting {len(network.nodes)} switches, {len(sockets)} controllers and the parent")
         for member in members:
@@ -80,7 +81,7 @@ def down(folder: Folder, *, forget: bool = False) -> None:
         down(Folder(folder.path / DRILL), forget=True)
     _stop_controllers(folder)
     Testbed(folder.path).stop(forget=forget)
-    if forget:
+    if forget and folder.record.exists():
         _forget(folder)
 
 
@@ -146,6 +147,13 @@ def _stop_controllers(folder: Folder) -> None:
         processes.stop(home.process, grace=0)
 
 
+def _require_ours(folder: Folder) -> None:
+    """Files from `halo split` may have been edited, and their stores belong to other switches."""
+    files = [] if folder.record.exists() else [home.config for home in folder.homes()]
+    if theirs := next((file for file in files if file.exists()), None):
+        raise BadInput(f"{theirs} was not written by `halo up`; use another --dir")
+
+
 def _require_fit(folder: Folder, network: Network, scheme: str, options: Options) -> None:
     """Stored lightpaths come back only on the network and scheme that they were made for."""
     if not folder.record.exists():
@@ -184,7 +192,7 @@ def _forget(folder: Folder) -> None:
     """Only files of our own naming go: the folder may be one that the user has other uses for."""
     for home in folder.homes():
         stores = [Path(f"{home.store}{suffix}") for suffix in ("", "-wal", "-shm")]
-        for path in stores:
+        for path in (*stores, home.config):
             path.unlink(missing_ok=True)
     folder.record.unlink(missing_ok=True)
 

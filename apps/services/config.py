@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pydantic import TypeAdapter
 
-from apps.services.home import Home, new_token, write_private
+from apps.services.home import Home, make_folder, new_token, write_private
 from apps.services.limits import OPERATOR_RATE
 from apps.services.places import Place, http_place, openflow_place
 from apps.services.settings import build
@@ -223,10 +223,7 @@ def write_split(
 
 
 def _furnish(home: Home, config: object, peer_tokens: Mapping[str, str]) -> None:
-    try:
-        home.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise BadInput(f"cannot make {home.folder}: {error.strerror}") from None
+    make_folder(home.folder, 0o700)
     write_config(home.config, config)
     write_private(home.peer_tokens, json.dumps(peer_tokens))
     if not home.token.exists():

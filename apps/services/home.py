@@ -64,6 +64,13 @@ def new_token() -> str:
     return secrets.token_urlsafe(32)
 
 
+def make_folder(path: Path, mode: int = 0o777) -> None:
+    try:
+        path.mkdir(mode, parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"cannot make {path}: {error.strerror}") from None
+
+
 def write_private(path: Path, text: str) -> None:
     """Replace a file at one stroke, with one that only its owner can read."""
     draft = path.with_name(f"{path.name}.new")

@@ -5,17 +5,15 @@ sudo env HALO_SOAK_SECONDS=600 .venv/bin/pytest -s tests/apps/live/test_soak.py
 
 import os
 import random
-import re
 import signal
 import time
 from collections import Counter
 from http.client import HTTPException
-from pathlib import Path
 from threading import Timer
 
 import pytest
 
-from tests.live import is_running, running, until
+from tests.live import footprint, is_running, running, until
 
 SECONDS = float(os.environ.get("HALO_SOAK_SECONDS", 10))
 STEPS_A_ROUND, MOST_LIGHTPATHS, MOST_CUTS = 60, 24, 3
@@ -109,11 +107,6 @@ class Soak:
             windows = probe.window(0.2).values()
         assert not any(window.misdelivered for window in windows)
         self.counts["frames"] += sum(way.received for window in windows for way in window)
-
-
-def footprint(pid):
-    memory = re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(memory[1]), len(os.listdir(f"/proc/{pid}/fd"))
 
 
 def test_nothing_is_lost_misdelivered_or_leaked(tmp_path):

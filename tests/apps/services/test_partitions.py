@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from tests.apps.services.by_hand import split
+from tests.live import footprint, until
 
 #: A reaches C through B, or the long way through D.
 SQUARE = """
@@ -75,6 +76,22 @@ def test_a_switch_that_hangs_fails_the_request_and_is_not_named_to_the_parent(si
     site["B"].plug_in("B3")
     site.settle()
     assert site.holdings() == [([], {})] * 2
+
+
+def test_a_switch_that_reconnects_200_times_is_refilled_and_leaks_nothing(site):
+    domain = site["A"]
+    domain.connect("A3", "A1")
+
+    def reconnect(times):
+        for _ in range(times):
+            domain.switches["A3"].close()
+            domain.plug_in("A3")
+            until(lambda: domain.switches["A3"].log)
+        site.settle()
+        return footprint(domain.process.pid)
+
+    (kib, files), (kib_after, files_after) = reconnect(10), reconnect(200)
+    assert kib_after < kib + 2048 and files_after < files + 5
 
 
 def test_a_domain_starts_and_serves_without_the_parent(site):
