@@ -8,6 +8,7 @@ from pathlib import Path
 
 _CLONE_NEWNET = 0x40000000
 _NICE = -15
+_PIDFD_SEND_SIGNAL, _PIDFD_OPEN = 424, 434
 
 
 @contextmanager
@@ -28,6 +29,23 @@ def _enter(namespace: int) -> None:
     # os.setns arrives with Python 3.12.
     if ctypes.CDLL(None, use_errno=True).setns(namespace, _CLONE_NEWNET):
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def open_process(pid: int) -> int:
+    """A descriptor that stays with this process, and becomes readable when it ends."""
+    return _call(_PIDFD_OPEN, pid, 0)
+
+
+def signal_process(handle: int, number: int) -> None:
+    _call(_PIDFD_SEND_SIGNAL, handle, number, 0, 0)
+
+
+def _call(*arguments: int) -> int:
+    # A Python built against an old Linux, as conda's is, has no os.pidfd_open.
+    result: int = ctypes.CDLL(None, use_errno=True).syscall(*map(ctypes.c_long, arguments))
+    if result < 0:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+    return result
 
 
 def favour(pid: int) -> None:

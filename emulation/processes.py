@@ -16,6 +16,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from emulation.kernel import open_process, signal_process
+
 _KILL_SECONDS = 30.0
 
 #: What this process started, kept so that each can be reaped.
@@ -60,7 +62,7 @@ class Process:
         """Ask it to end, kill it after `grace` seconds, and return once it has gone."""
         if self.alive:
             with suppress(ProcessLookupError):
-                handle = os.pidfd_open(self.pid)
+                handle = open_process(self.pid)
                 try:
                     # The handle stays with one process, so after this check no other can be hit.
                     if self.alive and not (grace and _ends(handle, signal.SIGTERM, grace)):
@@ -116,7 +118,7 @@ def stop(record: Path, grace: float = 3.0) -> None:
 
 
 def _ends(handle: int, number: signal.Signals, seconds: float) -> bool:
-    signal.pidfd_send_signal(handle, number)
+    signal_process(handle, number)
     exits = select.poll()
     exits.register(handle, select.POLLIN)
     return bool(exits.poll(seconds * 1000))

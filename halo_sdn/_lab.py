@@ -14,7 +14,7 @@ from controller.hierarchy.messages import Request
 from controller.network.model import Json
 from controller.schemes.registry import DEFAULT
 from halo_sdn._offline import Source, network_of, plain
-from halo_sdn._options import options_from
+from halo_sdn._options import options_from, scheme_from
 
 
 class Lab:
@@ -66,7 +66,7 @@ def testbed(
     with ExitStack() as stack:
         path = Path(folder or stack.enter_context(TemporaryDirectory(prefix="halo-")))
         operator = Operator(path)
-        lifecycle.up(operator.folder, network, scheme, settings, bfd_ms=bfd)
+        lifecycle.up(operator.folder, network, scheme_from(scheme), settings, bfd_ms=bfd)
         stack.callback(lifecycle.down, operator.folder)
         operator.attach_clients()
         yield Lab(path)

@@ -3,18 +3,20 @@
 import json
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from controller.errors import BadInput
 from controller.network.demands import load_demands
+from controller.network.limits import MAX_UNITS
 from controller.network.load import load_network
 from controller.network.model import Demand, Json, Network
+from controller.network.readers.values import whole
 from controller.planning.planner import Planner
 from controller.schemes.registry import DEFAULT
 from emulation.simulator import run
-from emulation.simulator.traffic import Traffic
-from halo_sdn._options import options_from
+from emulation.simulator.traffic import MAX_REQUESTS, Traffic
+from halo_sdn._options import options_from, scheme_from
 
 Source = Network | str | os.PathLike[str]
 
@@ -45,8 +47,8 @@ def plan(
     if isinstance(demands, str | os.PathLike):
         wanted = load_demands(os.fspath(demands), network, seed=settings.seed, warn=_warn)
     else:
-        wanted = [_demand(network, *demand) for demand in demands]
-    planner = Planner(network, scheme, settings)
+        wanted = [_demand(network, demand) for demand in demands]
+    planner = Planner(network, scheme_from(scheme), settings)
     planner.carry(wanted)
     return plain(planner.plan().document())
 
@@ -63,8 +65,9 @@ def simulate(
     **options: Any,
 ) -> Json:
     """The figures of `halo simulate --json`. Without `load`, in Erlang, nothing departs."""
+    requests = whole(requests, "requests", 1, MAX_REQUESTS)  # People write 1e5.
     traffic = Traffic(requests, load, warm_up, inter_domain, units)
-    result = run.simulate(network_of(network), scheme, options_from(options), traffic)
+    result = run.simulate(network_of(network), scheme_from(scheme), options_from(options), traffic)
     for warning in result.warnings:
         _warn(warning)
     return plain(result.document())
@@ -80,10 +83,17 @@ def plain(document: Json) -> Json:
     return copy
 
 
-def _demand(network: Network, source: str, target: str, units: int = 1) -> Demand:
+def _demand(network: Network, given: Sequence[Any]) -> Demand:
+    if isinstance(given, str) or len(given) not in (2, 3):
+        raise BadInput(f"a demand is (source, target) or (source, target, units), not {given!r}")
+    source, target, units = (*given, 1)[:3]
     if not (isinstance(source, str) and isinstance(target, str)):
         raise BadInput(f"a node's name is text; write {str(source)!r} and {str(target)!r}")
-    return Demand(network.require_node(source), network.require_node(target), units)
+    return Demand(
+        network.require_node(source),
+        network.require_node(target),
+        whole(units, "units", 1, MAX_UNITS),
+    )
 
 
 def _warn(message: str) -> None:

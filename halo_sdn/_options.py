@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Mapping
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from controller.errors import unknown
+from controller.errors import BadInput, unknown
 from controller.grooming.wattages import read_wattages
 from controller.plugins import anchored
 from controller.schemes.options import Options
@@ -13,10 +14,19 @@ from controller.schemes.timing import Timing
 from emulation.experiments.settings import build, flags_of, parse
 
 
+def scheme_from(given: object) -> str:
+    """Controllers and workers are other processes, so a plug-in must be something they can load."""
+    if not isinstance(given, str | PathLike):
+        raise BadInput(f"give a scheme's name, or the FILE.py that defines it, not {given!r}")
+    return str(fspath(given))
+
+
 def options_from(given: Mapping[str, Any]) -> Options:
     known = [flag.replace("-", "_") for flag in (*flags_of(Options), *flags_of(Timing))]
     values: dict[str, object] = {}
     for name, value in given.items():
+        if name in ("wavelengths", "domains", "domains_by"):
+            raise BadInput(f"{name} belongs to the network; give it to halo_sdn.load")
         if name not in known:
             raise unknown("option", name, known)
         flag = name.replace("_", "-")

@@ -33,6 +33,14 @@ def test_a_process_is_found_by_its_record_and_stopped(spawn, code):
     assert not record.exists()
 
 
+def test_a_python_built_without_process_descriptors_stops_one_too(spawn, monkeypatch):
+    monkeypatch.delattr("os.pidfd_open", raising=False)
+    monkeypatch.delattr("signal.pidfd_send_signal", raising=False)
+    process, record = spawn()
+    processes.stop(record)
+    assert not process.alive
+
+
 @pytest.mark.parametrize("other", [{"started": 1}, {"boot": "an earlier one"}])
 def test_a_stranger_with_the_recorded_pid_is_left_alone(spawn, tmp_path, other):
     stranger, _ = spawn()

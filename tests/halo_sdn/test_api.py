@@ -33,6 +33,25 @@ def test_bad_input_is_named():
         halo_sdn.plan("cost239", reserve="all")
 
 
+@pytest.mark.parametrize(
+    ("mistake", "remedy"),
+    [
+        ({"demands": ("A1", "B1")}, "a demand is"),
+        ({"demands": [("A1",)]}, "a demand is"),
+        ({"demands": [("A1", "B1", 1.5)]}, "units must be a whole number"),
+        ({"scheme": halo_sdn.Scheme}, "FILE.py that defines it"),
+        ({"wavelengths": 4}, "give it to halo_sdn.load"),
+    ],
+)
+def test_a_likely_mistake_gets_its_remedy(mistake, remedy):
+    with pytest.raises(halo_sdn.BadInput, match=remedy):
+        halo_sdn.plan("three-domains", **mistake)
+
+
+def test_a_count_may_be_written_with_an_exponent():
+    assert halo_sdn.simulate("three-domains", 1e1)["requests"] == 10
+
+
 def test_a_name_that_only_looks_right_is_explained(tmp_path):
     (file := tmp_path / "pair.yaml").write_text("links: [[Malm\xf6, Oslo]]", "utf-8")
     with pytest.raises(halo_sdn.BadInput, match="accents are encoded otherwise"):
