@@ -1,9 +1,12 @@
 """Planning at scale. Each case runs in a process of its own, so that its memory can be told."""
 
 import resource
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
+from random import Random
 from statistics import fmean, median
 from time import perf_counter
 from typing import NamedTuple
@@ -14,20 +17,20 @@ from benchmarks.report import Row, at_most, short, spread
 from controller.hierarchy.parent import Atlas
 from controller.network.demands import load_demands
 from controller.network.load import load_network
+from controller.network.model import Link, Network
 from controller.planning.planner import Planner
 from controller.schemes.options import Options
 from emulation.experiments.generated import PREFIX, generate
 
 _REPEATS = 3
-#: So many that no demand is blocked.
-_WAVELENGTHS = 4000
+#: With so many wavelengths, none of so many demands is blocked.
+_ROOMY, _FEW = 1000, 1000
 
 
 class _Case(NamedTuple):
-    network: str
+    network: Callable[[], Network]
     demands: int
     scheme: str = "mhcp"
-    wavelengths: int = _WAVELENGTHS
 
 
 class _Run(NamedTuple):
@@ -39,42 +42,59 @@ class _Run(NamedTuple):
     blocked: int
     hops: float
     domains: float
+    #: Apart from those that find each endpoint's domain, once.
     messages: float
     gates: int
     atlas_bytes: int
 
 
-def _generated(domains: int, nodes: int, demands: int) -> _Case:
-    size = f"nodes={nodes}/links={nodes * 3 // 2}/domains={domains}/trunks={2 * domains}"
-    return _Case(PREFIX + size, demands)
+def grid(rows: int, columns: int, nodes: int, wavelengths: int) -> Network:
+    """Domains of mean degree 3, each joined to those beside it. One row alone makes a ring."""
+    count, random = rows * columns, Random(1)
+    size = f"nodes={nodes}/links={nodes * 3 // 2}/domains={count}/trunks={count}"
+    network = generate(PREFIX + size, wavelengths)
+    links = [link for link in network.links if len({network.domain_of[n] for n in link.ends}) == 1]
+    borders = [iter(random.sample(members, 4)) for members in network.domains.values()]
+    beside = [(at, at + 1) for at in range(count) if (at + 1) % columns]
+    beside += [(0, count - 1)] * (rows == 1)
+    for a, b in beside + [(at, at + columns) for at in range(count - columns)]:
+        ends = next(borders[a]), next(borders[b])
+        links.append(Link("-".join(ends), ends, wavelengths))
+    return replace(network, links=tuple(links))
 
 
 def measure() -> Iterator[Row]:
-    small, large = (_repeat(_generated(domains, 20, 200 * domains)) for domains in (5, 50))
-    yield Row("100 nodes, 5 domains, 1,000 demands", _cost(small))
-    limits = [at_most(median(r.whole for r in large), 60, "s"), _memory(large, 1000)]
-    yield Row("1,000 nodes, 50 domains, 10,000 demands", _cost(large), limits)
-    near, far = _request_ms(small, 1000), _request_ms(large, 10_000)
-    yield Row("a request, 100 nodes", f"{spread(near, 'ms')}, {short(small[0].hops)} hops")
-    growth = median(far) / median(near) / (large[0].hops / small[0].hops)
-    figure = f"{spread(far, 'ms')}, {short(large[0].hops)} hops"
-    yield Row("a request, 1,000 nodes", figure, [at_most(growth, 1, "times the time for a hop")])
-    for domains, nodes in ((5, 20), (5, 100), (50, 20)):
-        (run,) = _repeat(_generated(domains, nodes, 200 * domains), 1)
+    small, large = (partial(grid, *shape, 20) for shape in ((1, 5), (5, 10)))
+    yield Row("100 nodes, 1,000 demands", _cost(_repeat(_Case(partial(small, 80), 1000))))
+    runs = _repeat(_Case(partial(large, 80), 10_000))
+    limits = [at_most(median(run.whole for run in runs), 60, "s"), _memory(runs, 1000)]
+    yield Row("1,000 nodes, 10,000 demands", _cost(runs), limits)
+    roomy = [_repeat(_Case(partial(network, _ROOMY), _FEW)) for network in (small, large)]
+    near, far = (_request_ms(runs, _FEW) for runs in roomy)
+    hops = [runs[0].hops for runs in roomy]
+    yield Row("a request, 100 nodes", f"{spread(near, 'ms')}, {short(hops[0])} hops")
+    growth = at_most(median(far) / median(near) * hops[0] / hops[1], 1, "times as long a hop")
+    yield Row("a request, 1,000 nodes", f"{spread(far, 'ms')}, {short(hops[1])} hops", [growth])
+    (fat,) = _repeat(_Case(partial(grid, 1, 5, 100, _ROOMY), _FEW), 1)
+    for run, what in (
+        (roomy[0][0], "5 domains of 20"),
+        (fat, "5 of 100"),
+        (roomy[1][0], "50 of 20"),
+    ):
         figure = (
             f"{run.gates} borders, a map of {run.atlas_bytes:,} bytes; {short(run.messages)} "
             f"messages for a request, which crosses {short(run.domains)} domains"
         )
-        yield Row(f"the parent of {domains} domains of {nodes} nodes", figure)
+        yield Row(f"the parent of {what} nodes", figure)
 
 
 def measure_schemes() -> Iterator[Row]:
-    runs = _repeat(_Case(f"{PREFIX}nodes=50/links=100", 2000, "spavt"))
+    runs = _repeat(_Case(partial(generate, f"{PREFIX}nodes=50/links=100", 400), 2000, "spavt"))
     tables, requests = [run.preparing for run in runs], _request_ms(runs, 2000)
     limits = [at_most(median(tables), 10, "s"), _memory(runs, 500)]
     yield Row("`spavt`: the tables for 50 nodes", spread(tables, "s"), limits)
     yield Row("`spavt`: a request", spread(requests, "ms"), [at_most(median(requests), 1, "ms")])
-    runs = _repeat(_Case("europe-regions", 5000, "green", 400))
+    runs = _repeat(_Case(partial(load_network, "europe-regions", wavelengths=400), 5000, "green"))
     limit = at_most(median(run.whole for run in runs), 10, "s")
     yield Row("`green`: 5,000 circuits on europe-regions", _cost(runs), [limit])
 
@@ -98,10 +118,7 @@ def _repeat(case: _Case, times: int = _REPEATS) -> list[_Run]:
 
 
 def _run(case: _Case) -> _Run:
-    if case.network.startswith(PREFIX):
-        network = generate(case.network, case.wavelengths)
-    else:
-        network = load_network(case.network, wavelengths=case.wavelengths)
+    network = case.network()
     demands = load_demands(f"random:{case.demands}", network, seed=1)
     start = perf_counter()
     planner = Planner(network, case.scheme, Options(seed=1))
@@ -111,6 +128,7 @@ def _run(case: _Case) -> _Run:
     carried = perf_counter()
     plan, parent = planner.plan(), planner.parent
     plan.summary()
+    calls = parent.children.calls
     return _Run(
         prepared - start,
         carried - prepared,
@@ -119,7 +137,7 @@ def _run(case: _Case) -> _Run:
         len(plan.blocked),
         fmean(len(lightpath.working) for lightpath in plan.lightpaths),
         fmean(len(lightpath.route.stays) for lightpath in parent.services().values()),
-        parent.children.calls.total() / len(demands),
+        (calls.total() - calls["locate"]) / len(demands),
         len(parent.topology.zone_of),
         len(TypeAdapter(Atlas).dump_json(parent.atlas)),
     )

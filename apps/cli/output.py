@@ -10,8 +10,29 @@ from contextlib import contextmanager
 
 
 def emit(document: object) -> None:
-    """The one JSON document of `--json`: indented for a person, compact for a pipe."""
-    print(json.dumps(document, indent=2 if sys.stdout.isatty() else None))
+    """The one JSON document of `--json`: indented for a person, compact for a pipe.
+
+    An iterator stands for a list, and goes into a pipe an item at a time.
+    """
+    if sys.stdout.isatty():
+        print(json.dumps(document, indent=2, default=list))
+        return
+    sys.stdout.writelines(_pieces(document))
+    print()
+
+
+def _pieces(value: object) -> Iterator[str]:
+    if isinstance(value, Iterator):
+        yield "["
+        yield from (", " * (at > 0) + json.dumps(item) for at, item in enumerate(value))
+        yield "]"
+    elif isinstance(value, dict) and any(isinstance(part, Iterator) for part in value.values()):
+        for at, (key, part) in enumerate(value.items()):
+            yield f"{', ' if at else '{'}{json.dumps(key)}: "
+            yield from _pieces(part)
+        yield "}"
+    else:
+        yield json.dumps(value)
 
 
 def warn(message: str) -> None:

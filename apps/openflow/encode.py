@@ -1,5 +1,6 @@
 """Our rules as OpenFlow 1.3 messages."""
 
+from functools import lru_cache
 from typing import Any
 
 from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
@@ -23,6 +24,7 @@ from controller.rules.syntax import VLAN_PRESENT
 
 VLAN_ETHERTYPE = 0x8100
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
+_ANY, _REMEMBERED = parser.OFPMatch(), 2048
 
 
 def encode(change: Change) -> Message:
@@ -73,27 +75,59 @@ def encode_match(match: Match) -> Message:
 
 def _add_flow(flow: Flow) -> Message:
     """Adding over a flow replaces it in one step, and keeps its counters."""
-    steps = [] if flow.meter is None else [parser.OFPInstructionMeter(flow.meter)]
-    if flow.actions:
-        actions = list(map(_action, flow.actions))
-        steps.append(parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, actions))
-    if flow.write_metadata is not None:
-        steps.append(parser.OFPInstructionWriteMetadata(flow.write_metadata, 2**64 - 1))
-    if flow.goto is not None:
-        steps.append(parser.OFPInstructionGotoTable(flow.goto))
-    return parser.OFPFlowMod(
-        OPENFLOW_13,
-        cookie=flow.cookie,
-        table_id=flow.table,
-        priority=flow.priority,
-        match=encode_match(flow.match),
-        instructions=steps,
+    message = parser.OFPFlowMod(
+        OPENFLOW_13, cookie=flow.cookie, table_id=flow.table, priority=flow.priority, match=_ANY
     )
+    message.match = _packed_match(flow.match)
+    message.instructions = [_packed_steps(flow.meter, flow.actions, flow.write_metadata, flow.goto)]
+    return message
+
+
+class _Packed:
+    """Parts of a message, serialised once. The framework is slow at it, and most parts recur."""
+
+    def __init__(self, *parts: Message) -> None:
+        self._bytes = bytearray()
+        for part in parts:
+            part.serialize(self._bytes, len(self._bytes))
+        self.len = len(self._bytes)
+
+    def serialize(self, buffer: bytearray, offset: int) -> int:
+        """The framework may leave a gap before the offset, for a header that it writes later."""
+        buffer[offset:] = bytes(max(offset - len(buffer), 0)) + self._bytes
+        return self.len
+
+
+@lru_cache(_REMEMBERED)
+def _packed_match(match: Match) -> _Packed:
+    return _Packed(encode_match(match))
+
+
+@lru_cache(_REMEMBERED)
+def _packed_steps(
+    meter: int | None, actions: tuple[Action, ...], metadata: int | None, goto: int | None
+) -> _Packed:
+    steps = [] if meter is None else [parser.OFPInstructionMeter(meter)]
+    if actions:
+        steps.append(parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, []))
+        steps[-1].actions = list(map(_packed_action, actions))
+    if metadata is not None:
+        steps.append(parser.OFPInstructionWriteMetadata(metadata, 2**64 - 1))
+    if goto is not None:
+        steps.append(parser.OFPInstructionGotoTable(goto))
+    return _Packed(*steps)
+
+
+@lru_cache(_REMEMBERED)
+def _packed_action(action: Action) -> _Packed:
+    return _Packed(_action(action))
 
 
 def _set_group(group: Group, command: int) -> Message:
     buckets = [
-        parser.OFPBucket(watch_port=bucket.watch_port, actions=list(map(_action, bucket.actions)))
+        parser.OFPBucket(
+            watch_port=bucket.watch_port, actions=[*map(_packed_action, bucket.actions)]
+        )
         for bucket in group.buckets
     ]
     return parser.OFPGroupMod(OPENFLOW_13, command, ofp.OFPGT_FF, group.id, buckets)

@@ -32,6 +32,8 @@ from controller.planning.roles import make_parent
 
 #: How often the parent looks for domains that are away, and for ones that it has never met.
 _RETRY_SECONDS, _FIRST_RETRY_SECONDS = 0.5, 0.1
+#: How many requests of a batch are committed together. News of a cut waits for that many.
+_TOGETHER = 25
 
 
 def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -101,25 +103,22 @@ class ParentService(Service):
 
     def connect(self, request: Request) -> Listed:
         """Set up a lightpath. It is stored, and the switches have confirmed it, on return."""
-        about = f"connect {request.source} to {request.target}"
-        with self._changing():
-            try:
-                name = self.parent.connect(request)
-            except Blocked as blocked:
-                self.events.note("request", f"{about}: blocked, {blocked}")
-                raise
-        self.events.note("request", f"{about}: lightpath {name}")
-        return listed(name, request.source, request.target, request.vlan)
+        (outcome,) = self._connect([request])
+        if isinstance(outcome, HaloError):
+            raise outcome
+        return listed(outcome, request.source, request.target, request.vlan)
 
     def connect_all(self, requests: list[Request]) -> list[Outcome]:
         """Set up many lightpaths, in order. One that fails does not stop the rest."""
-        outcomes = []
-        for request in requests:
-            try:
-                outcomes.append(Outcome(self.connect(request).id))
-            except HaloError as error:
-                outcomes.append(Outcome(None, str(error), getattr(error, "reason", None)))
-        return outcomes
+        outcomes: list[str | HaloError] = []
+        for start in range(0, len(requests), _TOGETHER):
+            outcomes += self._connect(requests[start : start + _TOGETHER])
+        return [
+            Outcome(one)
+            if isinstance(one, str)
+            else Outcome(None, str(one), getattr(one, "reason", None))
+            for one in outcomes
+        ]
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath."""
@@ -146,6 +145,22 @@ class ParentService(Service):
             self.parent.recover([caller])
             if news.cuts:
                 self.parent.restore()
+
+    def _connect(self, requests: Sequence[Request]) -> list[str | HaloError]:
+        outcomes: list[str | HaloError] = []
+        try:
+            with self._changing():
+                for outcome in self.parent.connect_together(requests):
+                    outcomes.append(outcome)
+        except HaloError as error:
+            outcomes += [error] * (len(requests) - len(outcomes))
+        for request, outcome in zip(requests, outcomes, strict=True):
+            about = f"connect {request.source} to {request.target}"
+            if isinstance(outcome, str):
+                self.events.note("request", f"{about}: lightpath {outcome}")
+            elif isinstance(outcome, Blocked):
+                self.events.note("request", f"{about}: blocked, {outcome}")
+        return outcomes
 
     @contextmanager
     def _changing(self) -> Iterator[None]:

@@ -5,7 +5,7 @@ no circuit, by a release, a refusal or a crash, is taken down.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 from statistics import fmean
 
@@ -48,6 +48,10 @@ class GroomingParent(Parent):
     def recover(self, domains: Iterable[str] | None = None) -> None:
         super().recover(domains)
         self._put_out(list(self._load))
+
+    def _may_group(self, requests: Sequence[Request]) -> bool:
+        """A circuit's route depends on carriers that the one before it has committed."""
+        return False
 
     def _set_up(self, name: str, request: Request, route: LooseRoute | None) -> Draft:
         require_fit(request, self._units)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from math import inf
 from typing import Any
 
@@ -29,6 +30,7 @@ from controller.hierarchy.messages import (
     Reserve,
     Retap,
     Retaps,
+    RideOrder,
     SegmentOrder,
     Settle,
     ToGates,
@@ -237,6 +239,11 @@ class Domain:
     def is_reserved_name(self, key: str) -> bool:
         """Whether the domain keeps this key for records of its own."""
         return key in (_COUNTERS, IDENTITY) or key.startswith(("cycle ", "own ", "stand-in "))
+
+    def rides(self) -> dict[str, RideOrder]:
+        """Those that are only reserved too."""
+        holdings = chain(self.held.items(), self._reserved.items())
+        return {key: holding.order for key, holding in holdings if isinstance(holding, Ride)}
 
     def record(self, key: str) -> DomainRecord | None:
         if key in self.books.rings:

@@ -5,12 +5,13 @@ and stops existing when the parent deletes it, which it does before any domain r
 crash the store is the truth, and settling each domain against it undoes whatever was half done.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from controller.capacity.rings import RingsRecord, Slot
-from controller.errors import Blocked, unknown
+from controller.errors import BadInput, Blocked, HaloError, Infeasible, unknown
 from controller.hierarchy.backbone import Backbone
 from controller.hierarchy.children import Children
 from controller.hierarchy.draft import Draft, Kind, Lightpath
@@ -96,6 +97,14 @@ class Parent:
         self._keep(draft)
         return draft.lightpath.id
 
+    def connect_together(self, requests: Sequence[Request]) -> Iterable[str | HaloError]:
+        """As `connect` on each in turn, but with one commit at each domain and one write here.
+
+        Each outcome is stored by the time that it is given.
+        """
+        outcomes = self._connect_as_one(requests) if self._may_group(requests) else None
+        return outcomes or (_outcome(partial(self.connect, request)) for request in requests)
+
     def disconnect(self, name: str) -> None:
         if name not in self.lightpaths:
             raise unknown("lightpath", name, self.lightpaths)
@@ -168,6 +177,31 @@ class Parent:
     def _set_up(self, name: str, request: Request, route: LooseRoute | None) -> Draft:
         return self.setup.run(name, request, first=route)
 
+    def _may_group(self, requests: Sequence[Request]) -> bool:
+        keys = [request.key for request in requests if request.key]
+        are_new = len(set(keys).difference(self._by_key)) == len(keys)
+        return len(requests) > 1 and are_new and not self.children.unsettled
+
+    def _connect_as_one(self, requests: Sequence[Request]) -> list[str | HaloError] | None:
+        """None, with nothing held, if a domain fails on the way."""
+        drafts: list[Draft] = []
+
+        def reserve(request: Request) -> str:
+            check(request)
+            name = str(self._serials.lightpaths + len(drafts) + 1)
+            drafts.append(self._set_up(name, request, None))
+            return name
+
+        self.setup.pending = []
+        outcomes = [_outcome(partial(reserve, request)) for request in requests]
+        if not self.setup.commit_pending():
+            for draft in reversed(drafts):
+                self.backbone.discard(draft)
+            return None
+        self._serials.lightpaths += len(drafts)
+        self._keep(*drafts)
+        return outcomes
+
     def _all(self) -> list[Lightpath]:
         return [*self.lightpaths.values(), *self.stand_ins.values()]
 
@@ -176,11 +210,13 @@ class Parent:
         if lightpath.request.key and not lightpath.stand_in:
             self._by_key[lightpath.request.key] = lightpath
 
-    def _keep(self, draft: Draft) -> None:
-        self._index(draft.lightpath)
+    def _keep(self, *drafts: Draft) -> None:
+        for draft in drafts:
+            self._index(draft.lightpath)
         if self.store:
-            rings = {name: self.backbone.cycles[name].rings.record() for name in draft.grown}
-            self._store({_row(draft.lightpath): draft.lightpath, **rings})
+            grown = dict.fromkeys(name for draft in drafts for name in draft.grown)
+            rings = {name: self.backbone.cycles[name].rings.record() for name in grown}
+            self._store({**{_row(draft.lightpath): draft.lightpath for draft in drafts}, **rings})
 
     def _drop(self, lightpath: Lightpath) -> None:
         del (self.stand_ins if lightpath.stand_in else self.lightpaths)[lightpath.id]
@@ -255,6 +291,13 @@ class Parent:
             tuple(key for owner, key in keys if owner == domain),
             tuple(retap for owner, retap in retaps if owner == domain),
         )
+
+
+def _outcome(connect: Callable[[], str]) -> str | HaloError:
+    try:
+        return connect()
+    except (BadInput, Infeasible) as refusal:
+        return refusal
 
 
 def _row(lightpath: Lightpath) -> str:

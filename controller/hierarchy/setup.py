@@ -48,6 +48,9 @@ class Setup:
         self.router = router
         #: How many times a loose route was searched for.
         self.searches = 0
+        #: While it is a list, set-ups stop short of committing, and add their domains and keys.
+        self.pending: list[tuple[str, str]] | None = None
+        self._full: list[str] = []
         self._backbone, self._children = backbone, children
         self._topology = backbone.topology
         self._guard = Guard(backbone, children)
@@ -109,8 +112,8 @@ class Setup:
             return {gate: us[gate] for gate in offered} if by_time else offered
 
         def across(gate: str) -> ToGates:
-            offer = children.offer(topology.domain_of[gate])
-            return priced(offer.costs.get(gate, {}), topology.us[gate])
+            offered = children.offer(topology.domain_of[gate]).costs.get(gate, {})
+            return priced(offered, topology.us[gate]) if by_time else offered
 
         source, target = (
             Terminal(at.domain, at.zone, node, priced(children.reach(at.domain, node), at.us))
@@ -152,12 +155,14 @@ class Setup:
             draft.lessons.trunks.update(filter(None, [stuck.link]))
             raise Blocked(stuck.reason, "between domains") from None
         keys = self._order_segments(draft)
-        reserves = {d: Reserve(children.ticket(), tuple(o)) for d, o in draft.orders.items()}
-        receipts = children.tell("reserve", reserves)
+        receipts = self._reserve(draft)
         try:
             self._check(draft, receipts)
-            children.tell("commit", self._ticketed(keys))
-            children.require(keys)
+            if self.pending is None:
+                children.tell("commit", self._ticketed(keys))
+                children.require(keys)
+            else:
+                self.pending += ((domain, key) for domain in keys for key in keys[domain])
         except Blocked:
             holding = (d for d, receipt in receipts.items() if receipt and not receipt.refusal)
             self.abandon((domain, key) for domain in holding for key in keys[domain])
@@ -166,6 +171,29 @@ class Setup:
         for domain in keys:
             children.on_change(domain)
         return draft
+
+    def commit_pending(self) -> bool:
+        """Commit what was only reserved, and say whether all did. If not, all are released."""
+        pending, self.pending = self.pending or [], None
+        keys = _grouped(pending)
+        self._children.tell("commit", self._ticketed(keys))
+        if not (committed := self._children.unsettled.keys().isdisjoint(keys)):
+            self.abandon(pending)
+        return committed
+
+    def _reserve(self, draft: Draft) -> dict[str, Receipt | None]:
+        """A new ring troubles every domain, so one that refused the last is asked before them."""
+        children = self._children
+        reserves = {d: Reserve(children.ticket(), tuple(o)) for d, o in draft.orders.items()}
+        if not draft.grown:
+            return children.tell("reserve", reserves)
+        receipts = children.tell(
+            "reserve", {d: reserves.pop(d) for d in self._full if d in reserves}
+        )
+        if not _refusers(receipts):
+            receipts |= children.tell("reserve", reserves)
+            self._full = _refusers(receipts)[:1]
+        return receipts
 
     def _order_segments(self, draft: Draft) -> dict[str, list[str]]:
         """Add each stay's order after the rides, so that it routes round them. Returns all keys."""
@@ -268,6 +296,10 @@ class Setup:
 
     def _ticketed(self, keys: Mapping[str, list[str]]) -> dict[str, Keys]:
         return {domain: Keys(self._children.ticket(), tuple(k)) for domain, k in keys.items()}
+
+
+def _refusers(receipts: Mapping[str, Receipt | None]) -> list[str]:
+    return [domain for domain, receipt in receipts.items() if receipt and receipt.refusal]
 
 
 def _grouped(keys: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

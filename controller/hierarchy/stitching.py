@@ -1,11 +1,13 @@
 """From a domain's holdings to what its nodes must do: the one step that every scheme shares."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from functools import lru_cache
+from itertools import accumulate, chain
 
 from controller.capacity.books import Books
 from controller.capacity.pool import Lane
 from controller.capacity.rings import Rings
+from controller.cycles.cycle import Cycle
 from controller.hierarchy.holdings import Holding, Ride, Segment
 from controller.hierarchy.messages import Cover, End
 from controller.network.model import Hop
@@ -14,13 +16,19 @@ from controller.rules.switching import Block, Junction, Mark, Passage, Space, Sw
 
 def ring_switching(rings: Rings) -> Switching:
     """Each ring passes all labels on both ways, so this does not grow with what it protects."""
-    cycle, passages = rings.cycle, []
-    for copy in rings.copies:
-        hops = [Hop(link, copy[link]) for link in cycle.links]
-        for at, node in enumerate(cycle.nodes):
-            for arrives, leaves in ((hops[at - 1], hops[at]), (hops[at], hops[at - 1])):
-                passages.append(Passage(node, arrives, leaves, Space.RING, Block(), at == 0))
-    return Switching(rings.name, passages=tuple(passages))
+    cycle = rings.cycle
+    each = (_passages(cycle, tuple(map(copy.get, cycle.links))) for copy in rings.copies)
+    return Switching(rings.name, passages=tuple(chain.from_iterable(each)))
+
+
+@lru_cache(maxsize=1024)
+def _passages(cycle: Cycle, wavelengths: tuple[int, ...]) -> tuple[Passage, ...]:
+    hops, every_label = list(map(Hop, cycle.links, wavelengths)), Block()
+    return tuple(
+        Passage(node, arrives, leaves, Space.RING, every_label, at == 0)
+        for at, node in enumerate(cycle.nodes)
+        for arrives, leaves in ((hops[at - 1], hops[at]), (hops[at], hops[at - 1]))
+    )
 
 
 def ride_switching(ride: Ride) -> Switching:

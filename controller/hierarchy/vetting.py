@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from controller.capacity.pool import LABELS
 from controller.errors import BadInput
 from controller.hierarchy.domain import Domain
-from controller.hierarchy.holdings import Ride, Segment
+from controller.hierarchy.holdings import Segment
 from controller.hierarchy.messages import Cover, Order, Retap, RideOrder, SegmentOrder, Tap
 from controller.network.model import Hop
 from controller.rules.switching import Mark
@@ -20,7 +20,7 @@ def vet_orders(domain: Domain, orders: Iterable[Order]) -> None:
     vet_keys(domain, [segment.key for segment in segments] + [ride.key for ride in rides])
     for ride in rides:
         _vet_ride(domain, ride)
-    known = _rides(domain) | {ride.key: ride for ride in rides}
+    known = domain.rides() | {ride.key: ride for ride in rides}
     for segment in segments:
         _vet_segment(domain, segment, known)
 
@@ -32,16 +32,12 @@ def vet_keys(domain: Domain, keys: Collection[str]) -> None:
 
 
 def vet_retaps(domain: Domain, retaps: Iterable[Retap]) -> None:
-    rides = _rides(domain)
+    rides = domain.rides()
     for key, trunk, taps in retaps:
         if isinstance(segment := domain.held.get(key), Segment):
             for end in (segment.order.entry, segment.order.exit):
                 if end.hop and end.hop.link == domain.veil.link(trunk):
                     _vet_taps(end.node, [tap for tap in taps if tap.ride in rides], rides)
-
-
-def _rides(domain: Domain) -> dict[str, RideOrder]:
-    return {key: held.order for key, held in domain.held.items() if isinstance(held, Ride)}
 
 
 def _vet_ride(domain: Domain, ride: RideOrder) -> None:

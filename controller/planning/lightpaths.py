@@ -1,24 +1,14 @@
 """Whole lightpaths, found by following the light through what each domain's nodes will do."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import takewhile
-from typing import NamedTuple
 
 from controller.network.graph import Graph
 from controller.network.model import Hop
-from controller.rules.switching import Mark, Passage, Space, Switching, Track
-
-
-class Detour(NamedTuple):
-    """When `link` goes dark, `start` sends the light along `hops` to `end`."""
-
-    link: str
-    start: str
-    end: str
-    hops: tuple[Hop, ...]
+from controller.planning.detours import Detour, Detours, Follower
+from controller.rules.switching import Switching, Track
 
 
 class State(StrEnum):
@@ -47,8 +37,8 @@ class Lightpath:
     @property
     def unprotected(self) -> list[str]:
         ends = zip(self.working, self.nodes, self.nodes[1:], strict=False)
-        has = self.detours.keys()
-        return [link for (link, _), a, b in ends if not {(link, a), (link, b)} <= has]
+        has = self.detours
+        return [link for (link, _), a, b in ends if not ((link, a) in has and (link, b) in has)]
 
     def light(self, dark: Collection[str], *, onward: bool = True) -> tuple[list[Hop], bool]:
         """The hops that light takes one way while these links are cut, and whether it arrives."""
@@ -78,10 +68,32 @@ class Lightpath:
         return State.EXPOSED if dark and any(link in dark for link in spare) else State.WORKING
 
 
-def lightpaths_in(switchings: Iterable[Switching], graph: Graph) -> list[Lightpath]:
-    """Each lightpath that is whole, in the order of their ids."""
-    follower = _Follower(list(switchings), graph)
-    return sorted(follower.lightpaths(), key=lambda lightpath: id_order(lightpath.id))
+def lightpaths_in(
+    switchings: Iterable[Switching], graph: Graph, *, at_rest: bool = False
+) -> list[Lightpath]:
+    """Each lightpath that is whole, in the order of their ids.
+
+    Live, a domain may be away or half way through a change, so each detour is followed to see that
+    it is whole. `at_rest` says that all are, and leaves each until it is asked for.
+    """
+    switchings = list(switchings)
+    follower, lightpaths = Follower(switchings, graph), []
+    for pieces in _chains(switchings, graph):
+        track, switching = pieces[0]
+        detours = Detours(pieces, follower)
+        lightpaths.append(
+            Lightpath(
+                switching.name,
+                tuple(node for piece, _ in pieces for node in piece.nodes),
+                tuple(hop for piece, _ in pieces for hop in piece.hops[1:] if hop),
+                detours if at_rest else detours.whole(),
+                track.vlan,
+                track.stand_in,
+                track.carrier,
+                len(pieces) > 1,
+            )
+        )
+    return sorted(lightpaths, key=lambda lightpath: id_order(lightpath.id))
 
 
 def id_order(name: str) -> tuple[str, int]:
@@ -89,59 +101,17 @@ def id_order(name: str) -> tuple[str, int]:
     return stem, int(name[len(stem) :] or 0)
 
 
-class _Follower:
-    def __init__(self, switchings: list[Switching], graph: Graph) -> None:
-        self._graph = graph
-        self._pieces = [(s.track, s) for s in switchings if s.track]
-        self._entered = {(t.nodes[0], t.hops[0]): (t, s) for t, s in self._pieces if t.hops[0]}
-        self._exits = {(t.nodes[at], mark) for t, s in self._pieces for at, _, mark in s.exits}
-        self._swaps = {(node, a): b for s in switchings for node, a, b in s.swaps}
-        self._passages: defaultdict[tuple[str, Hop, Space], list[Passage]] = defaultdict(list)
-        for passage in (passage for s in switchings for passage in s.passages):
-            self._passages[passage.node, passage.arrives, passage.space].append(passage)
-
-    def lightpaths(self) -> Iterator[Lightpath]:
-        for track, switching in self._pieces:
-            if track.hops[0] is None and (pieces := self._chain(track, switching)):
-                yield Lightpath(
-                    switching.name,
-                    tuple(node for piece, _ in pieces for node in piece.nodes),
-                    tuple(hop for piece, _ in pieces for hop in piece.hops[1:] if hop),
-                    {(d.link, d.start): d for piece in pieces for d in self._detours(*piece)},
-                    track.vlan,
-                    track.stand_in,
-                    track.carrier,
-                    len(pieces) > 1,
-                )
-
-    def _chain(self, track: Track, switching: Switching) -> list[tuple[Track, Switching]]:
-        """A lightpath's pieces from the source on; none if one is missing."""
-        pieces = [(track, switching)]
+def _chains(switchings: list[Switching], graph: Graph) -> Iterator[list[tuple[Track, Switching]]]:
+    """Each lightpath's pieces from the source on, unless one is missing."""
+    pieces = [(switching.track, switching) for switching in switchings if switching.track]
+    entered = {(t.nodes[0], t.hops[0]): (t, s) for t, s in pieces if t.hops[0]}
+    for track, switching in (piece for piece in pieces if piece[0].hops[0] is None):
+        chain = [(track, switching)]
         while hop := track.hops[-1]:
-            piece = self._entered.get((self._graph.across(hop.link, track.nodes[-1]), hop))
+            piece = entered.get((graph.across(hop.link, track.nodes[-1]), hop))
             if not piece or piece[1].name != switching.name:
-                return []
-            pieces.append(piece)
+                break
+            chain.append(piece)
             track = piece[0]
-        return pieces
-
-    def _detours(self, track: Track, switching: Switching) -> Iterator[Detour]:
-        for at, onward, mark in sorted(switching.triggers, key=lambda t: (t.at, t.onward)):
-            ahead = track.ahead(at, onward)
-            if ahead and (detour := self._follow(ahead.link, track.nodes[at], mark)):
-                yield detour
-
-    def _follow(self, link: str, start: str, first: Mark) -> Detour | None:
-        node, hops, laps = start, [], 0
-        mark: Mark | None = first
-        while mark and laps < 2:
-            hops.append(hop := Hop(mark.link, mark.wavelength))
-            node = self._graph.across(mark.link, node)
-            if (node, mark) in self._exits:
-                return Detour(link, start, node, tuple(hops))
-            arrived, mark = mark, self._swaps.get((node, mark))
-            for passage in self._passages.get((node, hop, arrived.space), ()):
-                if arrived.label & passage.block.mask == passage.block.value:
-                    mark = Mark(*passage.leaves, arrived.space, arrived.label)
-                    laps += passage.counts_laps
-        return None
+        else:
+            yield chain

@@ -10,7 +10,8 @@ from controller.grooming.power import Power
 from controller.network.model import Demand, Hop, Json, Network
 from controller.network.wiring import Wiring
 from controller.planning.circuits import Circuit, circuits_in, power_of
-from controller.planning.lightpaths import Detour, Lightpath, State, lightpaths_in
+from controller.planning.detours import Detour
+from controller.planning.lightpaths import Lightpath, State, lightpaths_in
 from controller.planning.view import View
 from controller.rules.clients import Service
 from controller.rules.model import Tables
@@ -39,11 +40,13 @@ class Plan:
     blocked: Sequence[Refused] = ()
     #: How many loose routes the parent searched for.
     searches: int = 0
+    #: Whether every domain has given its view, and none was in the middle of a change.
+    at_rest: bool = False
 
     @cached_property
     def _found(self) -> list[Lightpath]:
         switchings = (switching for view in self.views for switching in view.switchings)
-        return lightpaths_in(switchings, self.network.graph)
+        return lightpaths_in(switchings, self.network.graph, at_rest=self.at_rest)
 
     @cached_property
     def lightpaths(self) -> list[Lightpath]:
@@ -161,12 +164,17 @@ class Plan:
 
     def document(self, *, live: bool = False) -> Json:
         """The plan as JSON. A live one also says what the cuts of the moment have done."""
+        streamed = self.streamed(live=live)
+        return streamed | {"lightpaths": list(streamed["lightpaths"])}
+
+    def streamed(self, *, live: bool = False) -> Json:
+        """The same with an iterator for the lightpaths, which may not all fit in memory."""
         return {
             "version": FORMAT_VERSION,
             "scheme": self.scheme,
             "network": self.network.full_form(),
             "cycles": self.cycles(),
-            "lightpaths": [self._lightpath(lightpath, live) for lightpath in self.lightpaths],
+            "lightpaths": (self._lightpath(lightpath, live) for lightpath in self.lightpaths),
             "spare": self.spare,
             "circuits": [_circuit(circuit) for circuit in self.circuits],
             "blocked": [

@@ -66,6 +66,7 @@ class Planner:
             self.options,
             tuple(self.blocked),
             self.parent.setup.searches,
+            at_rest=True,
         )
 
     def _announce(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from controller.capacity.pool import LABELS
 from controller.errors import Infeasible
 from controller.network.model import Hop, Network
-from controller.planning.lightpaths import Detour
+from controller.planning.detours import Detour
 from controller.rules.switching import (
     Grooming,
     Junction,

@@ -26,7 +26,8 @@ from controller.network.readers.values import (
     whole,
 )
 from controller.network.text import read_text
-from controller.planning.lightpaths import Detour, Lightpath
+from controller.planning.detours import Detour
+from controller.planning.lightpaths import Lightpath
 from controller.planning.plan import FORMAT_VERSION, Plan
 from controller.planning.rebuilding import Rebuilder, SavedCircuit, SavedLightpath
 from controller.planning.view import View

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 
 from controller.network.wiring import Wiring
 from controller.rules.compiler import compile_rules
@@ -10,6 +11,7 @@ from controller.rules.switching import Switching
 
 ByNode = dict[str, list[Rule]]
 _Entry = tuple[str, type, Hashable]
+_Rules = dict[_Entry, Rule]
 
 
 def _entry(node: str, rule: Rule) -> _Entry:
@@ -22,19 +24,15 @@ class Rulebook:
     def __init__(self, wiring: Wiring) -> None:
         self.tables = {node: Tables() for node in wiring}
         self._wiring = wiring
-        self._owned: dict[str, dict[_Entry, Rule]] = {}
+        self._owned: dict[str, tuple[Switching, _Rules]] = {}
         self._owners = Counter[_Entry]()
 
     def update(self, changes: Mapping[str, Switching | None]) -> tuple[ByNode, ByNode]:
         """Set or clear each owner's switching. Returns the rules to add, and those to remove."""
-        added: dict[_Entry, Rule] = {}
-        dropped: dict[_Entry, Rule] = {}
+        added: _Rules = {}
+        dropped: _Rules = {}
         for owner, switching in changes.items():
-            old = self._owned.pop(owner, {})
-            placed = compile_rules(switching, self._wiring) if switching else []
-            new = {_entry(node, rule): rule for node, rule in placed}
-            if new:
-                self._owned[owner] = new
+            old, new = self._recompile(owner, switching)
             self._owners.update(new.keys())
             self._owners.subtract(old.keys())
             added.update((entry, rule) for entry, rule in new.items() if old.get(entry) != rule)
@@ -50,6 +48,32 @@ class Rulebook:
             self.tables[node].add(rule)
             add[node].append(rule)
         return dict(add), dict(remove)
+
+    def _recompile(self, owner: str, switching: Switching | None) -> tuple[_Rules, _Rules]:
+        """The rules that an owner gives up, and those that it asks for in their place."""
+        before, rules = self._owned.pop(owner, (None, _Rules()))
+        if not switching:
+            return rules, {}
+        if before and (more := _further_passages(before, switching)):
+            # A cycle grows a ring at a time, and the rings that it has stay as they are.
+            new = self._compile(more)
+            old = {entry: rules[entry] for entry in new if entry in rules}
+            rules |= new
+        else:
+            old, rules = rules, (new := self._compile(switching))
+        self._owned[owner] = switching, rules
+        return old, new
+
+    def _compile(self, switching: Switching) -> _Rules:
+        return {_entry(node, rule): rule for node, rule in compile_rules(switching, self._wiring)}
+
+
+def _further_passages(before: Switching, now: Switching) -> Switching | None:
+    """What is new, if that is only passages at the end."""
+    kept = len(before.passages)
+    if kept and replace(now, passages=now.passages[:kept]) == before:
+        return Switching(now.name, passages=now.passages[kept:])
+    return None
 
 
 def tables_for(switchings: Iterable[Switching], wiring: Wiring) -> dict[str, Tables]:

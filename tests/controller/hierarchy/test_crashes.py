@@ -8,6 +8,7 @@ import pytest
 
 from controller.errors import BadInput, Blocked, OutOfStep, Reason
 from controller.hierarchy.messages import End, Keys, Request, Reserve, SegmentOrder
+from controller.network.demands import load_demands
 from controller.network.load import load_network
 from controller.rules.verifier import verify
 from controller.schemes.options import Options
@@ -38,6 +39,14 @@ class Client:
         domain = self.world.network.domain_of[a]
         at_domain = at_domain and self.world.network.domain_of[b] == domain
         self._ask(request, domain if at_domain else None)
+
+    def connect_together(self, pairs):
+        requests = [Request(a, b, 7, key=f"{self.count}.{n}") for n, (a, b) in enumerate(pairs)]
+        self.count += 1
+        outcomes = []
+        self._survive(lambda: outcomes.extend(self.world.parent.connect_together(requests)))
+        self.have |= {name: None for name in outcomes if isinstance(name, str)}
+        self.unsure += [(request, None) for request in requests[len(outcomes) :]]
 
     def disconnect(self, name):
         asked = self.have.pop(name)
@@ -118,8 +127,15 @@ def story(client):
         client.disconnect(min(client.have))
 
 
+def story_of_a_batch(client):
+    client.connect_together([("A2", "B1"), ("A1", "B2")])
+    if client.have:
+        client.disconnect(min(client.have))
+
+
+@pytest.mark.parametrize("story", [story, story_of_a_batch])
 @pytest.mark.parametrize("fault", FAULTS)
-def test_one_fault_at_every_step_of_a_set_up_and_a_release(fault):
+def test_one_fault_at_every_step_of_a_set_up_and_a_release(fault, story):
     calm = World(THREE, "mhcp", Options())
     first = calm.steps
     story(Client(calm))
@@ -144,6 +160,8 @@ def test_random_schedules():
         for _ in range(14):
             if client.have and dice.random() < 0.35:
                 client.disconnect(dice.choice(sorted(client.have)))
+            elif dice.random() < 0.15:
+                client.connect_together([dice.sample(network.nodes, 2) for _ in range(3)])
             else:
                 client.connect(*dice.sample(network.nodes, 2), at_domain=dice.random() < 0.5)
             if dice.random() < 0.5:
@@ -153,6 +171,22 @@ def test_random_schedules():
         faults += sum(step <= world.steps for step in schedule)
         assert_whole_and_no_more(client)
     assert faults > 2 * SCHEDULES
+
+
+@pytest.mark.parametrize(("scheme", "options"), SETTINGS[1:])
+def test_a_batch_gives_the_plan_of_one_request_after_another(scheme, options):
+    network = load_network("us-regions", wavelengths=6)
+    demands = load_demands("random:40", network, seed=2)
+    apart, together = World(network, scheme, options), World(network, scheme, options)
+    apart.carry(demands)
+    outcomes = list(together.parent.connect_together([Request(*demand) for demand in demands]))
+    refusals = [outcome.reason for outcome in outcomes if isinstance(outcome, Blocked)]
+    assert refusals == [refused.reason for refused in apart.blocked]
+    assert together.plan().document()["lightpaths"] == apart.plan().document()["lightpaths"]
+    assert together.installed() == together.plan().tables(together.wiring)
+    if scheme != "green":
+        assert refusals
+        assert together.parent.children.calls["commit"] <= len(network.domains)
 
 
 def test_a_reservation_that_is_never_committed_expires():
