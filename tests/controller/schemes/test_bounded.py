@@ -140,7 +140,7 @@ def test_spare_stays_near_what_the_worst_cut_needs(scheme):
         plan = planner.plan()
         need, held = worst_cut_needs(plan).total(), plan.summary()["spare"]
         print(scheme, need, held)
-        assert need <= held <= 1.1 * need
+        assert need <= held <= 1.03 * need
 
 
 def test_four_schemes_at_once_and_a_default_for_the_rest():
