@@ -31,7 +31,7 @@ def import_network(
     as_json: AsJson = False,
 ) -> None:
     """Convert a network to HALO's own format."""
-    from controller.network.export import as_yaml, save_network
+    from controller.export.network import as_yaml, save_network
 
     network = open_network(source, wavelengths, domains, domains_by)
     if output:

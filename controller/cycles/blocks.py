@@ -1,6 +1,5 @@
 """Where simple cycles lie: each is within one block, a part that no single node can split."""
 
-from collections.abc import Iterator
 from math import inf
 
 from controller.cycles.cycle import Cycle
@@ -13,43 +12,12 @@ def blocks(graph: Graph) -> list[Graph]:
     link_at = {link: at for at, link in enumerate(graph.ends)}
     node_at = {node: at for at, node in enumerate(graph.around)}
     found = []
-    for links in _links_of_blocks(graph):
+    for links in graph.links_of_blocks():
         if len(links) > 1:
             ends = {link: graph.ends[link] for link in sorted(links, key=link_at.__getitem__)}
             nodes = {node for pair in ends.values() for node in pair}
             found.append(Graph(ends, sorted(nodes, key=node_at.__getitem__)))
     return sorted(found, key=lambda block: link_at[next(iter(block.ends))])
-
-
-def _links_of_blocks(graph: Graph) -> Iterator[list[str]]:
-    """Hopcroft and Tarjan's search, without recursion."""
-    depth: dict[str, int] = {}
-    low: dict[str, int] = {}
-    met: list[str] = []
-    for root in graph.around:
-        if root in depth:
-            continue
-        depth[root] = low[root] = 0
-        stack = [(root, 0, iter(graph.around[root]))]
-        while stack:
-            node, entry, onward = stack[-1]
-            for link, other in onward:
-                if other not in depth:
-                    depth[other] = low[other] = len(stack)
-                    stack.append((other, len(met), iter(graph.around[other])))
-                    met.append(link)
-                    break
-                if depth[other] < depth[node] and link != met[entry]:
-                    met.append(link)
-                    low[node] = min(low[node], depth[other])
-            else:
-                stack.pop()
-                if stack:
-                    above = stack[-1][0]
-                    low[above] = min(low[above], low[node])
-                    if low[node] >= depth[above]:
-                        yield met[entry:]
-                        del met[entry:]
 
 
 def shortest_cycle(graph: Graph, costs: Costs, link: str) -> Cycle | None:

@@ -22,7 +22,10 @@ def write_whole(path: Path, text: str) -> None:
         if path.exists() and not path.is_file():
             path.write_text(text, encoding="utf-8")
             return
-        scratch.write_text(text, encoding="utf-8")
+        with scratch.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
         if target.exists():
             scratch.chmod(target.stat().st_mode & 0o777)
         scratch.replace(target)

@@ -6,7 +6,7 @@ Everything here keeps the order of its input, so no result depends on hashing.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -102,29 +102,35 @@ class Graph:
 
     @cached_property
     def bridges(self) -> frozenset[str]:
-        """The links that lie on no cycle, by Tarjan's low points."""
+        """The links that lie on no cycle."""
+        return frozenset(links[0] for links in self.links_of_blocks() if len(links) == 1)
+
+    def links_of_blocks(self) -> Iterator[list[str]]:
+        """Of each part that no single node can split, by Hopcroft and Tarjan's search."""
         depth: dict[str, int] = {}
         low: dict[str, int] = {}
-        found = set()
+        met: list[str] = []
         for root in self.around:
             if root in depth:
                 continue
             depth[root] = low[root] = 0
-            stack = [(root, "", iter(self.around[root]))]
+            stack = [(root, 0, iter(self.around[root]))]
             while stack:
                 node, entry, onward = stack[-1]
                 for link, other in onward:
                     if other not in depth:
                         depth[other] = low[other] = len(stack)
-                        stack.append((other, link, iter(self.around[other])))
+                        stack.append((other, len(met), iter(self.around[other])))
+                        met.append(link)
                         break
-                    if link != entry:
+                    if depth[other] < depth[node] and link != met[entry]:
+                        met.append(link)
                         low[node] = min(low[node], depth[other])
                 else:
                     stack.pop()
                     if stack:
                         above = stack[-1][0]
                         low[above] = min(low[above], low[node])
-                        if low[node] > depth[above]:
-                            found.add(entry)
-        return frozenset(found)
+                        if low[node] >= depth[above]:
+                            yield met[entry:]
+                            del met[entry:]

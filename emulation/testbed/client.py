@@ -99,12 +99,6 @@ class Testbed:
         """Return once the switches know. A silent cut drops frames and keeps the carrier."""
         self._call("cut", list(links), silent)
 
-    def cut_node(self, node: str, silent: bool = False) -> list[str]:
-        """Cut all of a node's fibres, and return them."""
-        links = list(self._layout.wiring[self.network.require_node(node)].ports)
-        self.cut(links, silent)
-        return links
-
     def repair(self, links: Iterable[str] | None = None) -> None:
         """Repair these links, or all, and return once their ports are live."""
         self._call("repair", None if links is None else list(links))

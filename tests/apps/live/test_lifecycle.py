@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from controller.export.network import save_network
 from controller.hierarchy.messages import Request
-from controller.network.export import save_network
 from controller.network.load import load_network, network_from
 from tests.apps.openflow.remote import RYU, UNDER_RYU
 from tests.live import Lab, processes_of, running, until

@@ -65,10 +65,6 @@ def test_full_size_tcp_takes_a_detour_with_two_tags(triangle):
             receiver.terminate()
 
 
-def test_cutting_a_node_cuts_all_its_fibres(triangle):
-    assert triangle.cut_node(C) == triangle.cut_links() == ["bc", "ca"]
-
-
 def test_bad_names_change_nothing(triangle):
     with pytest.raises(BadInput, match="did you mean 'bc'"):
         triangle.cut(["ab", "bcc"])

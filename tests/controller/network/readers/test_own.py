@@ -3,7 +3,7 @@ import json
 import pytest
 import yaml
 
-from controller.network.export import as_yaml
+from controller.export.network import as_yaml
 from controller.network.load import examples, load_network, network_from
 
 ODD_NAMES = ["007", "no", "1.10", "1e3", "null", "~", "0x1F", "12:30", "2024-01-02", "Łódź"]

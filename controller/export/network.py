@@ -1,12 +1,12 @@
 """Writes a network in the full form of our own format."""
 
 import json
-import os
 from pathlib import Path
 
 import yaml
 
 from controller.errors import BadInput
+from controller.export.files import write_whole
 from controller.network.model import Network
 
 
@@ -33,17 +33,4 @@ def save_network(network: Network, path: Path) -> None:
         text = as_yaml(network)
     else:
         raise BadInput(f"{path}: the name must end in .yaml, .yml or .json, to give the format")
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".halo-{os.getpid()}.tmp")
-    try:
-        with scratch.open("x", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            scratch.chmod(target.stat().st_mode & 0o777)
-        scratch.replace(target)
-    except OSError as error:
-        if os.path.exists(scratch):
-            scratch.unlink()
-        raise BadInput(f"cannot write {path}: {error.strerror}") from None
+    write_whole(path, text)
