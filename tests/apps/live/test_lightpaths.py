@@ -84,6 +84,11 @@ def test_with_every_controller_dead_ping_and_tcp_cross_a_cut_and_a_repair_revert
     assert lab.pings("A1", address)
 
 
+def test_cutting_a_node_cuts_all_its_fibres(lab):
+    lab.run("cut", "--node", "A2")
+    assert sorted(lab.json("status")["cut"]) == ["A1-A2", "A2-A3", "A2-B1"]
+
+
 def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
     connect(lab, "A1 A2", "A2 A3", "A3 A4", "A1 A3", "A1 A3", "A2 B1", "B1 C1")
     operator = lab.operator

@@ -1,0 +1,11 @@
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT, crc INTEGER);
+INSERT INTO "records" VALUES('identity','Identity','{"digest":"536f351535efb3d3194d4af2c3356a1e1bce63f6feb881c15a2c3f9280db53ac"}',2952019389);
+INSERT INTO "records" VALUES('counters','Counters','{"ticket":1000000000014,"serial":0,"carriers":1}',3673700367);
+INSERT INTO "records" VALUES('1000000000004.0','Segment','{"order":{"key":"1000000000004.0","lightpath":"L1","entry":{"node":"A2","hop":null,"taps":[]},"exit":{"node":"A2","hop":["A2-B1",1],"taps":[["global cycle 1 ring 1 ride 3",0,true,1]]},"cover":"own","backup":null,"vlan":null,"carrier":true,"units":0},"request":null,"own":false,"booking":{"path":[["A2"],[]],"wavelengths":[],"slots":[],"standbys":[]}}',3034485488);
+INSERT INTO "records" VALUES('cycle 1','RingsRecord','{"nodes":["A1","A4","A3","A2"],"links":["A4-A1","A3-A4","A2-A3","A1-A2"],"sides":{"A1-A2":1,"A4-A1":1,"A1-A3":2,"A3-A4":1,"A2-A3":1},"copies":[{"A4-A1":16,"A3-A4":16,"A2-A3":16,"A1-A2":16}]}',3459670338);
+INSERT INTO "records" VALUES('global cycle 1 ring 1 ride 3','Ride','{"order":{"key":"global cycle 1 ring 1 ride 3","gates":["A2","A4"],"entry":["A2-B1",16,2,0],"exit":["A4-C1",16,2,0],"risks":["cycle:global cycle 1"],"block":[0,4080],"counts_laps":false,"quick":false},"lanes":[{"owner":"global cycle 1 ring 1 ride 3","path":[["A2","A1","A4"],["A1-A2","A4-A1"]],"risks":[["cycle:global cycle 1"],["cycle:global cycle 1"],true],"wavelengths":[16,16],"labels":[1,1]}]}',2323727811);
+INSERT INTO "records" VALUES('1000000000011.0','Circuit','{"order":{"key":"1000000000011.0","lightpath":"1","entry":{"node":"A1","hop":null,"taps":[]},"exit":{"node":"A2","hop":["A2-B1",1],"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":false,"units":1},"request":null,"own":false,"carriers":["own A-L1"],"meter":1}',4169124691);
+INSERT INTO "records" VALUES('own A-L1','Segment','{"order":{"key":"own A-L1","lightpath":"A-L1","entry":{"node":"A1","hop":null,"taps":[]},"exit":{"node":"A2","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":true,"units":0},"request":null,"own":true,"booking":{"path":[["A1","A2"],["A1-A2"]],"wavelengths":[1],"slots":[{"owner":"own A-L1","cycle":"cycle 1","link":"A1-A2","position":0}],"standbys":[]}}',4131304442);
+COMMIT;

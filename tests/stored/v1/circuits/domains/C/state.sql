@@ -1,0 +1,10 @@
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT, crc INTEGER);
+INSERT INTO "records" VALUES('identity','Identity','{"digest":"5ef69101c9b0b2a0d0d2958687fd03c914fa125cdefa4f4daee584b51ce9af99"}',2745632724);
+INSERT INTO "records" VALUES('counters','Counters','{"ticket":1000000000018,"serial":0,"carriers":1}',2772796269);
+INSERT INTO "records" VALUES('cycle 1','RingsRecord','{"nodes":["C1","C4","C3","C2"],"links":["C4-C1","C3-C4","C2-C3","C1-C2"],"sides":{"C1-C2":1,"C4-C1":1,"C3-C4":1,"C2-C3":1},"copies":[{"C4-C1":16,"C3-C4":16,"C2-C3":16,"C1-C2":16}]}',2496813127);
+INSERT INTO "records" VALUES('global cycle 1 ring 1 ride 1','Ride','{"order":{"key":"global cycle 1 ring 1 ride 1","gates":["C1","C3"],"entry":["A4-C1",16,2,0],"exit":["B3-C3",16,2,0],"risks":["cycle:global cycle 1"],"block":[0,4080],"counts_laps":true,"quick":false},"lanes":[{"owner":"global cycle 1 ring 1 ride 1","path":[["C1","C2","C3"],["C1-C2","C2-C3"]],"risks":[["cycle:global cycle 1"],["cycle:global cycle 1"],true],"wavelengths":[16,16],"labels":[1,1]}]}',869037149);
+INSERT INTO "records" VALUES('1000000000016.0','Circuit','{"order":{"key":"1000000000016.0","lightpath":"2","entry":{"node":"C2","hop":null,"taps":[]},"exit":{"node":"C4","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":false,"units":1},"request":null,"own":false,"carriers":["own C-L1"],"meter":1}',3449675106);
+INSERT INTO "records" VALUES('own C-L1','Segment','{"order":{"key":"own C-L1","lightpath":"C-L1","entry":{"node":"C2","hop":null,"taps":[]},"exit":{"node":"C4","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":true,"units":0},"request":null,"own":true,"booking":{"path":[["C2","C1","C4"],["C1-C2","C4-C1"]],"wavelengths":[1,1],"slots":[{"owner":"own C-L1","cycle":"cycle 1","link":"C1-C2","position":0},{"owner":"own C-L1","cycle":"cycle 1","link":"C4-C1","position":0}],"standbys":[]}}',2905136942);
+COMMIT;

@@ -1,0 +1,8 @@
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT, crc INTEGER);
+INSERT INTO "records" VALUES('identity','Identity','{"digest":"7354db087de9a99d9b841d59ad7d0a925faeb638c4505aceba8f96fe29a0ca10"}',4289625401);
+INSERT INTO "records" VALUES('counters','Counters','{"ticket":1000000000013,"serial":0,"carriers":0}',455111272);
+INSERT INTO "records" VALUES('global cycle 1 ring 1 ride 1','Ride','{"order":{"key":"global cycle 1 ring 1 ride 1","gates":["C1","C3"],"entry":["A4-C1",16,2,0],"exit":["B3-C3",16,2,0],"risks":["cycle:global cycle 1"],"block":[0,4080],"counts_laps":true,"quick":false},"lanes":[{"owner":"global cycle 1 ring 1 ride 1","path":[["C1","C2","C3"],["C1-C2","C2-C3"]],"risks":[["cycle:global cycle 1"],["cycle:global cycle 1"],true],"wavelengths":[16,16],"labels":[1,1]}]}',869037149);
+INSERT INTO "records" VALUES('1000000000011.0','Segment','{"order":{"key":"1000000000011.0","lightpath":"2","entry":{"node":"C2","hop":null,"taps":[]},"exit":{"node":"C4","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":false,"units":0},"request":null,"own":false,"booking":{"path":[["C2","C1","C4"],["C1-C2","C4-C1"]],"wavelengths":[1,1],"slots":[],"standbys":[{"lane":{"owner":"1000000000011.0","path":[["C2","C3","C4","C1"],["C2-C3","C3-C4","C4-C1"]],"risks":[["link:C1-C2"],["link:C1-C2","node:C2"],false],"wavelengths":[16,16,16],"labels":[2,1,1]},"onward":["C1-C2"],"back":["C1-C2"]},{"lane":{"owner":"1000000000011.0","path":[["C1","C2","C3","C4"],["C1-C2","C2-C3","C3-C4"]],"risks":[["link:C4-C1","node:C4"],["link:C4-C1"],false],"wavelengths":[16,16,16],"labels":[2,3,2]},"onward":["C4-C1"],"back":["C4-C1"]}]}}',1818579899);
+COMMIT;
