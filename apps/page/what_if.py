@@ -60,4 +60,4 @@ def _only(plan: Plan, owners: set[str]) -> Plan:
         replace(view, switchings=tuple(s for s in view.switchings if s.name in owners))
         for view in plan.views
     ]
-    return replace(plan, views=views)
+    return replace(plan, views=views, at_rest=False)  # Some of its detours now lead nowhere.

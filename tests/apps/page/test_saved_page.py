@@ -125,7 +125,7 @@ def test_a_drag_pans_and_cuts_nothing(browser, show):
 
 def test_the_parents_map_has_no_interior_name(browser, show):
     """West's two triangles hang on a bridge, which the parent knows under opaque names."""
-    pairs = ["a-b", "b-c", "c-a", "c-d", "d-e", "e-f", "f-d", "a-x", "f-y", "x-y"]
+    pairs = ["a-b", "b-c", "c-a", "c-d", "d-e", "e-f", "f-d", "a-x", "f-x"]
     domains = {"West": list("abcdef"), "East": ["x"]}
     show({"domains": domains, "links": [pair.split("-") for pair in pairs]})
     browser.click("#parent-toggle")
