@@ -15,6 +15,7 @@ from apps.openflow.tls import Tls
 from apps.services.answers import Listed, News, Status, listed
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.cabling import Cable, judge
+from apps.services.client import Client
 from apps.services.config import DomainConfig, read_config
 from apps.services.places import openflow_place
 from apps.services.proxy import VERBS
@@ -47,7 +48,7 @@ class DomainService(Service):
         if self.store.read().get(IDENTITY) != identity_of(config):
             self.store.write({IDENTITY: identity_of(config)})
         self._miswired: dict[str, str | None] = {}
-        self._parent = self.peer("the parent", config.parent_url, name)
+        self._parent = self.peer("the parent", config.parent_url, name, Client)
         self._news, self._has_news = News(settle=True, cuts=True), Flag()
         self._has_news.set()
         address, tls = self._openflow()

@@ -15,6 +15,7 @@ from apps.services.config import ParentConfig, read_config
 from apps.services.proxy import remote_domain
 from apps.services.serving import Service, leaves_memory_astray
 from apps.services.store import StoreFailed
+from apps.services.wary import WaryClient
 from controller.capacity.rings import RingsRecord
 from controller.errors import BadInput, Blocked, HaloError, Unreachable
 from controller.hierarchy.children import Children
@@ -45,7 +46,9 @@ class ParentService(Service):
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, ParentConfig, logging.warning)
         super().__init__(path, config, "parent", config.domains, ParentRecord)
-        self._clients = {d: self.peer(f"domain {d}", url, d) for d, url in config.domains.items()}
+        self._clients = {
+            d: self.peer(f"domain {d}", url, d, WaryClient) for d, url in config.domains.items()
+        }
         self._domains = {
             d: remote_domain(d, client, self.events) for d, client in self._clients.items()
         }
@@ -225,7 +228,7 @@ class ParentService(Service):
     def _answering(self, domains: Sequence[str]) -> list[str]:
         def answers(domain: str) -> bool:
             try:
-                ticket = int(self._clients[domain].call("POST", "abstract/ticket"))
+                ticket = int(self._clients[domain].probe("POST", "abstract/ticket"))
             except (HaloError, ValueError) as error:
                 self._lacks[domain] = str(error)
                 self.events.say("waiting", str(error))

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import eventlet
 import eventlet.wsgi
@@ -31,6 +31,8 @@ PEER_SECONDS, TURN_SECONDS = 5.0, 60.0
 _FOLD_SECONDS = 1
 
 _log = logging.getLogger(__name__)
+
+C = TypeVar("C", bound=Client)
 
 
 class _Protocol(eventlet.wsgi.HttpProtocol):  # type: ignore[misc]
@@ -58,9 +60,9 @@ class Service:
         if http_place(config.url).is_exposed:
             self.events.report("warning", f"tokens reach {config.url} in the clear; use https")
 
-    def peer(self, who: str, url: str, domain: str) -> Client:
+    def peer(self, who: str, url: str, domain: str, kind: type[C]) -> C:
         authority = str(self.home.folder / self.tls.authority) if self.tls else None
-        return Client(who, url, self.peer_tokens[domain], PEER_SECONDS, authority)
+        return kind(who, url, self.peer_tokens[domain], PEER_SECONDS, authority)
 
     @contextmanager
     def turn(self) -> Iterator[None]:

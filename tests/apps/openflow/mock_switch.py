@@ -14,6 +14,7 @@ class MockSwitch:
         """`log` gets (dpid, table) for each flow message. Its `ports` are live."""
         if isinstance(address, tuple):
             self.socket = socket.create_connection(address)
+            self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         else:
             self.socket = socket.socket(socket.AF_UNIX)
             self.socket.connect(str(address))

@@ -3,7 +3,7 @@ import pytest
 from tests.apps.services.by_hand import split
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def shared_site(tmp_path_factory):
     with split(tmp_path_factory.mktemp("site")) as site:
         site.start()

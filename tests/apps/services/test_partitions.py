@@ -25,10 +25,6 @@ def hanging(process):
         process.process.send_signal(signal.SIGCONT)
 
 
-def events(process):
-    return (process.folder / "events.jsonl").read_text()
-
-
 def test_a_dead_domain_is_named_and_a_release_reaches_it_when_it_is_back(site):
     gone, kept = (site.parent.connect("A3", "B3")[1]["id"] for _ in range(2))
     site["B"].kill()
@@ -42,17 +38,19 @@ def test_a_dead_domain_is_named_and_a_release_reaches_it_when_it_is_back(site):
     assert [process.ids() for process in site.all] == [[kept]] * 3
 
 
-def test_a_hanging_domain_is_named_and_holds_up_no_request_that_can_do_without_it(site):
+def test_a_hanging_domain_is_named_and_is_waited_for_only_once(site):
+    """A wait for each request of the batch would outlast the caller."""
     site.parent.connect("A3", "B3")
     with hanging(site["B"]):
         status, problem = site.parent.connect("A3", "B3")
         assert status == 503
         assert "domain B gave no answer in 5 s" in problem["error"]
-        asked = events(site.parent).count("to domain B")
-        assert site.parent.connect("A1", "A2")[0] == 201
-        assert events(site.parent).count("to domain B") == asked
+        batch = [{"source": "A3", "target": target} for target in [*["B3"] * 40, "A1"]]
+        *refused, inside = site.parent.call("POST", "batches", batch)[1]
+        assert {outcome["error"] for outcome in refused} == {problem["error"]}
     site.settle()
-    assert (len(site["A"].ids()), len(site["B"].ids())) == (2, 1)
+    assert site["A"].ids() == site.parent.ids() == [*site["B"].ids(), inside["id"]]
+    assert site.parent.connect("A3", "B3")[0] == 201
 
 
 def test_a_route_goes_round_a_dead_domain(tmp_path):

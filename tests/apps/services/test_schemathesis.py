@@ -16,6 +16,7 @@ ENDS = {"source": {"enum": ["A3", "A1"]}, "target": {"enum": ["A2", "B3"]}}
 def site(tmp_path_factory):
     """One of its own, as a forged ticket puts a domain out of the parent's reach."""
     with split(tmp_path_factory.mktemp("site")) as site:
+        site["A"].edit(lldp=0.1)  # Each look at the cabling waits for a round of it.
         site.start()
         yield site
 

@@ -114,6 +114,10 @@ def test_a_full_disk_fails_the_request_and_nothing_else(site, full, asked, targe
         assert answer[0] == status
         assert "free some space" in answer[1]["error"]
         assert (site[asked].ids(), site.holdings()) == ([kept], before)
+        if asked == "parent":
+            batch = site.parent.call("POST", "batches", [{"source": "A3", "target": target}] * 3)
+            assert [outcome["id"] for outcome in batch[1]] == [None] * 3
+            assert (site.parent.ids(), site.holdings()) == ([kept], before)
         if full == asked:
             assert site[asked].call("DELETE", f"lightpaths/{kept}")[0] == 507
             assert (site[asked].ids(), site.holdings()) == ([kept], before)
