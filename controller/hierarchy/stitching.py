@@ -1,49 +1,34 @@
 """From a domain's holdings to what its nodes must do: the one step that every scheme shares."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-from itertools import accumulate, chain
+from itertools import accumulate
 
 from controller.capacity.books import Books
 from controller.capacity.pool import Lane
 from controller.capacity.rings import Rings
-from controller.cycles.cycle import Cycle
 from controller.hierarchy.holdings import Holding, Ride, Segment
 from controller.hierarchy.messages import Cover, End
 from controller.network.model import Hop
-from controller.rules.switching import Block, Junction, Mark, Passage, Space, Swap, Switching, Track
+from controller.rules.switching import Block, Junction, Mark, Space, Swap, Switching, Track, Transit
 
 
 def ring_switching(rings: Rings) -> Switching:
     """Each ring passes all labels on both ways, so this does not grow with what it protects."""
-    cycle = rings.cycle
-    each = (_passages(cycle, tuple(map(copy.get, cycle.links))) for copy in rings.copies)
-    return Switching(rings.name, passages=tuple(chain.from_iterable(each)))
-
-
-@lru_cache(maxsize=1024)
-def _passages(cycle: Cycle, wavelengths: tuple[int, ...]) -> tuple[Passage, ...]:
-    hops, every_label = list(map(Hop, cycle.links, wavelengths)), Block()
-    return tuple(
-        Passage(node, arrives, leaves, Space.RING, every_label, at == 0)
-        for at, node in enumerate(cycle.nodes)
-        for arrives, leaves in ((hops[at - 1], hops[at]), (hops[at], hops[at - 1]))
-    )
+    nodes, links = rings.cycle.nodes, (rings.cycle.links[-1], *rings.cycle.links)
+    each = (tuple(copy[link] for link in links) for copy in rings.copies)
+    transits = (Transit(nodes, links, ring, Space.RING, Block(), True) for ring in each)
+    return Switching(rings.name, transits=tuple(transits))
 
 
 def ride_switching(ride: Ride) -> Switching:
     order = ride.order
-    nodes = [order.gates[0], *(node for lane in ride.lanes for node in lane.path.nodes[1:])]
-    swaps = _swaps(nodes, _ride_marks(ride))
+    nodes = (order.gates[0], *(node for lane in ride.lanes for node in lane.path.nodes[1:]))
+    marks = _ride_marks(ride)
     if order.block is None:
-        return Switching(order.key, swaps=tuple(swaps))
-    passages = (
-        Passage(
-            node, Hop(*a[:2]), Hop(*b[:2]), Space.GLOBAL, order.block, order.counts_laps and n < 2
-        )
-        for n, (node, a, b) in enumerate(swaps)
-    )
-    return Switching(order.key, passages=tuple(passages))
+        return Switching(order.key, swaps=tuple(_swaps(nodes, marks)))
+    links, wavelengths, *_ = zip(*filter(None, marks), strict=True)
+    transit = Transit(nodes, links, wavelengths, Space.GLOBAL, order.block, order.counts_laps)
+    return Switching(order.key, transits=(transit,))
 
 
 def segment_switching(segment: Segment, books: Books, held: Mapping[str, Holding]) -> Switching:

@@ -47,6 +47,7 @@ def _vet_ride(domain: Domain, ride: RideOrder) -> None:
         _on_trunk(domain, gate, mark)
         _require(not mark or 0 <= mark.label <= LABELS, "a label is out of range")
     _require(all(0 <= bits <= 0xFFF for bits in ride.block or ()), "a block is out of range")
+    _require(not ride.block or (ride.entry and ride.exit), "a ring's ride needs both its trunks")
 
 
 def _vet_segment(domain: Domain, segment: SegmentOrder, rides: Mapping[str, RideOrder]) -> None:

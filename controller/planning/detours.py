@@ -76,7 +76,7 @@ class Follower:
                     at(track.nodes[place], *mark[:3]).exits.add(mark.label)
             for node, arrives, leaves in switching.swaps:
                 at(node, *arrives[:3]).swaps[arrives.label] = leaves
-            for passage in switching.passages:
+            for passage in switching.passages():
                 far = self._graph.across(passage.leaves.link, passage.node)
                 onward = at(far, *passage.leaves, passage.space)
                 at(passage.node, *passage.arrives, passage.space).passages.append((passage, onward))

@@ -68,7 +68,7 @@ def compile_rules(switching: Switching, wiring: Wiring) -> list[Placed]:
     """Each rule with its node. The same rule may come twice, here or for another's switching."""
     compiler = _Compiler(switching, wiring)
     rules = [rule for swap in switching.swaps for rule in compiler.swap(swap)]
-    rules += [rule for passage in switching.passages for rule in compiler.passage(passage)]
+    rules += [rule for passage in switching.passages() for rule in compiler.passage(passage)]
     if switching.track:
         rules += compiler.track(switching.track)
     if switching.grooming:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from controller.network.wiring import Wiring
 from controller.planning.lightpaths import id_order
 from controller.planning.plan import Plan
-from controller.rules.compiler import Table, compile_rules
+from controller.rules.compiler import Priority, Table, compile_rules
 from controller.rules.model import Flow, Rule
 from controller.rules.switching import Mark, Switching
 
@@ -29,6 +30,13 @@ class Claim:
     owners: tuple[str, ...] = ()
 
 
+class _Arrival(NamedTuple):
+    lightpath: str
+    mark: Mark
+    #: The detour ends here.
+    is_last: bool
+
+
 def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[Key, Claim]:
     switchings = [switching for view in plan.views for switching in view.switchings]
     claims: dict[Key, Claim] = {}
@@ -36,9 +44,10 @@ def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[Key, Claim]:
         for place, rule in compile_rules(switching, wiring) if _touches(switching, node) else ():
             if place == node:
                 claims.setdefault(key_of(rule), Claim(rule)).askers.append(switching)
-    arrivals: dict[Hashable, list[tuple[str, Mark]]] = defaultdict(list)
-    for name, mark in _detoured_through(plan, switchings, node):
-        arrivals[wiring[node].ports[mark.link], mark.space, mark.wavelength].append((name, mark))
+    arrivals: dict[Hashable, list[_Arrival]] = defaultdict(list)
+    for arrival in _detoured_through(plan, switchings, node):
+        link, wavelength, space, _ = arrival.mark
+        arrivals[wiring[node].ports[link], space, wavelength].append(arrival)
     riders = defaultdict(list)
     for circuit in plan.circuits:
         for carrier in circuit.carriers:
@@ -47,7 +56,7 @@ def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[Key, Claim]:
         names = {switching.name for switching in claim.askers}
         if isinstance(flow := claim.rule, Flow):
             here = arrivals.get(_detour_channel(flow), ())
-            names.update(name for name, mark in here if _takes(flow, mark.label))
+            names.update(arrival.lightpath for arrival in here if _takes(flow, arrival))
         names.update([circuit for name in names for circuit in riders.get(name, ())])
         claim.owners = tuple(sorted(names, key=lambda name: (id_order(name), name)))
     return claims
@@ -55,14 +64,12 @@ def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[Key, Claim]:
 
 def _touches(switching: Switching, node: str) -> bool:
     relays = switching.grooming.relays if switching.grooming else ()
-    parts = (*switching.swaps, *switching.passages, *relays)
+    parts = (*switching.swaps, *switching.passages(), *relays)
     on_track = switching.track is not None and node in switching.track.nodes
     return on_track or any(part[0] == node for part in parts)
 
 
-def _detoured_through(
-    plan: Plan, switchings: list[Switching], node: str
-) -> Iterator[tuple[str, Mark]]:
+def _detoured_through(plan: Plan, switchings: list[Switching], node: str) -> Iterator[_Arrival]:
     """Each lightpath that a detour brings to the node, and how it arrives."""
     swaps = {(at, arrives): leaves for s in switchings for at, arrives, leaves in s.swaps}
     first = {
@@ -82,7 +89,7 @@ def _detoured_through(
                 if number:
                     mark = swaps.get((at, mark)) or Mark(*hop, mark.space, mark.label)
                 if (at := graph.across(hop.link, at)) == node:
-                    yield path.id, mark
+                    yield _Arrival(path.id, mark, number == len(hops) - 1)
 
 
 def _detour_channel(flow: Flow) -> tuple[int | None, int | None, int | None]:
@@ -93,6 +100,8 @@ def _detour_channel(flow: Flow) -> tuple[int | None, int | None, int | None]:
     return match.in_port, match.pcp, match.vlan
 
 
-def _takes(flow: Flow, label: int) -> bool:
-    match = flow.match
-    return flow.table == Table.WAVELENGTHS or label & match.vlan_mask == match.vlan
+def _takes(flow: Flow, arrival: _Arrival) -> bool:
+    if flow.table == Table.WAVELENGTHS:
+        return True
+    overruled = arrival.is_last and flow.priority == Priority.GENERAL
+    return not overruled and arrival.mark.label & flow.match.vlan_mask == flow.match.vlan

@@ -54,7 +54,7 @@ class Rulebook:
         before, rules = self._owned.pop(owner, (None, _Rules()))
         if not switching:
             return rules, {}
-        if before and (more := _further_passages(before, switching)):
+        if before and (more := _further_transits(before, switching)):
             # A cycle grows a ring at a time, and the rings that it has stay as they are.
             new = self._compile(more)
             old = {entry: rules[entry] for entry in new if entry in rules}
@@ -68,11 +68,11 @@ class Rulebook:
         return {_entry(node, rule): rule for node, rule in compile_rules(switching, self._wiring)}
 
 
-def _further_passages(before: Switching, now: Switching) -> Switching | None:
-    """What is new, if that is only passages at the end."""
-    kept = len(before.passages)
-    if kept and replace(now, passages=now.passages[:kept]) == before:
-        return Switching(now.name, passages=now.passages[kept:])
+def _further_transits(before: Switching, now: Switching) -> Switching | None:
+    """What is new, if that is only transits at the end."""
+    kept = len(before.transits)
+    if kept and replace(now, transits=now.transits[:kept]) == before:
+        return Switching(now.name, transits=now.transits[kept:])
     return None
 
 

@@ -3,8 +3,10 @@
 Both the OpenFlow rules and the plan's detours are made from this, so they cannot disagree.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from controller.network.model import Hop
@@ -86,6 +88,26 @@ class Passage(NamedTuple):
     counts_laps: bool
 
 
+class Transit(NamedTuple):
+    """A ring, or its way through one zone: each node passes a block of labels on, both ways."""
+
+    nodes: tuple[str, ...]
+    #: `links[i]` leads into `nodes[i]`, and `links[i + 1]` out of it.
+    links: tuple[str, ...]
+    wavelengths: tuple[int, ...]
+    space: Space
+    block: Block
+    #: Whether its first node does.
+    counts_laps: bool
+
+    def passages(self) -> Iterator[Passage]:
+        hops = pairwise(map(Hop, self.links, self.wavelengths))
+        for at, (node, ways) in enumerate(zip(self.nodes, hops, strict=True)):
+            for arrives, leaves in (ways, ways[::-1]):
+                counts_laps = self.counts_laps and at == 0
+                yield Passage(node, arrives, leaves, self.space, self.block, counts_laps)
+
+
 class Relay(NamedTuple):
     """A node hands a circuit from one lightpath's channel to the next's. None is the client."""
 
@@ -115,5 +137,8 @@ class Switching:
     #: Where it comes back.
     exits: tuple[Junction, ...] = ()
     swaps: tuple[Swap, ...] = ()
-    passages: tuple[Passage, ...] = ()
+    transits: tuple[Transit, ...] = ()
     grooming: Grooming | None = None
+
+    def passages(self) -> Iterator[Passage]:
+        return (passage for transit in self.transits for passage in transit.passages())

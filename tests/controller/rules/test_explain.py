@@ -39,7 +39,9 @@ def test_a_rule_s_owners_include_all_whose_frames_meet_it(scheme, options):
             assert each.planned
             assert met[node, each.rule] <= owners, each
             # A circuit owns all of its carriers' rules. Otherwise nobody is named in vain.
-            assert plan.grooms or owners == met[node, each.rule], each
+            # But a domain expects frames turned back by the next, which may have no link to lose.
+            idle = scheme == "spp" and not met[node, each.rule] and len(owners) == 1
+            assert plan.grooms or idle or owners == met[node, each.rule], each
 
 
 def test_the_live_bucket_is_the_one_that_a_frame_takes():

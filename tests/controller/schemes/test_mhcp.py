@@ -130,7 +130,7 @@ def test_random_gateways_follow_the_seed_and_cost_more_than_the_best():
 def test_a_rings_transit_rules_do_not_grow_with_what_it_protects():
     def passages(demands):
         views = planned("cost239", demands).plan().views
-        return sum(len(switching.passages) for view in views for switching in view.switchings)
+        return sum(len([*switching.passages()]) for view in views for switching in view.switchings)
 
     every_link = [link.ends for link in load_network("cost239").links]
     assert passages(every_link[:1]) == passages(every_link) == 2 * 11
