@@ -6,7 +6,6 @@ Import `apps.openflow.green` before anything else in the process, and call from 
 from __future__ import annotations
 
 import logging
-import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 
 from apps.openflow.app import HaloApp
@@ -68,7 +67,6 @@ class Switches:
         self._cabling = CablingCheck(self._app, wiring, lldp, self._emit) if lldp else None
         self._given = False
         self._lock = hub.Semaphore()
-        self._progress = hub.Event()
         self._reporter = hub.spawn(self._report, on_event)
 
     def replace(self, tables: Mapping[str, Tables]) -> None:
@@ -126,10 +124,6 @@ class Switches:
         self._conclude(failures)
         return readings[node]
 
-    @property
-    def ready(self) -> bool:
-        return not self.not_ready()
-
     def not_ready(self) -> dict[str, str]:
         """The switches that are `not connected` or `not in step`. Being updated is the latter."""
         return {
@@ -137,13 +131,6 @@ class Switches:
             for node, books in self._books.items()
             if books.owed or not self._installer.known(node)
         }
-
-    def wait_ready(self, timeout: float) -> None:
-        deadline = time.monotonic() + timeout
-        while waiting := self.not_ready():
-            self._progress.clear()
-            if not self._progress.wait(max(deadline - time.monotonic(), 0)):
-                self._conclude({node: f"is {state}" for node, state in waiting.items()})
 
     def down_links(self) -> frozenset[str]:
         """The links with a dead port at either end, as each switch last reported."""
@@ -187,7 +174,6 @@ class Switches:
     def _announce(self, failures: Failures) -> None:
         for node, failure in failures.items():
             self._emit(Event(Kind.ERROR, node, f"switch {node} {failure}"))
-        self._progress.set()
 
     def _conclude(self, failures: Failures) -> None:
         self._announce(failures)

@@ -7,6 +7,8 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from tests.live import until
+
 #: Where `make setup` puts Ryu itself, apart from the packages that HALO needs.
 RYU = Path(os.environ.get("HALO_RYU_PATH") or Path(sys.prefix, "ryu"))
 UNDER_RYU = {"HALO_OPENFLOW": "ryu", "PYTHONPATH": str(RYU)}
@@ -41,6 +43,9 @@ class Remote:
     def kill(self):
         self.process.kill()
         return self.process.communicate()[1].decode()
+
+    def wait_ready(self):
+        until(lambda: not self.not_ready())
 
     def open_files(self):
         return len(list(Path(f"/proc/{self.process.pid}/fd").iterdir()))

@@ -39,7 +39,7 @@ def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
     assert app.not_ready() == {"A": "not in step", "B": "not connected"}
     assert log == []
     b = MockSwitch(app.address(), 2, log=log)
-    app.wait_ready(10)
+    app.wait_ready()
     assert log[:2] == [(2, DELIVER.table), (1, ADMIT.table)]
     app.events(Kind.CONNECTED)
     b.silent = True

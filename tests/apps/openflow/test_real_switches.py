@@ -82,7 +82,7 @@ def running_app(testbed, folder):
 def app(running_app):
     app = running_app()
     app.replace(cabled_tables())
-    app.wait_ready(10)
+    app.wait_ready()
     app.audit()
     app.events()
     return app
@@ -152,7 +152,7 @@ def test_a_refusal_comes_back_and_the_verifier_foresees_it(app, flow, error):
     assert held(app) == cabled_tables()
     assert app.not_ready() == {"A": "not in step", "B": "not in step"}
     app.update(remove={"B": [flow], "A": [admit]})
-    assert app.ready()
+    assert not app.not_ready()
 
 
 def test_audit_puts_right_whatever_was_done_by_hand(app, testbed):
@@ -247,9 +247,9 @@ def test_a_restarted_app_sends_only_what_is_missing(app, running_app, testbed):
     app = running_app(fresh=True)
     app.events(Kind.CONNECTED, 4)
     assert app.read("A").tables == cabled_tables()["A"]  # Untouched until the tables are given.
-    assert not app.ready()
+    assert app.not_ready()
     app.replace(cabled_tables())
-    assert app.ready()
+    assert not app.not_ready()
     assert {event.node for event in app.events() if event.kind is Kind.SENT} == {"D"}
     assert held(app) == cabled_tables()
     assert min(ages()) > min(before) + 0.1
@@ -259,7 +259,7 @@ def test_lldp_hears_the_far_ends_and_names_a_miswired_port(running_app):
     swapped = WIRING | {"C": Switch(3, 1, {"bc": 3, "cd": 2})}
     app = running_app(swapped, lldp=5)
     app.replace({})
-    app.wait_ready(10)
+    app.wait_ready()
     assert app.check_cabling() == {
         (node, WIRING[node].ports[link.id]): Peer(WIRING[far].dpid, WIRING[far].ports[link.id])
         for link in NETWORK.links
@@ -275,7 +275,7 @@ def test_the_same_app_runs_under_ryu_itself(running_app, testbed):
     app = running_app(ryu=True)
     assert app.framework() == "ryu.base.app_manager"
     app.replace(with_unusual())
-    app.wait_ready(10)
+    app.wait_ready()
     assert held(app) == with_unusual()
     by_hand(testbed, "B", ("add-flow", "ip,actions=normal"))
     assert list(app.audit()) == ["B"]

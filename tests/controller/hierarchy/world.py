@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from pydantic import TypeAdapter
 
-from controller.errors import Unreachable
+from controller.errors import BadInput, Unreachable
 from controller.hierarchy.children import Children
 from controller.hierarchy.parent import survey
 from controller.hierarchy.part import split
@@ -115,7 +115,7 @@ class World(Planner):
 
     def deliver_late(self):
         if self.delayed:
-            with suppress(Unreachable):
+            with suppress(Unreachable, BadInput):  # What it names may be gone by now.
                 self.deliver(*self.delayed.pop(self.dice.randrange(len(self.delayed))))
 
     def installed(self):
