@@ -1,7 +1,7 @@
 """The simulator's peer: flexnetsim, with first fit on each route in turn.
 
-It runs in flexnetsim's own environment: `FOLDER REQUESTS ERLANG SEED`. Its last line gives the
-requests a second, and the share that was blocked.
+It runs in flexnetsim's own environment: `FOLDER SEARCH REQUESTS ERLANG SEED`. Its last line gives
+the requests a second, and the share that was blocked.
 """
 
 import sys
@@ -13,13 +13,23 @@ from typing import Any
 from flexnetsim import Controller, Simulator
 
 
-def main(folder: str, requests: int, erlang: float, seed: int) -> None:
+def _slot_by_slot(links: list[Any]) -> int | None:
+    slots = range(links[0].slots_number())
+    return next((slot for slot in slots if not any(link.get_slot(slot) for link in links)), None)
+
+
+def _on_arrays(links: list[Any]) -> int | None:
+    taken = reduce(or_, (link.slots for link in links))
+    return None if taken[slot := int(taken.argmin())] else slot
+
+
+def main(folder: str, search: str, requests: int, erlang: float, seed: int) -> None:
+    first_free = {"slot by slot": _slot_by_slot, "on NumPy arrays": _on_arrays}[search]
     blocked = []
 
     def first_fit(a: int, b: int, _rate: Any, connection: Any, network: Any, routes: Any) -> Any:
         for links in routes[a][b]:
-            taken = reduce(or_, (network.links[link].slots for link in links))
-            if not taken[slot := int(taken.argmin())]:
+            if (slot := first_free([network.links[link] for link in links])) is not None:
                 for link in links:
                     connection.add_link(link, slots=[slot])
                 return Controller.status.ALLOCATED, connection
@@ -37,4 +47,4 @@ def main(folder: str, requests: int, erlang: float, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4]))
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]), float(sys.argv[4]), int(sys.argv[5]))

@@ -23,20 +23,21 @@ from controller.rules.diff import Change, Stage, stages
 from controller.rules.rulebook import Rulebook
 from emulation.testbed import Testbed
 
-_SINGLES, _BATCH, _BATCHES = 100, 200, 5
+_SINGLES, _BATCH, _ROUNDS = 50, 200, 5
 
 
 def measure() -> Iterator[Row]:
     demands = _across_three_domains(_BATCH)
     requests = [asdict(Request(*demand)) for demand in demands]
-    floor = _floor(demands[:_SINGLES])
-    with deployed() as operator, closing(operator.folder.parent.client()) as parent:
-        post = partial(parent.json, "POST")
-        ours = [1000 * seconds(partial(post, "lightpaths", r)) for r in requests[:_SINGLES]]
+    work, ours, floor = _messages(demands[:_SINGLES]), [], []
+    for _ in range(_ROUNDS):
+        floor += _floor(work)
+        ours += _one_at_a_time(requests[:_SINGLES])
     ratio = at_most(median(ours) / median(floor), 3, "times the floor")
     yield Row("one at a time", tail(ours), [ratio, at_most(median(ours), 30, "ms")])
-    yield Row("the floor", tail(floor))
-    rates = [_batch_rate(requests) for _ in range(_BATCHES)]
+    rules = sum(len(sent) for set_up in work for stage in set_up for sent in stage.values())
+    yield Row(f"the floor, for {rules / len(work):.0f} rules on average", tail(floor))
+    rates = [_batch_rate(requests) for _ in range(_ROUNDS)]
     target = at_least(median(rates), 200, "a second")
     yield Row(f"a batch of {_BATCH}", spread(rates, "a second"), [target])
 
@@ -51,6 +52,11 @@ def _across_three_domains(count: int) -> list[Demand]:
     return found
 
 
+def _one_at_a_time(requests: Sequence[object]) -> list[float]:
+    with deployed() as operator, closing(operator.folder.parent.client()) as parent:
+        return [1000 * seconds(partial(parent.json, "POST", "lightpaths", r)) for r in requests]
+
+
 def _batch_rate(requests: Sequence[object]) -> float:
     with deployed() as operator, closing(operator.folder.parent.client()) as parent:
         outcomes = []
@@ -60,11 +66,11 @@ def _batch_rate(requests: Sequence[object]) -> float:
     return len(requests) / took
 
 
-def _floor(demands: Sequence[Demand]) -> list[float]:
+def _floor(set_ups: list[list[Stage]]) -> list[float]:
     network = backbone()
     with scratch() as path, Testbed.start(path, network):
         sockets = [Testbed.controller_socket(path, n) for n in range(len(network.domains))]
-        work = pickle.dumps((sockets, wire(network), _messages(demands)))
+        work = pickle.dumps((sockets, wire(network), set_ups))
         command = [sys.executable, "-m", "benchmarks.bare_app"]
         return list(map(float, subprocess.check_output(command, input=work).split()))
 

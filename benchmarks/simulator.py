@@ -23,28 +23,32 @@ _NSFNET, _REGIONS = "topohub:sndlib/nobel-us", "us-regions"
 _REPEATS, _ROUTES = 5, 5
 #: Network, scheme, requests, and the load in Erlang that blocks about 7%.
 _CASES = {
-    "`none`, NSFNET": (_NSFNET, "none", 60_000, 570),
-    "`mhcp`, NSFNET": (_NSFNET, "mhcp", 60_000, 355),
-    "`none`, us-regions": (_REGIONS, "none", 15_000, 560),
-    "`mhcp`, us-regions": (_REGIONS, "mhcp", 10_000, 285),
+    "`none`, NSFNET": (_NSFNET, "none", 60_000, 595),
+    "`mhcp`, NSFNET": (_NSFNET, "mhcp", 60_000, 365),
+    "`none`, us-regions": (_REGIONS, "none", 15_000, 690),
+    "`mhcp`, us-regions": (_REGIONS, "mhcp", 10_000, 300),
 }
 #: Its lightpaths hold one direction of a fibre alone, so it takes twice the load.
-_PEER, _PEER_REQUESTS, _PEER_LOAD = "flexnetsim, NSFNET", 20_000, 1150
+_PEER_REQUESTS, _PEER_LOAD = 20_000, 1190
+#: flexnetsim leaves first fit to its user, and how that is written sets its speed.
+_PEERS = {f"flexnetsim, first fit {way}": way for way in ("slot by slot", "on NumPy arrays")}
 
 
 def measure() -> Iterator[Row]:
-    runs = {name: list[tuple[float, float]]() for name in (_PEER, *_CASES)}
+    runs = {name: list[tuple[float, float]]() for name in (*_PEERS, *_CASES)}
     for seed in range(_REPEATS):
-        runs[_PEER].append(_peer(load_network(_NSFNET, wavelengths=80), seed))
+        for name, search in _PEERS.items():
+            runs[name].append(_peer(load_network(_NSFNET, wavelengths=80), search, seed))
         for name, (source, scheme, requests, load) in _CASES.items():
             network = load_network(source, wavelengths=80)
             result = simulate(network, scheme, Options(seed), Traffic(requests, load))
             runs[name].append((result.requests_per_second, result.blocking.mean))
     rates = {name: [rate for rate, _ in found] for name, found in runs.items()}
-    peer, none, mhcp, far_none, far_mhcp = map(median, rates.values())
+    plain, numpy, none, mhcp, far_none, far_mhcp = map(median, rates.values())
     targets = [
         [],
-        [at_least(none / peer, 10, "times flexnetsim")],
+        [],
+        [at_least(none / plain, 10, "times the first"), at_least(none / numpy, 10, "the second")],
         [at_least(mhcp / none, 0.5, "of `none`")],
         [],
         [
@@ -57,7 +61,7 @@ def measure() -> Iterator[Row]:
         yield Row(f"{name}, {blocked:.1%} blocked", spread(rates[name], "a second"), target)
 
 
-def _peer(network: Network, seed: int) -> tuple[float, float]:
+def _peer(network: Network, search: str, seed: int) -> tuple[float, float]:
     python = Path(sys.prefix, "flexnetsim/bin/python")
     if not python.exists():
         raise HaloError(f"{python} is missing; `make bench` installs flexnetsim there")
@@ -77,6 +81,6 @@ def _peer(network: Network, seed: int) -> tuple[float, float]:
         (path / "network.json").write_text(json.dumps({"nodes": nodes, "links": links}))
         (path / "routes.json").write_text(json.dumps({"routes": routes}))
         script = Path(__file__).with_name("flexnetsim_first_fit.py")
-        argv = python, "-P", script, path, _PEER_REQUESTS, _PEER_LOAD, seed
+        argv = python, "-P", script, path, search, _PEER_REQUESTS, _PEER_LOAD, seed
         rate, blocking = subprocess.check_output(list(map(str, argv))).split()[-2:]
     return float(rate), float(blocking)

@@ -1,7 +1,8 @@
 """Our rules as OpenFlow 1.3 messages."""
 
+import struct
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
 from controller.rules.diff import Change
@@ -57,20 +58,25 @@ def delete_flow(table: int, priority: int, match: Message, *, strict: bool = Tru
 
 
 def encode_match(match: Match) -> Message:
+    return parser.OFPMatch(**dict(_fields(match)))
+
+
+def _fields(match: Match) -> list[tuple[str, Any]]:
+    """In the order of their numbers, which puts each after those that it requires."""
     vlan: Any = match.vlan
     if vlan is not None and match.vlan_mask != WHOLE_ID:
         vlan = (VLAN_PRESENT | vlan, VLAN_PRESENT | match.vlan_mask)
     elif vlan not in (None, UNTAGGED):
         vlan |= VLAN_PRESENT
-    fields = {
-        "in_port": match.in_port,
-        "vlan_vid": vlan,
-        "vlan_pcp": match.pcp,
-        "eth_dst": match.eth_dst,
-        "eth_type": match.eth_type,
-        "metadata": match.metadata,
-    }
-    return parser.OFPMatch(**{name: value for name, value in fields.items() if value is not None})
+    fields = (
+        ("in_port", match.in_port),
+        ("metadata", match.metadata),
+        ("eth_dst", match.eth_dst),
+        ("eth_type", match.eth_type),
+        ("vlan_vid", vlan),
+        ("vlan_pcp", match.pcp),
+    )
+    return [field for field in fields if field[1] is not None]
 
 
 def _add_flow(flow: Flow) -> Message:
@@ -86,11 +92,15 @@ def _add_flow(flow: Flow) -> Message:
 class _Packed:
     """Parts of a message, serialised once. The framework is slow at it, and most parts recur."""
 
-    def __init__(self, *parts: Message) -> None:
-        self._bytes = bytearray()
+    def __init__(self, data: bytes) -> None:
+        self._bytes, self.len = data, len(data)
+
+    @classmethod
+    def of(cls, *parts: Message) -> Self:
+        data = bytearray()
         for part in parts:
-            part.serialize(self._bytes, len(self._bytes))
-        self.len = len(self._bytes)
+            part.serialize(data, len(data))
+        return cls(bytes(data))
 
     def serialize(self, buffer: bytearray, offset: int) -> int:
         """The framework may leave a gap before the offset, for a header that it writes later."""
@@ -98,9 +108,16 @@ class _Packed:
         return self.len
 
 
-@lru_cache(_REMEMBERED)
 def _packed_match(match: Match) -> _Packed:
-    return _Packed(encode_match(match))
+    fields = b"".join(map(_packed_field, _fields(match)))
+    length = 4 + len(fields)
+    return _Packed(struct.pack("!HH", ofp.OFPMT_OXM, length) + fields + bytes(-length % 8))
+
+
+@lru_cache(_REMEMBERED)
+def _packed_field(field: tuple[str, Any]) -> bytes:
+    ofp.oxm_serialize(*ofp.oxm_from_user(*field), data := bytearray(), 0)
+    return bytes(data)
 
 
 @lru_cache(_REMEMBERED)
@@ -115,12 +132,12 @@ def _packed_steps(
         steps.append(parser.OFPInstructionWriteMetadata(metadata, 2**64 - 1))
     if goto is not None:
         steps.append(parser.OFPInstructionGotoTable(goto))
-    return _Packed(*steps)
+    return _Packed.of(*steps)
 
 
 @lru_cache(_REMEMBERED)
 def _packed_action(action: Action) -> _Packed:
-    return _Packed(_action(action))
+    return _Packed.of(_action(action))
 
 
 def _set_group(group: Group, command: int) -> Message:

@@ -1,6 +1,7 @@
 """What the parent's process and a domain's have in common. It needs eventlet's patches."""
 
 import fcntl
+import gc
 import json
 import logging
 import os
@@ -29,6 +30,7 @@ from controller.errors import BadInput, HaloError, Unreachable
 #: How long one process waits for another's answer, and for its own turn to change something.
 PEER_SECONDS, TURN_SECONDS = 5.0, 60.0
 _FOLD_SECONDS = 1
+_GARBAGE = 10_000
 
 _log = logging.getLogger(__name__)
 
@@ -94,6 +96,9 @@ class Service:
     def serve(self, endpoints: Sequence[Endpoint]) -> None:
         app = make_app(f"HALO {self.who}", endpoints, self._callers)
         self.repeat(self._fold_log)
+        # Rules are many small objects that last, and the collector would keep walking them.
+        gc.freeze()
+        gc.set_threshold(_GARBAGE)
         self.events.report("start", f"{self.who} is listening on {self._url}")
         eventlet.wsgi.server(
             self._socket,
