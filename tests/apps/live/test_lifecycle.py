@@ -3,6 +3,7 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -116,7 +117,8 @@ def test_a_silent_cut_heals_with_bfd_and_none_is_restored_when_asked(tmp_path):
             made = lab.json("connect", source, target)
             lab.run("cut", source, target, "--silent")
             until(lambda name=made["id"], state=state: lab.states()[name] == state)
-            assert lab.pings(source, made["addresses"]["target"])
+            # The state changes when one end's BFD gives up, which may be before the other's does.
+            until(partial(lab.pings, source, made["addresses"]["target"]))
 
 
 def test_commands_need_a_running_testbed(tmp_path):
