@@ -101,7 +101,8 @@ def measure_schemes() -> Iterator[Row]:
 
 def _cost(runs: list[_Run]) -> str:
     megabytes = short(max(run.megabytes for run in runs))
-    return f"{spread([run.whole for run in runs], 's')}, {megabytes} MB, {runs[0].blocked} blocked"
+    whole = spread([run.whole for run in runs], "s")
+    return f"{whole}, {megabytes} MB, {runs[0].blocked:,} blocked"
 
 
 def _memory(runs: list[_Run], limit: int) -> str:

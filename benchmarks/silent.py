@@ -23,12 +23,15 @@ def measure() -> Iterator[Row]:
     with deployed(bfd_ms=20) as operator:
         fill(operator, 10)
         testbed, plan = operator.testbed, operator.plan()
+        before = _flaps(testbed)
         with testbed.probe(plan.services(), period=SLOW) as probe:
             outages = [
                 outage_ms(testbed, probe, name, link, silent=True)
                 for link, name in islice(longest_detours(plan), 20)
             ]
+        false = _alarms(_flaps(testbed) - before) - 2 * len(outages)
     yield Row("a silent cut, BFD at 20 ms", tail(outages), [at_most(max(outages), 100, "ms")])
+    yield Row("false alarms meanwhile", str(false))
     for interval in _INTERVALS_MS:
         what = f"false alarms in {_BUSY_SECONDS} s, BFD at {interval} ms, two busy processes"
         yield Row(what, str(_false_alarms(interval)))
@@ -43,8 +46,12 @@ def _false_alarms(interval_ms: int) -> int:
         for _ in range(2):
             stack.enter_context(subprocess.Popen([sys.executable, "-c", _SPIN]))
         time.sleep(_BUSY_SECONDS)
-        # An alarm is two changes of state.
-        return (_flaps(testbed) - before + 1) // 2
+        return _alarms(_flaps(testbed) - before)
+
+
+def _alarms(flaps: int) -> int:
+    """An alarm at one end of a fibre is two changes of state."""
+    return (flaps + 1) // 2
 
 
 def _flaps(testbed: Testbed) -> int:

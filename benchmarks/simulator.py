@@ -25,7 +25,7 @@ _REPEATS, _ROUTES = 5, 5
 _CASES = {
     "`none`, NSFNET": (_NSFNET, "none", 60_000, 595),
     "`mhcp`, NSFNET": (_NSFNET, "mhcp", 60_000, 365),
-    "`none`, us-regions": (_REGIONS, "none", 15_000, 690),
+    "`none`, us-regions": (_REGIONS, "none", 15_000, 640),
     "`mhcp`, us-regions": (_REGIONS, "mhcp", 10_000, 300),
 }
 #: Its lightpaths hold one direction of a fibre alone, so it takes twice the load.
@@ -48,7 +48,7 @@ def measure() -> Iterator[Row]:
     targets = [
         [],
         [],
-        [at_least(none / plain, 10, "times the first"), at_least(none / numpy, 10, "the second")],
+        [at_least(none / peer, 10, "times flexnetsim") for peer in (plain, numpy)],
         [at_least(mhcp / none, 0.5, "of `none`")],
         [],
         [
