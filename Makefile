@@ -63,7 +63,7 @@ lint: .venv/installed
 # Only the tests of the web page need a browser.
 test: PACKAGES += chromium chromium-driver
 test: setup $(RYU)
-	$(AS_ROOT) $(PYTEST)
+	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
 
 # The long forms of three tests that `make test` samples.
 census: .venv/installed

@@ -28,6 +28,14 @@ def _needs_testbed(item):
     return item is not None and item.get_closest_marker("testbed") is not None
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under xdist, one worker takes all the testbed's tests, and another the rest, file by file."""
+    for item in items:
+        group = "testbed" if _needs_testbed(item) else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 def pytest_runtest_setup(item):
     if _needs_testbed(item) and _obstacle():
         if os.environ.get("CI") == "true":
