@@ -54,9 +54,10 @@ def up(
         say(f"Starting {len(network.nodes)} switches, {len(sockets)} controllers and the parent")
         for member in members:
             _spawn(member)
-        Testbed.start(folder.path, network, bfd_ms=bfd_ms)
+        testbed = Testbed.start(folder.path, network, bfd_ms=bfd_ms)
         for member in members:
             _await(member, lambda waiting: not waiting)
+        testbed.tune_connections()
     except BaseException:
         down(folder)
         raise

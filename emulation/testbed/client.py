@@ -39,7 +39,7 @@ class Testbed:
     def controller_socket(folder: Path, domain_index: int) -> Path:
         """Where the controller of the network's nth domain, from 0, is to listen.
 
-        It may do so before the testbed starts. Its switches try to connect every second.
+        It may do so before the testbed starts.
         """
         files = Files(folder)
         with _as_root():
@@ -61,6 +61,10 @@ class Testbed:
                 testbed.stop()
                 raise
         return testbed
+
+    def tune_connections(self) -> None:
+        """Once all switches are connected, before any cut: make them call back every second."""
+        self._call("tune_connections")
 
     @property
     def running(self) -> bool:

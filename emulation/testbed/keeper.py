@@ -50,6 +50,11 @@ class Keeper:
         switches.wait_until(map(layout.client_interface, network.nodes), "link_state=up")
         self._fibres.repair(list(network.link))
 
+    def tune_connections(self) -> None:
+        switches.tune_connections(self._layout)
+        # The daemon forwards nothing while it takes new settings, which may alarm BFD.
+        self._fibres.repair(list(self._layout.network.link))
+
     def network(self) -> Network:
         return self._layout.network
 

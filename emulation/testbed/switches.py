@@ -54,12 +54,9 @@ def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:
         target = json.dumps(f"unix:{files.controller(index)}")
         for node in nodes:
             bridge = layout.bridge(node)
-            # A second is the shortest backoff. A Unix socket closes when its owner dies, so
-            # probing it could only drop a controller that is busy.
-            controller = [f"target={target}", "max_backoff=1000", "inactivity_probe=0"]
             names = [f"external_ids:node={json.dumps(node)}"]
             names += [f"external_ids:domain={json.dumps(domain)}"]
-            commands.append([f"--id=@{bridge}", "create", "Controller", *controller])
+            commands.append([f"--id=@{bridge}", "create", "Controller", f"target={target}"])
             commands.append(["set", "Bridge", bridge, f"controller=@{bridge}", *names])
     if bfd_ms is not None:
         bfd = ["bfd:enable=true", f"bfd:min_tx={bfd_ms}", f"bfd:min_rx={bfd_ms}"]
@@ -67,6 +64,16 @@ def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:
         fibre_ends = layout.interfaces(*layout.network.link)
         commands += [["set", "Interface", name, *bfd] for name in fibre_ends]
     _vsctl(commands)
+
+
+def tune_connections(layout: Layout) -> None:
+    """Open vSwitch 3.1.0 heeds these settings only if they change while a switch is connected.
+
+    A second is the shortest backoff. A Unix socket closes when its owner dies, so probing it could
+    only drop a controller that is busy.
+    """
+    settings = "max_backoff=1000", "inactivity_probe=0"
+    _vsctl([["set", "Controller", layout.bridge(node), *settings] for node in layout.network.nodes])
 
 
 def wait_until(interfaces: Iterable[str], *conditions: str) -> None:
