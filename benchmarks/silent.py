@@ -5,12 +5,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import islice
 
 from benchmarks.lab import beside_switches, deployed, fill
 from benchmarks.report import Row, at_most, tail
 from benchmarks.timing import longest_detours, outage_ms
+from controller.errors import Blocked
 from emulation.drill import SLOW
 from emulation.testbed import Testbed
 
@@ -39,7 +40,8 @@ def measure() -> Iterator[Row]:
 
 def _false_alarms(interval_ms: int) -> int:
     with deployed(bfd_ms=interval_ms) as operator, ExitStack() as stack:
-        fill(operator, 10)
+        with suppress(Blocked):  # False alarms may leave some demands no route.
+            fill(operator, 10)
         testbed = operator.testbed
         stack.enter_context(testbed.probe(operator.plan().services(), period=SLOW))
         before = _flaps(testbed)
