@@ -76,10 +76,12 @@ class GroomingDomain(Domain):
     def adopt(self, records: Mapping[str, DomainRecord]) -> None:
         """Carriers before their circuits; and none that was stored for a mere reservation."""
         super().adopt(dict(sorted(records.items(), key=lambda row: isinstance(row[1], Circuit))))
-        changed = set(self.books.changed)
-        empty = [key for key, units in self._load.items() if not units]
-        self._drop(empty)
-        self.books.changed.update(changed, empty)
+        # Nothing is stored yet, so all that goes or moves with them waits for the next change.
+        unstored = set[str]()
+        publish, self.publish = self.publish, unstored.update
+        self._drop([key for key, units in self._load.items() if not units])
+        self.publish = publish
+        self.books.changed.update(unstored)
 
     def _order_for(self, name: str, request: Request) -> SegmentOrder:
         require_fit(request, self.part.units)

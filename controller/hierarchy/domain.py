@@ -391,7 +391,7 @@ class Domain:
                 taps = (*segment.order.entry.taps, *segment.order.exit.taps)
                 if any(tap.ride in rides for tap in taps):
                     changed.add(segment.order.key)
-        keys = [_COUNTERS, *sorted(changed)]
+        keys = [_COUNTERS, *sorted(changed - {_COUNTERS})]
         changed.clear()
         self.publish(keys)
 

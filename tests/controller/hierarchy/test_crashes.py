@@ -147,6 +147,15 @@ def test_one_fault_at_every_step_of_a_set_up_and_a_release(fault, story):
         assert_whole_and_no_more(client)
 
 
+def test_a_domain_that_dies_between_a_circuit_and_its_carrier_leaves_no_ring_stored():
+    for steps in range(1, 9):
+        client = Client(world := World(THREE, *SETTINGS[-1]))
+        client.connect("B1", "B2", at_domain=True)
+        world.fault_at = {world.steps + steps: "domain dies"}.get
+        client.disconnect(*client.have)
+        assert_whole_and_no_more(client)
+
+
 @pytest.mark.timeout(0)
 def test_random_schedules():
     faults = 0
