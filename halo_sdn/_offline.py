@@ -29,6 +29,11 @@ def load(
     domains_by: str | None = None,
 ) -> Network:
     """A network from a file in any format, a bundled example's name, or `topohub:KEY`."""
+    if not isinstance(source, str | os.PathLike):
+        raise BadInput(
+            f"give a file or a name, not a {type(source).__name__}; "
+            "save a networkx graph with networkx.write_graphml"
+        )
     return load_network(
         source, wavelengths=wavelengths, domains=domains, domains_by=domains_by, warn=_warn
     )

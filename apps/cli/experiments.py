@@ -140,7 +140,7 @@ def compare(
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
     hazards, folder = Hazards(cut_rate, repair_hours, default_km), Folder(out)
     with progress("Comparing", len(chosen := schemes or scheme_names())) as step:
-        rows = comparing.compare(net, wanted, chosen, options, hazards, step)
+        rows = comparing.compare(net, wanted, chosen, options, hazards, step, warn)
     folder.write_table("compare.csv", rows)
     title = f"{net.name}: {len(wanted):,} demands"
     _save({"compare": comparing.comparison_chart(title, rows)}, folder)

@@ -12,6 +12,7 @@ from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from controller.network.model import Demand, Network
 from controller.network.readers.detect import about, kind_of, read_any, within
 from controller.network.readers.draft import Traffic
+from controller.network.readers.square import read_square
 from controller.network.readers.table import ENDS, Columns, read_table
 from controller.network.readers.values import Warn, at, counted, ignore, node_finder, number, whole
 from controller.network.sources import find
@@ -21,7 +22,7 @@ _COLUMNS: Columns = {**ENDS, "count": ("count", "lightpaths", "quantity"), "unit
 
 
 def load_demands(spec: str, network: Network, *, seed: int, warn: Warn = ignore) -> list[Demand]:
-    """The demands of `all-pairs`, `random:N`, a table, or a network's file with traffic.
+    """The demands of `all-pairs`, `random:N`, a table, or a square matrix or network with traffic.
 
     `FILE@RATE` says how much of such a file's traffic one lightpath carries.
     """
@@ -41,6 +42,8 @@ def load_demands(spec: str, network: Network, *, seed: int, warn: Warn = ignore)
     with within(source, text):
         if kind_of(text, path) != "table":
             return _from_traffic(read_any(text, path, ignore).traffic, network, rate, warn)
+        if square := read_square(text, node_finder(network.domain_of)):
+            return _from_traffic(square, network, rate, warn)
         if rate is not None:
             raise BadInput("a table counts lightpaths already; leave out the @RATE")
         return _from_table(text, network, warn)

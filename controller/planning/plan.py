@@ -1,6 +1,6 @@
 """A plan: the domains' views put together, from memory or from running controllers alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from controller.errors import Reason
 from controller.grooming.power import Power
 from controller.network.model import Demand, Hop, Json, Network
+from controller.network.readers.values import counted
 from controller.network.wiring import Wiring
 from controller.planning.circuits import Circuit, circuits_in, power_of
 from controller.planning.detours import Detour
@@ -68,9 +69,10 @@ class Plan:
     def dark(self) -> frozenset[str]:
         return frozenset(link for view in self.views for link in view.dark)
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
-        return [f"{view.domain}: {warning}" for view in self.views for warning in view.warnings]
+        told = (f"{view.domain}: {warning}" for view in self.views for warning in view.warnings)
+        return [*told, *self._unheeded()]
 
     def cycles(self) -> list[Json]:
         real = {alias: node for view in self.views for alias, node in view.aliases.items()}
@@ -184,6 +186,21 @@ class Plan:
             "summary": self.summary(),
             "warnings": self.warnings,
         } | ({"cut": sorted(self.dark)} if live else {})
+
+    def _unheeded(self) -> Iterator[str]:
+        """Options that did not do all that they say."""
+        options, timing = self.options, self.options.timing
+        if (bound := options.max_switch_us) is not None and (
+            slow := [us for us in map(self.switch_us, self.lightpaths) if us and us > bound]
+        ):
+            yield (
+                f"--max-switch-us is exceeded by {counted(len(slow), 'lightpath')}, at up to "
+                f"{max(slow)} µs; it bounds paths and sub-paths, not cycles"
+            )
+        if timing.by_length and (bare := sum(link.km is None for link in self.network.links)):
+            yield f"--by-length takes {timing.propagate:g} µs for links with no length ({bare})"
+        if options != options.without_grooming() and not self.grooms:
+            yield "the options for grooming count only under --scheme green or mdg"
 
     def _lightpath(self, lightpath: Lightpath, live: bool) -> Json:
         entry: Json = {

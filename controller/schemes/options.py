@@ -1,6 +1,6 @@
 """The settings of the schemes. Each scheme reads those that concern it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from controller.errors import BadInput
@@ -15,6 +15,7 @@ _LEAST = {
     "transceivers": 0,
     "unit_kbps": 1,
 }
+_OF_GROOMING = "alpha", "objective", "protect", "transceivers", "wattages", "unit_kbps"
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,10 @@ class Options:
         for name, least in _LEAST.items():
             if (value := getattr(self, name)) is not None and not value >= least:
                 raise BadInput(f"--{name.replace('_', '-')} must be {least} or more, not {value}")
+
+    def without_grooming(self) -> "Options":
+        usual = Options()
+        return replace(self, **{name: getattr(usual, name) for name in _OF_GROOMING})
 
     def restores(self, *, protected: bool) -> bool:
         return protected if self.restore is None else self.restore

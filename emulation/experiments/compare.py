@@ -1,11 +1,12 @@
 """Every scheme on the same demands."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from controller.errors import HaloError
 from controller.network.model import Demand, Network
+from controller.network.readers.values import Warn
 from controller.network.wiring import wire
+from controller.planning.plan import Plan
 from controller.planning.planner import Planner
 from controller.schemes.options import Options
 from controller.schemes.registry import GROOMING, assign
@@ -25,7 +26,8 @@ def compare(
     schemes: Sequence[str],
     options: Options,
     hazards: Hazards,
-    step: Callable[[], None] = lambda: None,
+    step: Callable[[], None],
+    warn: Warn,
 ) -> list[Row]:
     """A row for each scheme, planned as `halo plan` would. One that cannot run says why."""
     chosen = [(scheme, assign(scheme, network.domains)) for scheme in schemes]
@@ -34,19 +36,20 @@ def compare(
         grooms = any(name in GROOMING for name in by_domain.values())
         row: Row = {"scheme": scheme, **dict.fromkeys(_COLUMNS), "error": None}
         try:
-            planner = Planner(
-                network, scheme, options if grooms else replace(options, protect=None)
-            )
+            planner = Planner(network, scheme, options if grooms else options.without_grooming())
             planner.carry(demands)
-            rows.append(row | _figures(planner, len(demands), hazards))
+            plan = planner.plan()
+            for warning in plan.warnings:
+                warn(f"{scheme}: {warning}")
+            rows.append(row | _figures(planner, plan, len(demands), hazards))
         except HaloError as error:
             rows.append(row | {"error": str(error)})
         step()
     return rows
 
 
-def _figures(planner: Planner, demands: int, hazards: Hazards) -> Row:
-    plan, network, gauges = planner.plan(), planner.network, Gauges()
+def _figures(planner: Planner, plan: Plan, demands: int, hazards: Hazards) -> Row:
+    network, gauges = planner.network, Gauges()
     gauges.read_books(planner)
     gauges.read_plan(plan)
     state, blocked = gauges.figures(), len(plan.blocked)

@@ -1,19 +1,16 @@
 """Traffic matrices and traces, read from a user's files."""
 
-import csv
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from io import StringIO
+from collections.abc import Callable
 from math import inf
 
 from controller.errors import BadInput
 from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from controller.network.model import Demand, Network
 from controller.network.readers.detect import about, kind_of, read_any, within
-from controller.network.readers.table import ENDS, Columns, Row, read_table
+from controller.network.readers.square import read_square
+from controller.network.readers.table import ENDS, Columns, read_table
 from controller.network.readers.values import (
-    Flaw,
     Trail,
     Warn,
     at,
@@ -36,8 +33,6 @@ _TRACE: Columns = {
     "holding": ("holding", "holdingtime", "duration"),
     "departure": ("departure", "departuretime", "endtime"),
 }
-#: How far down the heading of a square matrix is sought.
-_TITLES = 10
 
 _Entry = tuple[str, str, int | Trail, object]
 
@@ -53,8 +48,8 @@ def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
         entries: list[_Entry]
         if kind_of(text, path) != "table":
             entries = list(read_any(text, path, ignore).traffic)
-        else:
-            rows = _square(text, node) or read_table(text, _MATRIX, ["weight"], network.nodes, warn)
+        elif not (entries := list(read_square(text, node))):
+            rows = read_table(text, _MATRIX, ["weight"], network.nodes, warn)
             blank = 0 if any("weight" in cells for _, cells in rows) else 1
             entries = [(c["source"], c["target"], line, c.get("weight", blank)) for line, c in rows]
         for a, b, where, typed in entries:
@@ -99,52 +94,3 @@ def _holding(cells: dict[str, str], time: float) -> float:
     if "holding" in cells:
         return number(cells["holding"], "holding")
     return number(cells["departure"], "departure", time) - time if "departure" in cells else inf
-
-
-def _square(text: str, node: Callable[[str], str]) -> list[Row]:
-    """The cells of a table with nodes along the top and down the side; none if it is not one."""
-
-    def is_node(cell: str) -> bool:
-        with suppress(BadInput):
-            return bool(node(cell))
-        return False
-
-    for delimiter in ",;\t":
-        lines = list(_lines(text, delimiter))
-        for top, (_, (corner, *heads)) in enumerate(lines[:_TITLES]):
-            if any(map(is_node, [corner, *heads[:1]])) or len(heads) > 2 or not corner:
-                body = lines[top + 1 :]
-                labels = {cells[0].casefold() for _, cells in body}
-                if not is_node(corner) and len(labels & set(map(str.casefold, heads))) > 1:
-                    return _unfolded(heads, body, delimiter)
-                if is_node(corner):
-                    break
-    return []
-
-
-def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    with suppress(csv.Error):  # Then it is no square table, and the other reader says why.
-        for cells in reader:
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells and not cells[0].startswith("# "):
-                yield reader.line_num, [cell.strip() for cell in cells]
-
-
-def _unfolded(heads: list[str], body: list[tuple[int, list[str]]], delimiter: str) -> list[Row]:
-    """One row for each cell, through the reader of tables, which knows how numbers are spelt."""
-    long, origins = StringIO(), [0, 0]
-    writer = csv.writer(long, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(_MATRIX)
-    for line, (source, *cells) in body:
-        if len(cells) > len(heads):
-            raise Flaw(f"the row has {len(cells)} weights for {len(heads)} columns", line)
-        for target, cell in zip(heads, cells, strict=False):
-            writer.writerow([source, target, cell if cell.strip("-–") else 0])
-            origins.append(line)
-    try:
-        rows = read_table(long.getvalue(), _MATRIX, ["weight"], heads, ignore)
-    except Flaw as flaw:
-        raise Flaw(str(flaw), origins[flaw.where] if isinstance(flaw.where, int) else 0) from None
-    return [Row(origins[line], cells) for line, cells in rows]

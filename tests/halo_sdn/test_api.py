@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import networkx
 import pytest
 
 import halo_sdn
@@ -31,6 +32,8 @@ def test_bad_input_is_named():
         halo_sdn.plan("cost239", [("London", "Pariss")])
     with pytest.raises(halo_sdn.BadInput, match="reserve"):
         halo_sdn.plan("cost239", reserve="all")
+    with pytest.raises(halo_sdn.BadInput, match="write_graphml"):
+        halo_sdn.plan(networkx.cycle_graph(4))
 
 
 @pytest.mark.parametrize(

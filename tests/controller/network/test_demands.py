@@ -33,6 +33,12 @@ def demands(tmp_path):
     return demands
 
 
+def test_a_square_matrix_is_traffic(demands):
+    square = ";Bern;no;007\nBern;-;2,5;0\nno;1;-;\n007;0;1;-\n"
+    assert demands(square) == [Demand("Bern", "no"), Demand("007", "no")]
+    assert demands(square, "@1") == [Demand("Bern", "no")] * 3 + [Demand("007", "no")]
+
+
 def test_all_pairs_has_each_pair_once():
     pairs = [frozenset(demand[:2]) for demand in load_demands("all-pairs", NETWORK, seed=0)]
     assert len(pairs) == len(set(pairs)) == 6

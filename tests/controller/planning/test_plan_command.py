@@ -50,3 +50,26 @@ def test_a_person_is_told_what_stays_unprotected(tmp_path):
 )
 def test_a_bad_option_is_named(flags, complaint):
     assert complaint in halo("plan", "three-domains", *flags, status=2).stderr
+
+
+@pytest.mark.parametrize("command", ["plan", "compare"])
+def test_a_bound_that_cycles_exceed_is_reported(command, tmp_path):
+    def complaints(scheme, bound):
+        flags = "--demands", "random:5", "--scheme", scheme, "--max-switch-us", bound
+        return halo(command, "three-domains", *flags, cwd=tmp_path).stderr
+
+    assert "--max-switch-us is exceeded by 5 lightpaths" in complaints("mhcp", 1000)
+    assert "exceeded" not in complaints("mhcp", 100_000) + complaints("spavt", 4500)
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        (["--by-length"], "takes 400 µs for links with no length (3)"),
+        (["--alpha", 0.2], "only under --scheme green or mdg"),
+    ],
+)
+def test_an_option_that_cannot_count_is_reported(flags, warning, tmp_path):
+    (network := tmp_path / "ring.yaml").write_text("links: [[a, b], [b, c], [c, a]]")
+    (said,) = halo_json("plan", network, *flags)["warnings"]
+    assert warning in said
