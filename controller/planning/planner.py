@@ -74,12 +74,26 @@ class Planner:
         designers = [d for d in self.domains.values() if type(d.scheme).expect is not Scheme.expect]
         if not designers or self.power():
             return [None] * len(demands)
-        routes = [self._route(demand) for demand in demands]
+        routes = self._rehearse(demands) if len(self.domains) > 1 else [*map(self._route, demands)]
         stays = [stay for route in routes if route for stay in route.stays]
         for domain in designers:
             own = (stay for stay in stays if stay.domain == domain.name)
             ends = [(domain.veil.node(stay.entry), domain.veil.node(stay.exit)) for stay in own]
             domain.scheme.expect([(a, b) for a, b in ends if a != b])
+        return routes
+
+    def _rehearse(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
+        """The routes that the demands take one by one.
+
+        Routes chosen on an empty network would crowd a few trunks, and the fullest trunk decides
+        how many times the global cycle is held.
+        """
+        trial, routes = Planner(self.network, self.scheme, self.options), list[LooseRoute | None]()
+        for demand in demands:
+            try:
+                routes.append(trial.parent.lightpaths[trial.connect(demand)].route)
+            except Blocked:
+                routes.append(self._route(demand))
         return routes
 
     def _route(self, demand: Demand) -> LooseRoute | None:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from controller.network.demands import load_demands
 from controller.network.load import load_network
 from controller.planning.planner import Planner
 from tests.plans import assert_sound, churn, network_of, planned
@@ -60,3 +61,15 @@ def test_ldccl_falls_back_to_a_cover_where_no_design_exists():
     plan = assert_sound(planned(theta, "all-pairs", "ldccl"))
     assert "a cycle cover" in plan.warnings[0]
     assert not plan.blocked
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_across_domains_pcycle_spreads_its_load_and_needs_less_spare_than_mhcp(seed):
+    network = load_network("topohub:sndlib/nobel-eu", domains=4)
+    spare = {}
+    for scheme in ("pcycle", "mhcp"):
+        planner = Planner(network, scheme)
+        planner.carry(load_demands("random:60", network, seed=seed))
+        assert not planner.blocked
+        spare[scheme] = planner.plan().summary()["spare"]
+    assert spare["pcycle"] < spare["mhcp"]
