@@ -21,7 +21,8 @@ def test_plan_and_simulate_give_what_the_commands_print():
     options = {"max_switch_us": 5000, "seed": 2, "by_length": True}
     printed = halo_json("plan", "three-domains", "--demands", "random:50", *flags)
     assert halo_sdn.plan("three-domains", "random:50", "spavt", **options) == printed
-    simulated = halo_sdn.simulate(halo_sdn.load("three-domains"), 50, "spavt", **options)
+    with pytest.warns(UserWarning, match="links with no length"):
+        simulated = halo_sdn.simulate(halo_sdn.load("three-domains"), 50, "spavt", **options)
     assert simulated["blocked"] == len(printed["blocked"]) > 0
 
 
