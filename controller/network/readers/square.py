@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from io import StringIO
+from itertools import islice
 
 from controller.errors import BadInput
 from controller.network.readers.draft import Traffic
@@ -24,15 +25,14 @@ def read_square(text: str, node: Callable[[str], str]) -> list[Traffic]:
         return False
 
     for delimiter in ",;\t":
-        lines = list(_lines(text, delimiter))
-        for top, (_, (corner, *heads)) in enumerate(lines[:_TITLES]):
-            if any(map(is_node, [corner, *heads[:1]])) or len(heads) > 2 or not corner:
-                body = lines[top + 1 :]
+        for top, (_, (corner, *heads)) in enumerate(islice(_lines(text, delimiter), _TITLES)):
+            if is_node(corner):
+                break
+            if any(map(is_node, heads[:1])) or len(heads) > 2 or not corner:
+                body = list(islice(_lines(text, delimiter), top + 1, None))
                 labels = {cells[0].casefold() for _, cells in body}
-                if not is_node(corner) and len(labels & set(map(str.casefold, heads))) > 1:
+                if len(labels & set(map(str.casefold, heads))) > 1:
                     return _unfolded(heads, body, delimiter)
-                if is_node(corner):
-                    break
     return []
 
 
