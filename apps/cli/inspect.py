@@ -174,13 +174,11 @@ def _inspect(plan: Path | None, folder: Path | None, nodes: list[str] | None = N
 
 def _link(text: str, network: Network) -> str:
     """A link's id, or its two ends with a space between them. Names may hold spaces too."""
-    from apps.deployment.operator import Operator
+    from controller.network.model import link_named
 
-    operator = Operator(Path())
-    operator.folder.network = network
     halves = ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == " ")
     ends = next((pair for pair in halves if set(pair) <= network.domain_of.keys()), None)
-    return operator.find_link(ends if ends and text not in network.link else [text])
+    return link_named(network, ends if ends and text not in network.link else [text])
 
 
 def _rules(rules: list[Json], *, counters: bool) -> None:

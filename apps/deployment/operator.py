@@ -11,7 +11,7 @@ from apps.deployment.folder import PAGE, PARENT, Folder, Member, Page
 from apps.services.events import Events
 from controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
 from controller.hierarchy.messages import Request
-from controller.network.model import Json
+from controller.network.model import Json, link_named
 from controller.rules.clients import Service
 from emulation import processes
 from emulation.testbed import Addresses, Testbed
@@ -104,25 +104,7 @@ class Operator:
         return live_plan(self.folder, self.testbed)
 
     def find_link(self, words: Sequence[str]) -> str:
-        """The link that one id, or two nodes, name."""
-        network = self.folder.network
-        if len(words) == 1:
-            if words[0] in network.link:
-                return words[0]
-            found = [link.id for link in network.links if "-".join(link.ends[::-1]) == words[0]]
-            if len(found) != 1:
-                raise unknown("link", words[0], network.link)
-            return found[0]
-        if len(words) != 2:
-            raise BadInput("name one link, or the two nodes at its ends")
-        a, b = map(network.require_node, words)
-        found = [link for link, other in network.graph.around[a] if other == b]
-        if not found:
-            near = ", ".join(dict.fromkeys(other for _, other in network.graph.around[a]))
-            raise BadInput(f"no link joins {a} and {b}; {a} has links to: {near or 'nothing'}")
-        if len(found) > 1:
-            raise BadInput(f"{len(found)} links join {a} and {b}; name one: {', '.join(found)}")
-        return found[0]
+        return link_named(self.folder.network, words)
 
     def cut(self, links: Sequence[str], *, silent: bool = False) -> None:
         self._events.note("cut", f"{'silently ' * silent}cutting {', '.join(links)}")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from controller.errors import unknown
+from controller.errors import BadInput, unknown
 from controller.network.graph import Graph
 
 Json = dict[str, Any]
@@ -94,3 +94,24 @@ class Network:
         if self.places:
             form["places"] = {node: place._asdict() for node, place in self.places.items()}
         return form
+
+
+def link_named(network: Network, words: Sequence[str]) -> str:
+    """The link that one id, or two nodes, name."""
+    if len(words) == 1:
+        if words[0] in network.link:
+            return words[0]
+        found = [link.id for link in network.links if "-".join(link.ends[::-1]) == words[0]]
+        if len(found) != 1:
+            raise unknown("link", words[0], network.link)
+        return found[0]
+    if len(words) != 2:
+        raise BadInput("name one link, or the two nodes at its ends")
+    a, b = map(network.require_node, words)
+    found = [link for link, other in network.graph.around[a] if other == b]
+    if not found:
+        near = ", ".join(dict.fromkeys(other for _, other in network.graph.around[a]))
+        raise BadInput(f"no link joins {a} and {b}; {a} has links to: {near or 'nothing'}")
+    if len(found) > 1:
+        raise BadInput(f"{len(found)} links join {a} and {b}; name one: {', '.join(found)}")
+    return found[0]
