@@ -1,8 +1,10 @@
-"""The deployment that the live benchmarks measure."""
+"""Where the benchmarks run: a deployment, a scratch folder, a process apart."""
 
 import subprocess
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,6 +23,11 @@ from emulation.testbed import Testbed
 def backbone() -> Network:
     """With wavelengths enough that nothing is blocked, restoration included."""
     return load_network("us-regions", wavelengths=400)
+
+
+def fresh_processes() -> ProcessPoolExecutor:
+    """One task at a time, each in a new process that no earlier benchmark has marked."""
+    return ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
 
 
 @contextmanager

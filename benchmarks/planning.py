@@ -2,10 +2,8 @@
 
 import resource
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
 from random import Random
 from statistics import fmean, median
 from time import perf_counter
@@ -13,6 +11,7 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
+from benchmarks.lab import fresh_processes
 from benchmarks.report import Row, at_most, short, spread
 from controller.hierarchy.parent import Atlas
 from controller.network.demands import load_demands
@@ -114,7 +113,7 @@ def _request_ms(runs: list[_Run], demands: int) -> list[float]:
 
 
 def _repeat(case: _Case, times: int = _REPEATS) -> list[_Run]:
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with fresh_processes() as pool:
         return list(pool.map(_run, [case] * times))
 
 

@@ -10,7 +10,7 @@ from statistics import median
 
 import networkx as nx
 
-from benchmarks.lab import scratch
+from benchmarks.lab import fresh_processes, scratch
 from benchmarks.report import Row, at_least, spread
 from controller.errors import HaloError
 from controller.network.load import load_network
@@ -39,10 +39,9 @@ def measure() -> Iterator[Row]:
     for seed in range(_REPEATS):
         for name, search in _PEERS.items():
             runs[name].append(_peer(load_network(_NSFNET, wavelengths=80), search, seed))
-        for name, (source, scheme, requests, load) in _CASES.items():
-            network = load_network(source, wavelengths=80)
-            result = simulate(network, scheme, Options(seed), Traffic(requests, load))
-            runs[name].append((result.requests_per_second, result.blocking.mean))
+        with fresh_processes() as pool:
+            for name, case in _CASES.items():
+                runs[name].append(pool.submit(_ours, *case, seed).result())
     rates = {name: [rate for rate, _ in found] for name, found in runs.items()}
     plain, numpy, none, mhcp, far_none, far_mhcp = map(median, rates.values())
     targets = [
@@ -59,6 +58,12 @@ def measure() -> Iterator[Row]:
     for (name, found), target in zip(runs.items(), targets, strict=True):
         blocked = median(blocking for _, blocking in found)
         yield Row(f"{name}, {blocked:.1%} blocked", spread(rates[name], "a second"), target)
+
+
+def _ours(source: str, scheme: str, requests: int, load: int, seed: int) -> tuple[float, float]:
+    network = load_network(source, wavelengths=80)
+    result = simulate(network, scheme, Options(seed), Traffic(requests, load))
+    return result.requests_per_second, result.blocking.mean
 
 
 def _peer(network: Network, search: str, seed: int) -> tuple[float, float]:
