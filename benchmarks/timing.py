@@ -25,7 +25,7 @@ def gap_ms(probe: Probe, name: str, event: Callable[[], object]) -> float:
     require_flowing(probe, name)
     event()
     require_flowing(probe, name)
-    return probe.window(patience=0.3)[name].gap_ms
+    return probe.window()[name].gap_ms
 
 
 def outage_ms(

@@ -16,8 +16,6 @@ FAST, SLOW = 0.002, 0.05
 _TIMED = 3
 #: A service that is still dark after this many seconds is lost.
 _HEAL_SECONDS = 3.0
-#: A frame that is still under way after this many is lost.
-_PATIENCE = 0.3
 #: How many rounds of frames are watched with no cut, to measure the noise.
 _NOISE_ROUNDS = 25
 
@@ -114,12 +112,12 @@ class Drill:
         probe.wait_until_flowing(timed)
         self._testbed.cut(failure.links, self._silent)
         probe.wait_until_flowing(failure.protected, _HEAL_SECONDS)
-        during = probe.window(_PATIENCE)
-        dark = [name for name in during if name not in touched or name in failure.protected]
-        dark = probe.wait_until_flowing([n for n in dark if not during[n].flowing], _HEAL_SECONDS)
+        during = probe.window(dark=(unsaved := touched.difference(failure.protected)))
+        late = [name for name in during if name not in unsaved and not during[name].flowing]
+        dark = probe.wait_until_flowing(late, _HEAL_SECONDS)
         self._testbed.repair(failure.links)
         dark += probe.wait_until_flowing(timeout=_HEAL_SECONDS)
-        windows = [*during.items(), *probe.window(_PATIENCE).items()]
+        windows = [*during.items(), *probe.window(dark=dark).items()]
         return Outcome(
             failure,
             {

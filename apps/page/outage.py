@@ -10,8 +10,8 @@ from emulation.drill import FAST
 
 #: How many rounds of frames are watched before the cut, to measure the noise.
 _NOISE_ROUNDS = 20
-#: Seconds: until a service counts as down, and until a frame counts as lost.
-_HEAL_SECONDS, _PATIENCE = 2.0, 0.3
+#: Seconds: until a service counts as down, and the longest wait for one of those rounds.
+_HEAL_SECONDS, _ROUND_SECONDS = 2.0, 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,11 +35,11 @@ def cut_and_measure(operator: Operator, link: str) -> Outage:
         flowing = [service.id for service in services if service.id not in dark_before]
         probe.mark()
         for _ in range(_NOISE_ROUNDS):
-            probe.wait_until_flowing(flowing, _PATIENCE)
-        before = probe.window(_PATIENCE)
+            probe.wait_until_flowing(flowing, _ROUND_SECONDS)
+        before = probe.window(dark=dark_before)
         operator.cut([link])
         dark = probe.wait_until_flowing(flowing, _HEAL_SECONDS)
-        during = probe.window(_PATIENCE)
+        during = probe.window(dark=[*dark_before, *dark])
     return Outage(
         tuple((name, None if name in dark else round(during[name].gap_ms, 1)) for name in flowing),
         round(max((before[name].gap_ms for name in flowing), default=0), 1),

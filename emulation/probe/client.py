@@ -64,12 +64,13 @@ class Probe:
         """Start a window here, leaving earlier frames uncounted."""
         self._ask("mark", ())
 
-    def window(self, patience: float = 1.0) -> dict[str, Window]:
+    def window(self, *, dark: Iterable[str] = ()) -> dict[str, Window]:
         """End the window and start the next, with no frame between them.
 
-        Waits for the frames still under way, but no more than `patience` after each was sent.
+        Waits for the frames still under way: only briefly on the services that should be `dark`,
+        and on the others for long enough that a busy machine's delay is not taken for loss.
         """
-        return dict(self._ask("window", (patience,)))
+        return dict(self._ask("window", (self._known(dark),)))
 
     def wait_until_flowing(
         self, ids: Iterable[str] | None = None, timeout: float = 5.0

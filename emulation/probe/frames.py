@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from controller.rules.clients import Service, client_mac
+from emulation.kernel import set_receive_queue
 
 #: IEEE 802 keeps this EtherType for experiments.
 _ETHERTYPE = b"\x88\xb5"
@@ -20,7 +21,7 @@ _MAC_BYTES = 12
 # From Linux's headers; the socket module lacks them.
 _ETH_P_ALL = 3
 _SOL_PACKET, _PACKET_AUXDATA, _PACKET_IGNORE_OUTGOING = 263, 8, 23
-_SO_ATTACH_FILTER, _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 26, 33, 35
+_SO_ATTACH_FILTER, _SO_TIMESTAMPNS = 26, 35
 _TP_STATUS_VLAN_VALID = 0x10
 _AUXDATA = struct.Struct("IIIHHHH")
 _TIMESPEC = struct.Struct("ll")
@@ -62,7 +63,7 @@ def open_port(interface: str) -> socket.socket:
     port = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
     port.setblocking(False)
     port.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-    port.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 8 << 20)
+    set_receive_queue(port, 16 << 20)
     port.setsockopt(_SOL_PACKET, _PACKET_AUXDATA, 1)
     port.setsockopt(_SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
     _ignore_ipv4(port)

@@ -21,6 +21,8 @@ from emulation.probe.tally import Record, Window
 
 #: How often the sockets are read, and a wait looks at its condition.
 _LOOK_SECONDS = 0.005
+#: A frame that is still under way after this many seconds is lost; sooner, if it should be.
+_PATIENCE, _DARK_PATIENCE = 3.0, 0.3
 
 
 @dataclass(slots=True)
@@ -78,10 +80,14 @@ class Prober:
         for stream in self._streams:
             stream.record.skip()
 
-    def window(self, patience: float) -> dict[str, Window]:
+    def window(self, dark: Collection[str]) -> dict[str, Window]:
         ends = [(stream, stream.record.next) for stream in self._streams]
+        waits = [
+            (stream.record, end, _DARK_PATIENCE if stream.service in dark else _PATIENCE)
+            for stream, end in ends
+        ]
         self.run_until(
-            lambda now: all(stream.record.settled(end, now, patience) for stream, end in ends)
+            lambda now: all(record.settled(end, now, patience) for record, end, patience in waits)
         )
         tallies = [stream.record.close(end, stream.period) for stream, end in ends]
         return {

@@ -121,10 +121,19 @@ class Testbed:
     def attached(self) -> dict[str, Addresses]:
         return dict(self._call("attached"))
 
-    def probe(self, services: Iterable[Service], *, period: float = 0.05, size: int = 64) -> Probe:
+    @contextmanager
+    def probe(
+        self, services: Iterable[Service], *, period: float = 0.05, size: int = 64
+    ) -> Iterator[Probe]:
         """Send a frame of `size` bytes each way every `period` seconds. It needs no `attach`."""
         services = self._layout.checked(services)
-        return Probe(self._hosts(), HOST_INTERFACE, services, period=period, size=size)
+        self._call("resize_queues", True)
+        try:
+            with Probe(self._hosts(), HOST_INTERFACE, services, period=period, size=size) as probe:
+                yield probe
+        finally:
+            with suppress(HaloError):  # The testbed may have stopped.
+                self._call("resize_queues", False)
 
     def host_command(self, node: str, argv: Sequence[str]) -> list[str]:
         """A command line that runs `argv` on the client host at a node."""

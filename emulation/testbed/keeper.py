@@ -18,7 +18,7 @@ from controller.errors import HaloError
 from controller.network.model import Network
 from controller.rules.clients import Service
 from emulation.processes import Process
-from emulation.testbed import cabling, switches
+from emulation.testbed import cabling, queues, switches
 from emulation.testbed.addresses import AddressBook, Addresses
 from emulation.testbed.fibres import Fibres
 from emulation.testbed.hosts import Hosts
@@ -40,7 +40,8 @@ class Keeper:
     def build(self, network: Network, bfd_ms: int | None) -> None:
         book = AddressBook(self._files.addresses)
         self._layout = layout = Layout(network)
-        self.vital |= switches.start_daemons(self._files)
+        database, self._daemon = switches.start_daemons(self._files)
+        self.vital |= {database: "ovsdb-server", self._daemon: "ovs-vswitchd"}
         self._net = cabling.build(layout)
         switches.configure(layout, self._files, bfd_ms)
         self._pids = {node: self._net[layout.host(node)].pid for node in network.nodes}
@@ -54,6 +55,9 @@ class Keeper:
         switches.tune_connections(self._layout)
         # The daemon forwards nothing while it takes new settings, which may alarm BFD.
         self._fibres.repair(list(self._layout.network.link))
+
+    def resize_queues(self, deep: bool) -> None:
+        queues.resize(self._daemon, deep=deep)
 
     def network(self) -> Network:
         return self._layout.network

@@ -23,8 +23,8 @@ _SETTINGS = (
 _BFD_MAC = "00:23:20:00:bf:d0"
 
 
-def start_daemons(files: Files) -> dict[int, str]:
-    """Start the database and the switch daemon, and give their names by pid."""
+def start_daemons(files: Files) -> tuple[int, int]:
+    """Start the database and the switch daemon, and give their pids."""
     run("ovsdb-tool", "create")
     remote = f"--remote=punix:{files.run / 'db.sock'}"
     run("ovsdb-server", remote, "--pidfile", "--detach", "--no-chdir", *_QUIET)
@@ -36,8 +36,7 @@ def start_daemons(files: Files) -> dict[int, str]:
         ["ovs-vswitchd", *options], env=os.environ | _allocator(), start_new_session=True
     )
     favour(daemon.pid)
-    database = int((files.run / "ovsdb-server.pid").read_text())
-    return {database: "ovsdb-server", daemon.pid: "ovs-vswitchd"}
+    return int((files.run / "ovsdb-server.pid").read_text()), daemon.pid
 
 
 def _allocator() -> dict[str, str]:

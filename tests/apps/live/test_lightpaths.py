@@ -99,7 +99,7 @@ def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
             operator.cut(dark)
             alive = [path.id for path in plan.lightpaths if path.survives(dark)]
             assert not probe.wait_until_flowing(alive)
-            windows = probe.window(0.2)
+            windows = probe.window(dark={path.id for path in plan.lightpaths}.difference(alive))
             assert [name for name, window in windows.items() if window.flowing] == alive
             assert not any(window.misdelivered for window in windows.values())
             operator.repair()
@@ -149,7 +149,7 @@ def test_restarting_each_process_and_releasing_others_loses_no_frame(lab):
             lab.run("restart", name)
         for name in leaving:
             operator.disconnect(name)
-        windows = probe.window(2).values()
+        windows = probe.window().values()
     assert operator.plan().summary()["spare"] < before
     assert all(w.to_target.sent > 100 and (w.lost, w.misdelivered) == (0, 0) for w in windows)
 

@@ -1,14 +1,23 @@
 import os
+import re
 import signal
+import socket
 import time
 
 import pytest
 
 from controller.rules.clients import Service, client_mac
 from emulation.processes import Process
-from tests.emulation.triangle import BARE, PROTECTED, A, B, ofctl
+from tests.emulation.triangle import BARE, PROTECTED, A, B, ofctl, on_switches
 
 pytestmark = pytest.mark.testbed
+
+#: Goes on in the background once the switch daemon is stopped, to wake it a second later.
+STALL = """
+daemon=$(cat "$OVS_RUNDIR/ovs-vswitchd.pid")
+kill -STOP $daemon
+(sleep 1; kill -CONT $daemon) >/dev/null &
+"""
 
 
 @pytest.fixture
@@ -42,7 +51,7 @@ def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
     triangle.cut(["ab", "ab2"])
     assert probe.wait_until_flowing(["protected"]) == []
     assert probe.wait_until_flowing(timeout=0.2) == ["bare"]
-    window = probe.window(patience=0.5)
+    window = probe.window(dark=["bare"])
     assert [window[name].flowing for name in ("protected", "bare")] == [True, False]
     assert [window[name].to_source.period_ms for name in ("protected", "bare")] == [1, 2]
     assert window["protected"].misdelivered == 0
@@ -57,6 +66,27 @@ def test_the_probes_own_stall_is_told_from_an_outage(probe):
     window = probe.window()["bare"]
     assert window.lost == 0
     assert min(window.gap_ms, window.stall_ms) > 100
+
+
+def test_a_stall_of_the_switches_is_delay_and_not_loss(triangle, probe):
+    on_switches(triangle, "sh", "-c", STALL)
+    assert probe.wait_until_flowing(timeout=0.05) == ["protected", "bare"]
+    during, after = probe.window(), probe.window()
+    assert min(window.gap_ms for window in during.values()) > 900
+    assert [window.lost for window in (*during.values(), *after.values())] == [0] * 4
+
+
+def test_the_switches_queues_are_deep_only_while_a_probe_runs(triangle):
+    def sizes():
+        return set(
+            map(int, re.findall(r"\brb(\d+)", on_switches(triangle, "ss", "--packet", "-am")))
+        )
+
+    with socket.socket(socket.AF_UNIX) as any_socket:
+        usual = any_socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+    with triangle.probe([BARE]):
+        assert min(sizes()) > usual
+    assert sizes() == {usual}
 
 
 def test_closing_ends_the_probes_process(probe):
@@ -84,7 +114,7 @@ def test_wrong_rules_are_caught(triangle, vlan, actions, fault, arrives):
     with triangle.probe([service, BARE], period=0.005) as probe:
         for _ in range(5):
             assert probe.wait_until_flowing(["bare"]) == []
-        tally = probe.window(patience=0.3)[service.id].to_target
+        tally = probe.window(dark=[] if arrives else [service.id])[service.id].to_target
     faults = [name for name in ("misdelivered", "duplicated", "altered") if getattr(tally, name)]
     assert faults == ([fault] if fault else [])
     assert (tally.received > 0) == arrives
