@@ -60,9 +60,11 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Only the tests of the web page need a browser.
+# Only the tests of the web page need a browser. The tests start hundreds of processes, and where
+# Python may not write bytecode, each would compile the source again.
 test: PACKAGES += chromium chromium-driver
 test: setup $(RYU)
+	$(BIN)/python -m compileall -q apps controller emulation halo_sdn
 	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
 
 # The long forms of three tests that `make test` samples.

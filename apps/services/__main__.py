@@ -6,6 +6,7 @@ It is a program of its own, as eventlet must patch the standard library before a
 import apps.openflow.green  # noqa: F401
 
 # isort: split
+import gc
 import logging
 import os
 import signal
@@ -19,6 +20,7 @@ def main(role: str, file: str) -> int:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
     logging.raiseExceptions = False  # The log may be on a full disk.
     os.umask(0o077)
+    gc.disable()  # Until it serves: nearly all that is made before then lasts.
     # It survives being killed at any moment, so it has no other way of stopping.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: os._exit(0))

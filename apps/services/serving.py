@@ -99,6 +99,7 @@ class Service:
         # Rules are many small objects that last, and the collector would keep walking them.
         gc.freeze()
         gc.set_threshold(_GARBAGE)
+        gc.enable()
         self.events.report("start", f"{self.who} is listening on {self._url}")
         eventlet.wsgi.server(
             self._socket,
