@@ -16,14 +16,17 @@ RYU_PIP := .venv/ryu-build/bin/pip install --quiet --disable-pip-version-check
 # That setuptools does not run on Python 3.12 or later.
 RYU := $(shell $(PYTHON) -c 'import sys; print(".venv/ryu" * (sys.version_info < (3, 12)))')
 
-.PHONY: setup packages demo lint test census crashes soak bench
+.PHONY: setup packages browser demo lint test census crashes soak bench
 .NOTPARALLEL:
 
 setup: packages .venv/installed
 
+# Only the tests of the web page need one.
+browser: PACKAGES += chromium chromium-driver
+
 # Debian starts a system Open vSwitch when it installs one. The testbed runs its own, so a
 # service that only this install brought is switched off again.
-packages:
+packages browser:
 	@set -e; missing='$(MISSING)'; \
 	if [ -z "$$missing" ]; then exit 0; fi; \
 	if ! command -v apt-get >/dev/null; then \
@@ -60,10 +63,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Only the tests of the web page need a browser. The tests start hundreds of processes, and where
-# Python may not write bytecode, each would compile the source again.
-test: PACKAGES += chromium chromium-driver
-test: setup $(RYU)
+# The tests start hundreds of processes. Where Python may not write bytecode, each would compile
+# the source again.
+test: browser setup $(RYU)
 	$(BIN)/python -m compileall -q apps controller emulation halo_sdn
 	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
 
