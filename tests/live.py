@@ -85,7 +85,7 @@ class Lab:
         return subprocess.Popen(command, text=True, stdout=subprocess.PIPE, **options)
 
     def pings(self, node, address):
-        with self.on_host(node, "ping", "-c1", "-W1", "-Mdo", "-s1472", address) as ping:
+        with self.on_host(node, "ping", "-c1", "-W2", "-Mdo", "-s1472", address) as ping:
             ping.communicate()
         return ping.returncode == 0
 

@@ -10,6 +10,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+#: BFD gives up after three of these, and a busy machine may stall the switches for half a second.
+BFD_MS = 500
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are absent")
 

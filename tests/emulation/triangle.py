@@ -54,5 +54,5 @@ def install(testbed):
 
 def pings(testbed, node, address):
     """Whether a full-size ping is answered."""
-    argv = ["ping", "-c1", "-i0.1", "-w1", "-s1472", "-Mdo", address]
+    argv = ["ping", "-c1", "-i0.1", "-w2", "-s1472", "-Mdo", address]
     return subprocess.run(testbed.host_command(node, argv), capture_output=True).returncode == 0

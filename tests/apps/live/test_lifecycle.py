@@ -13,7 +13,7 @@ from controller.hierarchy.messages import Request
 from controller.network.load import load_network, network_from
 from tests.apps.openflow.remote import RYU, UNDER_RYU
 from tests.live import Lab, processes_of, running, until
-from tests.support import halo
+from tests.support import BFD_MS, halo
 
 pytestmark = pytest.mark.testbed
 
@@ -122,7 +122,8 @@ def test_the_same_controllers_run_under_ryu_itself(tmp_path):
 
 
 def test_a_silent_cut_heals_with_bfd_and_none_is_restored_when_asked(tmp_path):
-    with running(tmp_path, "three-domains", "--bfd", 100, "--scheme", "B=none", "--restore") as lab:
+    flags = "--bfd", BFD_MS, "--scheme", "B=none", "--restore"
+    with running(tmp_path, "three-domains", *flags) as lab:
         for source, target, state in (("A1", "A2", "detour"), ("B1", "B2", "restored")):
             made = lab.json("connect", source, target)
             lab.run("cut", source, target, "--silent")

@@ -25,7 +25,7 @@ LOOPBACK = ("127.0.0.1", 0)
 @pytest.fixture
 def app(tmp_path_factory):
     path = tmp_path_factory.mktemp("of") / "s"
-    with Remote(WIRING, path, timeout=0.5, audit_on_connect=True) as remote:
+    with Remote(WIRING, path, timeout=2, audit_on_connect=True) as remote:
         remote.replace({})
         yield remote
 

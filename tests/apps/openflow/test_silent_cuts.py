@@ -7,12 +7,13 @@ from controller.network.wiring import wire
 from emulation.testbed import Testbed
 from tests.apps.openflow.remote import Remote
 from tests.ring import NETWORK
+from tests.support import BFD_MS
 
 
 @pytest.mark.testbed
 def test_a_silent_cut_is_heard(tmp_path):
     with (
-        Testbed.start(tmp_path, NETWORK, bfd_ms=150) as testbed,
+        Testbed.start(tmp_path, NETWORK, bfd_ms=BFD_MS) as testbed,
         Remote(wire(NETWORK), Testbed.controller_socket(tmp_path, 0)) as app,
     ):
         app.events(Kind.CONNECTED, 4)

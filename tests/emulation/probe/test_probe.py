@@ -50,7 +50,7 @@ def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
     probe.hurry(["protected"])
     triangle.cut(["ab", "ab2"])
     assert probe.wait_until_flowing(["protected"]) == []
-    assert probe.wait_until_flowing(timeout=0.2) == ["bare"]
+    assert probe.wait_until_flowing(["bare"], timeout=0.2) == ["bare"]
     window = probe.window(dark=["bare"])
     assert [window[name].flowing for name in ("protected", "bare")] == [True, False]
     assert [window[name].to_source.period_ms for name in ("protected", "bare")] == [1, 2]

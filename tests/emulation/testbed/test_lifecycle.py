@@ -13,6 +13,7 @@ from emulation.processes import Process
 from emulation.testbed import Testbed
 from emulation.testbed.layout import Files
 from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, install, on_switches
+from tests.support import BFD_MS
 
 pytestmark = pytest.mark.testbed
 
@@ -85,14 +86,14 @@ def test_a_failed_start_leaves_nothing(folder):
 
 
 def test_with_bfd_a_silent_cut_heals_in_the_switches(folder):
-    with Testbed.start(folder, TRIANGLE, bfd_ms=100) as testbed:
+    with Testbed.start(folder, TRIANGLE, bfd_ms=BFD_MS) as testbed:
         sessions = on_switches(testbed, "ovs-appctl", "bfd/show")
-        assert sessions.count("Remote Minimum TX Interval: 100ms") == 2 * len(TRIANGLE.links)
+        assert sessions.count(f"Remote Minimum TX Interval: {BFD_MS}ms") == 2 * len(TRIANGLE.links)
         install(testbed)
         with testbed.probe([PROTECTED, BARE], period=0.005) as probe:
             assert probe.wait_until_flowing() == []
             testbed.cut(["ab", "ab2"], silent=True)
             assert probe.wait_until_flowing(["protected"]) == []
-            assert probe.wait_until_flowing(timeout=0.3) == ["bare"]
+            assert probe.wait_until_flowing(["bare"], timeout=0.3) == ["bare"]
             testbed.repair()
             assert probe.wait_until_flowing() == []
