@@ -16,7 +16,7 @@ RYU_PIP := .venv/ryu-build/bin/pip install --quiet --disable-pip-version-check
 # That setuptools does not run on Python 3.12 or later.
 RYU := $(shell $(PYTHON) -c 'import sys; print(".venv/ryu" * (sys.version_info < (3, 12)))')
 
-.PHONY: setup packages browser demo lint test census crashes soak bench
+.PHONY: setup packages browser demo lint test census crashes drills soak bench
 .NOTPARALLEL:
 
 setup: packages .venv/installed
@@ -63,18 +63,20 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The tests start hundreds of processes. Where Python may not write bytecode, each would compile
-# the source again.
+# Under sudo the tests write no bytecode, so each of their processes would compile the source again.
 test: browser setup $(RYU)
 	$(BIN)/python -m compileall -q apps controller emulation halo_sdn
 	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
 
-# The long forms of three tests that `make test` samples.
+# The long forms of four tests that `make test` samples.
 census: .venv/installed
-	HALO_TEST_STRIDE=1 $(PYTEST) tests/controller/planning/test_census.py
+	HALO_TEST_CENSUS=all $(PYTEST) tests/controller/planning/test_census.py
 
 crashes: .venv/installed
 	HALO_TEST_SCHEDULES=10000 $(PYTEST) --timeout=0 tests/controller/hierarchy/test_crashes.py
+
+drills: setup
+	$(AS_ROOT) HALO_TEST_DRILLS=all $(PYTEST) tests/apps/live/test_drills.py
 
 soak: setup
 	$(AS_ROOT) HALO_SOAK_SECONDS=600 $(PYTEST) --timeout=0 tests/apps/live/test_soak.py

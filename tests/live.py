@@ -8,9 +8,12 @@ import subprocess
 import time
 import urllib.error
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+from apps.deployment import lifecycle
 from apps.deployment.operator import Operator
 from tests.support import halo, halo_json
 
@@ -113,9 +116,11 @@ class Lab:
         operator = self.operator
         operator.repair()
         status = operator.status()
-        for name, member in [*status["domains"].items(), ("parent", status["parent"])]:
-            if not member["up"]:
-                self.run("restart", name)
+        dead = [name for name, member in status["domains"].items() if not member["up"]]
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(partial(lifecycle.restart, operator.folder), map(operator.member, dead)))
+        if not status["parent"]["up"]:
+            self.run("restart", "parent")
         for service in operator.plan().services():
             operator.disconnect(service.id)
 

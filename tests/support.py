@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests import warm
+
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 #: BFD gives up after three of these, and a busy machine may stall the switches for half a second.
@@ -17,14 +19,12 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference fil
 
 
 def halo(*arguments, status=0, env=None, **options):
-    """Run the installed command as a user would, and require this exit status."""
-    done = subprocess.run(
-        [Path(sys.executable).with_name("halo"), *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        env=os.environ | (env or {}),
-        **options,
-    )
+    """Run the command in a process of its own, and require this exit status."""
+    argv, env = [str(Path(sys.executable).with_name("halo")), *map(str, arguments)], env or {}
+    if warm.suits(argv, env, options):
+        done = warm.run(argv, os.environ | env, **options)
+    else:
+        done = subprocess.run(argv, capture_output=True, text=True, env=os.environ | env, **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done

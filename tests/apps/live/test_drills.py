@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.live import processes_of
@@ -6,7 +8,22 @@ from tests.support import SHARED, halo, halo_json, needs_shared
 pytestmark = pytest.mark.testbed
 
 GEANT = SHARED / "networks/zoo/gml/Geant2012.gml"
-SCHEMES = ["pcycle", "ldccl", "spavt", "ssp", "spp", "msp", "dedicated"]
+#: Each scheme meets real frames here, most of them in one domain beside others.
+DRILLS = [
+    ("three-domains", "--scheme", "ldccl"),
+    ("three-domains", "--scheme", "spp"),
+    ("three-domains", "--scheme", "A=ssp,B=msp", "--reserve", "exact"),
+    ("three-domains", "--scheme", "green", "--protect", "mhcp"),
+    ("us-regions", "--scheme", "West=spavt,Central=pcycle,Southeast=ldccl,Northeast=dedicated"),
+    pytest.param((str(GEANT), "--domains", "4"), marks=needs_shared, id="Geant2012"),
+]
+if os.environ.get("HALO_TEST_DRILLS") == "all":
+    DRILLS += [
+        *(("three-domains", "--scheme", s) for s in ("pcycle", "spavt", "ssp", "msp", "dedicated")),
+        ("three-domains", "--reserve", "exact"),
+        ("njlata",),
+        ("topohub:sndlib/nobel-eu", "--domains", "4"),
+    ]
 
 
 def drill(folder, *arguments):
@@ -26,19 +43,7 @@ def test_every_lightpath_survives_every_cut_of_the_us_backbone(tmp_path):
     assert report["noise_ms"] > 0
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        *(("three-domains", "--scheme", scheme) for scheme in SCHEMES),
-        ("three-domains", "--reserve", "exact"),
-        ("three-domains", "--scheme", "green", "--protect", "mhcp"),
-        ("us-regions", "--scheme", "West=spavt,Central=pcycle,Southeast=ldccl,Northeast=dedicated"),
-        ("njlata",),
-        ("topohub:sndlib/nobel-eu", "--domains", "4"),
-        pytest.param((str(GEANT), "--domains", "4"), marks=needs_shared, id="Geant2012"),
-    ],
-    ids=" ".join,
-)
+@pytest.mark.parametrize("arguments", DRILLS, ids=" ".join)
 def test_a_drill_passes(tmp_path, arguments):
     drill(tmp_path, *arguments, "--demands", "random:12")
 

@@ -12,12 +12,12 @@ from tests.support import SHARED, needs_shared
 CENSUS = SHARED / "networks/census.csv"
 ROWS = list(csv.DictReader(CENSUS.read_text().splitlines())) if CENSUS.exists() else []
 SCHEME = os.environ.get("HALO_TEST_SCHEME", "mhcp")
+if os.environ.get("HALO_TEST_CENSUS") != "all":
+    ROWS = [row for row in ROWS[::12] if int(row["nodes"]) <= 200]
 
 
 @needs_shared
-@pytest.mark.parametrize(
-    "row", ROWS[:: int(os.environ.get("HALO_TEST_STRIDE", 12))], ids=lambda row: row["file"]
-)
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
 def test_a_real_network_gets_a_sound_plan(row):
     joined = row["components"] == "1"
     for domains in (None, 3) if joined and int(row["nodes"]) >= 6 else (None,):
