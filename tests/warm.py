@@ -11,6 +11,8 @@ from pathlib import Path
 from subprocess import CompletedProcess
 from tempfile import TemporaryDirectory
 
+_NAMESPACE = "/proc/thread-self/ns/net"
+
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(
     [
@@ -26,9 +28,18 @@ _forks.set_forkserver_preload(
 )
 
 
+def _network():
+    return os.readlink(_NAMESPACE) if os.path.exists(_NAMESPACE) else None
+
+
+_HOME = _network()
+
+
 def suits(argv, env, options):
     return (
         options.keys() <= {"cwd"}
+        # All forks are in one network namespace, and a test may have entered another.
+        and _network() == _HOME
         and not any(name.startswith("PYTHON") for name in env)
         # Dask starts processes of its own, and tidies up in exit handlers, which a fork skips.
         and {"sweep", "reproduce"}.isdisjoint(argv[1:2])

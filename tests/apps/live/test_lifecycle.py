@@ -28,9 +28,11 @@ def test_nothing_is_left_after_an_interrupt_or_a_kill_and_lightpaths_come_back(t
     command = [Path(sys.executable).with_name("halo"), "up", "three-domains", "--dir", tmp_path]
     try:
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as up:
-            assert any("Ready" in line for line in up.stderr)
-            made = lab.json("connect", "A1", "C2")
-            up.send_signal(number)
+            try:
+                assert any("Ready" in line for line in up.stderr)
+                made = lab.json("connect", "A1", "C2")
+            finally:
+                up.send_signal(number)
         if number == signal.SIGKILL:
             lab.kill("A", "parent")
             lab.run("down")
