@@ -1,0 +1,42 @@
+"""Run a case, and reduce what it gives to digests that only a change of result can alter."""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.support import halo_json
+
+RECORD = Path(__file__).with_name("digests.json")
+
+
+def outcome(case, folder):
+    """The case's digests by name, and the reasons for which it blocked requests."""
+    if case.startswith("simulate"):
+        figures = halo_json(*case.split(), "--list-blocked", cwd=folder)
+        del figures["requests_per_second"]
+        return {"figures": _digest(_unworded(figures))}, set(figures["blocked_by_reason"])
+    with TemporaryDirectory() as rules:
+        plan = halo_json(*case.split(), "--rules", rules, cwd=folder)
+        files = {file.name: file.read_text() for file in sorted(Path(rules).iterdir())}
+    digests = {"plan": _digest(_unworded(plan)), "rules": _digest(files)}
+    return digests, {refused["reason"] for refused in plan["blocked"]}
+
+
+def _unworded(document):
+    """Messages may be reworded, so keep only the numbers in each."""
+    document["warnings"] = [_numbers(warning) for warning in document["warnings"]]
+    if isinstance(document["blocked"], list):
+        for refused in document["blocked"]:
+            refused["detail"] = _numbers(refused["detail"])
+    return document
+
+
+def _numbers(message):
+    return sorted(re.findall(r"\d+(?:\.\d+)?", message))
+
+
+def _digest(document):
+    """The order of keys counts."""
+    return hashlib.sha256(json.dumps(document).encode()).hexdigest()[:12]
