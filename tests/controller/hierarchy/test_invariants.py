@@ -1,0 +1,269 @@
+"""What the parent and the domains must do in a fixed order, or refuse, each on a few nodes."""
+
+import pytest
+
+from controller.errors import OutOfStep, Reason
+from controller.hierarchy.draft import Lightpath
+from controller.hierarchy.messages import End, Keys, Request, Reserve, Retaps, SegmentOrder, Settle
+from controller.rules.tracer import Fate, Tracer
+from controller.schemes.options import Options
+from tests.controller.hierarchy.world import ParentDied, World
+from tests.plans import assert_empty, network_of, planned
+
+#: Three domains of one node each, so every link is a trunk on the global cycle.
+TRUNKS = network_of("a-b b-c c-a", {"A": "a", "B": "b", "C": "c"})
+#: One domain. With two wavelengths, it has room for one protected lightpath from a to b.
+TRIANGLE = network_of("a-b b-c c-a", {"A": "a b c"}, wavelengths=2)
+
+
+class Watched(World):
+    """Calls `watch` with the domain, the verb and the message, after a domain has acted on it."""
+
+    def __init__(self, network):
+        self.watch = lambda name, verb, message: None
+        super().__init__(network, "mhcp", Options())
+
+    def deliver(self, name, verb, message):
+        answer = super().deliver(name, verb, message)
+        self.watch(name, verb, *message or [None])
+        return answer
+
+
+def carries(world, service, down=()):
+    """Whether the switches, as they are now, deliver the service's frames both ways."""
+    tracer = Tracer(world.network, world.wiring, world.installed())
+    traces = [tracer.trace(service, reverse=reverse, down=down) for reverse in (False, True)]
+    ends = [(trace.fate, trace.steps[-1].node) for trace in traces]
+    return ends == [(Fate.DELIVERED, service.target), (Fate.DELIVERED, service.source)]
+
+
+def stored_ids(world):
+    records = world.parent_disk.read().values()
+    return [record.id for record in records if isinstance(record, Lightpath)]
+
+
+def a_to_b(key):
+    return SegmentOrder(key, key, End("a"), End("b"))
+
+
+def lone_domain():
+    """The world, its only domain, and a source of fresh tickets."""
+    world = Watched(TRIANGLE)
+    return world, world.domains["A"], world.parent.children.ticket
+
+
+def two_rings():
+    """Two lightpaths on trunk a-b. When the first goes, the second's detour moves to ring 1."""
+    world = Watched(TRUNKS)
+    for _ in range(2):
+        world.parent.connect(Request("a", "b"))
+    assert len(world.plan().spare["b-c"]) == 2
+    return world, *world.plan().services()
+
+
+def test_a_detour_that_moves_to_another_ring_is_whole_after_every_message():
+    """Make before break. An end that sent on a ring which the other did not hear would lose all."""
+    world, leaving, staying = two_rings()
+    survived = []
+    world.watch = lambda name, verb, _: survived.append((verb, carries(world, staying, ["a-b"])))
+    world.disconnect(leaving.id)
+    assert ("retap", True) in survived
+    assert [verb for verb, whole in survived if not whole] == []
+    assert len(world.plan().spare["b-c"]) == 1
+    world.start_parent()  # It must have stored the move, or it would order the old ring again.
+    assert carries(world, staying, ["a-b"])
+
+
+@pytest.mark.parametrize("failing", "AB")
+def test_a_detour_stays_on_its_ring_if_an_end_cannot_be_told_of_the_new_one(failing):
+    """Otherwise the end that is up would move to a ring that the silent end does not hear."""
+    world, leaving, staying = two_rings()
+    survived, rings_heard = [], []
+
+    def fail_once_released(name, verb, message):
+        if verb == "retap":
+            rings_heard.extend(len(retap.taps) for retap in message.retaps)
+        if (name, verb) == (failing, "release"):
+            world.dead.add(failing)
+        survived.append(carries(world, staying, ["a-b"]))
+
+    world.watch = fail_once_released
+    world.disconnect(leaving.id)
+    assert len(world.plan().spare["b-c"]) == 2
+    assert rings_heard == [2, 1]  # The other end is told to stop listening on the new ring.
+
+    world.watch = lambda *_: survived.append(carries(world, staying, ["a-b"]))
+    world.start_domain(failing)
+    world.parent.recover()
+    assert len(world.plan().spare["b-c"]) == 1
+    assert all(survived)
+
+
+@pytest.mark.parametrize("failing", "AB")
+def test_an_end_that_missed_the_move_of_a_detour_follows_when_it_is_settled(failing):
+    """It would otherwise go on sending on a ring that has been taken down."""
+    world, leaving, staying = two_rings()
+
+    def fail_half_way(name, verb, _):
+        if (name, verb) == (failing, "retap"):
+            world.dead.add(failing)
+
+    world.watch = fail_half_way
+    world.disconnect(leaving.id)
+    assert world.dead == {failing}
+    world.watch = lambda *_: None
+    world.start_domain(failing)
+    world.parent.recover()
+    assert carries(world, staying, ["a-b"])
+    assert len(world.plan().spare["b-c"]) == 1
+
+
+@pytest.mark.parametrize("heard", range(1, 7))
+def test_a_parent_that_dies_while_a_detour_moves_finishes_the_move_when_it_restarts(heard):
+    """Both ends must come to the ring that is stored, or the lightpath is left unprotected."""
+    world, leaving, staying = two_rings()
+    verbs = []
+    world.watch = lambda name, verb, _: verbs.append(verb)
+    world.fault_at = lambda step: "parent dies" if verbs.count("retap") == heard else None
+    with pytest.raises(ParentDied):
+        world.disconnect(leaving.id)
+    assert carries(world, staying, ["a-b"])
+    world.fault_at = lambda step: None
+    world.start_parent()
+    assert carries(world, staying, ["a-b"])
+    assert len(world.plan().spare["b-c"]) == 1
+
+
+@pytest.mark.parametrize("count", [1, 2], ids=["alone", "in a batch"])
+def test_the_parent_stores_a_lightpath_only_after_every_domain_has_committed(count):
+    """Stored sooner, a crash would leave on record a lightpath that some domain never built."""
+    world, at_commit = Watched(TRUNKS), {}
+
+    def note(name, verb, _):
+        if verb == "commit":
+            at_commit[name] = stored_ids(world)
+
+    world.watch = note
+    names = list(world.parent.connect_together([Request("a", "b")] * count))
+    assert at_commit == {"A": [], "B": [], "C": []}
+    assert stored_ids(world) == names
+
+
+def test_the_parent_deletes_a_lightpath_before_any_domain_releases_it():
+    """Deleted later, a crash would leave on record a lightpath with a piece missing."""
+    world, at_release = Watched(TRUNKS), []
+    name = world.parent.connect(Request("a", "b"))
+    assert stored_ids(world) == [name]
+    world.watch = lambda domain, verb, _: at_release.append((verb, stored_ids(world)))
+    world.disconnect(name)
+    assert ("release", []) in at_release
+    assert not any(stored for _, stored in at_release)
+
+
+def test_a_restarted_parent_sends_tickets_above_all_that_it_sent_before():
+    """Otherwise the domains would refuse it, or obey a late message from before the restart."""
+    world, tickets = Watched(TRIANGLE), []
+    world.watch = lambda name, verb, message: tickets.append(getattr(message, "ticket", None))
+    world.parent.connect(Request("a", "b"))
+    before = len(tickets)
+    for _ in range(2):  # Nothing but the restart itself is stored between the two.
+        world.start_parent()
+    assert len(list(filter(None, tickets[before:]))) == 2
+    sent = list(filter(None, tickets))
+    assert sent == sorted(set(sent))
+
+
+@pytest.mark.parametrize("restarts", [False, True], ids=["running", "restarted"])
+@pytest.mark.parametrize("age", [0, 1], ids=["repeated", "lower"])
+@pytest.mark.parametrize("verb", ["reserve", "commit", "release", "retap", "settle"])
+def test_a_domain_refuses_a_ticket_that_is_not_new(verb, age, restarts):
+    """A message that the network repeats or delays could otherwise undo a later one."""
+    world, domain, ticket = lone_domain()
+    domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
+    domain.commit(Keys(last := ticket(), ("k",)))
+    if restarts:
+        world.start_domain("A")
+
+    def send(number):
+        messages = {
+            "reserve": Reserve(number, ()),
+            "commit": Keys(number, ()),
+            "release": Keys(number, ("k",)),
+            "retap": Retaps(number, ()),
+            "settle": Settle(number, (), ()),
+        }
+        getattr(world.domains["A"], verb)(messages[verb])
+
+    with pytest.raises(OutOfStep):
+        send(last - age)
+    (service,) = world.plan().services()
+    assert carries(world, service)
+    send(last + 1)
+
+
+def test_a_reservation_outlives_one_call_of_expire():
+    """The call may come just after the reservation, and would then fail a healthy set-up."""
+    world, domain, ticket = lone_domain()
+    domain.expire()
+    domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
+    domain.expire()
+    domain.commit(Keys(ticket(), ("k",)))
+    domain.expire()
+    (service,) = world.plan().services()
+    assert carries(world, service)
+
+
+def test_a_reservation_is_gone_after_two_calls_of_expire():
+    """A parent that died before its commit would otherwise hold the channels for ever."""
+    world, domain, ticket = lone_domain()
+    assert not domain.reserve(Reserve(ticket(), (a_to_b("k"),))).refusal
+    domain.expire()
+    domain.expire()
+    assert_empty(world)
+    with pytest.raises(OutOfStep):
+        domain.commit(Keys(ticket(), ("k",)))
+
+
+def test_a_refused_reserve_gives_back_the_orders_before_the_one_that_failed():
+    """The parent sends no release to a domain that refused, so those channels would leak."""
+    world, domain, ticket = lone_domain()
+    receipt = domain.reserve(Reserve(ticket(), tuple(map(a_to_b, "klm"))))
+    assert receipt.refusal.key != "k"
+    assert receipt.refusal.reason in (Reason.WORKING, Reason.SPARE)
+    assert_empty(world)
+    assert not domain.reserve(Reserve(ticket(), (a_to_b("k"),))).refusal
+
+
+@pytest.mark.parametrize("verb", ["release", "settle"])
+def test_the_parent_cannot_take_down_a_lightpath_that_a_domain_set_up_itself(verb):
+    """The parent does not know of it, so every restart of the parent would cut its client off."""
+    world, domain, ticket = lone_domain()
+    domain.connect(Request("a", "b"))
+    (service,) = world.plan().services()
+    if verb == "release":
+        domain.release(Keys(ticket(), tuple(world.disks["A"])))
+    else:
+        domain.settle(Settle(ticket(), (), ()))
+    assert carries(world, service, ["a-b"])
+
+
+def test_the_detour_of_a_trunk_shares_no_channel_with_a_detour_round_the_node_at_its_end():
+    """The death of that node fires both, and their light would collide.
+
+    p -- g -- x     Domain B is b alone. The bridge g-x is a trunk of the global cycle.
+    |    |    |     If g dies, x sends the light for g round by b, r and p,
+    |    q    |     while the lightpath from q to p goes round g by s, r and p.
+    |    |    |
+    r -- s    |     The global cycle's rings know only of cuts,
+    +-------- b     so the trunk's detour cannot be on one of them.
+    """
+    network = network_of("p-g g-q q-s s-r r-p g-x x-b b-r", {"A": "p g q s r x", "B": "b"})
+    plan = planned(network, [("p", "q"), ("x", "g")], "nepc").plan()
+    passing, ending = plan.lightpaths
+    assert (passing.nodes, ending.nodes) == (("p", "g", "q"), ("x", "g"))
+    round_the_node = {
+        hop for start in [("p-g", "p"), ("g-q", "q")] for hop in passing.detours[start].hops
+    }
+    round_the_trunk = set(ending.detours["g-x", "x"].hops)
+    assert {hop.link for hop in round_the_node} & {hop.link for hop in round_the_trunk}
+    assert not round_the_node & round_the_trunk
