@@ -1,10 +1,8 @@
 """Networks to plan on, and checks of a plan that do not trust the planner."""
 
-import importlib.util
 import json
 import random
 from collections import Counter
-from functools import cache
 
 from controller.errors import Blocked
 from controller.network.demands import load_demands
@@ -14,7 +12,7 @@ from controller.network.wiring import wire
 from controller.planning.planner import Planner
 from controller.rules.verifier import verify
 from controller.schemes.options import Options
-from tests.support import SHARED
+from tests.plan_checker import check_plan
 
 
 def planned(network, demands="all-pairs", scheme="mhcp", *, wavelengths=None, **options):
@@ -90,9 +88,8 @@ def assert_sound(planner, *, partial=False, nodes=False, max_switch_us=None, pai
     )
     assert not report.faults, report.faults[0]
     assert_books_match(planner, plan)
-    if checker := reference_checker():
-        document = json.loads(json.dumps(plan.document()))
-        checker.check(document, partial=partial, nodes=nodes, max_switch_us=max_switch_us)
+    document = json.loads(json.dumps(plan.document()))
+    check_plan(document, partial=partial, nodes=nodes, max_switch_us=max_switch_us)
     return plan
 
 
@@ -119,15 +116,3 @@ def assert_empty(planner):
     assert not plan.spare
     assert not any(tables.rules() for tables in plan.tables(wire(planner.network)).values())
     assert_books_match(planner, plan)
-
-
-@cache
-def reference_checker():
-    """The checker that comes with the reference files, where they are present."""
-    path = SHARED / "tools" / "check_plan.py"
-    if not path.exists():
-        return None
-    spec = importlib.util.spec_from_file_location("check_plan", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module

@@ -11,11 +11,15 @@ import pytest
 from tests import warm
 
 ROOT = Path(__file__).parent.parent
-SHARED = ROOT.parent / "shared"
+#: Other people's network files, which are not ours to bundle. `census.csv` there lists them.
+OUTSIDE_NETWORKS = ROOT.parent / "shared" / "networks"
 #: BFD gives up after three of these, and a busy machine may stall the switches for half a second.
 BFD_MS = 500
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are absent")
+#: Only the whole folder's absence skips a test. A file that is missing from it is a failure.
+needs_outside_networks = pytest.mark.skipif(
+    not OUTSIDE_NETWORKS.is_dir(), reason="other people's network files are absent"
+)
 
 
 def halo(*arguments, status=0, env=None, **options):

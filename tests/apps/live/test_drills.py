@@ -3,11 +3,11 @@ import os
 import pytest
 
 from tests.live import processes_of
-from tests.support import SHARED, halo, halo_json, needs_shared
+from tests.support import OUTSIDE_NETWORKS, halo, halo_json, needs_outside_networks
 
 pytestmark = pytest.mark.testbed
 
-GEANT = SHARED / "networks/zoo/gml/Geant2012.gml"
+GEANT = OUTSIDE_NETWORKS / "zoo/gml/Geant2012.gml"
 #: Each scheme meets real frames here, most of them in one domain beside others.
 DRILLS = [
     ("three-domains", "--scheme", "ldccl"),
@@ -15,7 +15,7 @@ DRILLS = [
     ("three-domains", "--scheme", "A=ssp,B=msp", "--reserve", "exact"),
     ("three-domains", "--scheme", "green", "--protect", "mhcp"),
     ("us-regions", "--scheme", "West=spavt,Central=pcycle,Southeast=ldccl,Northeast=dedicated"),
-    pytest.param((str(GEANT), "--domains", "4"), marks=needs_shared, id="Geant2012"),
+    pytest.param((str(GEANT), "--domains", "4"), marks=needs_outside_networks, id="Geant2012"),
 ]
 if os.environ.get("HALO_TEST_DRILLS") == "all":
     DRILLS += [

@@ -14,7 +14,8 @@ from controller.network.demands import load_demands
 from controller.network.wiring import wire
 from tests.live import TRANSFER, running, until
 from tests.ovs import assert_tracer_agrees
-from tests.plans import planned, reference_checker
+from tests.plan_checker import check_plan
+from tests.plans import planned
 
 pytestmark = pytest.mark.testbed
 
@@ -58,8 +59,7 @@ def test_the_live_plan_is_the_planners_and_the_simulators(lab):
             json.dumps([p[key] for p in expected["lightpaths"]])
         )
     assert (shown["spare"], shown["cycles"]) == (expected["spare"], expected["cycles"])
-    if checker := reference_checker():
-        checker.check(shown)
+    check_plan(shown)
 
 
 @pytest.mark.parametrize("hop", [0, 1], ids=["inside a domain", "between domains"])

@@ -15,7 +15,7 @@ from controller.schemes.options import Options
 from tests.controller.hierarchy.world import FAULTS, DomainDied, ParentDied, World
 from tests.plans import assert_books_match, assert_empty, assert_sound, untidy_network
 
-SCHEDULES = int(os.environ.get("HALO_TEST_SCHEDULES", 100))
+SCHEDULES = int(os.environ.get("HALO_TEST_SCHEDULES", 200))
 SETTINGS = [
     ("mhcp", Options()),
     ("mhcp", Options()),

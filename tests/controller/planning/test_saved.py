@@ -1,12 +1,13 @@
 import json
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
 
 from apps.deployment.inspection import inspect_saved
 from controller.errors import BadInput
 from tests.plans import planned, untidy_network
-from tests.support import SHARED, halo, halo_json, needs_shared
+from tests.support import halo, halo_json
 
 PLAIN = planned("three-domains", [("A1", "B3"), ("A1", "A2"), ("C2", "A3")]).plan().document()
 GROOMED = planned("three-domains", "random:6", "green", protect="mhcp").plan().document()
@@ -110,7 +111,6 @@ def test_a_carrier_points_to_its_circuits(save):
         seen.trace(circuit["lightpaths"][0])
 
 
-@needs_shared
 def test_a_plan_without_a_version_reads():
-    proof = inspect_saved(SHARED / "examples" / "plan.json").verify()
+    proof = inspect_saved(Path(__file__).with_name("plan_without_version.json")).verify()
     assert (proof["ok"], proof["services"]) == (True, 1)

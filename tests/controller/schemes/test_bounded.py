@@ -12,10 +12,10 @@ from controller.planning.planner import Planner
 from controller.schemes.options import Options
 from controller.schemes.timing import Delays, Timing
 from tests.plans import assert_sound, churn, network_of, planned
-from tests.support import SHARED, needs_shared
+from tests.support import OUTSIDE_NETWORKS, needs_outside_networks
 
 BOUNDED = ["spavt", "ssp", "spp", "msp", "dedicated"]
-XLRON = SHARED / "networks/edgelists/xlron"
+XLRON = OUTSIDE_NETWORKS / "edgelists/xlron"
 
 
 def ring(size):
@@ -47,8 +47,10 @@ def test_the_constants_can_be_set_and_propagation_can_follow_length():
     "name",
     [
         "us-regions",
-        pytest.param(XLRON / "arpanet_undirected.json", marks=needs_shared, id="arpanet"),
-        pytest.param(XLRON / "usnet_ptrnet_undirected.json", marks=needs_shared, id="usnet"),
+        pytest.param(XLRON / "arpanet_undirected.json", marks=needs_outside_networks, id="arpanet"),
+        pytest.param(
+            XLRON / "usnet_ptrnet_undirected.json", marks=needs_outside_networks, id="usnet"
+        ),
     ],
 )
 def test_real_networks_are_sound_within_the_bound(name, bound, scheme):

@@ -12,7 +12,7 @@ from controller.planning.planner import Planner
 from controller.schemes.options import Options
 from tests.plans import assert_empty, assert_sound, churn, untidy_network
 
-SEEDS = range(int(os.environ.get("HALO_TEST_SEEDS", 12)))
+SEEDS = range(int(os.environ.get("HALO_TEST_SEEDS", 20)))
 PROTECTING = ["mhcp", "pcycle", "nepc", "ldccl", "spavt", "ssp", "spp", "msp", "dedicated"]
 CASES = [
     *((scheme, {}) for scheme in [*PROTECTING, "none", "mixed"]),

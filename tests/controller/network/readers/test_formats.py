@@ -6,20 +6,20 @@ import pytest
 
 from controller.errors import BadInput
 from controller.network.load import load_network, network_from
-from tests.support import SHARED, needs_shared
+from tests.support import OUTSIDE_NETWORKS, needs_outside_networks
 
 
 def links(network):
     return [(*link.ends, link.km) for link in network.links]
 
 
-@needs_shared
+@needs_outside_networks
 def test_every_reference_file_gives_its_census_counts():
-    with (SHARED / "networks/census.csv").open() as census:
+    with (OUTSIDE_NETWORKS / "census.csv").open() as census:
         rows = list(csv.reader(census))[1:]
     assert rows
     for file, *counts in rows:
-        network = load_network(SHARED / "networks" / file)
+        network = load_network(OUTSIDE_NETWORKS / file)
         found = [len(network.nodes), len(network.links), len(network.graph.components())]
         assert found == list(map(int, counts)), file
         assert network_from(network.full_form()) == network
