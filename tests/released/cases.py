@@ -1,6 +1,7 @@
 """The commands whose results are recorded. They run in a folder that networks.py fills.
 
-No case is near a time limit, so none depends on the clock.
+No case is near a time limit, so none depends on the clock. Between them they block for each reason
+that a plan can give, except `no labels`, which takes thousands of links or lightpaths.
 """
 
 from tests.released.networks import SEEDS
@@ -50,6 +51,7 @@ _OPTIONS = (
     "us-regions --wavelengths 6 --scheme two_hops.py",
     "untidy-2.json --scheme two_hops.py",
     "three-domains --scheme unsound.py",
+    "three-domains --scheme fussy.py",
     "europe-regions --wavelengths 6 --routing fewest_domains.py",
     "untidy-4.json --scheme spavt --routing fewest_domains.py",
 )

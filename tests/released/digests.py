@@ -16,11 +16,11 @@ def outcome(case, folder):
     if case.startswith("simulate"):
         figures = halo_json(*case.split(), "--list-blocked", cwd=folder)
         del figures["requests_per_second"]
-        return {"figures": _digest(_unworded(figures))}, set(figures["blocked_by_reason"])
+        return {"figures": digest(_unworded(figures))}, set(figures["blocked_by_reason"])
     with TemporaryDirectory() as rules:
         plan = halo_json(*case.split(), "--rules", rules, cwd=folder)
         files = {file.name: file.read_text() for file in sorted(Path(rules).iterdir())}
-    digests = {"plan": _digest(_unworded(plan)), "rules": _digest(files)}
+    digests = {"plan": digest(_unworded(plan)), "rules": digest(files)}
     return digests, {refused["reason"] for refused in plan["blocked"]}
 
 
@@ -37,6 +37,6 @@ def _numbers(message):
     return sorted(re.findall(r"\d+(?:\.\d+)?", message))
 
 
-def _digest(document):
+def digest(document):
     """The order of keys counts."""
     return hashlib.sha256(json.dumps(document).encode()).hexdigest()[:12]

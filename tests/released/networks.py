@@ -16,7 +16,18 @@ from halo_sdn import Backup, Scheme
 class Unsound(Scheme):
     def protect(self, path):
         if len(path.links) > 1:
-            yield Backup(path, path)
+            yield Backup(path)
+"""
+
+#: A scheme whose backups must avoid the first link of the domain, which often leaves none.
+FUSSY = """
+from halo_sdn import Scheme
+
+
+class Fussy(Scheme):
+    def protect(self, path):
+        for stretch in self.protectable(path):
+            yield self.detour(stretch, avoid=[min(self.graph.ends)])
 """
 
 #: The shortest path from S to T leaves no disjoint one, and X-Y is out of the others' reach.
@@ -64,6 +75,7 @@ def write_files(folder):
         (folder / f"untidy-{seed}.json").write_text(json.dumps(untidy(seed)))
     (folder / "trap.yaml").write_text(TRAP)
     (folder / "unsound.py").write_text(UNSOUND)
+    (folder / "fussy.py").write_text(FUSSY)
     (folder / "sizes.csv").write_text(
         "source,target,count,units\n"
         "A1,C3,3,5\nA3,B2,2,12\nB4,C2,4,3\nA1,A3,2,7\nC3,A2,3,1\nB2,B4,2,8\nA3,C3,2,4\n"

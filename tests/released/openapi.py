@@ -1,0 +1,28 @@
+"""A process's description of its HTTP API, without the prose."""
+
+from pathlib import Path
+from urllib.parse import urljoin
+
+from tests.live import http
+
+RECORD = Path(__file__).with_name("openapi.json")
+
+
+def shape(url):
+    status, document = http(urljoin(url, "/openapi.json"))
+    assert status == 200, document
+    del document["info"]["version"]
+    return _without_prose(document)
+
+
+def _without_prose(value):
+    if isinstance(value, list):
+        return [_without_prose(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    # A property may have one of these names too, but its value is then a schema.
+    return {
+        key: _without_prose(item)
+        for key, item in value.items()
+        if not (key in ("summary", "description") and isinstance(item, str))
+    }

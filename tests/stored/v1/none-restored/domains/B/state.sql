@@ -1,0 +1,10 @@
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT, crc INTEGER);
+INSERT INTO "records" VALUES('identity','Identity','{"digest":"03f4d29d188c7b44030a213328919852ba2ec3dba045fe3b38e8cfa56b1cc566"}',1773404512);
+INSERT INTO "records" VALUES('counters','Counters','{"ticket":1000000000027,"serial":0,"carriers":0}',2183186805);
+INSERT INTO "records" VALUES('1000000000003.1','Segment','{"order":{"key":"1000000000003.1","lightpath":"1","entry":{"node":"B1","hop":["A2-B1",1],"taps":[]},"exit":{"node":"B2","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":false,"units":0},"request":null,"own":false,"booking":{"path":[["B1","B2"],["B1-B2"]],"wavelengths":[1],"slots":[],"standbys":[]}}',2528258183);
+INSERT INTO "records" VALUES('1000000000013.0','Segment','{"order":{"key":"1000000000013.0","lightpath":"3","entry":{"node":"B3","hop":null,"taps":[]},"exit":{"node":"B2","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":null,"carrier":false,"units":0},"request":null,"own":false,"booking":{"path":[["B3","B2"],["B2-B3"]],"wavelengths":[1],"slots":[],"standbys":[]}}',3665105054);
+INSERT INTO "records" VALUES('1000000000016.1','Segment','{"order":{"key":"1000000000016.1","lightpath":"4","entry":{"node":"B3","hop":["A3-B3",2],"taps":[]},"exit":{"node":"B3","hop":null,"taps":[]},"cover":"own","backup":null,"vlan":100,"carrier":false,"units":0},"request":null,"own":false,"booking":{"path":[["B3"],[]],"wavelengths":[],"slots":[],"standbys":[]}}',2778784058);
+INSERT INTO "records" VALUES('1000000000023.1','Segment','{"order":{"key":"1000000000023.1","lightpath":"1","entry":{"node":"B3","hop":["A3-B3",1],"taps":[]},"exit":{"node":"B2","hop":null,"taps":[]},"cover":"stand-in","backup":null,"vlan":null,"carrier":false,"units":0},"request":null,"own":false,"booking":{"path":[["B3","B2"],["B2-B3"]],"wavelengths":[2],"slots":[],"standbys":[]}}',3305996449);
+COMMIT;
