@@ -9,8 +9,7 @@ from statistics import fmean, median
 from time import perf_counter
 from typing import NamedTuple
 
-from pydantic import TypeAdapter
-
+from apps.schemas import Codec
 from benchmarks.lab import fresh_processes
 from benchmarks.report import Row, at_most, short, spread
 from controller.hierarchy.parent import Atlas
@@ -139,5 +138,5 @@ def _run(case: _Case) -> _Run:
         fmean(len(lightpath.route.stays) for lightpath in parent.services().values()),
         (calls.total() - calls["locate"]) / len(demands),
         len(parent.topology.zone_of),
-        len(TypeAdapter(Atlas).dump_json(parent.atlas)),
+        len(Codec[Atlas](Atlas).write(parent.atlas)),
     )

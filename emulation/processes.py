@@ -13,7 +13,7 @@ import signal
 import subprocess
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from emulation.kernel import open_process, signal_process
@@ -47,7 +47,7 @@ class Process:
 
     def record(self, record: Path) -> None:
         draft = record.with_name(record.name + ".new")
-        draft.write_text(json.dumps(asdict(self)))
+        draft.write_text(json.dumps({"pid": self.pid, "started": self.started, "boot": self.boot}))
         draft.replace(record)
 
     @property

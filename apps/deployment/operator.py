@@ -1,13 +1,14 @@
 """What an operator does with a running deployment."""
 
+import json
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from apps.deployment.folder import PAGE, PARENT, Folder, Member, Page
+from apps.schemas import Codec
 from apps.services.events import Events
 from controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
 from controller.hierarchy.messages import Request
@@ -61,7 +62,7 @@ class Operator:
         member = self.folder.parent
         if len(domains) == 1 and not _status(member)["up"]:
             member = self.folder.domains[domains.pop()]
-        name = self._call(member, "POST", "lightpaths", asdict(request))["id"]
+        name = self._call(member, "POST", "lightpaths", _as_json(request))["id"]
         service = Service(name, request.source, request.target, vlan=request.vlan)
         return name, self.testbed.attach([service])[name]
 
@@ -69,7 +70,7 @@ class Operator:
         """Each request's id, or why it is blocked."""
         results: list[str | Blocked] = []
         for start in range(0, len(requests), 200):
-            batch = [asdict(request) for request in requests[start : start + 200]]
+            batch = [_as_json(request) for request in requests[start : start + 200]]
             for outcome in self._call(self.folder.parent, "POST", "batches", batch):
                 if not (outcome["id"] or outcome["reason"]):
                     raise BadInput(outcome["error"])
@@ -158,3 +159,10 @@ def _status(member: Member) -> Json:
         "pid": process.pid if process else None,
         "waiting": status["waiting"] if status else {},
     }
+
+
+_REQUEST = Codec[Request](Request)
+
+
+def _as_json(request: Request) -> object:
+    return json.loads(_REQUEST.write(request))

@@ -4,9 +4,8 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from apps.deployment.folder import Folder, Member
+from apps.schemas import Codec
 from apps.services.config import DomainConfig, ParentConfig, read_config
 from apps.services.store import Records
 from apps.services.stored import stored_domain
@@ -16,7 +15,7 @@ from controller.planning.plan import Plan
 from controller.planning.view import View, view_of
 from emulation.testbed import Testbed
 
-_VIEW = TypeAdapter(View)
+_VIEW = Codec[View](View)
 _SECONDS = 10
 
 
@@ -40,7 +39,7 @@ def _view(member: Member, testbed: Testbed) -> View:
     """A dead domain's store says what it holds."""
     try:
         with closing(member.client(_SECONDS)) as client:
-            return _VIEW.validate_json(client.call("GET", "view"))
+            return _VIEW.read(client.call("GET", "view"))
     except Unreachable:
         domain = stored_domain(read_config(member.home.config, DomainConfig), member.home)
         domain.see(testbed.cut_links())

@@ -14,6 +14,7 @@ from apps.deployment.survey import atlas_of
 from apps.deployment.switchboard import dark_links, read_switches
 from apps.page.outage import Outage, cut_and_measure
 from apps.page.scene import places_on_page, scene_of
+from apps.schemas import freeze
 from apps.services.answers import Status
 from apps.services.api import Endpoint
 from controller.hierarchy.messages import Request
@@ -41,6 +42,11 @@ class Repair:
     links: tuple[str, ...]
 
 
+freeze(AtNode, "AtNode", node="node")
+freeze(Cut, "Cut", link="link")
+freeze(Repair, "Repair", links="links")
+
+
 class Desk:
     def __init__(self, operator: Operator) -> None:
         self._operator = operator
@@ -49,14 +55,14 @@ class Desk:
 
     def endpoints(self) -> list[Endpoint]:
         return [
-            Endpoint("GET", "status", self.status),
-            Endpoint("GET", "stamp", self.stamp),
-            Endpoint("GET", "scene", self.scene),
-            Endpoint("POST", "rules", self.rules),
-            Endpoint("POST", "lightpaths", self.connect, status=201),
-            Endpoint("DELETE", "lightpaths/{name}", self.disconnect, status=204),
-            Endpoint("POST", "cuts", self.cut),
-            Endpoint("POST", "repairs", self.repair, status=204),
+            Endpoint("GET", "status", "status", self.status),
+            Endpoint("GET", "stamp", "stamp", self.stamp),
+            Endpoint("GET", "scene", "scene", self.scene),
+            Endpoint("POST", "rules", "rules", self.rules),
+            Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
+            Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
+            Endpoint("POST", "cuts", "cut", self.cut),
+            Endpoint("POST", "repairs", "repair", self.repair, status=204),
         ]
 
     def status(self) -> Status:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from apps.deployment.operator import Operator
+from apps.schemas import freeze
 from controller.planning.plan import Plan
 from controller.rules.clients import Service
 from emulation.drill import FAST
@@ -20,6 +21,9 @@ class Outage:
     gaps_ms: tuple[tuple[str, float | None], ...] = ()
     #: The longest gap just before the cut.
     noise_ms: float = 0
+
+
+freeze(Outage, "Outage", gaps_ms="gaps_ms", noise_ms="noise_ms")
 
 
 def cut_and_measure(operator: Operator, link: str) -> Outage:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from apps.schemas import freeze
 from controller.rules.clients import client_mac
 
 
@@ -51,3 +52,19 @@ class News:
     settle: bool = False
     #: A link was cut or repaired.
     cuts: bool = False
+
+
+freeze(Status, "Status", ready="ready", waiting="waiting")
+freeze(
+    Listed,
+    "Listed",
+    id="id",
+    source="source",
+    target="target",
+    whole="whole",
+    vlan="vlan",
+    source_mac="source_mac",
+    target_mac="target_mac",
+)
+freeze(Outcome, "Outcome", id="id", error="error", reason="reason")
+freeze(News, "News", settle="settle", cuts="cuts")

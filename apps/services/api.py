@@ -16,6 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.routing import PathConverter
 
+from apps.schemas import Codec, freeze
 from apps.services import limits
 from apps.services.client import API
 from apps.services.complaints import first_complaint
@@ -44,6 +45,9 @@ class Problem:
     detail: str = ""
 
 
+freeze(Problem, "Problem", error="error", reason="reason", detail="detail")
+
+
 @dataclass(frozen=True)
 class Endpoint:
     """Of its function's parameters, `name` is in the path and `caller` owns the token.
@@ -53,6 +57,8 @@ class Endpoint:
 
     method: str
     path: str
+    #: Its `operationId` in the OpenAPI description, after which generated clients name a method.
+    operation: str
     function: Callable[..., Any]
     role: Role = Role.OPERATOR
     status: int = 200
@@ -62,20 +68,20 @@ class Endpoint:
         return get_type_hints(self.function)
 
     @cached_property
-    def body(self) -> TypeAdapter[Any] | None:
+    def body(self) -> Codec[Any] | None:
         kinds = [v for k, v in self._hints.items() if k not in ("name", "caller", "return")]
-        return TypeAdapter(kinds[0]) if kinds else None
+        return Codec(kinds[0]) if kinds else None
 
     @cached_property
-    def result(self) -> TypeAdapter[Any]:
-        return TypeAdapter(self._hints["return"])
+    def result(self) -> Codec[Any]:
+        return Codec(self._hints["return"])
 
     def serve(self, caller: str, data: bytes, named: dict[str, str]) -> Response:
-        body = [self.body.validate_json(data, strict=True, extra="forbid")] if self.body else []
+        body = [self.body.read(data, strict=True, extra="forbid")] if self.body else []
         result = self.function(
             *body, **named, **({"caller": caller} if "caller" in self._hints else {})
         )
-        text = b"" if self.status == 204 else self.result.dump_json(result)
+        text = b"" if self.status == 204 else self.result.write(result)
         return Response(text, self.status, mimetype="application/json")
 
 
@@ -169,11 +175,11 @@ _STATUSES = (
     (StoreFailed, 507),
     (HaloError, 503),
 )
-_PROBLEM = TypeAdapter(Problem)
+_PROBLEM = Codec[Problem](Problem)
 
 
 def _problem(status: int, text: str, reason: Reason | None = None, detail: str = "") -> Response:
-    body = _PROBLEM.dump_json(Problem(text, reason, detail), exclude_defaults=True)
+    body = _PROBLEM.write(Problem(text, reason, detail), exclude_defaults=True)
     return Response(body, status, mimetype="application/json")
 
 
@@ -184,10 +190,11 @@ def _http_error(error: HTTPException) -> Response:
 
 
 def _describe(title: str, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
-    adapters: list[Any] = [("problem", "validation", _PROBLEM)]
+    adapters: list[Any] = [("problem", "validation", _PROBLEM.adapter)]
     for number, endpoint in enumerate(endpoints):
-        adapters.append((f"result {number}", "validation", endpoint.result))
-        adapters += [(f"body {number}", "validation", endpoint.body)] if endpoint.body else []
+        adapters.append((f"result {number}", "validation", endpoint.result.adapter))
+        if endpoint.body:
+            adapters.append((f"body {number}", "validation", endpoint.body.adapter))
     schemas, shared = TypeAdapter.json_schemas(
         adapters, ref_template="#/components/schemas/{model}"
     )
@@ -204,7 +211,7 @@ def _describe(title: str, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
         result = {} if endpoint.status == 204 else content(f"result {number}")
         operation: dict[str, Any] = {
             "summary": (inspect.getdoc(endpoint.function) or endpoint.path).partition("\n")[0],
-            "operationId": endpoint.function.__name__,
+            "operationId": endpoint.operation,
             "tags": [endpoint.role],
             "responses": {
                 str(endpoint.status): {"description": "Done", **result},

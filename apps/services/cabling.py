@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from apps.openflow.lldp import Cabling, Peer, miswiring
+from apps.schemas import freeze
 from apps.services.config import DomainConfig, Neighbour
 
 
@@ -18,6 +19,18 @@ class Cable:
     state: Literal["right", "miswired", "silent"]
     heard: Neighbour | None
     fault: str | None
+
+
+freeze(
+    Cable,
+    "Cable",
+    node="node",
+    port="port",
+    link="link",
+    state="state",
+    heard="heard",
+    fault="fault",
+)
 
 
 def judge(config: DomainConfig, cabling: Cabling) -> list[Cable]:

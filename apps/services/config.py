@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from pydantic import TypeAdapter
-
+from apps.schemas import Codec, freeze
 from apps.services.home import Home, make_folder, new_token, write_private
 from apps.services.limits import OPERATOR_RATE
 from apps.services.places import Place, http_place, openflow_place
@@ -105,6 +104,36 @@ class ParentConfig:
             _check_place(self, ("domains", domain), http_place, url)
 
 
+freeze(Tls, "Tls", certificate="certificate", key="key", authority="authority")
+freeze(Neighbour, "Neighbour", dpid="dpid", port="port")
+freeze(
+    DomainConfig,
+    "DomainConfig",
+    version="version",
+    url="url",
+    parent_url="parent_url",
+    openflow="openflow",
+    scheme="scheme",
+    options="options",
+    part="part",
+    switches="switches",
+    neighbours="neighbours",
+    lldp="lldp",
+    rate="rate",
+    tls="tls",
+)
+freeze(
+    ParentConfig,
+    "ParentConfig",
+    version="version",
+    url="url",
+    domains="domains",
+    options="options",
+    rate="rate",
+    tls="tls",
+)
+
+
 Config = DomainConfig | ParentConfig
 
 
@@ -183,7 +212,7 @@ def read_config(path: Path, kind: type[T], warn: Warn = ignore) -> T:
 
 
 def write_config(path: Path, config: object) -> None:
-    text = TypeAdapter(type(config)).dump_json(config, indent=2, exclude_none=True)
+    text = Codec[object](type(config)).write(config, indent=2, exclude_none=True)
     write_private(path, text.decode() + "\n")
 
 

@@ -2,9 +2,8 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from threading import Event as Flag
 
@@ -12,13 +11,14 @@ from apps.openflow.events import Event, Kind, SwitchError
 from apps.openflow.listener import Address
 from apps.openflow.switches import start_switches
 from apps.openflow.tls import Tls
+from apps.schemas import Codec
 from apps.services.answers import Listed, News, Status, listed
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.cabling import Cable, judge
 from apps.services.client import Client
 from apps.services.config import DomainConfig, read_config
 from apps.services.places import openflow_place
-from apps.services.proxy import VERBS
+from apps.services.proxy import Route
 from apps.services.serving import Service, leaves_memory_astray
 from apps.services.stored import KINDS, identity_of, stored_domain
 from controller.errors import BadInput, Blocked, HaloError, Infeasible, Unreachable
@@ -37,6 +37,9 @@ _SWITCH_SECONDS = 3.0
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
 #: What an operator should hear of without looking for it.
 _ALARMS = (Kind.TURNED_AWAY, Kind.MISWIRED, Kind.REPAIRED, Kind.LOST, Kind.LINK_DOWN, Kind.ERROR)
+
+
+_NEWS = Codec[News](News)
 
 
 class DomainService(Service):
@@ -68,17 +71,31 @@ class DomainService(Service):
             self.repeat(chore)
         if self.config.lldp and self.config.neighbours:
             self.repeat(self._watch_neighbours)
+        for_the_parent: dict[Route, Callable[..., object]] = {
+            Route.ABSTRACT_TOPOLOGY: self.outline,
+            Route.LOCATE: self.locate,
+            Route.LINK_COSTS: self.offer,
+            Route.COSTS_TO_GATES: self.reach,
+            Route.LEAST_BOUNDS: self.least_bounds,
+            Route.FAILURE_REPORT: self.health,
+            Route.RESERVE: self.reserve,
+            Route.COMMIT: self.commit,
+            Route.RELEASE: self.release,
+            Route.REATTACH: self.retap,
+            Route.RESYNC: self.settle,
+            Route.LAST_SEQUENCE: self.ticket,
+        }
         self.serve(
             [
-                Endpoint("GET", "status", self.status),
-                Endpoint("GET", "view", self.view),
-                Endpoint("GET", "cabling", self.cabling),
-                Endpoint("GET", "lightpaths", self.lightpaths),
-                Endpoint("POST", "lightpaths", self.connect, status=201),
-                Endpoint("DELETE", "lightpaths/{name}", self.disconnect, status=204),
+                Endpoint("GET", "status", "status", self.status),
+                Endpoint("GET", "view", "view", self.view),
+                Endpoint("GET", "cabling", "cabling", self.cabling),
+                Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
+                Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
+                Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
                 *(
-                    Endpoint("POST", f"abstract/{verb}", getattr(self, verb), Role.PEER)
-                    for verb in (*VERBS, "ticket")
+                    Endpoint("POST", route.path, route.value, answer, Role.PEER)
+                    for route, answer in for_the_parent.items()
                 ),
             ]
         )
@@ -261,7 +278,7 @@ class DomainService(Service):
         self._has_news.clear()
         news, self._news = self._news, News()
         try:
-            self._parent.json("POST", "news", asdict(news))
+            self._parent.call("POST", "news", _NEWS.write(news))
         except HaloError as error:
             self.events.say("waiting", str(error))
             self._tell_parent(news)

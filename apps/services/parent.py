@@ -12,7 +12,7 @@ import eventlet
 from apps.services.answers import Listed, News, Outcome, Status, listed
 from apps.services.api import Endpoint, NotFound, Role
 from apps.services.config import ParentConfig, read_config
-from apps.services.proxy import remote_domain
+from apps.services.proxy import RemoteDomain, Route
 from apps.services.serving import Service, leaves_memory_astray
 from apps.services.store import StoreFailed
 from apps.services.wary import WaryClient
@@ -50,7 +50,7 @@ class ParentService(Service):
             d: self.peer(f"domain {d}", url, d, WaryClient) for d, url in config.domains.items()
         }
         self._domains = {
-            d: remote_domain(d, client, self.events) for d, client in self._clients.items()
+            d: RemoteDomain(d, client, self.events) for d, client in self._clients.items()
         }
         self._parent: Parent | None = None
         #: Why it cannot begin yet, by domain.
@@ -72,13 +72,13 @@ class ParentService(Service):
         self.repeat(self._mend)
         self.serve(
             [
-                Endpoint("GET", "status", self.status),
-                Endpoint("GET", "topology", self.topology),
-                Endpoint("GET", "lightpaths", self.lightpaths),
-                Endpoint("POST", "lightpaths", self.connect, status=201),
-                Endpoint("POST", "batches", self.connect_all),
-                Endpoint("DELETE", "lightpaths/{name}", self.disconnect, status=204),
-                Endpoint("POST", "news", self.news, Role.PEER, status=204),
+                Endpoint("GET", "status", "status", self.status),
+                Endpoint("GET", "topology", "topology", self.topology),
+                Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
+                Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
+                Endpoint("POST", "batches", "connect_all", self.connect_all),
+                Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
+                Endpoint("POST", "news", "news", self.news, Role.PEER, status=204),
             ]
         )
 
@@ -228,7 +228,7 @@ class ParentService(Service):
     def _answering(self, domains: Sequence[str]) -> list[str]:
         def answers(domain: str) -> bool:
             try:
-                ticket = int(self._clients[domain].probe("POST", "abstract/ticket"))
+                ticket = int(self._clients[domain].probe("POST", Route.LAST_SEQUENCE.path))
             except (HaloError, ValueError) as error:
                 self._lacks[domain] = str(error)
                 self.events.say("waiting", str(error))

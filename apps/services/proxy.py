@@ -1,48 +1,123 @@
-"""A domain as the parent reaches it: each call of `Child` is one POST under `abstract/`."""
+"""The parent's calls to a domain over HTTP: their routes, and the client that makes them."""
 
-from collections.abc import Callable
-from typing import Any, cast, get_type_hints
+from enum import StrEnum
+from functools import cache
+from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
+from apps.schemas import Codec
 from apps.services.client import Client
 from apps.services.complaints import first_complaint
 from apps.services.events import Events
 from controller.errors import HaloError, Unreachable
-from controller.hierarchy.messages import Child
+from controller.hierarchy.messages import (
+    Health,
+    Keys,
+    Location,
+    Offer,
+    Outline,
+    Receipt,
+    Reserve,
+    Retaps,
+    Settle,
+    ToGates,
+)
 
-VERBS = tuple(name for name in vars(Child) if not name.startswith("_"))
+T = TypeVar("T")
 
 
-class _Proxy:
+class Route(StrEnum):
+    """The released name of each call. It is a POST to `abstract/NAME`, and never changes."""
+
+    ABSTRACT_TOPOLOGY = "outline"
+    LOCATE = "locate"
+    LINK_COSTS = "offer"
+    COSTS_TO_GATES = "reach"
+    LEAST_BOUNDS = "least_bounds"
+    FAILURE_REPORT = "health"
+    RESERVE = "reserve"
+    COMMIT = "commit"
+    RELEASE = "release"
+    REATTACH = "retap"
+    RESYNC = "settle"
+    LAST_SEQUENCE = "ticket"
+
+    @property
+    def path(self) -> str:
+        return f"abstract/{self}"
+
+
+class RemoteDomain:
+    """A domain in another process. Any call may raise Unreachable."""
+
     def __init__(self, name: str, client: Client, events: Events) -> None:
         self._name, self._client, self._events = name, client, events
-        vars(self).update((verb, self._stub(verb)) for verb in VERBS)
 
-    def _stub(self, verb: str) -> Callable[..., Any]:
-        hints = get_type_hints(getattr(Child, verb))
-        result = TypeAdapter(hints.pop("return"))
-        arguments = [TypeAdapter(kind) for kind in hints.values()]
+    def outline(self) -> Outline:
+        return self._call(Route.ABSTRACT_TOPOLOGY, None, _OUTLINE)
 
-        def call(*message: object) -> Any:
-            body = arguments[0].dump_json(message[0], exclude_defaults=True) if arguments else None
-            about = f"{verb} to {self._client.who}"
-            self._events.note("message", f"{about} {(body or b'').decode():.400}".strip())
-            try:
-                answer = result.validate_json(self._client.call("POST", f"abstract/{verb}", body))
-                if getattr(answer, "domain", self._name) != self._name:
-                    raise Unreachable(f"{self._client.who} answers as domain {answer.domain}")
-                return answer
-            except (HaloError, ValidationError) as error:
-                # Whatever went wrong, the parent no longer knows what the domain holds.
-                self._events.note("error", f"{about} failed: {error}")
-                if isinstance(error, Unreachable):
-                    raise
-                cause = first_complaint(error) if isinstance(error, ValidationError) else error
-                raise Unreachable(f"{self._client.who} could not {verb}: {cause}") from None
+    def locate(self, node: str) -> Location | None:
+        return self._call(Route.LOCATE, node, _LOCATION)
 
-        return call
+    def offer(self) -> Offer:
+        return self._call(Route.LINK_COSTS, None, _LINK_COSTS)
+
+    def reach(self, node: str) -> ToGates:
+        return self._call(Route.COSTS_TO_GATES, node, _TO_GATES)
+
+    def least_bounds(self, node: str) -> ToGates:
+        return self._call(Route.LEAST_BOUNDS, node, _TO_GATES)
+
+    def health(self) -> Health:
+        return self._call(Route.FAILURE_REPORT, None, _FAILURE_REPORT)
+
+    def reserve(self, message: Reserve) -> Receipt:
+        return self._call(Route.RESERVE, message, _RESERVE_REPLY)
+
+    def commit(self, message: Keys) -> None:
+        self._call(Route.COMMIT, message, _NOTHING)
+
+    def release(self, message: Keys) -> None:
+        self._call(Route.RELEASE, message, _NOTHING)
+
+    def retap(self, message: Retaps) -> None:
+        self._call(Route.REATTACH, message, _NOTHING)
+
+    def settle(self, message: Settle) -> tuple[str, ...]:
+        return self._call(Route.RESYNC, message, _KEYS)
+
+    def _call(self, route: Route, message: object, reply: Codec[T]) -> T:
+        body = None
+        if message is not None:
+            kind: type = type(message)
+            body = _codec_of(kind).write(message, exclude_defaults=True)
+        about = f"{route} to {self._client.who}"
+        self._events.note("message", f"{about} {(body or b'').decode():.400}".strip())
+        try:
+            answer = reply.read(self._client.call("POST", route.path, body))
+            if isinstance(answer, Outline | Location) and answer.domain != self._name:
+                raise Unreachable(f"{self._client.who} answers as domain {answer.domain}")
+            return answer
+        except (HaloError, ValidationError) as error:
+            # Whatever went wrong, the parent no longer knows what the domain holds.
+            self._events.note("error", f"{about} failed: {error}")
+            if isinstance(error, Unreachable):
+                raise
+            cause = first_complaint(error) if isinstance(error, ValidationError) else error
+            raise Unreachable(f"{self._client.who} could not {route}: {cause}") from None
 
 
-def remote_domain(name: str, client: Client, events: Events) -> Child:
-    return cast(Child, _Proxy(name, client, events))
+@cache
+def _codec_of(kind: type) -> Codec[Any]:
+    return Codec(kind)
+
+
+_OUTLINE = Codec[Outline](Outline)
+_LOCATION = Codec[Location | None](Location | None)
+_LINK_COSTS = Codec[Offer](Offer)
+_TO_GATES = Codec[ToGates](ToGates)
+_FAILURE_REPORT = Codec[Health](Health)
+_RESERVE_REPLY = Codec[Receipt](Receipt)
+_KEYS = Codec[tuple[str, ...]](tuple[str, ...])
+_NOTHING = Codec[None](None)

@@ -6,8 +6,9 @@ from dataclasses import is_dataclass
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
+from apps.schemas import Codec
 from apps.services.complaints import first_complaint
 from controller.errors import BadInput, unknown
 from controller.network.readers.values import Flaw, Trail, at, mapping, shown
@@ -16,8 +17,9 @@ T = TypeVar("T")
 
 
 def build(kind: type[T], document: object) -> T:
+    codec = Codec[T](kind)
     try:
-        return TypeAdapter(kind).validate_python(_tidy(document, kind, ()))
+        return codec.read_parsed(_tidy(document, codec.twin, ()))
     except ValidationError as error:
         raise Flaw(first_complaint(error), error.errors()[0]["loc"]) from None
 

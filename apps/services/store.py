@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar, get_args
 from zlib import crc32
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
+from apps.schemas import Codec
 from controller.errors import BadInput, HaloError
 
 FORMAT_VERSION = 1
@@ -30,9 +31,10 @@ class Records(Generic[R]):
     """A store as anyone may read it, even while its process writes."""
 
     def __init__(self, path: Path, kinds: Any) -> None:
-        """`kinds` is the union of the record classes. A row names its class."""
+        """`kinds` is the union of the record classes. A row holds its class's frozen name."""
         self._path = path
-        self._adapters = {kind.__name__: TypeAdapter(kind) for kind in get_args(kinds)}
+        self._codecs = {kind: Codec[R](kind) for kind in get_args(kinds)}
+        self._kinds = {codec.twin.__name__: kind for kind, codec in self._codecs.items()}
 
     def read(self, only: type | None = None) -> dict[str, R]:
         """Every record, the oldest first. A store that is newer or damaged is not written to."""
@@ -41,9 +43,9 @@ class Records(Generic[R]):
             if any(_checksum(*row[:3]) != row[3] for row in rows):
                 raise self._damaged("a record fails its checksum")
             return {
-                key: self._adapters[kind].validate_json(text)
+                key: self._codecs[self._kinds[kind]].read(text)
                 for key, kind, text, _ in rows
-                if only is None or kind == only.__name__
+                if only is None or self._kinds[kind] is only
             }
         except (ValidationError, KeyError, UnicodeError):
             raise self._damaged("a record cannot be read") from None
@@ -94,8 +96,8 @@ class Store(Records[R]):
             if record is None:
                 gone.append((key,))
             else:
-                kind = type(record).__name__
-                text = self._adapters[kind].dump_json(record).decode()
+                codec = self._codecs[type(record)]
+                kind, text = codec.twin.__name__, codec.write(record).decode()
                 rows.append((key, kind, text, _checksum(key, kind, text)))
         self._has_log = True
         try:

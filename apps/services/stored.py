@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any
 
+from apps.schemas import freeze
 from apps.services.config import DomainConfig
 from apps.services.home import Home
 from apps.services.store import Records
@@ -19,6 +20,9 @@ class Identity:
     """A digest of the topology and scheme for which the store was written."""
 
     digest: str
+
+
+freeze(Identity, "Identity", digest="digest")
 
 
 KINDS = DomainRecord | Identity

@@ -18,7 +18,7 @@ def client(cuts):
     def cut(link: str) -> None:
         cuts.append(link)
 
-    return make_page([Endpoint("POST", "cuts", cut)], "secret").test_client()
+    return make_page([Endpoint("POST", "cuts", "cut", cut)], "secret").test_client()
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pytest
 
+from apps.schemas import freeze
 from apps.services.store import FORMAT_VERSION, Store
 from controller.errors import BadInput
 
@@ -17,6 +18,7 @@ class Note:
     text: str
 
 
+freeze(Note, "Note", text="text")
 KINDS = Note | int
 NOTES = {f"key {n}": Note(f"note {n} " * 20) for n in range(100)}
 

@@ -4,8 +4,7 @@ import random
 from contextlib import suppress
 from functools import cache, partial
 
-from pydantic import TypeAdapter
-
+from apps.schemas import Codec
 from controller.errors import BadInput, Unreachable
 from controller.hierarchy.children import Children
 from controller.hierarchy.parent import survey
@@ -19,7 +18,7 @@ from controller.rules.rulebook import Rulebook
 #: What can happen at a step. A domain's death is at the next step that is its own.
 FAULTS = ("parent dies", "domain dies", "message lost", "message delayed", "message repeated")
 
-adapter = cache(TypeAdapter)
+codec = cache(Codec)
 
 
 class ParentDied(BaseException):
@@ -38,10 +37,10 @@ class Disk(dict):
             if record is None:
                 self.pop(key, None)
             else:
-                self[key] = type(record), adapter(type(record)).dump_json(record)
+                self[key] = type(record), codec(type(record)).write(record)
 
     def read(self):
-        return {key: adapter(kind).validate_json(text) for key, (kind, text) in self.items()}
+        return {key: codec(kind).read(text) for key, (kind, text) in self.items()}
 
 
 class Wire:
