@@ -65,7 +65,7 @@ lint: .venv/installed
 
 # Under sudo the tests write no bytecode, so each of their processes would compile the source again.
 test: browser setup $(RYU)
-	$(BIN)/python -m compileall -q apps controller emulation halo_sdn
+	$(BIN)/python -m compileall -q halo_sdn apps controller emulation
 	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
 
 # The long forms of four tests that `make test` samples.

@@ -4,7 +4,7 @@ import sys
 
 from benchmarks import commands, outage, planning, rules, set_up, silent, simulator, start
 from benchmarks.report import machine, table
-from controller.errors import HaloError, unknown
+from halo_sdn.controller.errors import HaloError, unknown
 
 BENCHMARKS = {
     "outage": outage.measure,

@@ -3,17 +3,17 @@
 It reads its work on standard input, and prints the milliseconds of each set-up.
 """
 
-import apps.openflow.green  # noqa: F401
+import halo_sdn.apps.openflow.green  # noqa: F401
 
 # isort: split
 import pickle
 import sys
 import time
 
-from apps.openflow.app import HaloApp
-from apps.openflow.encode import encode
-from apps.openflow.framework import app_manager, hub, ofp_handler
-from apps.openflow.listener import Listener
+from halo_sdn.apps.openflow.app import HaloApp
+from halo_sdn.apps.openflow.encode import encode
+from halo_sdn.apps.openflow.framework import app_manager, hub, ofp_handler
+from halo_sdn.apps.openflow.listener import Listener
 
 
 def main() -> None:

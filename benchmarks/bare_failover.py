@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from itertools import count
 
 from benchmarks.lab import beside_switches
-from controller.network.model import Hop, Network
-from controller.network.wiring import wire
-from controller.planning.lightpaths import Lightpath
-from controller.rules.clients import client_mac
-from emulation.testbed import Testbed
+from halo_sdn.controller.model.channels import Channel
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.lightpaths import Lightpath
+from halo_sdn.controller.rules.clients import client_mac
+from halo_sdn.emulation.testbed import Testbed
 
 NAME = "floor"
 _COOKIE = 0xF100
@@ -44,7 +45,7 @@ class _Rules:
         client = f"in_port=1,dl_dst={client_mac(NAME, at_target=onward)}"
         self.flows[nodes[0]].append(f"{client},actions=push_vlan:0x8100,{first}")
 
-    def _lead(self, node: str, hops: Sequence[Hop], last: str) -> str:
+    def _lead(self, node: str, hops: Sequence[Channel], last: str) -> str:
         """Add the flows along some hops, and give the actions that start a frame on them."""
         if not hops:
             return last

@@ -10,7 +10,7 @@ import time
 
 from mininet.net import Mininet
 
-from emulation.testbed.tools import run, search_path
+from halo_sdn.emulation.testbed.tools import run, search_path
 
 
 def main(folder: str) -> None:

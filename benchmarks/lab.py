@@ -8,16 +8,16 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from apps.deployment import lifecycle
-from apps.deployment.folder import Folder
-from apps.deployment.operator import Operator
-from controller.errors import Blocked
-from controller.hierarchy.messages import Request
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from controller.network.model import Network
-from controller.schemes.options import Options
-from emulation.testbed import Testbed
+from halo_sdn.apps.deployment import lifecycle
+from halo_sdn.apps.deployment.folder import Folder
+from halo_sdn.apps.deployment.operator import Operator
+from halo_sdn.controller.errors import Blocked
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.emulation.testbed import Testbed
 
 
 def backbone() -> Network:

@@ -6,19 +6,19 @@ from contextlib import ExitStack
 from statistics import median
 from typing import NamedTuple
 
-from apps.deployment.operator import Operator
 from benchmarks import bare_failover
 from benchmarks.lab import beside_switches, deployed, fill
 from benchmarks.relay import delayed
 from benchmarks.report import Row, at_least, at_most, percentile, spread, tail
 from benchmarks.timing import gap_ms, longest_detours, outage_ms, require_flowing
-from controller.errors import HaloError
-from controller.planning.lightpaths import id_order
-from controller.planning.plan import Plan
-from controller.rules.clients import Service
-from emulation import processes
-from emulation.drill import SLOW, cuts
-from emulation.testbed import Testbed
+from halo_sdn.apps.deployment.operator import Operator
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.planning.lightpaths import id_order
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.rules.clients import Service
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.drill import SLOW, cuts
+from halo_sdn.emulation.testbed import Testbed
 
 _FEW, _MANY = 10, 200
 _DELAY_MS, _PAUSE_MS = 10, 100
@@ -108,7 +108,7 @@ def _restoration(count: int, delay_ms: int) -> list[float]:
             if cut.affected:
                 last = max(cut.affected, key=lambda name: (name in far, id_order(name)))
                 outages.append(outage_ms(testbed, probe, last, cut.name))
-                _wait(lambda: not ((now := operator.plan()).stand_ins or now.dark))
+                _wait(lambda: not ((now := operator.plan()).restorations or now.failed_links))
                 require_flowing(probe, last)
         return outages
 

@@ -9,16 +9,16 @@ from statistics import fmean, median
 from time import perf_counter
 from typing import NamedTuple
 
-from apps.schemas import Codec
 from benchmarks.lab import fresh_processes
 from benchmarks.report import Row, at_most, short, spread
-from controller.hierarchy.parent import Atlas
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from controller.network.model import Link, Network
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
-from emulation.experiments.generated import PREFIX, generate
+from halo_sdn.apps.schemas import Codec
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Link, Network
+from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.emulation.experiments.generated import PREFIX, generate
 
 _REPEATS = 3
 #: With so many wavelengths, none of so many demands is blocked.
@@ -135,8 +135,8 @@ def _run(case: _Case) -> _Run:
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         len(plan.blocked),
         fmean(len(lightpath.working) for lightpath in plan.lightpaths),
-        fmean(len(lightpath.route.stays) for lightpath in parent.services().values()),
+        fmean(len(lightpath.route.loose_hops) for lightpath in parent.services().values()),
         (calls.total() - calls["locate"]) / len(demands),
         len(parent.topology.zone_of),
-        len(Codec[Atlas](Atlas).write(parent.atlas)),
+        len(Codec[ParentTopology](ParentTopology).write(parent.parent_topology)),
     )

@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
-from controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError
 
 
 @contextmanager

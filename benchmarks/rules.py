@@ -5,11 +5,11 @@ from itertools import combinations
 
 from benchmarks.lab import backbone
 from benchmarks.report import Row, at_most, short
-from controller.network.demands import load_demands
-from controller.network.model import Demand, Link, Network
-from controller.network.wiring import wire
-from controller.planning.planner import Planner
-from controller.rules.rulebook import tables_for
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.model.network import Demand, Link, Network
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.rules.rulebook import tables_for
 
 _RING = 12
 
@@ -41,5 +41,7 @@ def _transit_rules(chords: int) -> int:
     network = Network("ring", {"all": nodes}, tuple(Link("-".join(p), p, 8) for p in pairs), 8)
     planner = Planner(network)
     planner.carry([Demand(*pair) for pair in pairs])
-    shared = (s for s in planner.domains["all"].switchings().values() if s.track is None)
+    shared = (
+        s for s in planner.domains["all"].cross_connects().values() if s.working_segment is None
+    )
     return sum(len(tables.rules()) for tables in tables_for(shared, wire(network)).values())

@@ -12,16 +12,16 @@ from statistics import median
 
 from benchmarks.lab import backbone, deployed, scratch
 from benchmarks.report import Row, at_least, at_most, seconds, spread, tail
-from controller.errors import HaloError
-from controller.hierarchy.domain import Domain
-from controller.hierarchy.messages import Request
-from controller.network.demands import load_demands
-from controller.network.model import Demand
-from controller.network.wiring import wire
-from controller.planning.planner import Planner
-from controller.rules.diff import Change, Stage, stages
-from controller.rules.rulebook import Rulebook
-from emulation.testbed import Testbed
+from halo_sdn.controller.domain.domain import Domain
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.rules.diff import Change, Stage, stages
+from halo_sdn.controller.rules.rulebook import Rulebook
+from halo_sdn.emulation.testbed import Testbed
 
 _SINGLES, _BATCH, _ROUNDS = 50, 200, 5
 
@@ -46,7 +46,7 @@ def _across_three_domains(count: int) -> list[Demand]:
     planner, found = Planner(backbone()), list[Demand]()
     for demand in load_demands(f"random:{20 * count}", planner.network, seed=1):
         name = planner.connect(demand)
-        if len(planner.parent.lightpaths[name].route.stays) == 3 and len(found) < count:
+        if len(planner.parent.lightpaths[name].route.loose_hops) == 3 and len(found) < count:
             found.append(demand)
         planner.disconnect(name)
     return found
@@ -84,7 +84,7 @@ def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
         rulebook = Rulebook(wiring)
 
         def publish(keys: list[str]) -> None:
-            add, remove = rulebook.update({key: domain.switching(key) for key in keys})
+            add, remove = rulebook.update({key: domain.connects(key) for key in keys})
             for node, rules in add.items():
                 changes[node] += (Change(None, rule) for rule in rules)
             for node, rules in remove.items():

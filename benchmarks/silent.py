@@ -11,9 +11,9 @@ from itertools import islice
 from benchmarks.lab import beside_switches, deployed, fill
 from benchmarks.report import Row, at_most, tail
 from benchmarks.timing import longest_detours, outage_ms
-from controller.errors import Blocked
-from emulation.drill import SLOW
-from emulation.testbed import Testbed
+from halo_sdn.controller.errors import Blocked
+from halo_sdn.emulation.drill import SLOW
+from halo_sdn.emulation.testbed import Testbed
 
 _INTERVALS_MS = 5, 10, 20, 50
 _BUSY_SECONDS = 60

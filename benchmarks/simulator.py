@@ -12,12 +12,12 @@ import networkx as nx
 
 from benchmarks.lab import fresh_processes, scratch
 from benchmarks.report import Row, at_least, spread
-from controller.errors import HaloError
-from controller.network.load import load_network
-from controller.network.model import Network
-from controller.schemes.options import Options
-from emulation.simulator.run import simulate
-from emulation.simulator.traffic import Traffic
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.emulation.simulator.run import simulate
+from halo_sdn.emulation.simulator.traffic import Traffic
 
 _NSFNET, _REGIONS = "topohub:sndlib/nobel-us", "us-regions"
 _REPEATS, _ROUTES = 5, 5

@@ -9,10 +9,10 @@ from statistics import median
 
 from benchmarks.lab import backbone, deployed, scratch
 from benchmarks.report import Row, at_most, spread
-from controller.network.model import Network
-from emulation.experiments.generated import generate
-from emulation.testbed import Testbed
-from emulation.testbed.tools import UNSHARE, require_testbed
+from halo_sdn.controller.model.network import Network
+from halo_sdn.emulation.experiments.generated import generate
+from halo_sdn.emulation.testbed import Testbed
+from halo_sdn.emulation.testbed.tools import UNSHARE, require_testbed
 
 _REPEATS = 3
 

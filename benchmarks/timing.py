@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-from controller.errors import HaloError
-from controller.planning.plan import Plan
-from emulation.drill import cuts
-from emulation.probe import Probe
-from emulation.testbed import Testbed
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.emulation.drill import cuts
+from halo_sdn.emulation.probe import Probe
+from halo_sdn.emulation.testbed import Testbed
 
 #: Seconds between the timed lightpath's frames.
 PERIOD = 0.001

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from controller.errors import BadInput, unknown
+from .errors import BadInput, unknown
 
 _GROUPS = {"scheme": "halo.schemes", "routing": "halo.routing"}
 _WANTED = {"scheme": "subclass of halo_sdn.Scheme", "routing": "function"}

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from controller.errors import HaloError
-from controller.planning.lightpaths import Lightpath
-from controller.planning.plan import Plan
-from emulation.probe import Probe, Window
-from emulation.testbed import Testbed
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.planning.lightpaths import Lightpath
+from halo_sdn.controller.planning.plan import Plan
+
+from .probe import Probe, Window
+from .testbed import Testbed
 
 #: Seconds between frames: on the services whose outage is timed, and on the others.
 FAST, SLOW = 0.002, 0.05

@@ -16,7 +16,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulation.kernel import open_process, signal_process
+from .kernel import open_process, signal_process
 
 _KILL_SECONDS = 30.0
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from apps.deployment import lifecycle
-from apps.deployment.operator import Operator
-from controller.hierarchy.messages import Request
-from controller.network.model import Json
-from controller.schemes.registry import DEFAULT
 from halo_sdn._offline import Source, network_of, plain
 from halo_sdn._options import options_from, scheme_from
+from halo_sdn.apps.deployment import lifecycle
+from halo_sdn.apps.deployment.operator import Operator
+from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.schemes.registry import DEFAULT
 
 
 class Lab:

@@ -6,17 +6,17 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from controller.errors import BadInput
-from controller.network.demands import load_demands
-from controller.network.limits import MAX_UNITS
-from controller.network.load import load_network
-from controller.network.model import Demand, Json, Network
-from controller.network.readers.values import whole
-from controller.planning.planner import Planner
-from controller.schemes.registry import DEFAULT
-from emulation.simulator import run
-from emulation.simulator.traffic import MAX_REQUESTS, Traffic
 from halo_sdn._options import options_from, scheme_from
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.formats.values import whole
+from halo_sdn.controller.model.limits import MAX_UNITS
+from halo_sdn.controller.model.network import Demand, Json, Network
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.registry import DEFAULT
+from halo_sdn.emulation.simulator import run
+from halo_sdn.emulation.simulator.traffic import MAX_REQUESTS, Traffic
 
 Source = Network | str | os.PathLike[str]
 

@@ -6,12 +6,12 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from controller.errors import BadInput, unknown
-from controller.grooming.wattages import read_wattages
-from controller.plugins import anchored
-from controller.schemes.options import Options
-from controller.schemes.timing import Timing
-from emulation.experiments.settings import build, flags_of, parse
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.readers.wattages import read_wattages
+from halo_sdn.controller.plugins import anchored
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.timing import Timing
+from halo_sdn.emulation.experiments.settings import build, flags_of, parse
 
 
 def scheme_from(given: object) -> str:

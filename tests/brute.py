@@ -3,8 +3,8 @@
 from itertools import combinations
 from random import Random
 
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.model.graph import Graph
 
 
 def graph_of(pairs, nodes=()):

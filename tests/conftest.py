@@ -7,8 +7,8 @@ from functools import cache
 
 import pytest
 
-from controller.errors import HaloError
-from emulation.testbed import require_testbed
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.emulation.testbed import require_testbed
 
 LOCK = "/tmp/halo-testbed.lock"
 

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from apps.deployment import lifecycle
-from apps.deployment.operator import Operator
+from halo_sdn.apps.deployment import lifecycle
+from halo_sdn.apps.deployment.operator import Operator
 from tests.support import halo, halo_json
 
 TRANSFER = """

@@ -4,10 +4,10 @@ import re
 import shlex
 import subprocess
 
-from controller.network.wiring import wire
-from controller.rules.pipeline import Lookup, Tag
-from controller.rules.syntax import ofctl
-from controller.rules.tracer import Tracer
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.rules.pipeline import Lookup, Tag
+from halo_sdn.controller.rules.syntax import ofctl
+from halo_sdn.controller.rules.tracer import Tracer
 
 OFCTL = ("ovs-ofctl", "-O", "OpenFlow13")
 

@@ -4,14 +4,14 @@ import json
 import random
 from collections import Counter
 
-from controller.errors import Blocked
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from controller.network.model import Demand, Link, Network
-from controller.network.wiring import wire
-from controller.planning.planner import Planner
-from controller.rules.verifier import verify
-from controller.schemes.options import Options
+from halo_sdn.controller.errors import Blocked
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand, Link, Network
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.rules.verifier import verify
+from halo_sdn.controller.schemes.options import Options
 from tests.plan_checker import check_plan
 
 
@@ -95,16 +95,22 @@ def assert_sound(planner, *, partial=False, nodes=False, max_switch_us=None, pai
 
 def assert_books_match(planner, plan):
     working, spare = Counter(), Counter()
-    for lightpath in (*plan.lightpaths, *plan.stand_ins.values()):
-        for link, wavelength in lightpath.working:
-            working[link] += 1 << wavelength
+    for lightpath in (*plan.lightpaths, *plan.restorations.values()):
+        for hop in lightpath.working:
+            working[hop.link] += 1 << hop.wavelength
     for link, wavelengths in plan.spare.items():
         spare[link] = sum(1 << wavelength for wavelength in wavelengths)
     fibres = {
-        link: f for d in planner.domains.values() for link, f in d.books.ledger.fibres.items()
+        link: f for d in planner.domains.values() for link, f in d.resources.spectrum.fibres.items()
     }
-    real = {alias: link for d in planner.domains.values() for link, alias in d.veil.trunks.items()}
-    fibres |= {real[name]: fibre for name, fibre in planner.parent.backbone.ledger.fibres.items()}
+    real = {
+        alias: link
+        for d in planner.domains.values()
+        for link, alias in d.abstraction.trunks.items()
+    }
+    fibres |= {
+        real[name]: fibre for name, fibre in planner.parent.resources.spectrum.fibres.items()
+    }
     assert fibres.keys() == planner.network.link.keys()
     for link, fibre in fibres.items():
         assert (fibre.working, fibre.spare) == (working[link], spare[link]), link

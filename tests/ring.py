@@ -9,10 +9,10 @@ D --cd-- C      Port 1 is the client, 2 faces clockwise and 3 anticlockwise.
 
 from dataclasses import fields, is_dataclass, replace
 
-from controller.network.model import Link, Network
-from controller.network.wiring import Switch
-from controller.rules.clients import Service, client_mac
-from controller.rules.model import (
+from halo_sdn.controller.model.network import Link, Network
+from halo_sdn.controller.model.wiring import Switch
+from halo_sdn.controller.rules.clients import Service, client_mac
+from halo_sdn.controller.rules.model import (
     IN_PORT,
     UNTAGGED,
     Bucket,

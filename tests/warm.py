@@ -16,13 +16,13 @@ _NAMESPACE = "/proc/thread-self/ns/net"
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(
     [
-        "apps.cli.main",
-        "apps.deployment.inspection",
-        "apps.deployment.lifecycle",
-        "apps.deployment.survey",
-        "apps.services.config",
-        "controller.network.load",
-        "controller.planning.planner",
+        "halo_sdn.apps.cli.main",
+        "halo_sdn.apps.deployment.inspection",
+        "halo_sdn.apps.deployment.lifecycle",
+        "halo_sdn.apps.deployment.survey",
+        "halo_sdn.apps.services.config",
+        "halo_sdn.controller.formats.load",
+        "halo_sdn.controller.planning.planner",
         "rich.progress",
     ]
 )
@@ -61,7 +61,7 @@ def run(argv, env, cwd=None):
 
 
 def _become(argv, env, cwd, outputs):
-    from apps.cli.main import main
+    from halo_sdn.apps.cli.main import main
 
     for descriptor, path in enumerate(outputs, start=1):
         with path.open("w") as file:

@@ -8,13 +8,14 @@ from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from apps.cli.output import warn
-from controller.cycles.cycle import Cycle
-from controller.errors import BadInput, unknown
-from controller.network.model import Json, Network
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.model.network import Json, Network
+
+from .output import warn
 
 if TYPE_CHECKING:
-    from controller.cycles.ldccl.design import Design
+    from halo_sdn.controller.cycles.ldccl.design import Design
 
 _SECONDS = 60.0
 _HAMILTONIAN_STEPS = 50_000
@@ -80,7 +81,7 @@ def _entries(network: Network, cycles: list[Cycle]) -> list[Entry]:
 
 
 def _hamiltonian(network: Network, request: Request) -> Found:
-    from controller.cycles.levels import hamiltonian_levels
+    from halo_sdn.controller.cycles.levels import hamiltonian_levels
 
     left, entries = _countdown(request), []
     steps = _HAMILTONIAN_STEPS if request.time_limit is None else 10**12
@@ -92,7 +93,7 @@ def _hamiltonian(network: Network, request: Request) -> Found:
 
 
 def _targeted(network: Network, request: Request) -> Found:
-    from controller.cycles import enumeration, lfca, wdcs
+    from halo_sdn.controller.cycles import enumeration, lfca, wdcs
 
     module = {"lfca": lfca, "wdcs": wdcs, "enumerate": enumeration}[request.method]
     if request.around is not None:
@@ -134,9 +135,9 @@ def _kilometres(network: Network) -> dict[str, float]:
 
 
 def _designed(network: Network, request: Request) -> Found:
-    from controller.cycles.ldccl.baselines import double_cover, loopback
-    from controller.cycles.ldccl.design import Goal, Minimise
-    from controller.cycles.ldccl.search import best_design
+    from halo_sdn.controller.cycles.ldccl.baselines import double_cover, loopback
+    from halo_sdn.controller.cycles.ldccl.design import Goal, Minimise
+    from halo_sdn.controller.cycles.ldccl.search import best_design
 
     minimise = "links" if request.minimise is None else request.minimise
     if minimise not in list(Minimise):

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from apps.cli.cycle_methods import Entry, Found
-from apps.cli.output import table
-from controller.network.model import Json
+from halo_sdn.controller.model.network import Json
+
+from .cycle_methods import Entry, Found
+from .output import table
 
 #: A person gets this many rows of a list, and `--json` gets all.
 _ROWS = 40
@@ -53,7 +54,7 @@ def tell(found: Found) -> None:
 
 
 def draw(found: Found, path: Path) -> None:
-    from apps.plots.cycles import Panel, draw_cycles
+    from ..plots.cycles import Panel, draw_cycles
 
     numbered = list(enumerate(found.entries, 1))
     if found.aim:

@@ -8,9 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit
-from controller.errors import BadInput, unknown
+from halo_sdn.controller.errors import BadInput, unknown
+
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit
 
 _TARGETS = ("--around", "--through", "--steps")
 _LIMITS = ("--max-hops", "--max-backup-links", "--min-protected", "--minimise", "--best-effort")
@@ -87,8 +95,8 @@ def cycles(
     as_json: AsJson = False,
 ) -> None:
     """Find protection cycles in a network, and draw them."""
-    from apps.cli import cycle_methods, cycle_report
-    from apps.plots.files import check_target
+    from ..plots.files import check_target
+    from . import cycle_methods, cycle_report
 
     request = cycle_methods.Request(
         *(method, around, through, steps, level, radius_km, maps),

@@ -14,8 +14,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.live import Bfd, Dir, say, state_folder, stoppable
-from apps.cli.options import (
+from halo_sdn.controller.errors import Blocked, Infeasible
+
+from .live import Bfd, Dir, say, state_folder, stoppable
+from .options import (
     AsJson,
     DemandsOpt,
     Domains,
@@ -24,15 +26,14 @@ from apps.cli.options import (
     Wavelengths,
     open_network,
 )
-from apps.cli.output import emit, progress, table, warn
-from apps.cli.scheme_options import SchemeOpt, with_scheme_options
-from controller.errors import Blocked, Infeasible
+from .output import emit, progress, table, warn
+from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
-    from controller.network.model import Demand, Json, Network
-    from controller.planning.plan import Plan
-    from controller.schemes.options import Options
-    from emulation.drill import Drill, Outcome
+    from halo_sdn.controller.model.network import Demand, Json, Network
+    from halo_sdn.controller.planning.plan import Plan
+    from halo_sdn.controller.schemes.options import Options
+    from halo_sdn.emulation.drill import Drill, Outcome
 
 _DEMO = [
     ("Seattle", "Boston"),
@@ -65,13 +66,14 @@ def _running(
 
     Unless asked, the controllers restore nothing: they must not hide a detour that fails.
     """
-    from apps.deployment import lifecycle
-    from apps.deployment.folder import Folder
-    from apps.deployment.operator import Operator
-    from controller.hierarchy.messages import Request
-    from controller.planning.plan import Refused
-    from emulation.drill import SLOW, Drill
-    from emulation.testbed import require_testbed
+    from halo_sdn.controller.planning.plan import Refused
+    from halo_sdn.controller.protocol.messages import Request
+    from halo_sdn.emulation.drill import SLOW, Drill
+    from halo_sdn.emulation.testbed import require_testbed
+
+    from ..deployment import lifecycle
+    from ..deployment.folder import Folder
+    from ..deployment.operator import Operator
 
     require_testbed()
     lifecycle.require_idle(Folder(state_folder(folder)))
@@ -114,8 +116,8 @@ def drill(
     as_json: AsJson = False,
 ) -> None:
     """Cut and repair every fibre in turn under traffic. With --bfd the cuts are silent."""
-    from controller.network.demands import load_demands
-    from emulation.drill import cuts, deaths
+    from halo_sdn.controller.formats.demands import load_demands
+    from halo_sdn.emulation.drill import cuts, deaths
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
@@ -148,9 +150,9 @@ def drill(
 
 def demo(folder: Dir = None) -> None:
     """Bring up a real US backbone, cut some of its fibres, and watch the lightpaths survive."""
-    from controller.network.model import Demand
-    from controller.schemes.options import Options
-    from emulation.drill import cuts
+    from halo_sdn.controller.model.network import Demand
+    from halo_sdn.controller.schemes.options import Options
+    from halo_sdn.emulation.drill import cuts
 
     net = open_network("us-regions")
     _paragraph(

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import (
+from halo_sdn.controller.errors import Infeasible
+
+from .options import (
     AsJson,
     DemandsOpt,
     Domains,
@@ -18,17 +20,16 @@ from apps.cli.options import (
     Wavelengths,
     open_network,
 )
-from apps.cli.output import emit, progress, table, warn
-from apps.cli.scheme_options import with_scheme_options
-from apps.cli.simulate import CutRate, DefaultKm, RepairHours
-from controller.errors import Infeasible
+from .output import emit, progress, table, warn
+from .scheme_options import with_scheme_options
+from .simulate import CutRate, DefaultKm, RepairHours
 
 if TYPE_CHECKING:
-    from controller.schemes.options import Options
-    from emulation.experiments.charts import Chart
-    from emulation.experiments.figures import Row
-    from emulation.experiments.folder import Folder
-    from emulation.experiments.sweep import Sweep
+    from halo_sdn.controller.schemes.options import Options
+    from halo_sdn.emulation.experiments.charts import Chart
+    from halo_sdn.emulation.experiments.figures import Row
+    from halo_sdn.emulation.experiments.folder import Folder
+    from halo_sdn.emulation.experiments.sweep import Sweep
 
 ExperimentArg = Annotated[
     str,
@@ -69,11 +70,11 @@ def sweep(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a grid of settings, and write CSV and plots. Run it again to resume."""
-    from emulation.experiments import sweep as sweeping
-    from emulation.experiments.charts import charts
-    from emulation.experiments.cluster import Cluster
-    from emulation.experiments.experiment import load_experiment
-    from emulation.experiments.folder import Folder
+    from halo_sdn.emulation.experiments import sweep as sweeping
+    from halo_sdn.emulation.experiments.charts import charts
+    from halo_sdn.emulation.experiments.cluster import Cluster
+    from halo_sdn.emulation.experiments.experiment import load_experiment
+    from halo_sdn.emulation.experiments.folder import Folder
 
     grid = load_experiment(experiment, warn=warn)
     with Cluster(workers, scheduler, warn) as cluster, progress(grid.name, len(grid.runs)) as step:
@@ -98,7 +99,7 @@ def sweep(
 
 
 def _tell_sweep(done: Sweep, figures: list[str]) -> None:
-    from emulation.experiments.charts import varying
+    from halo_sdn.emulation.experiments.charts import varying
 
     flags, rows = varying(done.groups) or ["network", "scheme"], []
     for group in done.groups:
@@ -130,11 +131,11 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Plan the same demands under every scheme: one table and one plot."""
-    from controller.network.demands import load_demands
-    from controller.schemes.registry import scheme_names
-    from emulation.experiments import compare as comparing
-    from emulation.experiments.folder import Folder
-    from emulation.simulator.survival import Hazards
+    from halo_sdn.controller.formats.demands import load_demands
+    from halo_sdn.controller.schemes.registry import scheme_names
+    from halo_sdn.emulation.experiments import compare as comparing
+    from halo_sdn.emulation.experiments.folder import Folder
+    from halo_sdn.emulation.simulator.survival import Hazards
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
@@ -171,9 +172,9 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Re-run the five papers' experiments, and set each claim beside our figure."""
-    from emulation.experiments import papers as studies
-    from emulation.experiments.cluster import Cluster
-    from emulation.experiments.folder import Folder
+    from halo_sdn.emulation.experiments import papers as studies
+    from halo_sdn.emulation.experiments.cluster import Cluster
+    from halo_sdn.emulation.experiments.folder import Folder
 
     chosen, rows = studies.choose(papers), []
     with Cluster(workers, scheduler, warn) as cluster:
@@ -193,7 +194,7 @@ def reproduce(
 
 
 def _save(charts: Mapping[str, Chart], folder: Folder) -> None:
-    from apps.plots.charts import save_chart
+    from ..plots.charts import save_chart
 
     for name, chart in charts.items():
         save_chart(chart, folder.path / name)

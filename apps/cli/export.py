@@ -7,10 +7,18 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit, warn
-from apps.cli.scheme_options import SchemeOpt
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
+
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit, warn
+from .scheme_options import SchemeOpt
 
 
 class Format(StrEnum):
@@ -37,9 +45,10 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the physical or the abstract topology as RFC 8345 JSON, or as GraphML."""
-    from controller.export import files, graphml, rfc8345, topology
-    from controller.network.readers.values import counted
-    from controller.planning.planner import Planner
+    from halo_sdn.controller.formats.values import counted
+    from halo_sdn.controller.formats.writers import files, graphml, rfc8345, topology
+    from halo_sdn.controller.planning.export import abstract_topology
+    from halo_sdn.controller.planning.planner import Planner
 
     by_suffix = output is not None and output.suffix.lower() == ".graphml"
     as_graphml = form is Format.graphml or (form is None and by_suffix)
@@ -47,7 +56,7 @@ def export(
         raise BadInput("GraphML is not JSON; give -o FILE, or leave out --json")
     network = open_network(source, wavelengths, domains, domains_by)
     if abstract:
-        shown = topology.abstract(network.name, Planner(network, scheme).parent.topology)
+        shown = abstract_topology(network.name, Planner(network, scheme).parent.topology)
     else:
         shown = topology.physical(network)
     if not shown.domain_of:

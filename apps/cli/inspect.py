@@ -13,16 +13,18 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.live import Dir, LinkWords, operator_in, say, stoppable
-from apps.cli.options import AsJson
-from apps.cli.output import emit, table, warn
-from controller.errors import BadInput
-from controller.network.readers.values import counted, printable, some
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.values import counted, printable, some
+
+from .live import Dir, LinkWords, operator_in, say, stoppable
+from .options import AsJson
+from .output import emit, table, warn
 
 if TYPE_CHECKING:
-    from apps.deployment.inspection import Inspection
-    from apps.deployment.timeline import Event
-    from controller.network.model import Json, Network
+    from halo_sdn.controller.model.network import Json, Network
+
+    from ..deployment.inspection import Inspection
+    from ..deployment.timeline import Event
 
 PlanOpt = Annotated[
     Path | None,
@@ -91,7 +93,7 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Read the switches' tables, and prove delivery under every single cut. Exit 1 if not."""
-    from apps.deployment.inspection import audit_live, inspect_saved
+    from ..deployment.inspection import audit_live, inspect_saved
 
     if file and plan:
         raise BadInput("give one plan: FILE or --plan FILE")
@@ -114,7 +116,7 @@ def events(
     as_json: AsJson = False,
 ) -> None:
     """Show one timeline of requests, messages, rule changes, cuts and switchovers."""
-    from apps.deployment.timeline import Timeline
+    from ..deployment.timeline import Timeline
 
     home = operator_in(folder).folder
     timeline = Timeline(home)
@@ -143,8 +145,9 @@ def capture(
     as_json: AsJson = False,
 ) -> None:
     """Record a fibre for Wireshark, until Ctrl-C. The outer VLAN id is the wavelength."""
-    from apps.deployment.capture import capture
-    from controller.export.files import safe_name
+    from halo_sdn.controller.formats.writers.files import safe_name
+
+    from ..deployment.capture import capture
 
     if seconds is not None and not 0 < seconds <= _LONGEST_CAPTURE:
         raise BadInput(f"--seconds must be above 0 and at most {_LONGEST_CAPTURE:,}, not {seconds}")
@@ -164,7 +167,7 @@ def capture(
 
 
 def _inspect(plan: Path | None, folder: Path | None, nodes: list[str] | None = None) -> Inspection:
-    from apps.deployment.inspection import inspect_live, inspect_saved
+    from ..deployment.inspection import inspect_live, inspect_saved
 
     seen = inspect_saved(plan, warn) if plan else inspect_live(operator_in(folder), nodes)
     if seen.findings:
@@ -174,7 +177,7 @@ def _inspect(plan: Path | None, folder: Path | None, nodes: list[str] | None = N
 
 def _link(text: str, network: Network) -> str:
     """A link's id, or its two ends with a space between them. Names may hold spaces too."""
-    from controller.network.model import link_named
+    from halo_sdn.controller.model.network import link_named
 
     halves = ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == " ")
     ends = next((pair for pair in halves if set(pair) <= network.domain_of.keys()), None)

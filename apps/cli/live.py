@@ -13,15 +13,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit, table
-from apps.cli.scheme_options import SchemeOpt, with_scheme_options
-from controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError
+
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit, table
+from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
-    from apps.deployment.operator import Operator
-    from controller.network.model import Json
-    from controller.schemes.options import Options
+    from halo_sdn.controller.model.network import Json
+    from halo_sdn.controller.schemes.options import Options
+
+    from ..deployment.operator import Operator
 
 Dir = Annotated[
     Path | None,
@@ -46,8 +55,9 @@ def state_folder(folder: Path | None) -> Path:
 
 
 def operator_in(folder: Path | None) -> Operator:
-    from apps.deployment.operator import Operator
-    from emulation.testbed.tools import NEEDS_ROOT
+    from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
+
+    from ..deployment.operator import Operator
 
     path = state_folder(folder)
     # sudo changes the home folder and drops HALO_DIR, so root's testbed may well be up elsewhere.
@@ -94,7 +104,7 @@ def up(
     as_json: AsJson = False,
 ) -> None:
     """Start Mininet, a controller for each domain, the parent and the web page. It needs root."""
-    from apps.deployment import lifecycle
+    from ..deployment import lifecycle
 
     net, operator = open_network(network, wavelengths, domains, domains_by), operator_in(folder)
     with stoppable():
@@ -124,7 +134,7 @@ def down(
     as_json: AsJson = False,
 ) -> None:
     """Stop what `up` started, and nothing else."""
-    from apps.deployment import lifecycle
+    from ..deployment import lifecycle
 
     lifecycle.down(operator_in(folder).folder, forget=forget)
     _done({"up": False}, "Down, with nothing stored." if forget else "Down.", as_json)
@@ -141,7 +151,7 @@ def restart(
     as_json: AsJson = False,
 ) -> None:
     """Start the parent, the page or a domain's controller again, dead or alive."""
-    from apps.deployment import lifecycle
+    from ..deployment import lifecycle
 
     operator = operator_in(folder)
     lifecycle.restart(operator.folder, operator.member(process))
@@ -164,7 +174,7 @@ def connect(
     """Set up a lightpath. It returns once the switches have confirmed the rules."""
     import shlex
 
-    from controller.hierarchy.messages import Request
+    from halo_sdn.controller.protocol.messages import Request
 
     name, (here, there) = operator_in(folder).connect(Request(source, target, units, key=key))
     _done(
@@ -185,7 +195,7 @@ def disconnect(
 
 def show(folder: Dir = None, as_json: AsJson = False) -> None:
     """Show the live plan, put together from the domains."""
-    from apps.cli.plan import report
+    from .plan import report
 
     report(operator_in(folder).plan(), as_json=as_json, live=True)
 

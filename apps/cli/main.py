@@ -8,15 +8,16 @@ from typing import Annotated
 
 import typer
 
-from apps.cli import drill, live, services
-from apps.cli.cycles import cycles
-from apps.cli.experiments import compare, reproduce, sweep
-from apps.cli.export import export
-from apps.cli.inspect import capture, events, flows, trace, verify
-from apps.cli.networks import import_network, info
-from apps.cli.plan import plan, wattages
-from apps.cli.simulate import simulate
-from controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError
+
+from . import drill, live, services
+from .cycles import cycles
+from .experiments import compare, reproduce, sweep
+from .export import export
+from .inspect import capture, events, flows, trace, verify
+from .networks import import_network, info
+from .plan import plan, wattages
+from .simulate import simulate
 
 app = typer.Typer(
     name="halo",

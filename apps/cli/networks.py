@@ -10,13 +10,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit, table
-from controller.network.readers.values import counted, some
+from halo_sdn.controller.formats.values import counted, some
+
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit, table
 
 if TYPE_CHECKING:
-    from controller.network.model import Network
-    from controller.network.survey import DomainSurvey
+    from halo_sdn.controller.model.network import Network
+    from halo_sdn.controller.model.survey import DomainSurvey
 
 
 def import_network(
@@ -31,7 +39,7 @@ def import_network(
     as_json: AsJson = False,
 ) -> None:
     """Convert a network to HALO's own format."""
-    from controller.export.network import as_yaml, save_network
+    from halo_sdn.controller.formats.writers.own import as_yaml, save_network
 
     network = open_network(source, wavelengths, domains, domains_by)
     if output:
@@ -52,7 +60,7 @@ def info(
     as_json: AsJson = False,
 ) -> None:
     """Describe a network, and what limits its protection."""
-    from controller.network.survey import survey
+    from halo_sdn.controller.model.survey import survey
 
     network = open_network(source, wavelengths, domains, domains_by)
     surveys, components = survey(network), network.graph.components()

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.output import warn
+from .output import warn
 
 if TYPE_CHECKING:
-    from controller.network.model import Network
+    from halo_sdn.controller.model.network import Network
 
 NetworkArg = Annotated[
     str,
@@ -55,7 +55,7 @@ def open_network(
     domains_by: str | None = None,
 ) -> Network:
     """The network that these options describe. Warnings go to standard error."""
-    from controller.network.load import load_network
+    from halo_sdn.controller.formats.load import load_network
 
     return load_network(
         source, wavelengths=wavelengths, domains=domains, domains_by=domains_by, warn=warn

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import (
+from .options import (
     AsJson,
     DemandsOpt,
     Domains,
@@ -18,13 +18,13 @@ from apps.cli.options import (
     Wavelengths,
     open_network,
 )
-from apps.cli.output import emit, progress, table, warn
-from apps.cli.scheme_options import SchemeOpt, with_scheme_options
+from .output import emit, progress, table, warn
+from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
-    from controller.network.model import Json
-    from controller.planning.plan import Plan
-    from controller.schemes.options import Options
+    from halo_sdn.controller.model.network import Json
+    from halo_sdn.controller.planning.plan import Plan
+    from halo_sdn.controller.schemes.options import Options
 
 #: A person gets this many rows of a list, and `--json` gets all.
 _ROWS = 25
@@ -51,8 +51,8 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Route and protect a set of demands, with no testbed."""
-    from controller.network.demands import load_demands
-    from controller.planning.planner import Planner
+    from halo_sdn.controller.formats.demands import load_demands
+    from halo_sdn.controller.planning.planner import Planner
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
@@ -61,20 +61,20 @@ def plan(
         planner.carry(wanted, step)
     result = planner.plan()
     if rules:
-        from controller.export.rules import write_rules
+        from halo_sdn.controller.planning.export import write_rules
 
         write_rules(result, rules)
     if html:
-        from apps.page.saved import save_page
+        from ..page.saved import save_page
 
         with progress("Writing the page", len(net.nodes)) as step:
-            save_page(result, planner.parent.atlas, html, step)
+            save_page(result, planner.parent.parent_topology, html, step)
     report(result, as_json=as_json)
 
 
 def wattages() -> None:
     """Print the default wattages, as a file to edit and give to --wattages."""
-    from controller.grooming.wattages import Wattages
+    from halo_sdn.controller.model.wattages import Wattages
 
     print(Wattages().as_text())
 
@@ -166,10 +166,10 @@ def _gaps(plan: Plan) -> None:
     bridges = plan.network.graph.bridges
     _list("Unprotected, as bridges of the network", (link for link in links if link in bridges))
     _list("Unprotected by the scheme", (link for link in links if link not in bridges))
-    if plan.guards_nodes:
+    if plan.protects_nodes:
         nodes = (node for path in plan.lightpaths for node in plan.unprotected_nodes(path))
         _list("Transit nodes whose death some lightpath would not survive", dict.fromkeys(nodes))
-    _list("Cut now", sorted(plan.dark))
+    _list("Cut now", sorted(plan.failed_links))
 
 
 def _list(title: str, names: Iterable[str]) -> None:

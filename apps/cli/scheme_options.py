@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.options import Seed
-from apps.cli.output import warn
+from .options import Seed
+from .output import warn
 
 if TYPE_CHECKING:
-    from controller.schemes.options import Options
+    from halo_sdn.controller.schemes.options import Options
 
 SchemeOpt = Annotated[
     str,
@@ -84,10 +84,11 @@ def _options(
     wattages: Annotated[Path | None, _flag("Grooming: see `halo wattages`.", "FILE")] = None,
     unit_kbps: Annotated[int, _flag("Grooming: what a meter allows for each unit.")] = 1000,
 ) -> Options:
-    from controller.grooming.wattages import Wattages, read_wattages
-    from controller.plugins import anchored
-    from controller.schemes.options import Options
-    from controller.schemes.timing import Timing
+    from halo_sdn.controller.formats.readers.wattages import read_wattages
+    from halo_sdn.controller.model.wattages import Wattages
+    from halo_sdn.controller.plugins import anchored
+    from halo_sdn.controller.schemes.options import Options
+    from halo_sdn.controller.schemes.timing import Timing
 
     return Options(
         seed=seed,

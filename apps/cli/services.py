@@ -9,13 +9,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit, table
-from apps.cli.scheme_options import SchemeOpt, with_scheme_options
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
+
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit, table
+from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
-    from controller.schemes.options import Options
+    from halo_sdn.controller.schemes.options import Options
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="As `halo split` writes it.")]
 
@@ -42,8 +50,8 @@ def split(
     as_json: AsJson = False,
 ) -> None:
     """Write a folder for the parent and for each domain, to run them without Mininet."""
-    from apps.services.config import write_split
-    from apps.services.home import Home
+    from ..services.config import write_split
+    from ..services.home import Home
 
     net = open_network(network, wavelengths, domains, domains_by)
     count = len(net.domains)
@@ -79,4 +87,6 @@ def parent(file: File) -> None:
 
 
 def _become(role: str, file: Path) -> None:
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "apps.services", role, str(file)])
+    os.execv(
+        sys.executable, [sys.executable, "-P", "-m", "halo_sdn.apps.services", role, str(file)]
+    )

@@ -7,14 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from apps.cli.options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
-from apps.cli.output import emit, progress, table, warn
-from apps.cli.scheme_options import SchemeOpt, with_scheme_options
+from .options import (
+    AsJson,
+    Domains,
+    DomainsBy,
+    NetworkArg,
+    Wavelengths,
+    open_network,
+)
+from .output import emit, progress, table, warn
+from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
-    from controller.schemes.options import Options
-    from emulation.simulator.result import Result
-    from emulation.simulator.survival import Survival
+    from halo_sdn.controller.schemes.options import Options
+    from halo_sdn.emulation.simulator.result import Result
+    from halo_sdn.emulation.simulator.survival import Survival
 
 Requests = Annotated[
     int | None, typer.Option(metavar="N", help="How many to count: 10000, or all of a trace.")
@@ -79,10 +86,10 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Offer the controllers a stream of requests, and measure blocking and cost."""
-    from emulation.simulator import files, run
-    from emulation.simulator.survival import Hazards
-    from emulation.simulator.traffic import Traffic
-    from emulation.simulator.updates import Updates
+    from halo_sdn.emulation.simulator import files, run
+    from halo_sdn.emulation.simulator.survival import Hazards
+    from halo_sdn.emulation.simulator.traffic import Traffic
+    from halo_sdn.emulation.simulator.updates import Updates
 
     net = open_network(network, wavelengths, domains, domains_by)
     weights = None if matrix is None else files.load_matrix(matrix, net, warn)

@@ -8,9 +8,9 @@ from contextlib import AbstractContextManager
 from threading import Timer
 from typing import IO
 
-from controller.errors import HaloError
-from emulation.testbed import Testbed
-from emulation.testbed.tools import search_path
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.emulation.testbed import Testbed
+from halo_sdn.emulation.testbed.tools import search_path
 
 
 def capture(

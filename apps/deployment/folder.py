@@ -6,11 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote
 
-from apps.services.client import Client
-from apps.services.home import Home, make_folder, read_token, write_private
-from controller.errors import BadInput, HaloError
-from controller.network.model import Json, Network
-from emulation.testbed.tools import NEEDS_ROOT
+from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.model.network import Json, Network
+from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
+
+from ..services.client import Client
+from ..services.home import Home, make_folder, read_token, write_private
 
 FORMAT_VERSION = 1
 #: Among the names of processes. A domain that has this name too is `domains/parent`.
@@ -90,7 +91,7 @@ class Folder:
 
     @cached_property
     def network(self) -> Network:
-        from controller.network.load import network_from
+        from halo_sdn.controller.formats.load import network_from
 
         return network_from(self.facts["network"])
 

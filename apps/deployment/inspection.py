@@ -4,21 +4,21 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from apps.deployment.operator import Operator
-from apps.deployment.switchboard import dark_links, read_switches
-from controller.errors import BadInput, unknown
-from controller.network.model import Json
-from controller.network.readers.values import Warn, ignore, some
-from controller.network.wiring import Wiring, wire
-from controller.planning.plan import Plan
-from controller.planning.saved import load_plan
-from controller.rules.audit import Finding, drift, owed, prove
-from controller.rules.clients import Service
-from controller.rules.dump import Counters, Dump
-from controller.rules.explain import Explained, explain
-from controller.rules.model import Tables
-from controller.rules.ownership import key_of
-from controller.rules.tracer import Fate, Step, Trace, trace
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.values import Warn, ignore, some
+from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.model.wiring import Wiring, wire
+from halo_sdn.controller.planning.inspection.audit import Finding, drift, owed, prove
+from halo_sdn.controller.planning.inspection.explain import Explained, explain
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.planning.saved import load_plan
+from halo_sdn.controller.rules.clients import Service
+from halo_sdn.controller.rules.dump import Counters, Dump
+from halo_sdn.controller.rules.model import Tables, key_of
+from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
+
+from .operator import Operator
+from .switchboard import dark_links, read_switches
 
 _ALIEN = "Not in the plan, and of a kind that HALO never writes and cannot follow."
 _MOST_READINGS = 4
@@ -30,7 +30,7 @@ class Inspection:
     wiring: Wiring
     dumps: Mapping[str, Dump]
     #: The links that the switches take for dead.
-    dark: tuple[str, ...]
+    failed_links: tuple[str, ...]
     #: Those that are cut with no switch the wiser.
     unnoticed: tuple[str, ...] = ()
     #: What is wrong before any frame is traced.
@@ -39,7 +39,7 @@ class Inspection:
     def rules(self, node: str, lightpath: str | None = None) -> list[Json]:
         """A node's rules, or those that may carry the light of one lightpath or circuit."""
         dump = self.dumps[self.plan.network.require_node(node)]
-        entries = self._entries(node, dump.tables, self.dark)
+        entries = self._entries(node, dump.tables, self.failed_links)
         for kind, raw, counters in dump.aliens:
             entries.append(_entry(Explained(kind, raw, _ALIEN, (), None, False), counters))
         if lightpath is None:
@@ -51,7 +51,7 @@ class Inspection:
 
     def trace(self, name: str, cuts: Iterable[str] = (), *, reverse: bool = False) -> Json:
         """A frame's way under the cuts of the moment and these."""
-        service, down = self._service(name), list(dict.fromkeys([*self.dark, *cuts]))
+        service, down = self._service(name), list(dict.fromkeys([*self.failed_links, *cuts]))
         tables = {node: dump.tables for node, dump in self.dumps.items()}
         way = trace(self.plan.network, self.wiring, tables, service, reverse=reverse, down=down)
         way = _lost_on(way, set(self.unnoticed).difference(down))
@@ -82,7 +82,7 @@ class Inspection:
             "rules": sum(len(d.tables.rules()) + len(d.aliens) for d in self.dumps.values()),
             **{name: getattr(report, name) for name in counts},
             "unprotected": {s.id: sorted(s.unprotected) for s in owed(self.plan) if s.unprotected},
-            "cut": [*self.dark, *self.unnoticed],
+            "cut": [*self.failed_links, *self.unnoticed],
             "faults": [finding._asdict() for finding in findings],
         }
 
@@ -120,7 +120,7 @@ def inspect_saved(path: Path, warn: Warn = ignore) -> Inspection:
     wiring = wire(plan.network)
     dumps = {node: Dump(tables) for node, tables in plan.tables(wiring).items()}
     flaws = tuple(Finding("unsound", f"{flaw[0].upper()}{flaw[1:]}.") for flaw in plan.flaws)
-    return Inspection(plan, wiring, dumps, tuple(sorted(plan.dark)), findings=flaws)
+    return Inspection(plan, wiring, dumps, tuple(sorted(plan.failed_links)), findings=flaws)
 
 
 def inspect_live(

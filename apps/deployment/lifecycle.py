@@ -9,14 +9,15 @@ from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from pathlib import Path
 
-from apps.deployment.folder import Folder, Member, Page
-from apps.services.home import Home, new_token, write_private
-from controller.errors import BadInput, HaloError, Unreachable
-from controller.network.model import Network
-from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement
-from emulation import processes
-from emulation.testbed import Testbed, require_testbed
+from halo_sdn.controller.errors import BadInput, HaloError, Unreachable
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import assign, require_agreement
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.testbed import Testbed, require_testbed
+
+from ..services.home import Home, new_token, write_private
+from .folder import Folder, Member, Page
 
 #: A drill runs in this folder within the user's, so that it leaves stored lightpaths alone.
 DRILL = "drill"
@@ -36,7 +37,7 @@ def up(
     say: Callable[[str], None] = lambda _: None,
 ) -> None:
     """Return once every switch has its rules. On any failure nothing is left running."""
-    from apps.services.config import write_split
+    from ..services.config import write_split
 
     require_agreement(assign(scheme, network.domains).values(), options)
     _require_ours(folder)
@@ -110,9 +111,9 @@ def _answers(member: Member) -> bool:
 def _spawn(member: Member) -> None:
     """`-P` keeps the working directory's modules from passing for ours."""
     home, command = member.home, "parent" if member.domain is None else "domain"
-    argv = [sys.executable, "-P", "-m", "apps.services", command, str(home.config)]
+    argv = [sys.executable, "-P", "-m", "halo_sdn.apps.services", command, str(home.config)]
     if isinstance(member, Page):
-        argv[3:] = "apps.page", str(home.folder.parent)
+        argv[3:] = "halo_sdn.apps.page", str(home.folder.parent)
         with suppress(OSError):  # Writing the token then tells what is wrong.
             home.folder.mkdir(mode=0o700)
         if not home.token.exists():

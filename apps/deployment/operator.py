@@ -7,18 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from apps.deployment.folder import PAGE, PARENT, Folder, Member, Page
-from apps.schemas import Codec
-from apps.services.events import Events
-from controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
-from controller.hierarchy.messages import Request
-from controller.network.model import Json, link_named
-from controller.rules.clients import Service
-from emulation import processes
-from emulation.testbed import Addresses, Testbed
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
+from halo_sdn.controller.model.network import Json, link_named
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.rules.clients import Service
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.testbed import Addresses, Testbed
+
+from ..schemas import Codec
+from ..services.events import Events
+from .folder import PAGE, PARENT, Folder, Member, Page
 
 if TYPE_CHECKING:
-    from controller.planning.plan import Plan
+    from halo_sdn.controller.planning.plan import Plan
 
 
 class Operator:
@@ -99,7 +100,7 @@ class Operator:
 
     def plan(self) -> "Plan":
         """The live plan, put together from the domains."""
-        from apps.deployment.survey import live_plan
+        from .survey import live_plan
 
         self._require_up()
         return live_plan(self.folder, self.testbed)

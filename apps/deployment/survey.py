@@ -4,38 +4,39 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from apps.deployment.folder import Folder, Member
-from apps.schemas import Codec
-from apps.services.config import DomainConfig, ParentConfig, read_config
-from apps.services.store import Records
-from apps.services.stored import stored_domain
-from controller.errors import Unreachable
-from controller.hierarchy.parent import Atlas, ParentRecord
-from controller.planning.plan import Plan
-from controller.planning.view import View, view_of
-from emulation.testbed import Testbed
+from halo_sdn.controller.domain.view import DomainView, view_of
+from halo_sdn.controller.errors import Unreachable
+from halo_sdn.controller.parent.parent import ParentRecord, ParentTopology
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.emulation.testbed import Testbed
 
-_VIEW = Codec[View](View)
+from ..schemas import Codec
+from ..services.config import DomainConfig, ParentConfig, read_config
+from ..services.store import Records
+from ..services.stored import stored_domain
+from .folder import Folder, Member
+
+_VIEW = Codec[DomainView](DomainView)
 _SECONDS = 10
 
 
 def live_plan(folder: Folder, testbed: Testbed) -> Plan:
     views = [_view(member, testbed) for member in folder.domains.values()]
-    cycles = [layout.nodes for layout in atlas_of(folder).layouts]
+    cycles = [layout.nodes for layout in parent_topology_of(folder).layouts]
     options = read_config(folder.parent.home.config, ParentConfig).options
     return Plan(folder.facts["scheme"], folder.network, views, cycles, options)
 
 
-def atlas_of(folder: Folder) -> Atlas:
+def parent_topology_of(folder: Folder) -> ParentTopology:
     """What the parent knows, from its store: it never changes while the parent runs."""
-    records = Records[Any](folder.parent.home.store, ParentRecord).read(only=Atlas)
+    records = Records[Any](folder.parent.home.store, ParentRecord).read(only=ParentTopology)
     if not records:
         raise Unreachable("the parent has not yet heard from every domain; see `halo status`")
-    atlas: Atlas = records.popitem()[1]
+    atlas: ParentTopology = records.popitem()[1]
     return atlas
 
 
-def _view(member: Member, testbed: Testbed) -> View:
+def _view(member: Member, testbed: Testbed) -> DomainView:
     """A dead domain's store says what it holds."""
     try:
         with closing(member.client(_SECONDS)) as client:

@@ -12,12 +12,13 @@ import subprocess
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from apps.deployment.operator import Operator
-from controller.errors import HaloError, Unreachable
-from controller.network.wiring import Wiring
-from controller.rules.dump import Dump, read_dump
-from emulation.testbed.layout import Files, Layout
-from emulation.testbed.tools import search_path
+from halo_sdn.controller.errors import HaloError, Unreachable
+from halo_sdn.controller.model.wiring import Wiring
+from halo_sdn.controller.rules.dump import Dump, read_dump
+from halo_sdn.emulation.testbed.layout import Files, Layout
+from halo_sdn.emulation.testbed.tools import search_path
+
+from .operator import Operator
 
 _SECONDS = 30
 #: Version, type, length and transaction id.

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from apps.deployment.folder import Folder
-from controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError
+
+from .folder import Folder
 
 _POLL_SECONDS = 0.1
 #: Quotes within a text are escaped, so this stands only where an event begins.

@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from apps.openflow.connection import Connection, error_name
-from apps.openflow.events import Event, Kind
-from apps.openflow.framework import App, Message, handler, ofp, ofp_event
-from controller.network.wiring import Wiring
+from halo_sdn.controller.model.wiring import Wiring
+
+from .connection import Connection, error_name
+from .events import Event, Kind
+from .framework import App, Message, handler, ofp, ofp_event
 
 _REPLIES = [
     ofp_event.EventOFPBarrierReply,

@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable
 
-from apps.openflow.app import HaloApp
-from apps.openflow.events import Event, Kind
-from apps.openflow.framework import OPENFLOW_13, Message, hub, ofp, parser
-from apps.openflow.lldp import Cabling, Peer, announcement, miswiring, sender_of
-from controller.network.wiring import Wiring
+from halo_sdn.controller.model.wiring import Wiring
+
+from .app import HaloApp
+from .events import Event, Kind
+from .framework import OPENFLOW_13, Message, hub, ofp, parser
+from .lldp import Cabling, Peer, announcement, miswiring, sender_of
 
 
 class CablingCheck:

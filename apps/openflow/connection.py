@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from apps.openflow.framework import OPENFLOW_13, Message, hub, ofp, parser
+from .framework import OPENFLOW_13, Message, hub, ofp, parser
 
 
 class Exchange:

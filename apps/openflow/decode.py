@@ -3,10 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from apps.openflow.encode import METER_FLAGS, VLAN_ETHERTYPE
-from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
-from apps.openflow.reading import Count, Foreign, GroupCount, MeterCount, Reading
-from controller.rules.model import (
+from halo_sdn.controller.rules.model import (
     UNTAGGED,
     WHOLE_ID,
     Action,
@@ -23,7 +20,11 @@ from controller.rules.model import (
     SetVlan,
     ToGroup,
 )
-from controller.rules.syntax import VLAN_PRESENT
+from halo_sdn.controller.rules.syntax import VLAN_PRESENT
+
+from .encode import METER_FLAGS, VLAN_ETHERTYPE
+from .framework import OPENFLOW_13, Message, ofp, parser
+from .reading import Count, Foreign, GroupCount, MeterCount, Reading
 
 _PLAIN_FIELDS = {
     "in_port": "in_port",

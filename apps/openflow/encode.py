@@ -4,9 +4,8 @@ import struct
 from functools import lru_cache
 from typing import Any, Self
 
-from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
-from controller.rules.diff import Change
-from controller.rules.model import (
+from halo_sdn.controller.rules.diff import Change
+from halo_sdn.controller.rules.model import (
     UNTAGGED,
     WHOLE_ID,
     Action,
@@ -21,7 +20,9 @@ from controller.rules.model import (
     SetVlan,
     ToGroup,
 )
-from controller.rules.syntax import VLAN_PRESENT
+from halo_sdn.controller.rules.syntax import VLAN_PRESENT
+
+from .framework import OPENFLOW_13, Message, ofp, parser
 
 VLAN_ETHERTYPE = 0x8100
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError
 
 
 class Kind(StrEnum):

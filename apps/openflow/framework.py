@@ -4,8 +4,9 @@ import os
 from importlib import import_module
 from typing import Any
 
-import apps.openflow.green  # noqa: F401
-from controller.errors import BadInput, unknown
+from halo_sdn.controller.errors import BadInput, unknown
+
+from . import green  # noqa: F401
 
 _APP_CLASSES = {"os_ken": "OSKenApp", "ryu": "RyuApp"}
 NAME = os.environ.get("HALO_OPENFLOW") or "os_ken"

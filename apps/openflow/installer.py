@@ -8,16 +8,17 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from apps.openflow.connection import Connection, Exchange
-from apps.openflow.decode import decode, questions
-from apps.openflow.encode import delete_flow, encode, encode_match
-from apps.openflow.events import Event, Kind
-from apps.openflow.framework import OPENFLOW_13, Message, ofp, parser
-from apps.openflow.reading import Reading
-from controller.network.wiring import Wiring
-from controller.rules.diff import Change, RuleKey, Stage, differences, rule_key, stages
-from controller.rules.model import Flow, Rule
-from controller.rules.syntax import ofctl
+from halo_sdn.controller.model.wiring import Wiring
+from halo_sdn.controller.rules.diff import Change, RuleKey, Stage, differences, rule_key, stages
+from halo_sdn.controller.rules.model import Flow, Rule
+from halo_sdn.controller.rules.syntax import ofctl
+
+from .connection import Connection, Exchange
+from .decode import decode, questions
+from .encode import delete_flow, encode, encode_match
+from .events import Event, Kind
+from .framework import OPENFLOW_13, Message, ofp, parser
+from .reading import Reading
 
 #: For each switch that failed, the rest of a sentence that begins with its name.
 Failures = dict[str, str]

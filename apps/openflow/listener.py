@@ -10,9 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from apps.openflow.framework import controller, hub
-from apps.openflow.tls import Tls
-from controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError
+
+from .framework import controller, hub
+from .tls import Tls
 
 Address = Path | tuple[str, int]
 

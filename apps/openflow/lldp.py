@@ -5,9 +5,9 @@ import struct
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from controller.network.wiring import Switch, Wiring
-from controller.rules.model import UNTAGGED, Flow, Match, Output
-from controller.rules.syntax import CONTROLLER
+from halo_sdn.controller.model.wiring import Switch, Wiring
+from halo_sdn.controller.rules.model import UNTAGGED, Flow, Match, Output
+from halo_sdn.controller.rules.syntax import CONTROLLER
 
 #: Marks the flows that catch LLDP: its ASCII letters.
 COOKIE = 0x4C4C4450

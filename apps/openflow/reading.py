@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from controller.rules.model import FlowKey, Rule, Tables
+from halo_sdn.controller.rules.model import FlowKey, Rule, Tables
 
 
 class Count(NamedTuple):

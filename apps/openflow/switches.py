@@ -1,6 +1,7 @@
 """A domain's switches, as the rest of its controller sees them.
 
-Import `apps.openflow.green` before anything else in the process, and call from any green thread.
+Import `halo_sdn.apps.openflow.green` before anything else in the process, and call from any green
+thread.
 """
 
 from __future__ import annotations
@@ -8,19 +9,20 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Collection, Iterable, Mapping
 
-from apps.openflow.app import HaloApp
-from apps.openflow.cabling import CablingCheck
-from apps.openflow.events import Event, Kind, SwitchError
-from apps.openflow.framework import app_manager, hub, ofp_handler
-from apps.openflow.installer import Failures, Installer, Keys
-from apps.openflow.listener import Address, Listener
-from apps.openflow.lldp import Cabling, catching_flows
-from apps.openflow.reading import Reading
-from apps.openflow.tls import Tls
-from controller.errors import BadInput, unknown
-from controller.network.wiring import Wiring
-from controller.rules.diff import rule_key
-from controller.rules.model import Rule, Tables
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.model.wiring import Wiring
+from halo_sdn.controller.rules.diff import rule_key
+from halo_sdn.controller.rules.model import Rule, Tables
+
+from .app import HaloApp
+from .cabling import CablingCheck
+from .events import Event, Kind, SwitchError
+from .framework import app_manager, hub, ofp_handler
+from .installer import Failures, Installer, Keys
+from .listener import Address, Listener
+from .lldp import Cabling, catching_flows
+from .reading import Reading
+from .tls import Tls
 
 _log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import ssl
 from pathlib import Path
 from typing import NamedTuple
 
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
 
 
 class Tls(NamedTuple):

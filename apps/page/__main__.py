@@ -1,4 +1,4 @@
-"""Runs the page of a deployment: `python -m apps.page FOLDER`."""
+"""Runs the page of a deployment: `python -m halo_sdn.apps.page FOLDER`."""
 
 import logging
 import socket
@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 
 from werkzeug.serving import make_server
 
-from apps.deployment.operator import Operator
-from apps.page.desk import Desk
-from apps.page.server import make_page
-from apps.services.home import read_token
+from ..deployment.operator import Operator
+from ..services.home import read_token
+from .api import PageApi
+from .server import make_page
 
 
 def main(folder: str) -> None:
@@ -19,7 +19,7 @@ def main(folder: str) -> None:
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     operator = Operator(Path(folder))
     page = operator.folder.page
-    app = make_page(Desk(operator).endpoints(), read_token(page.home.token))
+    app = make_page(PageApi(operator).endpoints(), read_token(page.home.token))
     address = "127.0.0.1", urlsplit(page.url).port or 0
     try:
         listener = socket.create_server(address)

@@ -8,7 +8,7 @@ _EXPORT = re.compile(r"^export (?=(?:class|const|function) (\w+))", re.MULTILINE
 
 
 def read_assets() -> dict[str, str]:
-    folder = files("apps.page") / "static"
+    folder = files("halo_sdn.apps.page") / "static"
     names = (file.name for file in folder.iterdir())
     wanted = (name for name in names if name.endswith((".html", ".css", ".js")))
     return {name: (folder / name).read_text(encoding="utf-8") for name in wanted}

@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from apps.deployment.operator import Operator
-from apps.schemas import freeze
-from controller.planning.plan import Plan
-from controller.rules.clients import Service
-from emulation.drill import FAST
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.rules.clients import Service
+from halo_sdn.emulation.drill import FAST
+
+from ..deployment.operator import Operator
+from ..schemas import freeze
 
 #: How many rounds of frames are watched before the cut, to measure the noise.
 _NOISE_ROUNDS = 20
@@ -54,7 +55,7 @@ def _lit_on(plan: Plan, link: str, cut: Collection[str]) -> list[Service]:
     """The services whose light is on the link now: working, on a detour, or on a stand-in."""
     lit = {
         path.id
-        for path in (*plan.lightpaths, *plan.stand_ins.values())
+        for path in (*plan.lightpaths, *plan.restorations.values())
         for onward in (True, False)
         if any(hop.link == link for hop in path.light(cut, onward=onward)[0])
     }

@@ -10,20 +10,21 @@ from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from apps.page.assets import one_script, policy, read_assets
-from apps.page.scene import places_on_page, scene_of
-from apps.page.what_if import rules_under_cuts
-from controller.errors import BadInput
-from controller.hierarchy.parent import Atlas
-from controller.network.wiring import wire
-from controller.planning.plan import Plan
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.planning.plan import Plan
+
+from .assets import one_script, policy, read_assets
+from .scene import places_on_page, scene_of
+from .what_if import rules_under_cuts
 
 _STYLESHEET = re.compile(r'<link rel="stylesheet" href="(.+)">\n')
 _SCRIPT = re.compile(r'<script type="module" src="(.+)"></script>\n')
 
 
 def save_page(
-    plan: Plan, atlas: Atlas, path: Path, step: Callable[[], None] = lambda: None
+    plan: Plan, atlas: ParentTopology, path: Path, step: Callable[[], None] = lambda: None
 ) -> None:
     """The file is replaced whole, or not at all. `step` is called after each switch."""
     if path.suffix.lower() not in (".html", ".htm"):
@@ -38,7 +39,7 @@ def save_page(
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
 
 
-def _as_html(plan: Plan, atlas: Atlas, step: Callable[[], None]) -> str:
+def _as_html(plan: Plan, atlas: ParentTopology, step: Callable[[], None]) -> str:
     wiring, rules = wire(plan.network), []
     tables = plan.tables(wiring)
     for node in plan.network.nodes:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
-from controller.hierarchy.parent import Atlas
-from controller.hierarchy.virtual import VirtualTopology
-from controller.network.layout import Point, aspect, positions
-from controller.network.model import Hop, Json, Link, Network
-from controller.planning.lightpaths import Lightpath
-from controller.planning.plan import Plan
+from halo_sdn.controller.model.channels import Channel
+from halo_sdn.controller.model.layout import Point, aspect, positions
+from halo_sdn.controller.model.network import Json, Link, Network
+from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.parent.virtual_topology import VirtualTopology
+from halo_sdn.controller.planning.lightpaths import Lightpath
+from halo_sdn.controller.planning.plan import Plan
 
 
 def places_on_page(network: Network) -> dict[str, Point]:
@@ -17,7 +18,7 @@ def places_on_page(network: Network) -> dict[str, Point]:
     return {node: (x, round(-y * stretch, 5)) for node, (x, y) in positions(network).items()}
 
 
-def scene_of(plan: Plan, atlas: Atlas, places: Mapping[str, Point]) -> Json:
+def scene_of(plan: Plan, atlas: ParentTopology, places: Mapping[str, Point]) -> Json:
     """With nothing cut: the page itself follows the light round whatever is."""
     network, numbers = plan.network, _Numbers(plan.network)
     parent = _ParentsView(plan, atlas, numbers)
@@ -68,7 +69,7 @@ class _Numbers:
     def nodes(self, names: Iterable[str]) -> list[int]:
         return [self.node[name] for name in names]
 
-    def route(self, hops: Sequence[Hop]) -> list[int]:
+    def route(self, hops: Sequence[Channel]) -> list[int]:
         runs = tuple(self.link[hop.link] for hop in hops), tuple(hop.wavelength for hop in hops)
         return [self.lists.setdefault(run, len(self.lists)) for run in runs]
 
@@ -84,7 +85,7 @@ def _link(plan: Plan, link: Link, numbers: _Numbers) -> Json:
 
 
 def _lightpath(plan: Plan, path: Lightpath, numbers: _Numbers) -> Json:
-    stand_in = None if path.stand_in else plan.stand_ins.get(path.id)
+    stand_in = None if path.restoration else plan.restorations.get(path.id)
     return {
         "id": path.id,
         "nodes": numbers.nodes(path.nodes),
@@ -111,8 +112,8 @@ def _local_cycle(plan: Plan, nodes: Sequence[str], numbers: _Numbers) -> Json:
 class _ParentsView:
     """What the atlas holds, with each opaque name set beside the real thing that it stands for."""
 
-    def __init__(self, plan: Plan, atlas: Atlas, numbers: _Numbers) -> None:
-        self._atlas, virtual = atlas, VirtualTopology(atlas.outlines)
+    def __init__(self, plan: Plan, atlas: ParentTopology, numbers: _Numbers) -> None:
+        self._atlas, virtual = atlas, VirtualTopology(atlas.abstract_topologies)
         aliases = {alias: node for view in plan.views for alias, node in view.aliases.items()}
         real = {gate: aliases.get(gate, gate) for gate in virtual.zone_of}
         self._gates = {gate: numbers.node[node] for gate, node in real.items()}
@@ -128,7 +129,7 @@ class _ParentsView:
             "trunks": [[link, name] for name, link in self._trunks.items()],
             "mesh": [
                 [self._gates[a], self._gates[b], round(zone.hops[a][b])]
-                for outline in self._atlas.outlines
+                for outline in self._atlas.abstract_topologies
                 for zone in outline.zones
                 for a, b in combinations(zone.hops, 2)
             ],

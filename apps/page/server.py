@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 from flask import Flask, Response, abort, request
 
-from apps.page.assets import policy, read_assets
-from apps.services.api import Endpoint, callers, make_app
+from ..services.api import Endpoint, callers, make_app
+from .assets import policy, read_assets
 
 #: Any port will do, as an SSH tunnel may change it. Another name may be a site's that leads here.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")

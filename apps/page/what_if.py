@@ -3,11 +3,11 @@
 from dataclasses import replace
 from itertools import combinations
 
-from controller.network.model import Json
-from controller.network.wiring import Wiring
-from controller.planning.plan import Plan
-from controller.rules.explain import explain
-from controller.rules.model import Flow, Group, Rule, Tables, ToGroup
+from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.model.wiring import Wiring
+from halo_sdn.controller.planning.inspection.explain import explain
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.rules.model import Flow, Group, Rule, Tables, ToGroup
 
 
 def rules_under_cuts(plan: Plan, node: str, tables: Tables, wiring: Wiring) -> list[Json]:
@@ -57,7 +57,7 @@ def _cuts_that_bear(
 def _only(plan: Plan, owners: set[str]) -> Plan:
     """Explaining takes time by the size of the plan, and a rule's text needs only its owners."""
     views = [
-        replace(view, switchings=tuple(s for s in view.switchings if s.name in owners))
+        replace(view, cross_connects=tuple(s for s in view.cross_connects if s.name in owners))
         for view in plan.views
     ]
     return replace(plan, views=views, at_rest=False)  # Some of its detours now lead nowhere.

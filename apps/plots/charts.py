@@ -10,9 +10,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from apps.plots.files import save
-from emulation.experiments.charts import Chart, Panel
-from emulation.simulator.intervals import Estimate
+from halo_sdn.emulation.experiments.charts import Chart, Panel
+from halo_sdn.emulation.simulator.intervals import Estimate
+
+from .files import save
 
 #: Okabe and Ito's, which the colour-blind can tell apart. Markers differ too, for print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")

@@ -12,10 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from apps.plots.files import save
-from apps.plots.geometry import Curve, Sheet, beside
-from controller.cycles.cycle import Cycle
-from controller.network.model import Network
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.model.network import Network
+
+from .files import save
+from .geometry import Curve, Sheet, beside
 
 _COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c510a", "#6a3d9a", "#a6b400"),

@@ -7,7 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ from math import sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.network.layout import aspect, positions
-from controller.network.model import Network
+from halo_sdn.controller.model.layout import aspect, positions
+from halo_sdn.controller.model.network import Network
 
 Curve = NDArray[np.complex128]
 

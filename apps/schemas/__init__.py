@@ -5,7 +5,7 @@ for one API or file is frozen beside its definition.
 """
 
 # Importing these declares their types.
-from apps.schemas import configuration, messages, records, views  # noqa: F401
-from apps.schemas.codec import Codec, freeze
+from . import configuration, messages, records, views  # noqa: F401
+from .codec import Codec, freeze
 
 __all__ = ["Codec", "freeze"]

@@ -1,16 +1,25 @@
 """The keys of the controllers' configuration files, version 1, that hold the logic's own types."""
 
-from apps.schemas.codec import freeze
-from controller.grooming.wattages import Wattages
-from controller.hierarchy.part import Part
-from controller.network.model import Link
-from controller.network.wiring import Switch
-from controller.schemes.options import Options
-from controller.schemes.timing import Timing
+from halo_sdn.controller.domain.topology import DomainTopology
+from halo_sdn.controller.model.network import Link
+from halo_sdn.controller.model.wattages import Wattages
+from halo_sdn.controller.model.wiring import Switch
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.timing import Timing
+
+from .codec import freeze
 
 freeze(Link, "Link", id="id", ends="ends", wavelengths="wavelengths", km="km")
 freeze(Switch, "Switch", dpid="dpid", client_port="client_port", ports="ports")
-freeze(Part, "Part", name="name", nodes="nodes", links="links", outward="outward", units="units")
+freeze(
+    DomainTopology,
+    "Part",
+    name="name",
+    nodes="nodes",
+    links="links",
+    outward="outward",
+    units="units",
+)
 freeze(
     Timing,
     "Timing",

@@ -1,42 +1,43 @@
 """The JSON of what passes between the parent and a domain, version 1. Stores hold it too."""
 
-from apps.schemas.codec import freeze
-from controller.errors import Reason
-from controller.hierarchy.messages import (
-    Cover,
-    Delay,
-    End,
-    Health,
-    Keys,
+from halo_sdn.controller.errors import Reason
+from halo_sdn.controller.model.channels import Channel
+from halo_sdn.controller.model.service import TrunkProtection
+from halo_sdn.controller.protocol.messages import (
+    AbstractLinkCosts,
+    AbstractTopology,
+    AddedDelay,
+    Attachment,
+    BackupSegmentOrder,
+    FailureReport,
     Location,
-    Offer,
-    Outline,
-    Receipt,
+    OrderKeys,
+    Reattach,
+    Reattachment,
     Refusal,
     Request,
     Reserve,
-    Retap,
-    Retaps,
-    RideOrder,
+    ReserveReply,
+    Resync,
+    SegmentEnd,
     SegmentOrder,
-    Settle,
-    Tap,
+    SegmentProtection,
     Zone,
 )
-from controller.network.model import Hop
-from controller.rules.switching import Block, Mark, Space
-from controller.schemes.base import Trunks
+from halo_sdn.controller.rules.cross_connects import LabelBlock, LabelledChannel, LabelSpace
+
+from .codec import freeze
 
 freeze(Reason, "Reason")
-freeze(Hop, "Hop", link="link", wavelength="wavelength")
-freeze(Space, "Space")
-freeze(Mark, "Mark", link="link", wavelength="wavelength", space="space", label="label")
-freeze(Block, "Block", value="value", mask="mask")
-freeze(Trunks, "Trunks")
+freeze(Channel, "Hop", link="link", wavelength="wavelength", width=None)
+freeze(LabelSpace, "Space")
+freeze(LabelledChannel, "Mark", link="link", wavelength="wavelength", space="space", label="label")
+freeze(LabelBlock, "Block", value="value", mask="mask")
+freeze(TrunkProtection, "Trunks")
 freeze(Request, "Request", source="source", target="target", units="units", vlan="vlan", key="key")
 freeze(Zone, "Zone", name="name", hops="hops", us="us")
 freeze(
-    Outline,
+    AbstractTopology,
     "Outline",
     domain="domain",
     scheme="scheme",
@@ -49,12 +50,12 @@ freeze(
     units="units",
 )
 freeze(Location, "Location", domain="domain", zone="zone", us="us")
-freeze(Offer, "Offer", costs="costs")
-freeze(Health, "Health", dark_trunks="dark_trunks", segments="segments", rides="rides")
-freeze(Tap, "Tap", ride="ride", gate="gate", onward="onward", label="label")
-freeze(End, "End", node="node", hop="hop", taps="taps")
+freeze(AbstractLinkCosts, "Offer", costs="costs")
+freeze(FailureReport, "Health", failed_trunks="dark_trunks", segments="segments", rides="rides")
+freeze(Attachment, "Tap", ride="ride", gate="gate", onward="onward", label="label")
+freeze(SegmentEnd, "End", node="node", hop="hop", attachments="taps")
 freeze(
-    RideOrder,
+    BackupSegmentOrder,
     "RideOrder",
     key="key",
     gates="gates",
@@ -65,7 +66,7 @@ freeze(
     counts_laps="counts_laps",
     quick="quick",
 )
-freeze(Cover, "Cover")
+freeze(SegmentProtection, "Cover")
 freeze(
     SegmentOrder,
     "SegmentOrder",
@@ -79,11 +80,11 @@ freeze(
     carrier="carrier",
     units="units",
 )
-freeze(Reserve, "Reserve", ticket="ticket", orders="orders")
-freeze(Delay, "Delay", us="us", end_us="end_us")
+freeze(Reserve, "Reserve", sequence="ticket", orders="orders")
+freeze(AddedDelay, "Delay", us="us", end_us="end_us")
 freeze(Refusal, "Refusal", key="key", reason="reason", detail="detail")
-freeze(Receipt, "Receipt", refusal="refusal", delays="delays")
-freeze(Keys, "Keys", ticket="ticket", keys="keys")
-freeze(Retap, "Retap", segment="segment", trunk="trunk", taps="taps")
-freeze(Retaps, "Retaps", ticket="ticket", retaps="retaps")
-freeze(Settle, "Settle", ticket="ticket", keys="keys", retaps="retaps")
+freeze(ReserveReply, "Receipt", refusal="refusal", delays="delays")
+freeze(OrderKeys, "Keys", sequence="ticket", keys="keys")
+freeze(Reattachment, "Retap", segment="segment", trunk="trunk", attachments="taps")
+freeze(Reattach, "Retaps", sequence="ticket", reattachments="retaps")
+freeze(Resync, "Settle", sequence="ticket", keys="keys", reattachments="retaps")

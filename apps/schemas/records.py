@@ -1,20 +1,26 @@
 """The records in the controllers' stores, version 1. A row's `kind` is its outside name."""
 
-from apps.schemas.codec import freeze
-from controller.capacity.books import Booking, Standby
-from controller.capacity.pool import Lane, Risks
-from controller.capacity.rings import RingsRecord, Slot
-from controller.hierarchy.draft import Bypass, Kind, Lightpath
-from controller.hierarchy.global_cycle import Layout
-from controller.hierarchy.holdings import Circuit, Counters, Ride, Segment
-from controller.hierarchy.parent import Atlas, Serials
-from controller.hierarchy.routing import LooseRoute, Stay
-from controller.network.graph import Path
+from halo_sdn.controller.domain.holdings import (
+    BackupSegment,
+    CircuitSegment,
+    DomainCounters,
+    Segment,
+)
+from halo_sdn.controller.model.graph import Path
+from halo_sdn.controller.parent.attempt import InterDomainBackup, LightpathKind, LightpathRecord
+from halo_sdn.controller.parent.global_rings import GlobalCycleLayout
+from halo_sdn.controller.parent.parent import ParentCounters, ParentTopology
+from halo_sdn.controller.parent.routing import LooseHop, LooseRoute
+from halo_sdn.controller.resources.domain_resources import BookedBackup, Booking
+from halo_sdn.controller.resources.rings import CycleShare, RingsRecord
+from halo_sdn.controller.resources.shared_spare import Risks, SharedBackup
+
+from .codec import freeze
 
 freeze(Path, "Path", nodes="nodes", links="links")
 freeze(Risks, "Risks", onward="onward", back="back", foreign="foreign")
 freeze(
-    Lane,
+    SharedBackup,
     "Lane",
     owner="owner",
     path="path",
@@ -22,15 +28,15 @@ freeze(
     wavelengths="wavelengths",
     labels="labels",
 )
-freeze(Slot, "Slot", owner="owner", cycle="cycle", link="link", position="position")
+freeze(CycleShare, "Slot", owner="owner", cycle="cycle", link="link", position="position")
 freeze(RingsRecord, "RingsRecord", nodes="nodes", links="links", sides="sides", copies="copies")
-freeze(Standby, "Standby", lane="lane", onward="onward", back="back")
+freeze(BookedBackup, "Standby", lane="lane", onward="onward", back="back")
 freeze(
     Booking, "Booking", path="path", wavelengths="wavelengths", slots="slots", standbys="standbys"
 )
 freeze(Segment, "Segment", order="order", request="request", own="own", booking="booking")
 freeze(
-    Circuit,
+    CircuitSegment,
     "Circuit",
     order="order",
     request="request",
@@ -38,13 +44,13 @@ freeze(
     carriers="carriers",
     meter="meter",
 )
-freeze(Ride, "Ride", order="order", lanes="lanes")
-freeze(Counters, "Counters", ticket="ticket", serial="serial", carriers="carriers")
-freeze(Stay, "Stay", domain="domain", zone="zone", entry="entry", exit="exit")
-freeze(LooseRoute, "LooseRoute", stays="stays", trunks="trunks")
-freeze(Kind, "Kind")
+freeze(BackupSegment, "Ride", order="order", lanes="lanes")
+freeze(DomainCounters, "Counters", sequence="ticket", serial="serial", carriers="carriers")
+freeze(LooseHop, "Stay", domain="domain", zone="zone", entry="entry", exit="exit")
+freeze(LooseRoute, "LooseRoute", loose_hops="stays", trunks="trunks")
+freeze(LightpathKind, "Kind")
 freeze(
-    Bypass,
+    InterDomainBackup,
     "Bypass",
     first="first",
     last="last",
@@ -53,7 +59,7 @@ freeze(
     rides="rides",
 )
 freeze(
-    Lightpath,
+    LightpathRecord,
     "Lightpath",
     id="id",
     stem="stem",
@@ -64,6 +70,6 @@ freeze(
     bypasses="bypasses",
     kind="kind",
 )
-freeze(Layout, "Layout", nodes="nodes", links="links", protected="protected")
-freeze(Atlas, "Atlas", outlines="outlines", layouts="layouts")
-freeze(Serials, "Serials", starts="starts", lightpaths="lightpaths", carriers="carriers")
+freeze(GlobalCycleLayout, "Layout", nodes="nodes", links="links", protected="protected")
+freeze(ParentTopology, "Atlas", abstract_topologies="outlines", layouts="layouts")
+freeze(ParentCounters, "Serials", starts="starts", lightpaths="lightpaths", carriers="carriers")

@@ -1,16 +1,31 @@
 """The JSON in which a domain shows its operator all that it holds, version 1."""
 
-from apps.schemas.codec import freeze
-from controller.planning.view import View
-from controller.rules.switching import Grooming, Junction, Relay, Swap, Switching, Track, Transit
+from halo_sdn.controller.domain.view import DomainView
+from halo_sdn.controller.rules.cross_connects import (
+    CrossConnects,
+    GroomedCircuit,
+    LabelSwap,
+    Relay,
+    RingTransit,
+    SwitchPoint,
+    WorkingSegment,
+)
+
+from .codec import freeze
 
 freeze(
-    Track, "Track", nodes="nodes", hops="hops", vlan="vlan", stand_in="stand_in", carrier="carrier"
+    WorkingSegment,
+    "Track",
+    nodes="nodes",
+    hops="hops",
+    vlan="vlan",
+    restoration="stand_in",
+    carrier="carrier",
 )
-freeze(Junction, "Junction", at="at", onward="onward", mark="mark")
-freeze(Swap, "Swap", node="node", arrives="arrives", leaves="leaves")
+freeze(SwitchPoint, "Junction", at="at", onward="onward", mark="mark")
+freeze(LabelSwap, "Swap", node="node", arrives="arrives", leaves="leaves")
 freeze(
-    Transit,
+    RingTransit,
     "Transit",
     nodes="nodes",
     links="links",
@@ -20,29 +35,29 @@ freeze(
     counts_laps="counts_laps",
 )
 freeze(Relay, "Relay", node="node", from_source="from_source", to_target="to_target")
-freeze(Grooming, "Grooming", relays="relays", units="units", meter="meter", kbps="kbps")
+freeze(GroomedCircuit, "Grooming", relays="relays", units="units", meter="meter", kbps="kbps")
 freeze(
-    Switching,
+    CrossConnects,
     "Switching",
     name="name",
-    track="track",
-    triggers="triggers",
-    exits="exits",
+    working_segment="track",
+    branches="triggers",
+    merges="exits",
     swaps="swaps",
     transits="transits",
     grooming="grooming",
 )
 freeze(
-    View,
+    DomainView,
     "View",
     domain="domain",
     scheme="scheme",
-    switchings="switchings",
+    cross_connects="switchings",
     spare="spare",
     cycles="cycles",
     aliases="aliases",
-    guards_nodes="guards_nodes",
-    dark="dark",
+    protects_nodes="guards_nodes",
+    failed_links="dark",
     searches="searches",
     warnings="warnings",
     report="report",

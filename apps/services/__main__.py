@@ -1,9 +1,9 @@
-"""Runs a controller: `python -m apps.services parent|domain FILE`.
+"""Runs a controller: `python -m halo_sdn.apps.services parent|domain FILE`.
 
 It is a program of its own, as eventlet must patch the standard library before all other imports.
 """
 
-import apps.openflow.green  # noqa: F401
+from ..openflow import green  # noqa: F401
 
 # isort: split
 import gc
@@ -13,7 +13,7 @@ import signal
 import sys
 from pathlib import Path
 
-from controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError
 
 
 def main(role: str, file: str) -> int:
@@ -26,11 +26,11 @@ def main(role: str, file: str) -> int:
         signal.signal(number, lambda *_: os._exit(0))
     try:
         if role == "parent":
-            from apps.services.parent import ParentService
+            from .parent import ParentService
 
             ParentService(Path(file).absolute()).run()
         else:
-            from apps.services.domain import DomainService
+            from .domain import DomainService
 
             DomainService(Path(file).absolute()).run()
     except HaloError as error:

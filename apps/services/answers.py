@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from apps.schemas import freeze
-from controller.rules.clients import client_mac
+from halo_sdn.controller.rules.clients import client_mac
+
+from ..schemas import freeze
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +50,7 @@ class News:
     """Its offer may have changed. The token says which domain speaks."""
 
     #: It has restarted, or released something of the parent's.
-    settle: bool = False
+    resync: bool = False
     #: A link was cut or repaired.
     cuts: bool = False
 
@@ -67,4 +68,4 @@ freeze(
     target_mac="target_mac",
 )
 freeze(Outcome, "Outcome", id="id", error="error", reason="reason")
-freeze(News, "News", settle="settle", cuts="cuts")
+freeze(News, "News", resync="settle", cuts="cuts")

@@ -16,12 +16,13 @@ from pydantic import TypeAdapter, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.routing import PathConverter
 
-from apps.schemas import Codec, freeze
-from apps.services import limits
-from apps.services.client import API
-from apps.services.complaints import first_complaint
-from apps.services.store import StoreFailed
-from controller.errors import BadInput, Blocked, HaloError, Infeasible, OutOfStep, Reason
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, OutOfStep, Reason
+
+from ..schemas import Codec, freeze
+from . import limits
+from .client import API
+from .complaints import first_complaint
+from .store import StoreFailed
 
 
 class Role(StrEnum):

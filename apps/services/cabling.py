@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from apps.openflow.lldp import Cabling, Peer, miswiring
-from apps.schemas import freeze
-from apps.services.config import DomainConfig, Neighbour
+from ..openflow.lldp import Cabling, Peer, miswiring
+from ..schemas import freeze
+from .config import DomainConfig, Neighbour
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import urlsplit
 
-from controller.errors import BadInput, Blocked, HaloError, Infeasible, Reason, Unreachable
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, Reason, Unreachable
 
 API = "/api/v1/"
 

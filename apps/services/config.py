@@ -6,22 +6,28 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from apps.schemas import Codec, freeze
-from apps.services.home import Home, make_folder, new_token, write_private
-from apps.services.limits import OPERATOR_RATE
-from apps.services.places import Place, http_place, openflow_place
-from apps.services.settings import build
-from controller.errors import BadInput, unknown
-from controller.hierarchy.part import Part, split
-from controller.network.limits import MAX_UNITS
-from controller.network.model import MAX_WAVELENGTHS, Network
-from controller.network.readers.detect import about, within
-from controller.network.readers.document import parse_document
-from controller.network.readers.values import Flaw, Trail, Warn, at, ignore, mapping, name, number
-from controller.network.text import read_text
-from controller.network.wiring import Switch, wire
-from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement, scheme_named, scheme_names
+from halo_sdn.controller.domain.topology import DomainTopology, split
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.readers.detect import about, within
+from halo_sdn.controller.formats.readers.document import parse_document
+from halo_sdn.controller.formats.text import read_text
+from halo_sdn.controller.formats.values import Flaw, Trail, Warn, at, ignore, mapping, name, number
+from halo_sdn.controller.model.limits import MAX_UNITS
+from halo_sdn.controller.model.network import MAX_WAVELENGTHS, Network
+from halo_sdn.controller.model.wiring import Switch, wire
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import (
+    assign,
+    require_agreement,
+    scheme_named,
+    scheme_names,
+)
+
+from ..schemas import Codec, freeze
+from .home import Home, make_folder, new_token, write_private
+from .limits import OPERATOR_RATE
+from .places import Place, http_place, openflow_place
+from .settings import build
 
 FORMAT_VERSION = 1
 
@@ -56,7 +62,7 @@ class DomainConfig:
     openflow: str
     scheme: str
     options: Options
-    part: Part
+    part: DomainTopology
     switches: Mapping[str, Switch]
     #: By link to another domain. LLDP accepts any foreign switch on a link that is left out.
     neighbours: Mapping[str, Neighbour] = field(default_factory=dict)
@@ -149,7 +155,7 @@ def _check_place(config: Config, key: Trail, read: Callable[[str], object], text
             raise BadInput(f"{text} needs `tls`, with a certificate, a key and an authority")
 
 
-def _check_part(part: Part) -> None:
+def _check_part(part: DomainTopology) -> None:
     with at(("part",)):
         number(part.units, "units", 1, MAX_UNITS)
         name(part.name, "the domain's name")
@@ -168,7 +174,7 @@ def _check_part(part: Part) -> None:
                 ids.add(link.id)
 
 
-def _check_switches(part: Part, switches: Mapping[str, Switch]) -> None:
+def _check_switches(part: DomainTopology, switches: Mapping[str, Switch]) -> None:
     links: dict[str, list[str]] = {node: [] for node in part.nodes}
     for link in (*part.links, *part.outward):
         for end in links.keys() & link.ends:

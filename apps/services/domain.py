@@ -7,28 +7,34 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event as Flag
 
-from apps.openflow.events import Event, Kind, SwitchError
-from apps.openflow.listener import Address
-from apps.openflow.switches import start_switches
-from apps.openflow.tls import Tls
-from apps.schemas import Codec
-from apps.services.answers import Listed, News, Status, listed
-from apps.services.api import Endpoint, NotFound, Role
-from apps.services.cabling import Cable, judge
-from apps.services.client import Client
-from apps.services.config import DomainConfig, read_config
-from apps.services.places import openflow_place
-from apps.services.proxy import Route
-from apps.services.serving import Service, leaves_memory_astray
-from apps.services.stored import KINDS, identity_of, stored_domain
-from controller.errors import BadInput, Blocked, HaloError, Infeasible, Unreachable
-from controller.hierarchy import messages
-from controller.hierarchy.domain import IDENTITY
-from controller.hierarchy.holdings import Counters
-from controller.hierarchy.messages import Request
-from controller.hierarchy.vetting import vet_keys, vet_orders, vet_retaps
-from controller.planning.view import View, view_of
-from controller.rules.rulebook import Rulebook
+from halo_sdn.controller.domain.domain import IDENTITY
+from halo_sdn.controller.domain.holdings import DomainCounters
+from halo_sdn.controller.domain.validation import (
+    validate_keys,
+    validate_orders,
+    validate_reattachments,
+)
+from halo_sdn.controller.domain.view import DomainView, view_of
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, Unreachable
+from halo_sdn.controller.protocol import messages
+from halo_sdn.controller.protocol.calls import Call
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.rules.rulebook import Rulebook
+
+from ..openflow.events import Event, Kind, SwitchError
+from ..openflow.listener import Address
+from ..openflow.switches import start_switches
+from ..openflow.tls import Tls
+from ..schemas import Codec
+from .answers import Listed, News, Status, listed
+from .api import Endpoint, NotFound, Role
+from .cabling import Cable, judge
+from .client import Client
+from .config import DomainConfig, read_config
+from .places import openflow_place
+from .proxy import route_of
+from .serving import Service, leaves_memory_astray
+from .stored import KINDS, identity_of, stored_domain
 
 #: A reservation that is not committed goes after one to two of these.
 RESERVATION_SECONDS = 10
@@ -52,7 +58,7 @@ class DomainService(Service):
             self.store.write({IDENTITY: identity_of(config)})
         self._miswired: dict[str, str | None] = {}
         self._parent = self.peer("the parent", config.parent_url, name, Client)
-        self._news, self._has_news = News(settle=True, cuts=True), Flag()
+        self._news, self._has_news = News(resync=True, cuts=True), Flag()
         self._has_news.set()
         address, tls = self._openflow()
         self.switches = start_switches(
@@ -71,19 +77,19 @@ class DomainService(Service):
             self.repeat(chore)
         if self.config.lldp and self.config.neighbours:
             self.repeat(self._watch_neighbours)
-        for_the_parent: dict[Route, Callable[..., object]] = {
-            Route.ABSTRACT_TOPOLOGY: self.outline,
-            Route.LOCATE: self.locate,
-            Route.LINK_COSTS: self.offer,
-            Route.COSTS_TO_GATES: self.reach,
-            Route.LEAST_BOUNDS: self.least_bounds,
-            Route.FAILURE_REPORT: self.health,
-            Route.RESERVE: self.reserve,
-            Route.COMMIT: self.commit,
-            Route.RELEASE: self.release,
-            Route.REATTACH: self.retap,
-            Route.RESYNC: self.settle,
-            Route.LAST_SEQUENCE: self.ticket,
+        for_the_parent: dict[Call, Callable[..., object]] = {
+            Call.ABSTRACT_TOPOLOGY: self.abstract_topology,
+            Call.LOCATE: self.locate,
+            Call.LINK_COSTS: self.link_costs,
+            Call.COSTS_TO_GATES: self.costs_to_gates,
+            Call.LEAST_BOUNDS: self.least_bounds,
+            Call.FAILURE_REPORT: self.failure_report,
+            Call.RESERVE: self.reserve,
+            Call.COMMIT: self.commit,
+            Call.RELEASE: self.release,
+            Call.REATTACH: self.reattach,
+            Call.RESYNC: self.resync,
+            Call.LAST_SEQUENCE: self.sequence,
         }
         self.serve(
             [
@@ -94,8 +100,8 @@ class DomainService(Service):
                 Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
                 Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
                 *(
-                    Endpoint("POST", route.path, route.value, answer, Role.PEER)
-                    for route, answer in for_the_parent.items()
+                    Endpoint("POST", route_of(call), call.value, answer, Role.PEER)
+                    for call, answer in for_the_parent.items()
                 ),
             ]
         )
@@ -107,7 +113,7 @@ class DomainService(Service):
         waiting = self.switches.not_ready()
         return Status(not waiting, waiting)
 
-    def view(self) -> View:
+    def view(self) -> DomainView:
         """All that the domain holds."""
         return view_of(self.domain)
 
@@ -143,72 +149,72 @@ class DomainService(Service):
             except BadInput as error:
                 raise NotFound(str(error)) from None
         self.events.note("request", f"disconnect {name}")
-        self._tell_parent(News(settle=True))
+        self._tell_parent(News(resync=True))
         with suppress(HaloError), self._changing():  # The release stands, whatever comes of this.
             self.domain.restore()
 
     # For the parent.
 
-    def outline(self) -> messages.Outline:
+    def abstract_topology(self) -> messages.AbstractTopology:
         """The domain's gates, trunks and zones."""
-        return self.domain.outline()
+        return self.domain.abstract_topology()
 
     def locate(self, node: str) -> messages.Location | None:
         """The zone of an endpoint, if it is here."""
         return self.domain.locate(node)
 
-    def offer(self) -> messages.Offer:
+    def link_costs(self) -> messages.AbstractLinkCosts:
         """The abstract links' costs."""
-        return self.domain.offer()
+        return self.domain.link_costs()
 
-    def reach(self, node: str) -> messages.ToGates:
+    def costs_to_gates(self, node: str) -> messages.ToGates:
         """The cost from an endpoint to each gate."""
-        return self.domain.reach(node)
+        return self.domain.costs_to_gates(node)
 
     def least_bounds(self, node: str) -> messages.ToGates:
         """The smallest switching-time bound from a node to each gate."""
         return self.domain.least_bounds(node)
 
-    def health(self) -> messages.Health:
+    def failure_report(self) -> messages.FailureReport:
         """Which segments and rides the cuts have broken."""
-        return self.domain.health()
+        return self.domain.failure_report()
 
-    def reserve(self, message: messages.Reserve) -> messages.Receipt:
+    def reserve(self, message: messages.Reserve) -> messages.ReserveReply:
         """Hold channels for some orders, until they are committed or expire."""
         with self._changing():
-            vet_orders(self.domain, message.orders)
+            validate_orders(self.domain, message.orders)
             return self.domain.reserve(message)
 
-    def commit(self, message: messages.Keys) -> None:
+    def commit(self, message: messages.OrderKeys) -> None:
         """Store reserved orders, and install their rules."""
         with self._changing():
-            vet_keys(self.domain, message.keys)
+            validate_keys(self.domain, message.keys)
             self.domain.commit(message)
 
-    def release(self, message: messages.Keys) -> None:
+    def release(self, message: messages.OrderKeys) -> None:
         """Give up orders, reserved or committed."""
         with self._changing():
-            vet_keys(self.domain, message.keys)
+            validate_keys(self.domain, message.keys)
             self.domain.release(message)
 
-    def retap(self, message: messages.Retaps) -> None:
+    def reattach(self, message: messages.Reattach) -> None:
         """Move trunks' detours to other rings."""
         with self._changing():
-            vet_retaps(self.domain, message.retaps)
-            self.domain.retap(message)
+            validate_reattachments(self.domain, message.reattachments)
+            self.domain.reattach(message)
 
-    def settle(self, message: messages.Settle) -> tuple[str, ...]:
+    def resync(self, message: messages.Resync) -> tuple[str, ...]:
         """Give up all of the parent's orders but these."""
         with self._changing():
-            vet_retaps(self.domain, message.retaps)
-            vet_keys(self.domain, message.keys)
-            return self.domain.settle(message)
+            validate_reattachments(self.domain, message.reattachments)
+            validate_keys(self.domain, message.keys)
+            return self.domain.resync(message)
 
-    def ticket(self) -> int:
+    def sequence(self) -> int:
         """The highest ticket that the domain has honoured."""
         counters = self.domain.record("counters")
-        assert isinstance(counters, Counters)
-        return counters.ticket
+        assert isinstance(counters, DomainCounters)
+        return counters.sequence
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
@@ -229,11 +235,11 @@ class DomainService(Service):
         domain = stored_domain(self.config, self.home)
         domain.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(self.config.switches)
-        self._rulebook.update(domain.switchings())
+        self._rulebook.update(domain.cross_connects())
 
     def _publish(self, keys: list[str]) -> None:
         """Rules are compiled first: a record that has none would stop every later start."""
-        add, remove = self._rulebook.update({key: self.domain.switching(key) for key in keys})
+        add, remove = self._rulebook.update({key: self.domain.connects(key) for key in keys})
         self.store.write({key: self.domain.record(key) for key in keys})
         try:
             if add or remove:
@@ -247,30 +253,30 @@ class DomainService(Service):
         if event.kind in (Kind.LINK_DOWN, Kind.LINK_UP, Kind.CONNECTED):
             with suppress(HaloError), self._changing():
                 if (
-                    dark := self.switches.down_links()
-                ) != self.domain.dark or event.kind is Kind.CONNECTED:
-                    self._note_switchovers(dark)
-                    self.domain.see(dark)
+                    failed_links := self.switches.down_links()
+                ) != self.domain.failed_links or event.kind is Kind.CONNECTED:
+                    self._note_switchovers(failed_links)
+                    self.domain.see(failed_links)
                     try:
                         self._restore()
                     finally:
                         self._tell_parent(News(cuts=True))
 
-    def _note_switchovers(self, dark: frozenset[str]) -> None:
-        for link in sorted(dark ^ self.domain.dark):
+    def _note_switchovers(self, failed_links: frozenset[str]) -> None:
+        for link in sorted(failed_links ^ self.domain.failed_links):
             if names := [
                 s.order.lightpath for s in self.domain.segments() if s.is_guarded_on(link)
             ]:
-                move = "leave it for their detours" if link in dark else "are back on it"
+                move = "leave it for their detours" if link in failed_links else "are back on it"
                 self.events.note("switchover", f"link {link}: lightpaths {', '.join(names)} {move}")
 
     def _restore(self) -> None:
         """Not before every switch has said which of its links are down."""
-        if "not connected" not in self.switches.not_ready().values() or self.domain.dark:
+        if "not connected" not in self.switches.not_ready().values() or self.domain.failed_links:
             self.domain.restore()
 
     def _tell_parent(self, news: News) -> None:
-        self._news = News(self._news.settle or news.settle, self._news.cuts or news.cuts)
+        self._news = News(self._news.resync or news.resync, self._news.cuts or news.cuts)
         self._has_news.set()
 
     def _send_news(self) -> float:
@@ -288,7 +294,7 @@ class DomainService(Service):
     def _expire(self) -> float:
         with self._changing():
             self.domain.expire()
-            if self.domain.dark:  # Room may have come free for a stand-in.
+            if self.domain.failed_links:  # Room may have come free for a stand-in.
                 self.domain.restore()
         return RESERVATION_SECONDS
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from pathlib import Path
 
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
 
 _LONGEST_NAME = 200
 _WRITTEN = "keep it as `halo split` or `halo up` wrote it, beside the process's file"

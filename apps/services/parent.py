@@ -9,27 +9,29 @@ from typing import Any
 
 import eventlet
 
-from apps.services.answers import Listed, News, Outcome, Status, listed
-from apps.services.api import Endpoint, NotFound, Role
-from apps.services.config import ParentConfig, read_config
-from apps.services.proxy import RemoteDomain, Route
-from apps.services.serving import Service, leaves_memory_astray
-from apps.services.store import StoreFailed
-from apps.services.wary import WaryClient
-from controller.capacity.rings import RingsRecord
-from controller.errors import BadInput, Blocked, HaloError, Unreachable
-from controller.hierarchy.children import Children
-from controller.hierarchy.draft import Lightpath
-from controller.hierarchy.messages import Request
-from controller.hierarchy.parent import (
-    TICKETS_PER_START,
-    Atlas,
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Unreachable
+from halo_sdn.controller.parent.attempt import LightpathRecord
+from halo_sdn.controller.parent.children import Children
+from halo_sdn.controller.parent.parent import (
+    SEQUENCES_PER_START,
     Parent,
+    ParentCounters,
     ParentRecord,
-    Serials,
-    survey,
+    ParentTopology,
+    learn_topology,
 )
-from controller.planning.roles import make_parent
+from halo_sdn.controller.planning.roles import make_parent
+from halo_sdn.controller.protocol.calls import Call
+from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.resources.rings import RingsRecord
+
+from .answers import Listed, News, Outcome, Status, listed
+from .api import Endpoint, NotFound, Role
+from .config import ParentConfig, read_config
+from .fail_fast import FailFastClient
+from .proxy import RemoteDomain, route_of
+from .serving import Service, leaves_memory_astray
+from .store import StoreFailed
 
 #: How often the parent looks for domains that are away, and for ones that it has never met.
 _RETRY_SECONDS, _FIRST_RETRY_SECONDS = 0.5, 0.1
@@ -47,7 +49,7 @@ class ParentService(Service):
         self.config = config = read_config(path, ParentConfig, logging.warning)
         super().__init__(path, config, "parent", config.domains, ParentRecord)
         self._clients = {
-            d: self.peer(f"domain {d}", url, d, WaryClient) for d, url in config.domains.items()
+            d: self.peer(f"domain {d}", url, d, FailFastClient) for d, url in config.domains.items()
         }
         self._domains = {
             d: RemoteDomain(d, client, self.events) for d, client in self._clients.items()
@@ -56,17 +58,20 @@ class ParentService(Service):
         #: Why it cannot begin yet, by domain.
         self._lacks = dict.fromkeys(config.domains, "it has not answered yet")
         #: The highest ticket that each domain had honoured when this process first heard from it.
-        self._tickets: dict[str, int] = {}
-        self._stored_atlas, self._in_use = _stored_atlas(self.store.read().values())
-        if self._stored_atlas:
-            known = [outline.domain for outline in self._stored_atlas.outlines]
+        self._sequences: dict[str, int] = {}
+        self._stored_topology, self._in_use = _stored_topology(self.store.read().values())
+        if self._stored_topology:
+            known = [
+                abstract_topology.domain
+                for abstract_topology in self._stored_topology.abstract_topologies
+            ]
             if self._in_use and set(known) != set(config.domains):
                 raise BadInput(
                     f"{self.home.store} holds lightpaths of the domains {', '.join(known)}; put "
                     "back the old file and release them, or move the store away"
                 )
             if set(known) != set(config.domains):
-                self._stored_atlas = None
+                self._stored_topology = None
 
     def run(self) -> None:
         self.repeat(self._mend)
@@ -92,12 +97,12 @@ class ParentService(Service):
         """Whether every domain is in step with the parent."""
         if self._parent is None:
             return Status(False, dict(self._lacks))
-        waiting = dict(self._parent.children.unsettled)
+        waiting = dict(self._parent.children.out_of_sync)
         return Status(not waiting, waiting)
 
-    def topology(self) -> Atlas:
+    def topology(self) -> ParentTopology:
         """The virtual topology and the global cycles: all that the parent knows of the network."""
-        return self.parent.atlas
+        return self.parent.parent_topology
 
     def lightpaths(self) -> list[Listed]:
         """The lightpaths that the parent set up."""
@@ -142,9 +147,9 @@ class ParentService(Service):
             return
         with self._changing():
             children = self.parent.children
-            children.forget_offer(caller)
-            if news.settle:
-                children.unsettled[caller] = f"domain {caller} is settling"
+            children.forget_costs(caller)
+            if news.resync:
+                children.out_of_sync[caller] = f"domain {caller} is settling"
             self.parent.recover([caller])
             if news.cuts:
                 self.parent.restore()
@@ -180,13 +185,17 @@ class ParentService(Service):
                         self._reload()
                 raise
 
-    def _load(self, atlas: Atlas) -> None:
+    def _load(self, parent_topology: ParentTopology) -> None:
         """Begin a run of tickets. A store that is new, or an old copy, is behind the domains."""
         records = self.store.read()
-        serials = next((r for r in records.values() if isinstance(r, Serials)), Serials())
-        highest = max(self._tickets.values(), default=0)
-        serials.starts = max(serials.starts, highest // TICKETS_PER_START)
-        parent = make_parent(Children(self._domains, _all_at_once), atlas, self.config.options)
+        serials = next(
+            (r for r in records.values() if isinstance(r, ParentCounters)), ParentCounters()
+        )
+        highest = max(self._sequences.values(), default=0)
+        serials.starts = max(serials.starts, highest // SEQUENCES_PER_START)
+        parent = make_parent(
+            Children(self._domains, _all_at_once), parent_topology, self.config.options
+        )
         parent.store = self.store.write
         parent.resume(records | {"serials": serials})
         self._parent = parent
@@ -194,9 +203,9 @@ class ParentService(Service):
     def _reload(self) -> Parent:
         """Go back to the store without writing to it, and on with the same run of tickets."""
         children = Children(self._domains, _all_at_once)
-        parent = make_parent(children, self.parent.atlas, self.config.options)
+        parent = make_parent(children, self.parent.parent_topology, self.config.options)
         parent.resume(self.store.read())
-        children.last_ticket, parent.store = self.parent.children.last_ticket, self.store.write
+        children.last_sequence, parent.store = self.parent.children.last_sequence, self.store.write
         self._parent = parent
         return parent
 
@@ -204,36 +213,36 @@ class ParentService(Service):
         """Settle the domains that are back. One that hangs is waited for without the turn."""
         if self._parent is None and not self._begin():
             return _FIRST_RETRY_SECONDS
-        if back := self._answering(list(self.parent.children.unsettled)):
+        if back := self._answering(list(self.parent.children.out_of_sync)):
             with self._changing():
-                if max(self._tickets.values()) > self.parent.children.last_ticket:
-                    self._load(self.parent.atlas)
+                if max(self._sequences.values()) > self.parent.children.last_sequence:
+                    self._load(self.parent.parent_topology)
                 self.parent.recover(back)
                 self.parent.restore()
         return _RETRY_SECONDS
 
     def _begin(self) -> bool:
         """With the stored atlas while anything rests on it, or while a domain is away."""
-        atlas, everyone = self._stored_atlas, list(self._domains)
+        parent_topology, everyone = self._stored_topology, list(self._domains)
         try:
             if not self._in_use and self._answering(everyone) == everyone:
-                atlas = survey(Children(self._domains), self.config.options)
-            if atlas:
-                self._load(atlas)
+                parent_topology = learn_topology(Children(self._domains), self.config.options)
+            if parent_topology:
+                self._load(parent_topology)
         except HaloError as error:
             self._lacks = dict.fromkeys(everyone, str(error))
             raise
-        return atlas is not None
+        return parent_topology is not None
 
     def _answering(self, domains: Sequence[str]) -> list[str]:
         def answers(domain: str) -> bool:
             try:
-                ticket = int(self._clients[domain].probe("POST", Route.LAST_SEQUENCE.path))
+                sequence = int(self._clients[domain].probe("POST", route_of(Call.LAST_SEQUENCE)))
             except (HaloError, ValueError) as error:
                 self._lacks[domain] = str(error)
                 self.events.say("waiting", str(error))
                 return False
-            self._tickets.setdefault(domain, ticket)
+            self._sequences.setdefault(domain, sequence)
             self._lacks[domain] = "it waits for the others"
             return True
 
@@ -241,12 +250,14 @@ class ParentService(Service):
         return [domain for domain, reply in zip(domains, replies, strict=True) if reply]
 
 
-def _stored_atlas(records: Iterable[ParentRecord]) -> tuple[Atlas | None, bool]:
+def _stored_topology(records: Iterable[ParentRecord]) -> tuple[ParentTopology | None, bool]:
     """And whether anything rests on it."""
-    atlas, in_use = None, False
+    parent_topology, in_use = None, False
     for record in records:
-        if isinstance(record, Atlas):
-            atlas = record
-        elif isinstance(record, Lightpath) or (isinstance(record, RingsRecord) and record.copies):
+        if isinstance(record, ParentTopology):
+            parent_topology = record
+        elif isinstance(record, LightpathRecord) or (
+            isinstance(record, RingsRecord) and record.copies
+        ):
             in_use = True
-    return atlas, in_use
+    return parent_topology, in_use

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
 
 
 class Place(NamedTuple):

@@ -17,15 +17,16 @@ from typing import Any, TypeVar
 import eventlet
 import eventlet.wsgi
 
-from apps.services import limits
-from apps.services.api import Endpoint, callers, make_app
-from apps.services.client import Client
-from apps.services.config import Config, Tls
-from apps.services.events import Events
-from apps.services.home import Home, read_secret
-from apps.services.places import http_place
-from apps.services.store import Store, StoreFailed
-from controller.errors import BadInput, HaloError, Unreachable
+from halo_sdn.controller.errors import BadInput, HaloError, Unreachable
+
+from . import limits
+from .api import Endpoint, callers, make_app
+from .client import Client
+from .config import Config, Tls
+from .events import Events
+from .home import Home, read_secret
+from .places import http_place
+from .store import Store, StoreFailed
 
 #: How long one process waits for another's answer, and for its own turn to change something.
 PEER_SECONDS, TURN_SECONDS = 5.0, 60.0

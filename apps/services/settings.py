@@ -8,10 +8,11 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import ValidationError
 
-from apps.schemas import Codec
-from apps.services.complaints import first_complaint
-from controller.errors import BadInput, unknown
-from controller.network.readers.values import Flaw, Trail, at, mapping, shown
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.values import Flaw, Trail, at, mapping, shown
+
+from ..schemas import Codec
+from .complaints import first_complaint
 
 T = TypeVar("T")
 

@@ -9,8 +9,9 @@ from zlib import crc32
 
 from pydantic import ValidationError
 
-from apps.schemas import Codec
-from controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError
+
+from ..schemas import Codec
 
 FORMAT_VERSION = 1
 

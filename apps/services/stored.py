@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any
 
-from apps.schemas import freeze
-from apps.services.config import DomainConfig
-from apps.services.home import Home
-from apps.services.store import Records
-from controller.errors import BadInput
-from controller.hierarchy.domain import IDENTITY, Domain
-from controller.hierarchy.holdings import Counters, DomainRecord
-from controller.planning.roles import make_domain
+from halo_sdn.controller.domain.domain import IDENTITY, Domain
+from halo_sdn.controller.domain.holdings import DomainCounters, DomainRecord
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.planning.roles import make_domain
+
+from ..schemas import freeze
+from .config import DomainConfig
+from .home import Home
+from .store import Records
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +47,7 @@ def identity_of(config: DomainConfig) -> Identity:
 def stored_domain(config: DomainConfig, home: Home) -> Domain:
     records = Records[Any](home.store, KINDS).read()
     same = records.pop(IDENTITY, None) == identity_of(config)
-    if not (same or all(isinstance(record, Counters) for record in records.values())):
+    if not (same or all(isinstance(record, DomainCounters) for record in records.values())):
         raise BadInput(
             f"{home.store} holds lightpaths of another topology or scheme; put back the old file "
             "and release them, or move the store away"

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph
-from controller.network.paths import Costs, shortest
+from ..model.graph import Graph
+from ..model.paths import Costs, shortest
+from .cycle import Cycle
 
 
 def blocks(graph: Graph) -> list[Graph]:

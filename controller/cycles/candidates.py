@@ -2,13 +2,13 @@
 
 from random import Random
 
-from controller.cycles.blocks import blocks, shortest_cycle
-from controller.cycles.cover import cycle_cover, few_enough
-from controller.cycles.cycle import Cycle
-from controller.cycles.ears import Worth, improved
-from controller.cycles.targets import distinct
-from controller.network.graph import Graph
-from controller.network.paths import hop_costs
+from ..model.graph import Graph
+from ..model.paths import hop_costs
+from .blocks import blocks, shortest_cycle
+from .cover import cycle_cover, few_enough
+from .cycle import Cycle
+from .ears import Worth, improved
+from .targets import distinct
 
 #: How many of a block's shortest cycles are grown, and how many sizes are kept of each.
 _GROWN = 40

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable
 from itertools import islice
 from math import inf
 
-from controller.cycles.blocks import blocks, shortest_cycle
-from controller.cycles.cycle import Cycle
-from controller.cycles.ears import Worth, improved
-from controller.cycles.hamiltonian import STEPS, hamiltonian_cycle
-from controller.network.graph import Graph
-from controller.network.paths import Costs, hop_costs, length, shortest, simple_paths
+from ..model.graph import Graph
+from ..model.paths import Costs, hop_costs, length, shortest, simple_paths
+from .blocks import blocks, shortest_cycle
+from .cycle import Cycle
+from .ears import Worth, improved
+from .hamiltonian import STEPS, hamiltonian_cycle
 
 #: Each link that a cycle protects takes labels of that cycle, and a label is a VLAN id.
 MAX_PROTECTED = 2000

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from controller.network.graph import Graph, Path
+from ..model.graph import Graph, Path
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from math import inf
 
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph, Path
-from controller.network.paths import Costs
+from ..model.graph import Graph, Path
+from ..model.paths import Costs
+from .cycle import Cycle
 
 _EARS_A_NODE = 3
 

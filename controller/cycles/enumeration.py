@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.targets import Budget, depth_first, encircling, given, pruned
-from controller.errors import Infeasible
-from controller.network.graph import Graph
+from ..errors import Infeasible
+from ..model.graph import Graph
+from .cycle import Cycle
+from .targets import Budget, depth_first, encircling, given, pruned
 
 STEPS = 5_000_000
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from math import inf
 from random import Random
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.partial import Partial, members
-from controller.cycles.tours import Prices, by_rotation, cheapened, price
-from controller.network.graph import Graph
-from controller.network.paths import Costs
+from ..model.graph import Graph
+from ..model.paths import Costs
+from .cycle import Cycle
+from .partial import Partial, members
+from .tours import Prices, by_rotation, cheapened, price
 
 STEPS = 3000
 

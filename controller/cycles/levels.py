@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.hamiltonian import hamiltonian_cycle
-from controller.errors import Infeasible
-from controller.network.graph import Graph
-from controller.network.model import Network
-from controller.network.paths import Costs, distances, hop_costs
+from ..errors import Infeasible
+from ..model.graph import Graph
+from ..model.network import Network
+from ..model.paths import Costs, distances, hop_costs
+from .cycle import Cycle
+from .hamiltonian import hamiltonian_cycle
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,18 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from math import inf
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.lfca_moves import Moves
-from controller.cycles.targets import Budget, depth_first, distinct, encircling, given, pruned
-from controller.network.graph import Graph
-from controller.network.paths import Costs, distances, hop_costs
+from ..model.graph import Graph
+from ..model.paths import Costs, distances, hop_costs
+from .cycle import Cycle
+from .lfca_moves import Moves
+from .targets import (
+    Budget,
+    depth_first,
+    distinct,
+    encircling,
+    given,
+    pruned,
+)
 
 
 @dataclass(frozen=True)

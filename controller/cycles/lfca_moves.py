@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from math import inf
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.targets import Budget
-from controller.network.graph import Graph, Path
-from controller.network.paths import Costs, length, shortest
+from ..model.graph import Graph, Path
+from ..model.paths import Costs, length, shortest
+from .cycle import Cycle
+from .targets import Budget
 
 #: How many partial paths Local-extend looks at for one link.
 _EXTEND_STEPS = 200

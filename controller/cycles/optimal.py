@@ -9,14 +9,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from controller.cycles.candidates import candidates
-from controller.cycles.cycle import Cycle
-from controller.cycles.optimal_bound import Relaxation
-from controller.cycles.optimal_layout import Layout, Pair, Problem, pair_of
-from controller.cycles.optimal_master import Master
-from controller.cycles.solver import Solution, Status
-from controller.network.graph import Graph, Path
-from controller.network.paths import length
+from ..model.graph import Graph, Path
+from ..model.paths import length
+from .candidates import candidates
+from .cycle import Cycle
+from .optimal_bound import Relaxation
+from .optimal_layout import Layout, Pair, Problem, pair_of
+from .optimal_master import Master
+from .solver import Solution, Status
 
 #: The integer program's size: routes and cycles besides those in use, and nodes of its search.
 _ROUTES, _CYCLES, _NODES = 600, 150, 50

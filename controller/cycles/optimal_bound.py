@@ -9,11 +9,11 @@ place of cycles is a relaxation, and each cut that is added tightens it.
 from collections.abc import Iterator, Mapping
 from math import ceil
 
-from controller.cycles.optimal_layout import Layout, Problem
-from controller.cycles.optimal_routes import Routes
-from controller.cycles.solver import Program, Status
-from controller.network.graph import Graph
-from controller.network.paths import distances, hop_costs
+from ..model.graph import Graph
+from ..model.paths import distances, hop_costs
+from .optimal_layout import Layout, Problem
+from .optimal_routes import Routes
+from .solver import Program, Status
 
 
 class Relaxation:

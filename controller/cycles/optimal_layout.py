@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 
-from controller.cycles.blocks import shortest_cycle
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph, Path
-from controller.network.paths import shortest
+from ..model.graph import Graph, Path
+from ..model.paths import shortest
+from .blocks import shortest_cycle
+from .cycle import Cycle
 
 Pair = tuple[str, str]
 

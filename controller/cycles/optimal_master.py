@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator
 from math import ceil, floor, inf
 from random import Random
 
-from controller.cycles.blocks import shortest_cycle
-from controller.cycles.cover import few_enough
-from controller.cycles.cycle import Cycle
-from controller.cycles.ears import Worth, improved
-from controller.cycles.optimal_layout import Layout, Problem
-from controller.cycles.optimal_routes import TINY, Routes
-from controller.cycles.solver import Program, Solution, Status
-from controller.network.graph import Path
+from ..model.graph import Path
+from .blocks import shortest_cycle
+from .cover import few_enough
+from .cycle import Cycle
+from .ears import Worth, improved
+from .optimal_layout import Layout, Problem
+from .optimal_routes import TINY, Routes
+from .solver import Program, Solution, Status
 
 #: How many links the local searches of one round may look at, between them.
 _PRICING_STEPS = 12_000

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from math import inf
 
-from controller.cycles.optimal_layout import Pair, Problem, pair_of
-from controller.cycles.solver import Program
-from controller.network.graph import Path
-from controller.network.paths import Costs, distances, shortest
+from ..model.graph import Path
+from ..model.paths import Costs, distances, shortest
+from .optimal_layout import Pair, Problem, pair_of
+from .solver import Program
 
 TINY = 1e-6
 

@@ -9,7 +9,7 @@ from math import inf
 
 import highspy
 
-from controller.errors import HaloError
+from ..errors import HaloError
 
 #: Coefficients, by the number of their variable or row.
 Terms = Mapping[int, float]

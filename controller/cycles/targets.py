@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from controller.cycles.blocks import blocks
-from controller.cycles.cycle import Cycle
-from controller.errors import BadInput, unknown
-from controller.network.graph import Graph
+from ..errors import BadInput, unknown
+from ..model.graph import Graph
+from .blocks import blocks
+from .cycle import Cycle
 
 #: Ranks an arc by its link and the node that it leads to. The lowest is tried first.
 Rank = Callable[[str, str], tuple[float, ...]]

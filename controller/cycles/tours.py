@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from random import Random
 
-from controller.cycles.partial import Partial, members
+from .partial import Partial, members
 
 #: For each node, the cost of the link to each neighbour, the cheapest first.
 Prices = Sequence[Mapping[int, float]]

@@ -7,10 +7,17 @@ the steps ran out.
 from collections.abc import Iterable
 from itertools import islice
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.targets import Budget, depth_first, distinct, encircling, given, pruned
-from controller.network.graph import Graph
-from controller.network.paths import Costs, hop_costs
+from ..model.graph import Graph
+from ..model.paths import Costs, hop_costs
+from .cycle import Cycle
+from .targets import (
+    Budget,
+    depth_first,
+    distinct,
+    encircling,
+    given,
+    pruned,
+)
 
 STEPS = 2_000_000
 #: How many cycles the search takes from each target as its start.

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from controller.grooming.power import Equipment, Power
-from controller.grooming.wattages import Wattages
-from controller.network.graph import Path
-from controller.network.model import Link, Network
-from controller.planning.lightpaths import Lightpath, id_order
-from controller.rules.switching import Switching
+from ..model.graph import Path
+from ..model.network import Link, Network
+from ..model.power import Equipment, Power
+from ..model.wattages import Wattages
+from ..rules.cross_connects import CrossConnects
+from .lightpaths import Lightpath, id_order
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,10 +21,12 @@ class Circuit:
     carriers: tuple[Lightpath, ...]
 
 
-def circuits_in(switchings: Iterable[Switching], lightpaths: Sequence[Lightpath]) -> list[Circuit]:
+def circuits_in(
+    cross_connects: Iterable[CrossConnects], lightpaths: Sequence[Lightpath]
+) -> list[Circuit]:
     """Each circuit that is whole, in the order of their ids."""
     by_end = {(path.nodes[at], path.working[at]): path for path in lightpaths for at in (0, -1)}
-    parts = [(s.name, s.grooming) for s in switchings if s.grooming]
+    parts = [(s.name, s.grooming) for s in cross_connects if s.grooming]
     onward = {(name, r.node, r.from_source): r.to_target for name, g in parts for r in g.relays}
     circuits = []
     for name, grooming in parts:
@@ -57,13 +59,13 @@ def power_of(
         )
     for circuit in circuits:
         # A new stay in a zone begins after each trunk.
-        hops, stays = Counter[int](), [circuit.nodes[0]]
+        hops, loose_hops = Counter[int](), [circuit.nodes[0]]
         for carrier, far in zip(circuit.carriers, circuit.nodes[1:], strict=True):
             if carrier.crosses_trunks:
-                stays.append(far)
+                loose_hops.append(far)
             else:
-                hops[len(stays) - 1] += len(carrier.working)
-        for at, node in enumerate(stays):
-            clients = at == 0, at == len(stays) - 1
+                hops[len(loose_hops) - 1] += len(carrier.working)
+        for at, node in enumerate(loose_hops):
+            clients = at == 0, at == len(loose_hops) - 1
             domains[domain_of[node]].count_circuit(hops[at], circuit.units, clients, 1)
     return Power(domains, trunks)

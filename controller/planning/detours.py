@@ -7,9 +7,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from controller.network.graph import Graph
-from controller.network.model import Hop
-from controller.rules.switching import Mark, Passage, Space, Switching, Track
+from ..model.channels import Channel
+from ..model.graph import Graph
+from ..rules.cross_connects import (
+    CrossConnects,
+    LabelledChannel,
+    LabelSpace,
+    PassThrough,
+    WorkingSegment,
+)
 
 #: A working link, and the node at which its detour starts.
 Key = tuple[str, str]
@@ -21,7 +27,7 @@ class Detour(NamedTuple):
     link: str
     start: str
     end: str
-    hops: tuple[Hop, ...]
+    hops: tuple[Channel, ...]
 
 
 @dataclass(slots=True)
@@ -29,24 +35,24 @@ class _Arrival:
     """What a node does with each label that comes in on one channel."""
 
     node: str
-    hop: Hop
-    exits: set[int] = field(default_factory=set)
-    swaps: dict[int, Mark] = field(default_factory=dict)
-    passages: list[tuple[Passage, _Arrival]] = field(default_factory=list)
+    hop: Channel
+    merges: set[int] = field(default_factory=set)
+    swaps: dict[int, LabelledChannel] = field(default_factory=dict)
+    pass_throughs: list[tuple[PassThrough, _Arrival]] = field(default_factory=list)
 
 
 class Follower:
-    def __init__(self, switchings: Sequence[Switching], graph: Graph) -> None:
-        self._switchings, self._graph = switchings, graph
+    def __init__(self, cross_connects: Sequence[CrossConnects], graph: Graph) -> None:
+        self._cross_connects, self._graph = cross_connects, graph
 
-    def follow(self, link: str, start: str, mark: Mark) -> Detour | None:
+    def follow(self, link: str, start: str, mark: LabelledChannel) -> Detour | None:
         """Where light that leaves a node with this mark comes back to its track, if it does."""
         here, hops, laps = self._beyond(start, mark), [], 0
         while here and laps < 2:
             hops.append(here.hop)
-            if mark.label in here.exits:
+            if mark.label in here.merges:
                 return Detour(link, start, here.node, tuple(hops))
-            for passage, onward in here.passages:
+            for passage, onward in here.pass_throughs:
                 if mark.label & passage.block.mask == passage.block.value:
                     here, laps = onward, laps + passage.counts_laps
                     break
@@ -57,43 +63,47 @@ class Follower:
                 here = self._beyond(here.node, mark)
         return None
 
-    def _beyond(self, node: str, mark: Mark) -> _Arrival | None:
+    def _beyond(self, node: str, mark: LabelledChannel) -> _Arrival | None:
         far = self._graph.across(mark.link, node)
         return self._arrivals.get((far, mark.link, mark.wavelength, mark.space))
 
     @cached_property
-    def _arrivals(self) -> dict[tuple[str, str, int, Space], _Arrival]:
-        arrivals: dict[tuple[str, str, int, Space], _Arrival] = {}
+    def _arrivals(self) -> dict[tuple[str, str, int, LabelSpace], _Arrival]:
+        arrivals: dict[tuple[str, str, int, LabelSpace], _Arrival] = {}
 
-        def at(node: str, link: str, wavelength: int, space: Space) -> _Arrival:
+        def at(node: str, link: str, wavelength: int, space: LabelSpace) -> _Arrival:
             if (key := (node, link, wavelength, space)) not in arrivals:
-                arrivals[key] = _Arrival(node, Hop(link, wavelength))
+                arrivals[key] = _Arrival(node, Channel(link, wavelength))
             return arrivals[key]
 
-        for switching in self._switchings:
-            if track := switching.track:
-                for place, _, mark in switching.exits:
-                    at(track.nodes[place], *mark[:3]).exits.add(mark.label)
-            for node, arrives, leaves in switching.swaps:
+        for connects in self._cross_connects:
+            if working_segment := connects.working_segment:
+                for place, _, mark in connects.merges:
+                    at(working_segment.nodes[place], *mark[:3]).merges.add(mark.label)
+            for node, arrives, leaves in connects.swaps:
                 at(node, *arrives[:3]).swaps[arrives.label] = leaves
-            for passage in switching.passages():
+            for passage in connects.pass_throughs():
                 far = self._graph.across(passage.leaves.link, passage.node)
-                onward = at(far, *passage.leaves, passage.space)
-                at(passage.node, *passage.arrives, passage.space).passages.append((passage, onward))
+                onward = at(far, *passage.leaves[:2], passage.space)
+                at(passage.node, *passage.arrives[:2], passage.space).pass_throughs.append(
+                    (passage, onward)
+                )
         return arrivals
 
 
 class Detours(Mapping[Key, Detour]):
     """One lightpath's, each followed when it is first asked for."""
 
-    def __init__(self, pieces: Iterable[tuple[Track, Switching]], follower: Follower) -> None:
+    def __init__(
+        self, pieces: Iterable[tuple[WorkingSegment, CrossConnects]], follower: Follower
+    ) -> None:
         self._follower = follower
         self._followed: dict[Key, Detour] = {}
         self._marks = {
-            (ahead.link, track.nodes[at]): mark
-            for track, switching in pieces
-            for at, onward, mark in sorted(switching.triggers)
-            if (ahead := track.ahead(at, onward))
+            (ahead.link, working_segment.nodes[at]): mark
+            for working_segment, connects in pieces
+            for at, onward, mark in sorted(connects.branches)
+            if (ahead := working_segment.ahead(at, onward))
         }
 
     def whole(self) -> dict[Key, Detour]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import takewhile
 
-from controller.network.graph import Graph
-from controller.network.model import Hop
-from controller.planning.detours import Detour, Detours, Follower
-from controller.rules.switching import Switching, Track
+from ..model.channels import Channel
+from ..model.graph import Graph
+from ..rules.cross_connects import CrossConnects, WorkingSegment
+from .detours import Detour, Detours, Follower
 
 
 class State(StrEnum):
@@ -25,11 +25,11 @@ class State(StrEnum):
 class Lightpath:
     id: str
     nodes: tuple[str, ...]
-    working: tuple[Hop, ...]
+    working: tuple[Channel, ...]
     #: By link, and the node at which it starts.
     detours: Mapping[tuple[str, str], Detour]
     vlan: int | None = None
-    stand_in: bool = False
+    restoration: bool = False
     #: It carries circuits, and has no clients of its own.
     carrier: bool = False
     crosses_trunks: bool = False
@@ -38,58 +38,64 @@ class Lightpath:
     def unprotected(self) -> list[str]:
         ends = zip(self.working, self.nodes, self.nodes[1:], strict=False)
         has = self.detours
-        return [link for (link, _), a, b in ends if not ((link, a) in has and (link, b) in has)]
+        return [h.link for h, a, b in ends if not ((h.link, a) in has and (h.link, b) in has)]
 
-    def light(self, dark: Collection[str], *, onward: bool = True) -> tuple[list[Hop], bool]:
+    def light(
+        self, failed_links: Collection[str], *, onward: bool = True
+    ) -> tuple[list[Channel], bool]:
         """The hops that light takes one way while these links are cut, and whether it arrives."""
         step = 1 if onward else -1
-        nodes, working, hops, at = self.nodes[::step], self.working[::step], list[Hop](), 0
+        nodes, working, hops, at = self.nodes[::step], self.working[::step], list[Channel](), 0
         while at < len(working):
-            if working[at].link not in dark:
+            if working[at].link not in failed_links:
                 hops.append(working[at])
                 at += 1
                 continue
             if not (detour := self.detours.get((working[at].link, nodes[at]))):
                 return hops, False
-            lit = list(takewhile(lambda hop: hop.link not in dark, detour.hops))
+            lit = list(takewhile(lambda hop: hop.link not in failed_links, detour.hops))
             hops += lit
             if len(lit) < len(detour.hops):
                 return hops, False
             at = nodes.index(detour.end)
         return hops, True
 
-    def survives(self, dark: Collection[str]) -> bool:
-        return self.light(dark)[1] and self.light(dark, onward=False)[1]
+    def survives(self, failed_links: Collection[str]) -> bool:
+        return self.light(failed_links)[1] and self.light(failed_links, onward=False)[1]
 
-    def state(self, dark: Collection[str]) -> State:
-        if any(hop.link in dark for hop in self.working):
-            return State.DETOUR if self.survives(dark) else State.DOWN
+    def state(self, failed_links: Collection[str]) -> State:
+        if any(hop.link in failed_links for hop in self.working):
+            return State.DETOUR if self.survives(failed_links) else State.DOWN
         spare = (hop.link for detour in self.detours.values() for hop in detour.hops)
-        return State.EXPOSED if dark and any(link in dark for link in spare) else State.WORKING
+        return (
+            State.EXPOSED
+            if failed_links and any(link in failed_links for link in spare)
+            else State.WORKING
+        )
 
 
 def lightpaths_in(
-    switchings: Iterable[Switching], graph: Graph, *, at_rest: bool = False
+    cross_connects: Iterable[CrossConnects], graph: Graph, *, at_rest: bool = False
 ) -> list[Lightpath]:
     """Each lightpath that is whole, in the order of their ids.
 
     Live, a domain may be away or half way through a change, so each detour is followed to see that
     it is whole. `at_rest` says that all are, and leaves each until it is asked for.
     """
-    switchings = list(switchings)
-    follower, lightpaths = Follower(switchings, graph), []
-    for pieces in _chains(switchings, graph):
-        track, switching = pieces[0]
+    cross_connects = list(cross_connects)
+    follower, lightpaths = Follower(cross_connects, graph), []
+    for pieces in _chains(cross_connects, graph):
+        working_segment, connects = pieces[0]
         detours = Detours(pieces, follower)
         lightpaths.append(
             Lightpath(
-                switching.name,
+                connects.name,
                 tuple(node for piece, _ in pieces for node in piece.nodes),
                 tuple(hop for piece, _ in pieces for hop in piece.hops[1:] if hop),
                 detours if at_rest else detours.whole(),
-                track.vlan,
-                track.stand_in,
-                track.carrier,
+                working_segment.vlan,
+                working_segment.restoration,
+                working_segment.carrier,
                 len(pieces) > 1,
             )
         )
@@ -101,17 +107,23 @@ def id_order(name: str) -> tuple[str, int]:
     return stem, int(name[len(stem) :] or 0)
 
 
-def _chains(switchings: list[Switching], graph: Graph) -> Iterator[list[tuple[Track, Switching]]]:
+def _chains(
+    cross_connects: list[CrossConnects], graph: Graph
+) -> Iterator[list[tuple[WorkingSegment, CrossConnects]]]:
     """Each lightpath's pieces from the source on, unless one is missing."""
-    pieces = [(switching.track, switching) for switching in switchings if switching.track]
+    pieces = [
+        (connects.working_segment, connects)
+        for connects in cross_connects
+        if connects.working_segment
+    ]
     entered = {(t.nodes[0], t.hops[0]): (t, s) for t, s in pieces if t.hops[0]}
-    for track, switching in (piece for piece in pieces if piece[0].hops[0] is None):
-        chain = [(track, switching)]
-        while hop := track.hops[-1]:
-            piece = entered.get((graph.across(hop.link, track.nodes[-1]), hop))
-            if not piece or piece[1].name != switching.name:
+    for working_segment, connects in (piece for piece in pieces if piece[0].hops[0] is None):
+        chain = [(working_segment, connects)]
+        while hop := working_segment.hops[-1]:
+            piece = entered.get((graph.across(hop.link, working_segment.nodes[-1]), hop))
+            if not piece or piece[1].name != connects.name:
                 break
             chain.append(piece)
-            track = piece[0]
+            working_segment = piece[0]
         else:
             yield chain

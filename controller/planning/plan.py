@@ -5,21 +5,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from controller.errors import Reason
-from controller.grooming.power import Power
-from controller.network.model import Demand, Hop, Json, Network
-from controller.network.readers.values import counted
-from controller.network.wiring import Wiring
-from controller.planning.circuits import Circuit, circuits_in, power_of
-from controller.planning.detours import Detour
-from controller.planning.lightpaths import Lightpath, State, lightpaths_in
-from controller.planning.view import View
-from controller.rules.clients import Service
-from controller.rules.model import Tables
-from controller.rules.rulebook import tables_for
-from controller.schemes.options import Options
-from controller.schemes.registry import GROOMING
-from controller.schemes.timing import Delays, whole_us
+from ..domain.view import DomainView
+from ..errors import Reason
+from ..formats.values import counted
+from ..model.channels import Channel
+from ..model.network import Demand, Json, Network
+from ..model.power import Power
+from ..model.wiring import Wiring
+from ..rules.clients import Service
+from ..rules.model import Tables
+from ..rules.rulebook import tables_for
+from ..schemes.options import Options
+from ..schemes.registry import GROOMING
+from ..schemes.timing import Delays, whole_us
+from .circuits import Circuit, circuits_in, power_of
+from .detours import Detour
+from .lightpaths import Lightpath, State, lightpaths_in
 
 FORMAT_VERSION = 1
 
@@ -34,7 +35,7 @@ class Refused(NamedTuple):
 class Plan:
     scheme: str
     network: Network
-    views: Sequence[View]
+    views: Sequence[DomainView]
     #: In the parent's names.
     global_cycles: Sequence[Sequence[str]]
     options: Options
@@ -46,16 +47,16 @@ class Plan:
 
     @cached_property
     def _found(self) -> list[Lightpath]:
-        switchings = (switching for view in self.views for switching in view.switchings)
-        return lightpaths_in(switchings, self.network.graph, at_rest=self.at_rest)
+        cross_connects = (connects for view in self.views for connects in view.cross_connects)
+        return lightpaths_in(cross_connects, self.network.graph, at_rest=self.at_rest)
 
     @cached_property
     def lightpaths(self) -> list[Lightpath]:
-        return [lightpath for lightpath in self._found if not lightpath.stand_in]
+        return [lightpath for lightpath in self._found if not lightpath.restoration]
 
     @cached_property
-    def stand_ins(self) -> dict[str, Lightpath]:
-        return {lightpath.id: lightpath for lightpath in self._found if lightpath.stand_in}
+    def restorations(self) -> dict[str, Lightpath]:
+        return {lightpath.id: lightpath for lightpath in self._found if lightpath.restoration}
 
     @cached_property
     def spare(self) -> dict[str, list[int]]:
@@ -66,8 +67,8 @@ class Plan:
         return {link: sorted(wavelengths) for link, wavelengths in spare.items() if wavelengths}
 
     @cached_property
-    def dark(self) -> frozenset[str]:
-        return frozenset(link for view in self.views for link in view.dark)
+    def failed_links(self) -> frozenset[str]:
+        return frozenset(link for view in self.views for link in view.failed_links)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -112,20 +113,20 @@ class Plan:
 
     @cached_property
     def circuits(self) -> list[Circuit]:
-        switchings = (switching for view in self.views for switching in view.switchings)
-        return circuits_in(switchings, self.lightpaths) if self.grooms else []
+        cross_connects = (connects for view in self.views for connects in view.cross_connects)
+        return circuits_in(cross_connects, self.lightpaths) if self.grooms else []
 
     def power(self) -> Power:
         return power_of(self.network, self.lightpaths, self.circuits, self.options.wattages)
 
     def tables(self, wiring: Wiring) -> dict[str, Tables]:
-        return tables_for((s for view in self.views for s in view.switchings), wiring)
+        return tables_for((s for view in self.views for s in view.cross_connects), wiring)
 
     def state(self, lightpath: Lightpath) -> State:
-        stand_in = self.stand_ins.get(lightpath.id)
-        if stand_in and stand_in.survives(self.dark):
+        restoration = self.restorations.get(lightpath.id)
+        if restoration and restoration.survives(self.failed_links):
             return State.RESTORED
-        return lightpath.state(self.dark)
+        return lightpath.state(self.failed_links)
 
     def switch_us(self, lightpath: Lightpath) -> int | None:
         """The worst modelled switching time, if the lightpath has a detour at all."""
@@ -146,8 +147,8 @@ class Plan:
         ]
 
     @property
-    def guards_nodes(self) -> bool:
-        return any(view.guards_nodes for view in self.views)
+    def protects_nodes(self) -> bool:
+        return any(view.protects_nodes for view in self.views)
 
     def summary(self) -> Json:
         working = sum(len(lightpath.working) for lightpath in self.lightpaths)
@@ -185,7 +186,7 @@ class Plan:
             ],
             "summary": self.summary(),
             "warnings": self.warnings,
-        } | ({"cut": sorted(self.dark)} if live else {})
+        } | ({"cut": sorted(self.failed_links)} if live else {})
 
     def _unheeded(self) -> Iterator[str]:
         """Options that did not do all that they say."""
@@ -214,12 +215,12 @@ class Plan:
         }
         if lightpath.vlan:
             entry["vlan"] = lightpath.vlan
-        if self.guards_nodes:
+        if self.protects_nodes:
             entry["unprotected_nodes"] = self.unprotected_nodes(lightpath)
         if live:
             entry["state"] = self.state(lightpath)
-        if stand_in := self.stand_ins.get(lightpath.id):
-            entry["stand_in"] = _hops(stand_in.working)
+        if restoration := self.restorations.get(lightpath.id):
+            entry["stand_in"] = _hops(restoration.working)
         return entry
 
     @cached_property
@@ -232,14 +233,14 @@ class Plan:
         return {
             node
             for view in self.views
-            if view.guards_nodes
+            if view.protects_nodes
             for node in self.network.domains[view.domain]
             if all(domain_of[other] == view.domain for _, other in around[node])
         }
 
 
-def _hops(hops: Iterable[Hop]) -> list[Json]:
-    return [{"link": link, "wavelength": wavelength} for link, wavelength in hops]
+def _hops(hops: Iterable[Channel]) -> list[Json]:
+    return [{"link": hop.link, "wavelength": hop.wavelength} for hop in hops]
 
 
 def _detour(detour: Detour) -> Json:

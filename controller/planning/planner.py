@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Sequence
 
-from controller.errors import Blocked
-from controller.grooming.domain import GroomingDomain
-from controller.grooming.parent import GroomingParent
-from controller.grooming.power import Power
-from controller.hierarchy.children import Children
-from controller.hierarchy.draft import Lessons
-from controller.hierarchy.messages import Request
-from controller.hierarchy.parent import survey
-from controller.hierarchy.part import split
-from controller.hierarchy.routing import LooseRoute
-from controller.network.model import Demand, Network
-from controller.planning.plan import Plan, Refused
-from controller.planning.roles import make_domain, make_parent
-from controller.planning.view import view_of
-from controller.schemes.base import Scheme
-from controller.schemes.options import Options
-from controller.schemes.registry import DEFAULT, assign
+from ..domain.grooming.circuits import GroomingDomain
+from ..domain.topology import split
+from ..domain.view import view_of
+from ..errors import Blocked
+from ..model.network import Demand, Network
+from ..model.power import Power
+from ..parent.attempt import Crankback
+from ..parent.children import Children
+from ..parent.circuits import GroomingParent
+from ..parent.parent import learn_topology
+from ..parent.routing import LooseRoute
+from ..protocol.messages import Request
+from ..schemes.base import Scheme
+from ..schemes.options import Options
+from ..schemes.registry import DEFAULT, assign
+from .plan import Plan, Refused
+from .roles import make_domain, make_parent
 
 
 class Planner:
@@ -31,7 +31,7 @@ class Planner:
             p.name: make_domain(p, schemes[p.name], self.options) for p in split(network)
         }
         children = Children(self.domains)
-        self.parent = make_parent(children, survey(children, self.options), self.options)
+        self.parent = make_parent(children, learn_topology(children, self.options), self.options)
         self.blocked: list[Refused] = []
 
     def connect(self, demand: Demand, route: LooseRoute | None = None) -> str:
@@ -62,7 +62,7 @@ class Planner:
             self.scheme,
             self.network,
             [view_of(domain) for domain in self.domains.values()],
-            [layout.nodes for layout in self.parent.atlas.layouts],
+            [layout.nodes for layout in self.parent.parent_topology.layouts],
             self.options,
             tuple(self.blocked),
             self.parent.setup.searches,
@@ -75,10 +75,13 @@ class Planner:
         if not designers or self.power():
             return [None] * len(demands)
         routes = self._rehearse(demands) if len(self.domains) > 1 else [*map(self._route, demands)]
-        stays = [stay for route in routes if route for stay in route.stays]
+        loose_hops = [stay for route in routes if route for stay in route.loose_hops]
         for domain in designers:
-            own = (stay for stay in stays if stay.domain == domain.name)
-            ends = [(domain.veil.node(stay.entry), domain.veil.node(stay.exit)) for stay in own]
+            own = (stay for stay in loose_hops if stay.domain == domain.name)
+            ends = [
+                (domain.abstraction.node(stay.entry), domain.abstraction.node(stay.exit))
+                for stay in own
+            ]
             domain.scheme.expect([(a, b) for a, b in ends if a != b])
         return routes
 
@@ -98,6 +101,6 @@ class Planner:
 
     def _route(self, demand: Demand) -> LooseRoute | None:
         try:
-            return self.parent.setup.route(Request(*demand), Lessons())
+            return self.parent.setup.route(Request(*demand), Crankback())
         except Blocked:
             return None

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from controller.errors import BadInput, unknown
-from controller.network.limits import MAX_UNITS
-from controller.network.model import MAX_WAVELENGTHS, Hop, Json, Network
-from controller.network.readers import own
-from controller.network.readers.detect import about, within
-from controller.network.readers.document import parse_json
-from controller.network.readers.values import (
+from ..domain.view import DomainView
+from ..errors import BadInput, unknown
+from ..formats.readers import own
+from ..formats.readers.detect import about, within
+from ..formats.readers.document import parse_json
+from ..formats.text import read_text
+from ..formats.values import (
     Flaw,
     Trail,
     Warn,
@@ -25,15 +25,16 @@ from controller.network.readers.values import (
     sequence,
     whole,
 )
-from controller.network.text import read_text
-from controller.planning.detours import Detour
-from controller.planning.lightpaths import Lightpath
-from controller.planning.plan import FORMAT_VERSION, Plan
-from controller.planning.rebuilding import Rebuilder, SavedCircuit, SavedLightpath
-from controller.planning.view import View
-from controller.rules.clients import Service
-from controller.schemes.options import Options
-from controller.schemes.registry import GROOMING
+from ..model.channels import Channel
+from ..model.limits import MAX_UNITS
+from ..model.network import MAX_WAVELENGTHS, Json, Network
+from ..rules.clients import Service
+from ..schemes.options import Options
+from ..schemes.registry import GROOMING
+from .detours import Detour
+from .lightpaths import Lightpath
+from .plan import FORMAT_VERSION, Plan
+from .rebuilding import Rebuilder, SavedCircuit, SavedLightpath
 
 _Value = TypeVar("_Value")
 _REQUIRED: Any = object()
@@ -79,15 +80,15 @@ def plan_from(document: object) -> SavedPlan:
     lightpaths = {path.id: path for path in map(_lightpath, plan.identified("lightpaths"))}
     circuits = [_circuit(entry) for entry in plan.identified("circuits", [])]
     spare, rebuilder = _spare(plan), Rebuilder(network, carriers=bool(circuits))
-    view = View(
+    view = DomainView(
         domain="",
         scheme=GROOMING[0] if circuits else "",
-        switchings=rebuilder.switchings(lightpaths.values(), circuits, spare),
+        cross_connects=rebuilder.cross_connects(lightpaths.values(), circuits, spare),
         spare=spare,
         cycles=(),
         aliases={},
-        guards_nodes=any(path.unprotected_nodes is not None for path in lightpaths.values()),
-        dark=plan.each("cut", plan.link, []),
+        protects_nodes=any(path.unprotected_nodes is not None for path in lightpaths.values()),
+        failed_links=plan.each("cut", plan.link, []),
         searches=0,
         warnings=(),
         report={},
@@ -136,9 +137,9 @@ class _Entry:
             seen.add(title)
             yield entry
 
-    def hops(self, key: str, default: Any = _REQUIRED) -> tuple[Hop, ...]:
+    def hops(self, key: str, default: Any = _REQUIRED) -> tuple[Channel, ...]:
         hops = self.entries(key, default)
-        return tuple(Hop(h.get("link", self.link), h.get("wavelength", _tag)) for h in hops)
+        return tuple(Channel(h.get("link", self.link), h.get("wavelength", _tag)) for h in hops)
 
     def node(self, value: object, what: str) -> str:
         return self.network.require_node(name(value, what))
@@ -163,7 +164,7 @@ def _lightpath(entry: _Entry) -> SavedLightpath:
         Detour(d.get("link", d.link), d.get("from", d.node), d.get("to", d.node), d.hops("hops"))
         for d in entry.entries("detours")
     )
-    guards_nodes = "unprotected_nodes" in entry.form
+    protects_nodes = "unprotected_nodes" in entry.form
     return SavedLightpath(
         entry.get("id", name),
         entry.get("source", entry.node),
@@ -171,7 +172,7 @@ def _lightpath(entry: _Entry) -> SavedLightpath:
         entry.hops("working"),
         tuple(detours),
         entry.each("unprotected", entry.link, []),
-        entry.each("unprotected_nodes", entry.node) if guards_nodes else None,
+        entry.each("unprotected_nodes", entry.node) if protects_nodes else None,
         entry.get("vlan", _tag, None),
         entry.hops("stand_in", []),
     )

@@ -9,10 +9,19 @@ from dataclasses import replace
 from enum import IntEnum
 from hashlib import blake2b
 
-from controller.network.model import Hop
-from controller.network.wiring import Wiring
-from controller.rules.clients import client_mac
-from controller.rules.model import (
+from ..model.channels import Channel
+from ..model.wiring import Wiring
+from .clients import client_mac
+from .cross_connects import (
+    CrossConnects,
+    GroomedCircuit,
+    LabelledChannel,
+    LabelSpace,
+    LabelSwap,
+    PassThrough,
+    WorkingSegment,
+)
+from .model import (
     IN_PORT,
     UNTAGGED,
     Action,
@@ -29,7 +38,6 @@ from controller.rules.model import (
     SetVlan,
     ToGroup,
 )
-from controller.rules.switching import Grooming, Mark, Passage, Space, Swap, Switching, Track
 
 
 class Table(IntEnum):
@@ -64,15 +72,15 @@ def cookie(name: str) -> int:
     return int.from_bytes(blake2b(name.encode(), digest_size=7).digest())
 
 
-def compile_rules(switching: Switching, wiring: Wiring) -> list[Placed]:
+def compile_rules(connects: CrossConnects, wiring: Wiring) -> list[Placed]:
     """Each rule with its node. The same rule may come twice, here or for another's switching."""
-    compiler = _Compiler(switching, wiring)
-    rules = [rule for swap in switching.swaps for rule in compiler.swap(swap)]
-    rules += [rule for passage in switching.passages() for rule in compiler.passage(passage)]
-    if switching.track:
-        rules += compiler.track(switching.track)
-    if switching.grooming:
-        rules += compiler.circuit(switching.grooming)
+    compiler = _Compiler(connects, wiring)
+    rules = [rule for swap in connects.swaps for rule in compiler.swap(swap)]
+    rules += [rule for passage in connects.pass_throughs() for rule in compiler.passage(passage)]
+    if connects.working_segment:
+        rules += compiler.working_segment(connects.working_segment)
+    if connects.grooming:
+        rules += compiler.circuit(connects.grooming)
     return rules
 
 
@@ -80,34 +88,34 @@ def _output(port: int, in_port: int | None) -> Output:
     return Output(IN_PORT if port == in_port else port)
 
 
-def _wrap(wavelength: int, space: Space) -> tuple[Action, ...]:
+def _wrap(wavelength: int, space: LabelSpace) -> tuple[Action, ...]:
     """Put a spare wavelength's tag over the label."""
     return PushVlan(), SetVlan(wavelength), SetPcp(space.value)
 
 
 class _Compiler:
-    def __init__(self, switching: Switching, wiring: Wiring) -> None:
-        self._switching = switching
+    def __init__(self, connects: CrossConnects, wiring: Wiring) -> None:
+        self._connects = connects
         self._wiring = wiring
-        self._cookie = cookie(switching.name)
-        self._triggers = {(at, onward): mark for at, onward, mark in switching.triggers}
+        self._cookie = cookie(connects.name)
+        self._branches = {(at, onward): mark for at, onward, mark in connects.branches}
 
-    def track(self, track: Track) -> Iterator[Placed]:
-        for at, node in enumerate(track.nodes):
+    def working_segment(self, working_segment: WorkingSegment) -> Iterator[Placed]:
+        for at, node in enumerate(working_segment.nodes):
             for onward in (True, False):
-                if hop := track.behind(at, onward):
+                if hop := working_segment.behind(at, onward):
                     match = Match(self._port(node, hop), hop.wavelength, pcp=0)
-                    yield from self._forward(track, at, onward, Table.WAVELENGTHS, match)
-                elif track.carrier:
-                    yield from self._launch(track, at, onward)
+                    yield from self._forward(working_segment, at, onward, Table.WAVELENGTHS, match)
+                elif working_segment.carrier:
+                    yield from self._launch(working_segment, at, onward)
                 else:
-                    yield from self._admit(track, at, onward)
-        for at, onward, mark in self._switching.exits:
-            unwrap, match = self._labelled(track.nodes[at], mark)
+                    yield from self._admit(working_segment, at, onward)
+        for at, onward, mark in self._connects.merges:
+            unwrap, match = self._labelled(working_segment.nodes[at], mark)
             yield unwrap
-            yield from self._forward(track, at, onward, Table.LABELS, match, SetPcp(0))
+            yield from self._forward(working_segment, at, onward, Table.LABELS, match, SetPcp(0))
 
-    def swap(self, swap: Swap) -> Iterator[Placed]:
+    def swap(self, swap: LabelSwap) -> Iterator[Placed]:
         node, arrives, leaves = swap
         unwrap, match = self._labelled(node, arrives)
         output = _output(self._port(node, leaves), match.in_port)
@@ -115,10 +123,10 @@ class _Compiler:
         yield unwrap
         yield node, self._flow(Table.LABELS, Priority.EXACT, match, actions)
 
-    def passage(self, passage: Passage) -> Iterator[Placed]:
+    def passage(self, passage: PassThrough) -> Iterator[Placed]:
         """The label's own priority field says whether the frame has been here before."""
         node, arrives, leaves, space, block, counts_laps = passage
-        unwrap, by_label = self._labelled(node, Mark(*arrives, space, block.value))
+        unwrap, by_label = self._labelled(node, LabelledChannel.on(arrives, space, block.value))
         lap = 0 if counts_laps else None
         match = Match(by_label.in_port, block.value, block.mask, lap, metadata=by_label.metadata)
         output = _output(self._port(node, leaves), match.in_port)
@@ -126,13 +134,13 @@ class _Compiler:
         yield unwrap
         yield node, self._flow(Table.LABELS, Priority.GENERAL, match, actions)
 
-    def circuit(self, grooming: Grooming) -> Iterator[Placed]:
+    def circuit(self, grooming: GroomedCircuit) -> Iterator[Placed]:
         """A circuit needs no tag of its own: its frames' destination MAC tells it from others."""
         burst = max(grooming.kbps * _BURST_MS // 1000, _LEAST_BURST_KBIT)
         for node, *hops in grooming.relays:
             client = self._wiring[node].client_port
             for onward, (arrives, leaves) in ((True, hops), (False, hops[::-1])):
-                mac = client_mac(self._switching.name, at_target=onward)
+                mac = client_mac(self._connects.name, at_target=onward)
                 actions: tuple[Action, ...] = () if leaves else (PopVlan(), Output(client))
                 if arrives:
                     table, meter = Table.CIRCUITS, None
@@ -144,38 +152,40 @@ class _Compiler:
                 goto = (Table.CARRIERS, self._channel(node, leaves)) if leaves else None
                 yield node, self._flow(table, Priority.EXACT, match, actions, goto, meter)
 
-    def _admit(self, track: Track, at: int, onward: bool) -> Iterator[Placed]:
+    def _admit(self, working_segment: WorkingSegment, at: int, onward: bool) -> Iterator[Placed]:
         """Only frames with no tag but the selector: a switch would lose a third tag on a detour."""
-        node = track.nodes[at]
+        node = working_segment.nodes[at]
         client = self._wiring[node].client_port
-        if track.vlan is None:
-            mac = client_mac(self._switching.name, at_target=onward)
+        if working_segment.vlan is None:
+            mac = client_mac(self._connects.name, at_target=onward)
             table, match = Table.WAVELENGTHS, Match(client, UNTAGGED, eth_dst=mac)
         else:
-            table, match = Table.LABELS, Match(client, UNTAGGED, metadata=track.vlan)
-            tagged, goto = Match(client, track.vlan), (Table.LABELS, track.vlan)
+            table, match = Table.LABELS, Match(client, UNTAGGED, metadata=working_segment.vlan)
+            tagged, goto = Match(client, working_segment.vlan), (Table.LABELS, working_segment.vlan)
             yield node, self._flow(Table.WAVELENGTHS, Priority.EXACT, tagged, (PopVlan(),), goto)
-        priority = Priority.OVERRIDE if track.stand_in else Priority.EXACT
-        yield from self._forward(track, at, onward, table, match, PushVlan(), priority=priority)
+        priority = Priority.OVERRIDE if working_segment.restoration else Priority.EXACT
+        yield from self._forward(
+            working_segment, at, onward, table, match, PushVlan(), priority=priority
+        )
 
-    def _launch(self, track: Track, at: int, onward: bool) -> Iterator[Placed]:
+    def _launch(self, working_segment: WorkingSegment, at: int, onward: bool) -> Iterator[Placed]:
         """Circuits come from any port, and so perhaps from one that this lightpath leaves by."""
-        node, ahead = track.nodes[at], track.ahead(at, onward)
+        node, ahead = working_segment.nodes[at], working_segment.ahead(at, onward)
         assert ahead is not None
         channel = self._channel(node, ahead)
         yield from self._forward(
-            track, at, onward, Table.CARRIERS, replace(_TAGGED, metadata=channel)
+            working_segment, at, onward, Table.CARRIERS, replace(_TAGGED, metadata=channel)
         )
-        detour = self._triggers.get((at, onward))
-        for way in [ahead, Hop(*detour[:2])] if detour else [ahead]:
+        detour = self._branches.get((at, onward))
+        for way in [ahead, detour.channel] if detour else [ahead]:
             match = replace(_TAGGED, in_port=self._port(node, way), metadata=channel)
             yield from self._forward(
-                track, at, onward, Table.CARRIERS, match, priority=Priority.OVERRIDE
+                working_segment, at, onward, Table.CARRIERS, match, priority=Priority.OVERRIDE
             )
 
     def _forward(
         self,
-        track: Track,
+        working_segment: WorkingSegment,
         at: int,
         onward: bool,
         table: Table,
@@ -184,23 +194,25 @@ class _Compiler:
         priority: Priority = Priority.EXACT,
     ) -> Iterator[Placed]:
         """The flow that sends a frame, which has one tag once `first` is done, along the track."""
-        node, goto = track.nodes[at], None
-        ahead, behind = track.ahead(at, onward), track.behind(at, onward)
+        node, goto = working_segment.nodes[at], None
+        ahead, behind = working_segment.ahead(at, onward), working_segment.behind(at, onward)
         actions: tuple[Action, ...]
-        if ahead and (mark := self._triggers.get((at, onward))):
+        if ahead and (mark := self._branches.get((at, onward))):
             group = self._failover(node, ahead, mark, match.in_port)
             actions = SetVlan(mark.label), ToGroup(group.id)
             yield node, group
         elif ahead:
             actions = SetVlan(ahead.wavelength), _output(self._port(node, ahead), match.in_port)
-        elif track.carrier and behind:
+        elif working_segment.carrier and behind:
             actions, goto = (), (Table.CIRCUITS, self._channel(node, behind))
         else:
-            untag = PopVlan() if track.vlan is None else SetVlan(track.vlan)
+            untag = PopVlan() if working_segment.vlan is None else SetVlan(working_segment.vlan)
             actions = untag, Output(self._wiring[node].client_port)
         yield node, self._flow(table, priority, match, first + actions, goto)
 
-    def _failover(self, node: str, hop: Hop, mark: Mark, in_port: int | None) -> Group:
+    def _failover(
+        self, node: str, hop: Channel, mark: LabelledChannel, in_port: int | None
+    ) -> Group:
         """The frame comes with the label for its tag, so neither bucket needs two pushes.
 
         The id follows from the working channel, so it is the same after a restart. It also tells
@@ -215,7 +227,7 @@ class _Compiler:
         )
         return Group(self._channel(node, hop) << 3 | variant << 1 | mark.label % 2, buckets)
 
-    def _labelled(self, node: str, mark: Mark) -> tuple[Placed, Match]:
+    def _labelled(self, node: str, mark: LabelledChannel) -> tuple[Placed, Match]:
         """The shared flow that uncovers the labels on a channel, and the match for one of them."""
         port, metadata = self._port(node, mark), mark.space << 12 | mark.wavelength
         outer = Match(port, mark.wavelength, pcp=mark.space.value)
@@ -238,9 +250,9 @@ class _Compiler:
             table.value, priority.value, match, actions, then, metadata, meter, self._cookie
         )
 
-    def _port(self, node: str, hop: Hop | Mark) -> int:
+    def _port(self, node: str, hop: Channel | LabelledChannel) -> int:
         return self._wiring[node].ports[hop.link]
 
-    def _channel(self, node: str, hop: Hop) -> int:
+    def _channel(self, node: str, hop: Channel) -> int:
         """A number for a channel, which no other at this node has. Ports stay below 2**16."""
         return self._port(node, hop) << 12 | hop.wavelength

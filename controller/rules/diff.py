@@ -12,8 +12,8 @@ from enum import IntEnum
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from controller.network.wiring import Wiring
-from controller.rules.model import Flow, FlowKey, Group, Meter, Rule, ToGroup
+from ..model.wiring import Wiring
+from .model import Flow, FlowKey, Group, Meter, Rule, ToGroup
 
 RuleKey = FlowKey | tuple[type, int]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from controller.rules.model import (
+from .model import (
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,
@@ -16,6 +16,7 @@ from controller.rules.model import (
     Bucket,
     Flow,
     Group,
+    Key,
     Match,
     Meter,
     Output,
@@ -26,9 +27,9 @@ from controller.rules.model import (
     SetVlan,
     Tables,
     ToGroup,
+    key_of,
 )
-from controller.rules.ownership import Key, key_of
-from controller.rules.syntax import CONTROLLER, VLAN_PRESENT
+from .syntax import CONTROLLER, VLAN_PRESENT
 
 _FLOW = re.compile(
     r"^ (cookie=\w+), duration=\S+ (table=\d+), n_packets=(\d+), n_bytes=(\d+), (.*)$", re.M

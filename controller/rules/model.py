@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 #: As a port: back where the frame came from. Output to that port's own number is skipped.
@@ -134,3 +135,11 @@ class Tables:
     def rules(self) -> list[Rule]:
         """Every rule, each after those that it uses."""
         return [*self.meters.values(), *self.groups.values(), *self.flows.values()]
+
+
+Key = tuple[type, Hashable]
+
+
+def key_of(rule: Rule) -> Key:
+    """What makes two rules the same entry to a switch."""
+    return type(rule), rule.key if isinstance(rule, Flow) else rule.id

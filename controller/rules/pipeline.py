@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from controller.rules.model import (
+from .model import (
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,
@@ -23,7 +23,7 @@ from controller.rules.model import (
     Tables,
     ToGroup,
 )
-from controller.rules.syntax import ofctl
+from .syntax import ofctl
 
 IPV4 = 0x0800
 #: A push beyond this many tags loses the innermost.

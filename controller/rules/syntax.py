@@ -1,6 +1,6 @@
 """Rules as `ovs-ofctl -O OpenFlow13` reads them in add-flows, add-groups and add-meter."""
 
-from controller.rules.model import (
+from .model import (
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,

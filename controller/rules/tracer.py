@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from controller.network.model import Network
-from controller.network.wiring import Wiring
-from controller.rules.clients import Service, client_mac
-from controller.rules.model import Flow, Group, Tables
-from controller.rules.pipeline import Failover, Frame, Lookup, Pipeline, Tag, Tags
+from ..model.network import Network
+from ..model.wiring import Wiring
+from .clients import Service, client_mac
+from .model import Flow, Group, Tables
+from .pipeline import Failover, Frame, Lookup, Pipeline, Tag, Tags
 
 
 class Fate(StrEnum):

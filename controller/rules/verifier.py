@@ -12,13 +12,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from controller.network.model import Network
-from controller.network.wiring import Wiring
-from controller.rules.clients import Service
-from controller.rules.model import Rule, Tables
-from controller.rules.pipeline import Frame, Lookup, Tag, refusal
-from controller.rules.syntax import ofctl
-from controller.rules.tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
+from ..model.network import Network
+from ..model.wiring import Wiring
+from .clients import Service
+from .model import Rule, Tables
+from .pipeline import Frame, Lookup, Tag, refusal
+from .syntax import ofctl
+from .tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
 
 #: A client's own tag, with an id that is no wavelength, so that it can be told on the way.
 _OWN_TAG = Tag(0xFFF)

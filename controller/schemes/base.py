@@ -1,20 +1,20 @@
 """What a scheme is: something that chooses working paths and their protection in one domain."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from enum import StrEnum
 from math import inf
 from typing import ClassVar
 
-from controller.capacity.books import Backup, Books, Protection
-from controller.capacity.ledger import Stuck
-from controller.capacity.pool import Risks
-from controller.cycles.cycle import Cycle
-from controller.errors import Reason
-from controller.network.graph import Path
-from controller.network.model import Json
-from controller.network.paths import Costs, distances, shortest
-from controller.schemes.options import Options
-from controller.schemes.timing import Delays
+from ..cycles.cycle import Cycle
+from ..errors import Reason
+from ..model.graph import Path
+from ..model.network import Json
+from ..model.paths import Costs, distances, shortest
+from ..model.service import TrunkProtection
+from ..resources.domain_resources import Backup, DomainResources, Protection
+from ..resources.shared_spare import Risks
+from ..resources.spectrum import Stuck
+from .options import Options
+from .timing import Delays
 
 #: How many working paths a domain tries for one request.
 ATTEMPTS = 12
@@ -24,25 +24,16 @@ _HOP, _DARK = 1 / 16, 1000.0
 Proposal = tuple[Path, Iterable[Protection]]
 
 
-class Trunks(StrEnum):
-    """How the parent protects its own links, if every domain runs this scheme."""
-
-    CYCLE = "global cycle"
-    DETOUR = "a detour each"
-    END_TO_END = "end to end"
-    NONE = "unprotected"
-
-
 class Scheme:
     """Override `protect`, and whatever else differs. A scheme reads the books and never writes."""
 
-    trunks: ClassVar[Trunks] = Trunks.CYCLE
+    trunks: ClassVar[TrunkProtection] = TrunkProtection.CYCLE
 
     def __init__(
-        self, books: Books, options: Options, delays: Delays, borders: Collection[str]
+        self, resources: DomainResources, options: Options, delays: Delays, borders: Collection[str]
     ) -> None:
-        self.books = books
-        self.graph = books.graph
+        self.resources = resources
+        self.graph = resources.graph
         self.options = options
         self.delays = delays
         self.borders = borders
@@ -64,7 +55,7 @@ class Scheme:
 
         Why the books refused the last one is at the end of `failures`.
         """
-        costs = self.books.ledger.costs
+        costs = self.resources.spectrum.costs
         for _ in range(ATTEMPTS):
             if not (path := self.shortest(costs, source, target)):
                 return
@@ -73,7 +64,7 @@ class Scheme:
 
     def costs_from(self, node: str) -> Costs:
         """What a segment from here to each node would cost, for the parent."""
-        return distances(self.graph, self.books.ledger.costs, node)
+        return distances(self.graph, self.resources.spectrum.costs, node)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
         """A path for someone else's detour: the one that adds least spare, or the quickest."""
@@ -94,7 +85,7 @@ class Scheme:
 
     def cycles(self) -> list[Cycle]:
         """The cycles that the scheme works with."""
-        return [rings.cycle for rings in self.books.rings.values() if rings.copies]
+        return [rings.cycle for rings in self.resources.rings.values() if rings.copies]
 
     def report(self) -> Json:
         """Figures of the scheme's own, for the plan."""
@@ -107,11 +98,11 @@ class Scheme:
 
     def detour(self, primary: Path, avoid: Iterable[str] = ()) -> Backup:
         """The backup for a stretch of a working path that adds least spare, or raise Stuck."""
-        risks = self.books.risks(primary, primary.links, primary.links)
+        risks = self.resources.risks(primary, primary.links, primary.links)
         costs = self.spare_costs(risks, (*primary.links, *avoid))
         if not (path := self.shortest(costs, primary.nodes[0], primary.nodes[-1])):
             raise Stuck(
-                Reason.SPARE if inf in self.books.ledger.costs.values() else Reason.DISJOINT,
+                Reason.SPARE if inf in self.resources.spectrum.costs.values() else Reason.DISJOINT,
                 primary.links[0],
             )
         return Backup(path)
@@ -120,12 +111,14 @@ class Scheme:
         self, risks: Risks, avoid: Iterable[str] = (), *, quick: bool = False
     ) -> dict[str, float]:
         """Link costs for a backup: new spare first and then length, or if quick the reverse."""
-        prices = self.books.pool.prices(self.graph.ends, risks)
+        prices = self.resources.shared_spare.prices(self.graph.ends, risks)
         if quick:
             costs = {link: self.delays.along[link] + price / 1024 for link, price in prices.items()}
         else:
             costs = {link: price + _HOP for link, price in prices.items()}
-            costs.update((link, costs[link] + _DARK) for link in self.books.ledger.dark)
+            costs.update(
+                (link, costs[link] + _DARK) for link in self.resources.spectrum.failed_links
+            )
         costs.update(dict.fromkeys(avoid, inf))
         return costs
 
@@ -139,7 +132,7 @@ class Scheme:
 class Unprotected(Scheme):
     """`none`: the cheapest path, and no spare."""
 
-    trunks = Trunks.NONE
+    trunks = TrunkProtection.NONE
 
     def protect(self, path: Path) -> Iterable[Protection]:
         return ()

@@ -6,12 +6,12 @@ from itertools import islice, pairwise
 from math import inf
 from typing import ClassVar
 
-from controller.capacity.books import Backup, Protection
-from controller.capacity.ledger import Stuck
-from controller.errors import Reason
-from controller.network.graph import Path
-from controller.network.paths import least_worst, shortest, shortest_within
-from controller.schemes.base import Scheme
+from ..errors import Reason
+from ..model.graph import Path
+from ..model.paths import least_worst, shortest, shortest_within
+from ..resources.domain_resources import Backup, Protection
+from ..resources.spectrum import Stuck
+from .base import Scheme
 
 #: In microseconds: the looser of the two bounds that Wang, Guo et al. study.
 DEFAULT_BOUND = 7000
@@ -51,7 +51,7 @@ class Bounded(Scheme):
 
     def backup(self, primary: Path) -> Path | None:
         """The backup that adds least spare, of those that share no link with it and are in time."""
-        risks = self.books.risks(primary, primary.links, primary.links)
+        risks = self.resources.risks(primary, primary.links, primary.links)
         costs, ends = self.spare_costs(risks, primary.links), (primary.nodes[0], primary.nodes[-1])
         if self.bound == inf:
             return self.shortest(costs, *ends)

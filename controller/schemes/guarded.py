@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 
-from controller.capacity.books import Backup, OnCycle, Protection
-from controller.capacity.ledger import Stuck
-from controller.capacity.pool import Risks
-from controller.errors import BadInput, Blocked, Reason
-from controller.network.graph import Graph, Path
-from controller.plugins import mishap
-from controller.schemes.base import Proposal, Scheme, Trunks
+from ..errors import BadInput, Blocked, Reason
+from ..model.graph import Graph, Path
+from ..model.service import TrunkProtection
+from ..plugins import mishap
+from ..resources.domain_resources import Backup, OnCycle, Protection
+from ..resources.shared_spare import Risks
+from ..resources.spectrum import Stuck
+from .base import Proposal, Scheme
 
 #: A plug-in may propose this many working paths for one request.
 _PROPOSALS = 100
@@ -35,7 +36,10 @@ class _Guard(Scheme):
         with self._blaming():
             for path, protections in islice(super().propose(source, target, failures), _PROPOSALS):
                 _require_path(self.graph, path, (source, target), "the working path")
-                _require(self.books.ledger.dark.isdisjoint(path.links), "the working path is cut")
+                _require(
+                    self.resources.spectrum.failed_links.isdisjoint(path.links),
+                    "the working path is cut",
+                )
                 yield path, self._checked(path, protections)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
@@ -60,7 +64,7 @@ class _Guard(Scheme):
                 yield protection
             links = [link for link in path.links if link not in self.graph.bridges]
             gaps = any((link, way) not in covered for link in links for way in (True, False))
-            excused = self.trunks is Trunks.NONE
+            excused = self.trunks is TrunkProtection.NONE
             _require(excused or not gaps, "a link that is no bridge is left unprotected")
 
     @contextmanager

@@ -3,16 +3,16 @@
 Choi, Choi and Subramaniam, "Fast Restoration in WDM Mesh Networks".
 """
 
-from controller.cycles.cover import cycle_cover
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl import protecting_cycles
-from controller.schemes.mhcp import FixedCycles
+from ..cycles.cover import cycle_cover
+from ..cycles.cycle import Cycle
+from ..cycles.ldccl import protecting_cycles
+from .mhcp import FixedCycles
 
 
 class Ldccl(FixedCycles):
     def choose_cycles(self) -> dict[str, Cycle]:
         graph, max_hops = self.graph, self.options.max_hops
-        self.books.both_ways = False
+        self.resources.both_ways = False
         cycle_of = protecting_cycles(graph, max_hops=max_hops)
         left = [link for link in graph.ends if link not in cycle_of and link not in graph.bridges]
         if not left:

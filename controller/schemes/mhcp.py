@@ -7,15 +7,15 @@ Protection in Multi-Domain Optical Networks". The global cycle is the parent's: 
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from controller.capacity.books import Backup, OnCycle, Protection
-from controller.capacity.ledger import Stuck
-from controller.capacity.pool import Risks
-from controller.cycles.cover import cycle_cover
-from controller.cycles.cycle import Cycle
-from controller.errors import Reason
-from controller.network.graph import Path
-from controller.network.paths import Costs, distances
-from controller.schemes.base import Proposal, Scheme
+from ..cycles.cover import cycle_cover
+from ..cycles.cycle import Cycle
+from ..errors import Reason
+from ..model.graph import Path
+from ..model.paths import Costs, distances
+from ..resources.domain_resources import Backup, OnCycle, Protection
+from ..resources.shared_spare import Risks
+from ..resources.spectrum import Stuck
+from .base import Proposal, Scheme
 
 
 class FixedCycles(Scheme):
@@ -51,7 +51,7 @@ class FixedCycles(Scheme):
                 return
 
     def costs_from(self, node: str) -> Costs:
-        costs = self.books.ledger.costs
+        costs = self.resources.spectrum.costs
         if not self.exact and inf in costs.values():
             costs = self._barring([c for c in self._links_of if not self._can_grow(c)])
         return distances(self.graph, costs, node)
@@ -61,42 +61,42 @@ class FixedCycles(Scheme):
 
         Either the path needs no new ring, or it leaves a free channel on each link of the cycle.
         """
-        ledger = self.books.ledger
-        yield ledger.costs
+        spectrum = self.resources.spectrum
+        yield spectrum.costs
         growing = [cycle for cycle in self._links_of if self._can_grow(cycle)]
         costs = self._barring([cycle for cycle in self._links_of if cycle not in growing])
         yield costs
         links = (link for cycle in growing for link in cycle.links)
-        yield costs | {link: inf for link in links if ledger.fibres[link].free.bit_count() == 1}
+        yield costs | {link: inf for link in links if spectrum.fibres[link].free.bit_count() == 1}
         yield self._barring(self.cycles())
 
     def _can_grow(self, cycle: Cycle) -> bool:
-        return self.books.rings_of(cycle).can_grow()
+        return self.resources.rings_of(cycle).can_grow()
 
     def _barring(self, cycles: Sequence[Cycle]) -> dict[str, float]:
         """The costs, with each link barred that would need a new ring of one of these cycles."""
-        costs = dict(self.books.ledger.costs)
+        costs = dict(self.resources.spectrum.costs)
         for cycle in cycles:
-            rings = self.books.rings_of(cycle)
+            rings = self.resources.rings_of(cycle)
             costs.update((link, inf) for link in self._links_of[cycle] if not rings.has_slot(link))
         return costs
 
     def _exact_backup(self, path: Path, at: int) -> Backup:
         link = path.links[at]
         ways = self.cycle_of[link].ways(link, path.nodes[at], path.nodes[at + 1])
-        ways = ways if self.books.both_ways else ways[:1]
-        risks = self.books.risks(path, [link], [link])
+        ways = ways if self.resources.both_ways else ways[:1]
+        risks = self.resources.risks(path, [link], [link])
         if not (way := self._less_loaded([way.without_loops() for way in ways], risks)):
             raise Stuck(Reason.SPARE, link)
         return Backup(way)
 
     def _less_loaded(self, ways: Sequence[Path], risks: Risks) -> Path | None:
         """The way that needs no new spare; else the two take turns, and so share the load."""
-        pool = self.books.pool
+        shared_spare = self.resources.shared_spare
         ranked = [
-            (price > 0, pool.depth(way, risks.onward[0]), len(way.links), way)
+            (price > 0, shared_spare.depth(way, risks.onward[0]), len(way.links), way)
             for way in ways
-            if (price := pool.price(way, risks)) < inf
+            if (price := shared_spare.price(way, risks)) < inf
         ]
         return min(ranked)[-1] if ranked else None
 
@@ -109,7 +109,7 @@ class Mhcp(FixedCycles):
 
     def prepare(self) -> None:
         super().prepare()
-        self.books.whole_rings = not self.exact
+        self.resources.whole_rings = not self.exact
         self._over: dict[str, list[Cycle]] = {link: [] for link in self.graph.ends}
         for cycle in sorted(self.cycles(), key=len):
             for link in cycle.links:
@@ -121,10 +121,14 @@ class Mhcp(FixedCycles):
         if not path:
             off_cycles = (link for link, cycles in self._over.items() if not cycles)
             path = self.shortest(self.spare_costs(risks, off_cycles), a, b)
-        while path and not self.exact and (lacking := self.books.pool.lacking(path, risks)):
+        while (
+            path
+            and not self.exact
+            and (lacking := self.resources.shared_spare.lacking(path, risks))
+        ):
             # The one place where a scheme writes: a ride takes its channels from whole rings.
             growing = [c for c in self._over[lacking[0]] if self._can_grow(c)]
             if not growing:
                 return None
-            self.books.grow(self.books.rings_of(cycle if cycle in growing else growing[0]))
+            self.resources.grow(self.resources.rings_of(cycle if cycle in growing else growing[0]))
         return path

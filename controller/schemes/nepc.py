@@ -10,19 +10,19 @@ from collections.abc import Iterator
 from functools import cache
 from math import inf
 
-from controller.capacity.books import Backup, Protection
-from controller.capacity.ledger import Stuck
-from controller.cycles import lfca
-from controller.cycles.cycle import Cycle
-from controller.errors import Reason
-from controller.network.graph import Path
-from controller.schemes.base import Scheme
+from ..cycles import lfca
+from ..cycles.cycle import Cycle
+from ..errors import Reason
+from ..model.graph import Path
+from ..resources.domain_resources import Backup, Protection
+from ..resources.spectrum import Stuck
+from .base import Scheme
 
 
 class Nepc(Scheme):
     def prepare(self) -> None:
         interior = [node for node in self.graph.around if node not in self.borders]
-        self.books.mortal = frozenset(interior)
+        self.resources.mortal = frozenset(interior)
         self._around = {node: self._encircling(node) for node in interior}
         self._sides = cache(self._sides_without)
 
@@ -45,9 +45,9 @@ class Nepc(Scheme):
     ) -> Backup:
         """The arc of an encircling cycle that adds least spare; without one, a plain detour."""
         a, b, between = path.nodes[first], path.nodes[last], path.nodes[first + 1 : last]
-        risks, price = self.books.risks(path, onward, back), self.books.pool.price
+        risks, price = self.resources.risks(path, onward, back), self.resources.shared_spare.price
         arcs = (arc for node in between for cycle in self._around[node] for arc in cycle.arcs(a, b))
-        whole = (arc for arc in arcs if self.books.ledger.dark.isdisjoint(arc.links))
+        whole = (arc for arc in arcs if self.resources.spectrum.failed_links.isdisjoint(arc.links))
         ranked = [(price(arc, risks), len(arc.links), arc) for arc in whole]
         if ranked and (best := min(ranked))[0] < inf:
             return Backup(best[-1], onward, back)
@@ -64,7 +64,9 @@ class Nepc(Scheme):
         return list(dict.fromkeys([min(found, key=len), efficient]))
 
     def _can_skip(self, before: str, node: str, after: str) -> bool:
-        return node in self.books.mortal and self._sides(node)[before] == self._sides(node)[after]
+        return (
+            node in self.resources.mortal and self._sides(node)[before] == self._sides(node)[after]
+        )
 
     def _sides_without(self, node: str) -> dict[str, int]:
         """Which part of the domain each of a node's neighbours is in, once it is dead."""

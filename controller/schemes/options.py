@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from controller.errors import BadInput
-from controller.grooming.wattages import Wattages
-from controller.schemes.timing import Timing
+from ..errors import BadInput
+from ..model.wattages import Wattages
+from .timing import Timing
 
 _LEAST = {
     "max_hops": 2,

@@ -7,24 +7,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from math import inf
 
-from controller.capacity.books import Backup
-from controller.capacity.ledger import Stuck
-from controller.network.disjoint import disjoint_pair
-from controller.network.graph import Path
-from controller.network.paths import Costs, length, simple_paths
-from controller.schemes.base import ATTEMPTS, Proposal, Trunks
-from controller.schemes.bounded import Bounded
+from ..model.disjoint import disjoint_pair
+from ..model.graph import Path
+from ..model.paths import Costs, length, simple_paths
+from ..model.service import TrunkProtection
+from ..resources.domain_resources import Backup
+from ..resources.spectrum import Stuck
+from .base import ATTEMPTS, Proposal
+from .bounded import Bounded
 
 
 class Spp(Bounded):
     """`spp`: shared path protection."""
 
-    trunks = Trunks.END_TO_END
+    trunks = TrunkProtection.END_TO_END
     most_parts = 1
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         """The best of the k cheapest paths; failing those, a disjoint pair; then the quickest."""
-        costs = self.books.ledger.costs
+        costs = self.resources.spectrum.costs
         yield from self._ranked(
             islice(simple_paths(self.graph, costs, source, target), self.options.k)
         )
@@ -40,15 +41,15 @@ class Spp(Bounded):
 
     def _ranked(self, paths: Iterable[Path]) -> Iterator[Proposal]:
         """Those that can be protected, the fewest working and new spare channels first."""
-        books, ranked = self.books, []
+        resources, ranked = self.resources, []
         for path in paths:
             self.searches += 1
             channels, backups = float(len(path.links)), []
             for primary in self.protectable(path):
                 if not (backup := self.backup(primary)):
                     break
-                channels += books.pool.price(
-                    backup, books.risks(path, primary.links, primary.links)
+                channels += resources.shared_spare.price(
+                    backup, resources.risks(path, primary.links, primary.links)
                 )
                 backups.append(Backup(backup))
             else:
@@ -77,4 +78,4 @@ class Dedicated(Msp):
 
     def prepare(self) -> None:
         super().prepare()
-        self.books.shares = False
+        self.resources.shares = False

@@ -9,29 +9,31 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import inf
 
-from controller.capacity.books import OnCycle, Protection
-from controller.capacity.ledger import Stuck
-from controller.cycles.candidates import candidates
-from controller.cycles.cycle import Cycle
-from controller.errors import Reason
-from controller.network.graph import Path
-from controller.network.model import Json
-from controller.schemes.base import Proposal, Scheme
+from ..cycles.candidates import candidates
+from ..cycles.cycle import Cycle
+from ..errors import Reason
+from ..model.graph import Path
+from ..model.network import Json
+from ..resources.domain_resources import OnCycle, Protection
+from ..resources.spectrum import Stuck
+from .base import Proposal, Scheme
 
 
 class PCycle(Scheme):
     def prepare(self) -> None:
-        self.books.mixes_cycles = True
+        self.resources.mixes_cycles = True
         self._routes: defaultdict[tuple[str, str], deque[Path | None]] = defaultdict(deque)
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
 
     def expect(self, segments: Sequence[tuple[str, str]]) -> None:
-        from controller.cycles.optimal import design
+        from ..cycles.optimal import design
 
         if not segments:
             return
-        room = {link: fibre.free.bit_count() for link, fibre in self.books.ledger.fibres.items()}
+        room = {
+            link: fibre.free.bit_count() for link, fibre in self.resources.spectrum.fibres.items()
+        }
         best = design(self.graph, segments, room, seconds=self.options.time_limit)
         for ends, route in zip(segments, best.routes, strict=True):
             self._routes[ends].append(route)
@@ -65,12 +67,12 @@ class PCycle(Scheme):
                 yield OnCycle(link, cycle)
 
     def _held(self, link: str) -> Cycle | None:
-        cycles = (rings.cycle for rings in self.books.rings.values() if rings.empty_slots(link))
+        cycles = (rings.cycle for rings in self.resources.rings.values() if rings.empty_slots(link))
         return min(cycles, key=len, default=None)
 
     def _from_design(self, link: str) -> Cycle | None:
         for cycle, copies in self._designed.items():
-            rings = self.books.rings_of(cycle)
+            rings = self.resources.rings_of(cycle)
             if link in rings.sides and len(rings.copies) < copies and rings.can_grow():
                 return cycle
         return None
@@ -80,8 +82,8 @@ class PCycle(Scheme):
 
         Each empty slot that a link has already halves the worth of another.
         """
-        books = self.books
-        held = [rings for rings in books.rings.values() if rings.copies]
+        resources = self.resources
+        held = [rings for rings in resources.rings.values() if rings.copies]
         worth = {link: 0.5 ** sum(r.empty_slots(link) for r in held) for link in self.graph.ends}
         scored = [
             (sum(worth[link] * slots for link, slots in sides.items()) / len(cycle), cycle)
@@ -89,13 +91,13 @@ class PCycle(Scheme):
             if waiting in sides
         ]
         for _, cycle in sorted(scored, key=lambda pair: -pair[0]):
-            if all(map(books.pool.can_pin, cycle.links)):
+            if all(map(resources.shared_spare.can_pin, cycle.links)):
                 return cycle
         return self._through_room(waiting)
 
     def _through_room(self, link: str) -> Cycle:
         """Where every candidate has a full link: the shortest cycle that has none."""
-        can_pin = self.books.pool.can_pin
+        can_pin = self.resources.shared_spare.can_pin
         a, b = self.graph.ends[link]
         costs = {
             other: 1.0 if other != link and can_pin(other) else inf for other in self.graph.ends

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from importlib import import_module
 from inspect import isfunction
 
-from controller import plugins
-from controller.errors import BadInput, unknown
-from controller.schemes.base import Scheme
-from controller.schemes.guarded import guarded
-from controller.schemes.options import Options
+from .. import plugins
+from ..errors import BadInput, unknown
+from .base import Scheme
+from .guarded import guarded
+from .options import Options
 
 DEFAULT = "mhcp"
 #: These pack circuits into lightpaths, and leave protection to the scheme of `--protect`.
@@ -39,7 +39,9 @@ def scheme_named(name: str) -> type[Scheme]:
     """A protection scheme: built in, installed as a plug-in, or in a file."""
     if name in _BUILT_IN:
         module, _, attribute = _BUILT_IN[name].partition(".")
-        kind: type[Scheme] = getattr(import_module(f"controller.schemes.{module}"), attribute)
+        kind: type[Scheme] = getattr(
+            import_module(f"halo_sdn.controller.schemes.{module}"), attribute
+        )
         return kind
     if name in GROOMING:
         raise unknown("protection scheme", name, _BUILT_IN)

@@ -9,19 +9,20 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from math import inf
 
-from controller.capacity.books import Backup, Protection
-from controller.capacity.ledger import Stuck
-from controller.network.paths import hop_costs, length
-from controller.schemes.base import Proposal, Trunks
-from controller.schemes.bounded import Bounded
-from controller.schemes.sub_paths import SubPath, SubPaths, tabulate
+from ..model.paths import hop_costs, length
+from ..model.service import TrunkProtection
+from ..resources.domain_resources import Backup, Protection
+from ..resources.spectrum import Stuck
+from .base import Proposal
+from .bounded import Bounded
+from .sub_paths import SubPath, SubPaths, tabulate
 
 #: How many bounds are tried to explain a refusal, before one that surely does is given.
 _BOUNDS = 30
 
 
 class Spavt(Bounded):
-    trunks = Trunks.DETOUR
+    trunks = TrunkProtection.DETOUR
 
     def prepare(self) -> None:
         super().prepare()
@@ -31,7 +32,7 @@ class Spavt(Bounded):
         self._loosest = self.bound, self._table
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
-        ends, loads = (source, target), self.books.ledger.costs
+        ends, loads = (source, target), self.resources.spectrum.costs
         for chosen in self._table.searches(ends, loads, self._has_room, lambda: failures[-1].link):
             self.searches += 1
             if chosen:
@@ -67,13 +68,18 @@ class Spavt(Bounded):
 
     def _prices(self, sub: SubPath) -> Iterator[tuple[bool, bool, float, int]]:
         """For each backup: whether it has no room, whether a cut has broken it, and its price."""
-        books, links = self.books, sub.primary.links
-        risks = books.risks(sub.primary, links, links)
+        resources, links = self.resources, sub.primary.links
+        risks = resources.risks(sub.primary, links, links)
         for number, backup in enumerate(sub.backups):
-            price = books.pool.price(backup, risks)
-            yield price == inf, not books.ledger.dark.isdisjoint(backup.links), price, number
+            price = resources.shared_spare.price(backup, risks)
+            yield (
+                price == inf,
+                not resources.spectrum.failed_links.isdisjoint(backup.links),
+                price,
+                number,
+            )
 
     def _has_room(self, sub: SubPath) -> bool:
-        if length(sub.primary, self.books.ledger.costs) == inf:
+        if length(sub.primary, self.resources.spectrum.costs) == inf:
             return False
         return not sub.backups or any(not full for full, *_ in self._prices(sub))

@@ -4,20 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import inf
 
-from controller.capacity.ledger import Stuck
-from controller.network.graph import Path
-from controller.network.paths import hop_costs, length, simple_paths
-from controller.schemes.base import Proposal, Trunks
-from controller.schemes.bounded import DUST, Bounded, splits
+from ..model.graph import Path
+from ..model.paths import hop_costs, length, simple_paths
+from ..model.service import TrunkProtection
+from ..resources.spectrum import Stuck
+from .base import Proposal
+from .bounded import DUST, Bounded, splits
 
 
 class Ssp(Bounded):
-    trunks = Trunks.DETOUR
+    trunks = TrunkProtection.DETOUR
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         """Where the shortest paths fail, try one whose every link has a detour in time."""
         yield from super().propose(source, target, failures)
-        costs = self.books.ledger.costs
+        costs = self.resources.spectrum.costs
         slow = (link for link, time in self.link_times().items() if time > self.bound + DUST)
         last = self.shortest(costs | dict.fromkeys(slow, inf), source, target)
         for path in [*([last] if last else []), *self._fewest_hops(source, target)]:

@@ -7,10 +7,17 @@ from itertools import islice
 from math import inf
 from typing import NamedTuple
 
-from controller.network.graph import Graph, Path
-from controller.network.paths import Costs, distances, least_worst, length, shortest, simple_paths
-from controller.schemes.bounded import DUST
-from controller.schemes.timing import Delays
+from ..model.graph import Graph, Path
+from ..model.paths import (
+    Costs,
+    distances,
+    least_worst,
+    length,
+    shortest,
+    simple_paths,
+)
+from .bounded import DUST
+from .timing import Delays
 
 #: How many times one request may search.
 _SEARCHES = 40

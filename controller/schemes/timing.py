@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, inf
 
-from controller.errors import BadInput
-from controller.network.model import Link
+from ..errors import BadInput
+from ..model.network import Link
 
 #: Light in glass.
 US_PER_KM = 5.0

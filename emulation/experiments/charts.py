@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from emulation.experiments.figures import FIGURES, Group
-from emulation.experiments.settings import OF_NETWORK, Settings
-from emulation.simulator.intervals import Estimate
-from emulation.simulator.result import Cell
+from ..simulator.intervals import Estimate
+from ..simulator.result import Cell
+from .figures import FIGURES, Group
+from .settings import OF_NETWORK, Settings
 
 _USUAL = ("blocking", "redundancy", "watts", "power_ratio", "two_cuts")
 _AXES = {

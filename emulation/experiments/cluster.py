@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 
-from controller.errors import BadInput, Unreachable
-from controller.network.readers.values import Warn, ignore, whole
-from emulation.experiments.runs import Outcome, Run, perform
+from halo_sdn.controller.errors import BadInput, Unreachable
+from halo_sdn.controller.formats.values import Warn, ignore, whole
+
+from .runs import Outcome, Run, perform
 
 _CONNECT_SECONDS = 10
 #: Dask serves pages and metrics even without its dashboard, unless it is given no routes.

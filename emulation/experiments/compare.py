@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 
-from controller.errors import HaloError
-from controller.network.model import Demand, Network
-from controller.network.readers.values import Warn
-from controller.network.wiring import wire
-from controller.planning.plan import Plan
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
-from controller.schemes.registry import GROOMING, assign
-from emulation.experiments.charts import Chart, Panel, exact
-from emulation.experiments.figures import FIGURES, Row
-from emulation.simulator.gauges import Gauges
-from emulation.simulator.survival import Hazards, survival
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.formats.values import Warn
+from halo_sdn.controller.model.network import Demand, Network
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import GROOMING, assign
+
+from ..simulator.gauges import Gauges
+from ..simulator.survival import Hazards, survival
+from .charts import Chart, Panel, exact
+from .figures import FIGURES, Row
 
 _OF_STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
 _OF_SURVIVAL = ("one_cut", "two_cuts", "two_cuts_connected", "transit_node", "availability")

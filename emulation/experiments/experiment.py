@@ -7,18 +7,19 @@ from math import prod
 from os.path import isfile
 from pathlib import Path
 
-from controller.errors import BadInput, unknown
-from controller.network.limits import require_within
-from controller.network.readers.detect import about, within
-from controller.network.readers.document import parse_document
-from controller.network.readers.values import Trail, Warn, at, ignore, mapping, name, whole
-from controller.network.sources import find
-from controller.network.text import read_text
-from controller.schemes.registry import DEFAULT
-from emulation.experiments.figures import FIGURES
-from emulation.experiments.runs import Run, RunMaker
-from emulation.experiments.settings import KINDS, Settings, parse
-from emulation.simulator.result import Cell
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.readers.detect import about, within
+from halo_sdn.controller.formats.readers.document import parse_document
+from halo_sdn.controller.formats.sources import find
+from halo_sdn.controller.formats.text import read_text
+from halo_sdn.controller.formats.values import Trail, Warn, at, ignore, mapping, name, whole
+from halo_sdn.controller.model.limits import require_within
+from halo_sdn.controller.schemes.registry import DEFAULT
+
+from ..simulator.result import Cell
+from .figures import FIGURES
+from .runs import Run, RunMaker
+from .settings import KINDS, Settings, parse
 
 FORMAT_VERSION = 1
 MAX_RUNS = 100_000

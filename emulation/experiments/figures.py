@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from controller.errors import Reason
-from emulation.simulator.intervals import Estimate, over_seeds, wilson
-from emulation.simulator.result import Cell
+from halo_sdn.controller.errors import Reason
+
+from ..simulator.intervals import Estimate, over_seeds, wilson
+from ..simulator.result import Cell
 
 Row = dict[str, Cell]
 

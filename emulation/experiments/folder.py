@@ -8,10 +8,11 @@ from contextlib import contextmanager, suppress
 from io import StringIO
 from pathlib import Path
 
-from controller.errors import BadInput
-from emulation.experiments.figures import Row
-from emulation.experiments.runs import Outcome
-from emulation.simulator.result import Cell
+from halo_sdn.controller.errors import BadInput
+
+from ..simulator.result import Cell
+from .figures import Row
+from .runs import Outcome
 
 FORMAT_VERSION = 1
 _JOURNAL = "runs.jsonl"

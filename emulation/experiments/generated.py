@@ -7,9 +7,9 @@ from itertools import combinations, product
 from math import comb, cos, dist, sin, tau
 from random import Random
 
-from controller.errors import BadInput, unknown
-from controller.network.model import DEFAULT_WAVELENGTHS, MAX_WAVELENGTHS, Link, Network
-from controller.network.readers.values import made_unique, whole
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.values import made_unique, whole
+from halo_sdn.controller.model.network import DEFAULT_WAVELENGTHS, MAX_WAVELENGTHS, Link, Network
 
 PREFIX = "generated:"
 #: A domain's nodes lie in a square with sides of this length.

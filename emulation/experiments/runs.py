@@ -6,30 +6,35 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
-from inspect import getmodule, isfunction
+from inspect import getfile, getmodule, isfunction
 from os.path import exists
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import controller
-import emulation.simulator
-from controller import plugins
-from controller.errors import BadInput, HaloError
-from controller.grooming.wattages import read_wattages
-from controller.network.load import load_network
-from controller.network.model import Network
-from controller.network.readers.values import Warn
-from controller.schemes.options import Options
-from controller.schemes.registry import assign, require_agreement, scheme_named, scheme_names
-from controller.schemes.timing import Timing
-from emulation.experiments.generated import PREFIX, generate
-from emulation.experiments.settings import OF_NETWORK, Settings, build
-from emulation.simulator.files import load_matrix, load_trace
-from emulation.simulator.result import Cell
-from emulation.simulator.run import Control, simulate
-from emulation.simulator.survival import Hazards
-from emulation.simulator.traffic import Traffic, arrivals
-from emulation.simulator.updates import Updates
+from halo_sdn.controller import plugins
+from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.formats.readers.wattages import read_wattages
+from halo_sdn.controller.formats.values import Warn
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import (
+    assign,
+    require_agreement,
+    scheme_named,
+    scheme_names,
+)
+from halo_sdn.controller.schemes.timing import Timing
+
+from .. import simulator
+from ..simulator.files import load_matrix, load_trace
+from ..simulator.result import Cell
+from ..simulator.run import Control, simulate
+from ..simulator.survival import Hazards
+from ..simulator.traffic import Traffic, arrivals
+from ..simulator.updates import Updates
+from .generated import PREFIX, generate
+from .settings import OF_NETWORK, Settings, build
 
 _FILES: dict[str, Callable[[str, Network, Warn], object]] = {
     "matrix": load_matrix,
@@ -83,7 +88,8 @@ def perform(run: Run) -> Outcome:
 @cache
 def code_digest(used: Plugins) -> str:
     """Of the source of controllers, simulator and plug-ins: a version misses a user's edits."""
-    folders = (Path(package.__path__[0]) for package in (controller, emulation.simulator))
+    # `plugins` lies at the top of the controllers' package.
+    folders = (Path(getfile(module)).parent for module in (plugins, simulator))
     paths = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     paths += [path for plugin in used for path in _files_of(*plugin)]
     return _digest([path.read_text("utf-8", "replace") for path in paths])

@@ -8,13 +8,14 @@ from dataclasses import fields, is_dataclass
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from controller.errors import BadInput, unknown
-from controller.network.readers.values import name, number, shown, whole
-from controller.schemes.options import Options
-from controller.schemes.timing import Timing
-from emulation.simulator.result import Cell
-from emulation.simulator.survival import Hazards
-from emulation.simulator.traffic import Traffic
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.formats.values import name, number, shown, whole
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.timing import Timing
+
+from ..simulator.result import Cell
+from ..simulator.survival import Hazards
+from ..simulator.traffic import Traffic
 
 Settings = Mapping[str, Cell]
 _T = TypeVar("_T")

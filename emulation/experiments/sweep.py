@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from controller.network.model import Json
-from emulation.experiments.cluster import Cluster
-from emulation.experiments.experiment import Experiment
-from emulation.experiments.figures import Group, Row, column, grouped, summary
-from emulation.experiments.folder import FORMAT_VERSION, Folder
-from emulation.experiments.runs import Outcome, Run
+from halo_sdn.controller.model.network import Json
+
+from .cluster import Cluster
+from .experiment import Experiment
+from .figures import Group, Row, column, grouped, summary
+from .folder import FORMAT_VERSION, Folder
+from .runs import Outcome, Run
 
 _PACKAGES = ("halo-sdn", "distributed", "highspy", "networkx", "topohub")
 

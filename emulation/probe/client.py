@@ -7,9 +7,10 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 from typing import Any, Self
 
-from controller.errors import BadInput, HaloError, unknown
-from controller.rules.clients import Service
-from emulation.probe.tally import Window
+from halo_sdn.controller.errors import BadInput, HaloError, unknown
+from halo_sdn.controller.rules.clients import Service
+
+from .tally import Window
 
 _SIZES = range(60, 1515)
 #: Frames a second, for the hurried services and again for the rest. One daemon forwards every
@@ -39,9 +40,14 @@ class Probe:
         self._pipe, theirs = Pipe()
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", "emulation.probe.prober", str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "halo_sdn.emulation.probe.prober",
+                    str(theirs.fileno()),
+                ],
                 stdin=subprocess.DEVNULL,
-                cwd=Path(__file__).parents[2],
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
             )

@@ -7,8 +7,9 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from controller.rules.clients import Service, client_mac
-from emulation.kernel import set_receive_queue
+from halo_sdn.controller.rules.clients import Service, client_mac
+
+from ..kernel import set_receive_queue
 
 #: IEEE 802 keeps this EtherType for experiments.
 _ETHERTYPE = b"\x88\xb5"

@@ -14,10 +14,11 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from controller.rules.clients import Service
-from emulation.kernel import favour, in_network_of
-from emulation.probe.frames import Frames, arrivals, header, open_port
-from emulation.probe.tally import Record, Window
+from halo_sdn.controller.rules.clients import Service
+
+from ..kernel import favour, in_network_of
+from .frames import Frames, arrivals, header, open_port
+from .tally import Record, Window
 
 #: How often the sockets are read, and a wait looks at its condition.
 _LOOK_SECONDS = 0.005

@@ -10,12 +10,13 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from controller.errors import Blocked, Reason
-from controller.hierarchy.domain import Domain
-from controller.hierarchy.messages import Request
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from emulation.simulator.updates import Clock
+from halo_sdn.controller.domain.domain import Domain
+from halo_sdn.controller.errors import Blocked, Reason
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.protocol.messages import Request
+
+from .updates import Clock
 
 
 class Refusal(NamedTuple):
@@ -37,7 +38,7 @@ class Events:
         self._zones = {
             node: (domain, zone)
             for domain in planner.domains.values()
-            for node, zone in domain.veil.zone_of.items()
+            for node, zone in domain.abstraction.zone_of.items()
         }
         self._next, self._served = next(arrivals), 0
 
@@ -59,7 +60,7 @@ class Events:
                 name = (domain or parent).connect(Request(source, target, units))
             except Blocked as refusal:
                 if domain:
-                    parent.children.forget_offer(domain.name)
+                    parent.children.forget_costs(domain.name)
                 blocked += 1
                 self.reasons[refusal.reason] += 1
                 if self.refusals is not None:

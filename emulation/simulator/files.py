@@ -4,24 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable
 from math import inf
 
-from controller.errors import BadInput
-from controller.network.limits import MAX_DEMANDS, MAX_UNITS, require_within
-from controller.network.model import Demand, Network
-from controller.network.readers.detect import about, kind_of, read_any, within
-from controller.network.readers.square import read_square
-from controller.network.readers.table import ENDS, Columns, read_table
-from controller.network.readers.values import (
-    Trail,
-    Warn,
-    at,
-    ignore,
-    node_finder,
-    number,
-    whole,
-)
-from controller.network.sources import find
-from controller.network.text import read_text
-from emulation.simulator.traffic import Arrival, Matrix
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.readers.detect import about, kind_of, read_any, within
+from halo_sdn.controller.formats.readers.square import read_square
+from halo_sdn.controller.formats.readers.table import ENDS, Columns, read_table
+from halo_sdn.controller.formats.sources import find
+from halo_sdn.controller.formats.text import read_text
+from halo_sdn.controller.formats.values import Trail, Warn, at, ignore, node_finder, number, whole
+from halo_sdn.controller.model.limits import MAX_DEMANDS, MAX_UNITS, require_within
+from halo_sdn.controller.model.network import Demand, Network
+
+from .traffic import Arrival, Matrix
 
 _WEIGHTS = "weight volume traffic demand erlang erlangs load rate gbps value count"
 _MATRIX: Columns = {**ENDS, "weight": tuple(_WEIGHTS.split())}

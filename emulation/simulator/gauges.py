@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from controller.network.model import Json
-from controller.planning.plan import Plan
-from controller.planning.planner import Planner
+from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.planning.plan import Plan
+from halo_sdn.controller.planning.planner import Planner
 
 _POWER = ("consumed", "saved", "watts", "watts_per_unit")
 
@@ -18,8 +18,8 @@ class Gauges:
 
     def read_books(self, planner: Planner) -> None:
         """Cheap: a look at each link."""
-        ledgers = [domain.books.ledger for domain in planner.domains.values()]
-        ledgers.append(planner.parent.backbone.ledger)
+        ledgers = [domain.resources.spectrum for domain in planner.domains.values()]
+        ledgers.append(planner.parent.resources.spectrum)
         fibres = [fibre for ledger in ledgers for fibre in ledger.fibres.values()]
         self._add("channels", [sum(fibre.size for fibre in fibres)])
         self._add("working", [sum(fibre.working.bit_count() for fibre in fibres)])

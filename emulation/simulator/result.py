@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from controller.errors import Reason
-from controller.network.model import Json
-from emulation.simulator.events import Refusal
-from emulation.simulator.gauges import rounded
-from emulation.simulator.intervals import Estimate
-from emulation.simulator.survival import Survival
+from halo_sdn.controller.errors import Reason
+from halo_sdn.controller.model.network import Json
+
+from .events import Refusal
+from .gauges import rounded
+from .intervals import Estimate
+from .survival import Survival
 
 #: A cell of a table. None is an empty one.
 Cell = str | int | float | bool | None

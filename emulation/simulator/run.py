@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from time import perf_counter
 
-from controller.errors import BadInput
-from controller.network.model import Network
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
-from controller.schemes.registry import DEFAULT
-from emulation.simulator.events import Events
-from emulation.simulator.gauges import Gauges
-from emulation.simulator.intervals import BATCH_HOLDINGS, Tally, blocking
-from emulation.simulator.result import Result
-from emulation.simulator.survival import Hazards, survival
-from emulation.simulator.traffic import Traffic, arrivals
-from emulation.simulator.updates import Updates
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import DEFAULT
+
+from .events import Events
+from .gauges import Gauges
+from .intervals import BATCH_HOLDINGS, Tally, blocking
+from .result import Result
+from .survival import Hazards, survival
+from .traffic import Traffic, arrivals
+from .updates import Updates
 
 #: A run is served in this many stretches, and the books are read after each.
 STRETCHES = 200

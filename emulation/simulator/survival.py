@@ -15,10 +15,11 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from controller.network.model import Hop, Json, Link
-from controller.network.readers.values import number
-from controller.planning.lightpaths import Lightpath
-from controller.planning.plan import Plan
+from halo_sdn.controller.formats.values import number
+from halo_sdn.controller.model.channels import Channel
+from halo_sdn.controller.model.network import Json, Link
+from halo_sdn.controller.planning.lightpaths import Lightpath
+from halo_sdn.controller.planning.plan import Plan
 
 #: A network with more pairs of links than this has a sample of them tried.
 MAX_PAIRS = 5000
@@ -141,7 +142,7 @@ class _Way(NamedTuple):
 
     arrives: bool
     links: frozenset[str]
-    spare: frozenset[Hop]
+    spare: frozenset[Channel]
 
 
 def _way(lightpath: Lightpath, dark: tuple[str, ...]) -> _Way:
@@ -164,7 +165,7 @@ class _Cuts:
                 self._riders[path.id].append(at)
         self._ways: dict[str, dict[int, _Way]] = defaultdict(dict)
         for at, lightpath in enumerate(lightpaths):
-            for link, _ in lightpath.working:
+            for link in (hop.link for hop in lightpath.working):
                 self._ways[link][at] = _way(lightpath, (link,))
 
     def lost_to(self, link: str) -> set[int]:
@@ -186,7 +187,7 @@ class _Cuts:
         return {service for at in positions for service in self._riders[self._lightpaths[at].id]}
 
     def _crowded_out(self, ways: dict[int, _Way], first: str) -> Iterator[int]:
-        taken: set[Hop] = set()
+        taken: set[Channel] = set()
         for at in dict.fromkeys([*self._ways[first], *ways]):
             if not ways[at].arrives:
                 continue

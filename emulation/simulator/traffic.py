@@ -8,11 +8,11 @@ from math import ceil, inf
 from random import Random
 from typing import NamedTuple
 
-from controller.errors import BadInput
-from controller.network.demands import random_demands
-from controller.network.limits import MAX_UNITS
-from controller.network.model import Demand, Network
-from controller.network.readers.values import counted, number, whole
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.demands import random_demands
+from halo_sdn.controller.formats.values import counted, number, whole
+from halo_sdn.controller.model.limits import MAX_UNITS
+from halo_sdn.controller.model.network import Demand, Network
 
 DEFAULT_REQUESTS = 10_000
 MAX_REQUESTS = 10**12

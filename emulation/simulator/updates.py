@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from controller.errors import BadInput
-from controller.hierarchy.children import Children
-from controller.hierarchy.messages import Offer
-from controller.network.readers.values import number, shown
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.values import number, shown
+from halo_sdn.controller.parent.children import Children
+from halo_sdn.controller.protocol.messages import AbstractLinkCosts
 
 #: Hears the time before each event.
 Clock = Callable[[float], None]
@@ -42,12 +42,14 @@ class Updates:
         if self.when == "change" or len(children.by_name) == 1:
             return None
         for domain in children.by_name:
-            children.offer(domain)
+            children.link_costs(domain)
         if self.when == "period":
             return _Periodic(children, self.amount).tick
 
         def on_change(domain: str) -> None:
-            if _moved(children.offer(domain), children.by_name[domain].offer(), self.amount):
+            if _moved(
+                children.link_costs(domain), children.by_name[domain].link_costs(), self.amount
+            ):
                 _refresh(children, domain)
 
         children.on_change = on_change
@@ -71,11 +73,11 @@ class _Periodic:
 
 
 def _refresh(children: Children, domain: str) -> None:
-    children.forget_offer(domain)
-    children.offer(domain)
+    children.forget_costs(domain)
+    children.link_costs(domain)
 
 
-def _moved(told: Offer, actual: Offer, share: float) -> bool:
+def _moved(told: AbstractLinkCosts, actual: AbstractLinkCosts, share: float) -> bool:
     """Whether an abstract link has come or gone, or its cost has moved by more than this share."""
     for gate, costs in actual.costs.items():
         before = told.costs.get(gate, {})

@@ -3,8 +3,8 @@
 `Testbed` runs in the caller's process. It starts and talks to the keeper, which holds the rest.
 """
 
-from emulation.testbed.addresses import Addresses
-from emulation.testbed.client import Testbed
-from emulation.testbed.tools import require_testbed
+from .addresses import Addresses
+from .client import Testbed
+from .tools import require_testbed
 
 __all__ = ["Addresses", "Testbed", "require_testbed"]

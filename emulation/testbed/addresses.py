@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from controller.errors import BadInput
+from halo_sdn.controller.errors import BadInput
 
 _FORMAT = 1
 _RANGE = IPv4Network("10.0.0.0/8")

@@ -7,9 +7,9 @@ from mininet.link import Link
 from mininet.net import Mininet
 from mininet.node import OVSSwitch
 
-from emulation.kernel import in_network_of
-from emulation.testbed.layout import HOST_INTERFACE, Layout
-from emulation.testbed.tools import batch, run
+from ..kernel import in_network_of
+from .layout import HOST_INTERFACE, Layout
+from .tools import batch, run
 
 #: A client's 1,500 bytes, and room for the tags that the switches add.
 _FIBRE_MTU = 1520

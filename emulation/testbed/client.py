@@ -14,14 +14,15 @@ from multiprocessing.connection import Client
 from pathlib import Path
 from typing import Any, Self
 
-from controller.errors import BadInput, HaloError
-from controller.network.model import Network
-from controller.rules.clients import Service
-from emulation import processes
-from emulation.probe import Probe
-from emulation.testbed.addresses import Addresses
-from emulation.testbed.layout import HOST_INTERFACE, Files, Layout
-from emulation.testbed.tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
+from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.rules.clients import Service
+
+from .. import processes
+from ..probe import Probe
+from .addresses import Addresses
+from .layout import HOST_INTERFACE, Files, Layout
+from .tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
 
 _ANSWER_SECONDS = 600.0
 _LONGEST_BFD_MS = 60_000
@@ -227,11 +228,18 @@ def _launch(files: Files, claim: int) -> None:
     files.clear()
     files.log.write_bytes(b"")
     launcher = processes.spawn(
-        [*UNSHARE, sys.executable, "-m", "emulation.testbed.keeper", files.folder],
+        [
+            *UNSHARE,
+            sys.executable,
+            "-P",
+            "-m",
+            "halo_sdn.emulation.testbed.supervisor",
+            files.folder,
+        ],
         record=files.launcher,
         log=files.log,
         env=os.environ | files.ovs_environment | {"PATH": search_path()},
-        cwd=Path(__file__).parents[2],
+        cwd=files.folder,
         pass_fds=[claim],
     )
     while True:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from emulation.testbed.layout import Layout
-from emulation.testbed.switches import wait_until
-from emulation.testbed.tools import batch
+from .layout import Layout
+from .switches import wait_until
+from .tools import batch
 
 #: Until it hears that the far end is up too, BFD allows that end three seconds of silence.
 _BFD_UP = ("bfd_status:state=up", "bfd_status:remote_state=up", "bfd_status:forwarding=true")

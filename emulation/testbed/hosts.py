@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from controller.rules.clients import Service, client_mac
-from emulation.kernel import in_network_of
-from emulation.testbed.addresses import PREFIX, AddressBook, Addresses
-from emulation.testbed.layout import HOST_INTERFACE
-from emulation.testbed.tools import batch
+from halo_sdn.controller.rules.clients import Service, client_mac
+
+from ..kernel import in_network_of
+from .addresses import PREFIX, AddressBook, Addresses
+from .layout import HOST_INTERFACE
+from .tools import batch
 
 #: Deleting an interface takes tens of milliseconds, and so does deleting a whole group.
 _DOOMED_GROUP = 9

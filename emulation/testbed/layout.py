@@ -9,10 +9,10 @@ from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
 
-from controller.errors import BadInput, unknown
-from controller.network.model import Link, Network
-from controller.network.wiring import Wiring, wire
-from controller.rules.clients import Service
+from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.model.network import Link, Network
+from halo_sdn.controller.model.wiring import Wiring, wire
+from halo_sdn.controller.rules.clients import Service
 
 #: A client host's one port.
 HOST_INTERFACE = "eth0"

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from emulation.kernel import copy_descriptor, set_receive_queue
+from ..kernel import copy_descriptor, set_receive_queue
 
 _DEEP_BYTES = 16 << 20
 

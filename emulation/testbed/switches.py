@@ -6,9 +6,9 @@ import subprocess
 from collections.abc import Iterable, Sequence
 from ctypes.util import find_library
 
-from emulation.kernel import favour
-from emulation.testbed.layout import Files, Layout
-from emulation.testbed.tools import run
+from ..kernel import favour
+from .layout import Files, Layout
+from .tools import run
 
 _WAIT_SECONDS = 60
 _QUIET = ("-vsyslog:off", "-vconsole:warn")

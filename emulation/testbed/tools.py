@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError
 
 #: Each program, and the Debian package that has it.
 _PACKAGES = {

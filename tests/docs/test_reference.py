@@ -7,18 +7,17 @@ from enum import Enum
 import pytest
 from typer.main import get_command
 
-from apps.cli.main import app
-from apps.deployment import folder
-from apps.services import config, store
-from controller.errors import Reason
-from controller.export import rules
-from controller.network.readers import own
-from controller.planning import plan
-from controller.planning.lightpaths import State
-from controller.schemes.registry import scheme_names
-from emulation.experiments import experiment
-from emulation.experiments import folder as results
-from emulation.testbed import addresses
+from halo_sdn.apps.cli.main import app
+from halo_sdn.apps.deployment import folder
+from halo_sdn.apps.services import config, store
+from halo_sdn.controller.errors import Reason
+from halo_sdn.controller.formats.readers import own
+from halo_sdn.controller.planning import export, plan
+from halo_sdn.controller.planning.lightpaths import State
+from halo_sdn.controller.schemes.registry import scheme_names
+from halo_sdn.emulation.experiments import experiment
+from halo_sdn.emulation.experiments import folder as results
+from halo_sdn.emulation.testbed import addresses
 from tests.docs.manual import page
 from tests.plans import planned
 from tests.support import halo, halo_json
@@ -106,7 +105,7 @@ def test_it_has_each_stored_formats_version():
         "a plan": plan.FORMAT_VERSION,
         "an experiment": experiment.FORMAT_VERSION,
         "`record.json`, `runs.jsonl`": results.FORMAT_VERSION,
-        "`index.json`": rules.FORMAT_VERSION,
+        "`index.json`": export.FORMAT_VERSION,
         "`deployment.json`": folder.FORMAT_VERSION,
         "`addresses.json`": addresses._FORMAT,
         "`config.json`": config.FORMAT_VERSION,

@@ -1,6 +1,6 @@
 import pytest
 
-from emulation.testbed import Testbed
+from halo_sdn.emulation.testbed import Testbed
 from tests.emulation.triangle import TRIANGLE, install
 
 

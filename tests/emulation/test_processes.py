@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from emulation import processes
-from emulation.processes import Process
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.processes import Process
 
 
 @pytest.fixture

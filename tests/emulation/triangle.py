@@ -2,8 +2,8 @@
 
 import subprocess
 
-from controller.network.model import Link, Network
-from controller.rules.clients import Service, client_mac
+from halo_sdn.controller.model.network import Link, Network
+from halo_sdn.controller.rules.clients import Service, client_mac
 
 A, B, C = 'Zürich "Hauptbahnhof" $(Nord) 1', 'Zürich "Hauptbahnhof" $(Nord) 2', "東京"
 #: Ports: the client is 1. At A: ab 2, ab2 3, ca 4. At B: ab 2, ab2 3, bc 4. At C: bc 2, ca 3.

@@ -60,8 +60,3 @@ def test_a_name_that_only_looks_right_is_explained(tmp_path):
     (file := tmp_path / "pair.yaml").write_text("links: [[Malm\xf6, Oslo]]", "utf-8")
     with pytest.raises(halo_sdn.BadInput, match="accents are encoded otherwise"):
         halo_sdn.plan(file, [("Malmo\u0308", "Oslo")])
-
-
-def test_a_users_module_that_hides_one_of_ours_is_named(tmp_path):
-    (tmp_path / "controller.py").touch()
-    assert "give it another name" in python("-c", "from halo_sdn import plan", cwd=tmp_path).stderr

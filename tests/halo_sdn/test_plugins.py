@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import halo_sdn
-from apps.services.config import DomainConfig, read_config
-from controller.errors import BadInput, Reason
+from halo_sdn.apps.services.config import DomainConfig, read_config
+from halo_sdn.controller.errors import BadInput, Reason
 from tests.plans import assert_empty, assert_sound, planned
 from tests.support import ROOT, halo, halo_json
 

@@ -3,6 +3,6 @@
 Choi, Choi and Subramaniam, "Fast Restoration in WDM Mesh Networks".
 """
 
-from controller.cycles.ldccl.search import protecting_cycles
+from .search import protecting_cycles
 
 __all__ = ["protecting_cycles"]

@@ -9,9 +9,9 @@ from math import log
 from random import Random
 from typing import NamedTuple
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.design import Goal, Minimise, Rank, chords
-from controller.network.graph import Graph
+from ...model.graph import Graph
+from ..cycle import Cycle
+from .design import Goal, Minimise, Rank, chords
 
 
 class _Placed(NamedTuple):

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from random import Random
 
-from controller.cycles.blocks import blocks
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.design import Design, Goal
-from controller.cycles.ldccl.limits import REMEDY, require_possible
-from controller.errors import Infeasible
-from controller.network.graph import Graph, Path
+from ...errors import Infeasible
+from ...model.graph import Graph, Path
+from ..blocks import blocks
+from ..cycle import Cycle
+from .design import Design, Goal
+from .limits import REMEDY, require_possible
 
 
 def loopback(graph: Graph, goal: Goal) -> Design:

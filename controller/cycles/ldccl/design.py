@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph, Path
+from ...model.graph import Graph, Path
+from ..cycle import Cycle
 
 
 class Metrics(NamedTuple):

@@ -12,11 +12,11 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import compress
 from typing import NamedTuple
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.design import Design, Goal, Minimise, chords
-from controller.cycles.ldccl.trails import all_trails
-from controller.cycles.solver import Program, Status, Terms
-from controller.network.graph import Graph
+from ...model.graph import Graph
+from ..cycle import Cycle
+from ..solver import Program, Status, Terms
+from .design import Design, Goal, Minimise, chords
+from .trails import all_trails
 
 #: The most links that all candidates may have between them, and the steps to list one link.
 _SIZE, _STEPS = 60_000, 10

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from random import Random
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.annealing import Annealer
-from controller.cycles.ldccl.design import Design, Goal, Minimise, design_of
-from controller.cycles.ldccl.spanning import widest_links
-from controller.cycles.ldccl.trails import euler_tours, short_cycles
-from controller.network.graph import Graph
+from ...model.graph import Graph
+from ..cycle import Cycle
+from .annealing import Annealer
+from .design import Design, Goal, Minimise, design_of
+from .spanning import widest_links
+from .trails import euler_tours, short_cycles
 
 
 class Heuristic:

@@ -1,8 +1,8 @@
 """Requests that no method could meet."""
 
-from controller.cycles.ldccl.design import Goal
-from controller.errors import Infeasible
-from controller.network.graph import Graph
+from ...errors import Infeasible
+from ...model.graph import Graph
+from .design import Goal
 
 REMEDY = "; --best-effort protects what it can"
 

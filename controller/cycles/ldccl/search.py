@@ -5,16 +5,16 @@ from dataclasses import replace
 from math import ceil, inf
 from typing import NamedTuple
 
-from controller.cycles.cover import MAX_PROTECTED
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.design import Design, Goal, assign
-from controller.cycles.ldccl.exact import best_of, candidates, most_protective
-from controller.cycles.ldccl.heuristic import Heuristic
-from controller.cycles.ldccl.limits import REMEDY, require_possible
-from controller.cycles.ldccl.spanning import fewest_links
-from controller.cycles.ldccl.trails import euler_tours
-from controller.errors import Infeasible
-from controller.network.graph import Graph
+from ...errors import Infeasible
+from ...model.graph import Graph
+from ..cover import MAX_PROTECTED
+from ..cycle import Cycle
+from .design import Design, Goal, assign
+from .exact import best_of, candidates, most_protective
+from .heuristic import Heuristic
+from .limits import REMEDY, require_possible
+from .spanning import fewest_links
+from .trails import euler_tours
 
 _TRIES = 5
 #: Candidates with so many links between them take the exact model well under a second.

@@ -11,9 +11,9 @@ from math import log
 from random import Random
 from typing import NamedTuple
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.solver import Program
-from controller.network.graph import Graph
+from ...model.graph import Graph
+from ..cycle import Cycle
+from ..solver import Program
 
 _ROUNDS = 40
 _NODES = 300

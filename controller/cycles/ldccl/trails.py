@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from math import inf
 from random import Random
 
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph
-from controller.network.paths import distances, hop_costs, shortest
+from ...model.graph import Graph
+from ...model.paths import distances, hop_costs, shortest
+from ..cycle import Cycle
 
 
 def all_trails(graph: Graph, longest: int, repeats: int, steps: int) -> Iterator[Cycle | None]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from controller.errors import unknown
-from emulation.experiments.charts import Chart
-from emulation.experiments.papers import green, ldccl, lfca, mhcp, spavt
-from emulation.experiments.papers.bench import Bench
-from emulation.experiments.papers.verdicts import Finding
+from halo_sdn.controller.errors import unknown
+
+from ..charts import Chart
+from . import green, ldccl, lfca, mhcp, spavt
+from .bench import Bench
+from .verdicts import Finding
 
 __all__ = ["Bench", "choose"]
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from controller.errors import Infeasible
-from emulation.experiments.cluster import Cluster
-from emulation.experiments.experiment import load_experiment
-from emulation.experiments.figures import Group
-from emulation.experiments.folder import Folder
-from emulation.experiments.sweep import sweep
+from halo_sdn.controller.errors import Infeasible
+
+from ..cluster import Cluster
+from ..experiment import load_experiment
+from ..figures import Group
+from ..folder import Folder
+from ..sweep import sweep
 
 
 @dataclass(frozen=True, slots=True)

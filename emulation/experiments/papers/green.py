@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from emulation.experiments.charts import Chart, Panel, bars_note, panels
-from emulation.experiments.figures import FIGURES, Group
-from emulation.experiments.papers.bench import Bench, where
-from emulation.experiments.papers.verdicts import (
+from ..charts import Chart, Panel, bars_note, panels
+from ..figures import FIGURES, Group
+from .bench import Bench, where
+from .verdicts import (
     Finding,
     Verdict,
     change,

@@ -1,15 +1,16 @@
 """Choi, Choi and Subramaniam: link-disjoint cycles, against loopback and a double cover."""
 
-from controller.cycles.ldccl.baselines import double_cover, loopback
-from controller.cycles.ldccl.design import Goal, Metrics, Minimise
-from controller.cycles.ldccl.search import best_design
-from controller.errors import Infeasible
-from controller.network.graph import Graph
-from controller.network.load import load_network
-from emulation.experiments.charts import Chart, Panel, exact
-from emulation.experiments.generated import generate
-from emulation.experiments.papers.bench import Bench
-from emulation.experiments.papers.verdicts import Finding, everywhere
+from halo_sdn.controller.cycles.ldccl.baselines import double_cover, loopback
+from halo_sdn.controller.cycles.ldccl.design import Goal, Metrics, Minimise
+from halo_sdn.controller.cycles.ldccl.search import best_design
+from halo_sdn.controller.errors import Infeasible
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
+
+from ..charts import Chart, Panel, exact
+from ..generated import generate
+from .bench import Bench
+from .verdicts import Finding, everywhere
 
 #: The paper's figures: its two designs on each network, and its baselines on NJ LATA.
 _NJ_LATA = Metrics(23, 4.13, 6, 16, 0, 0), Metrics(22, 3.0, 4, 20, 0, 0)

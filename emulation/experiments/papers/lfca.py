@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from controller.cycles import enumeration, lfca, wdcs
-from controller.cycles.cycle import Cycle
-from controller.network.graph import Graph
-from controller.network.load import load_network
-from emulation.experiments.charts import Chart, Panel, exact
-from emulation.experiments.papers.bench import Bench
-from emulation.experiments.papers.verdicts import Finding, everywhere
+from halo_sdn.controller.cycles import enumeration, lfca, wdcs
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
+
+from ..charts import Chart, Panel, exact
+from .bench import Bench
+from .verdicts import Finding, everywhere
 
 #: The paper's figures for each node: all cycles, those that LFCA found, and their mean efficiency.
 _PUBLISHED = {

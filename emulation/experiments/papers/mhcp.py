@@ -1,8 +1,8 @@
 """Guo et al.: Hamiltonian cycles against shared backup paths, across domains."""
 
-from emulation.experiments.charts import Chart, bars_note, panels
-from emulation.experiments.papers.bench import Bench, where
-from emulation.experiments.papers.verdicts import Finding, savings, up_to
+from ..charts import Chart, bars_note, panels
+from .bench import Bench, where
+from .verdicts import Finding, savings, up_to
 
 _CLAIMED = {"redundancy": 0.7, "blocking": 0.4}
 _VARIANTS = {

@@ -1,8 +1,14 @@
 """Wang, Guo et al.: sub-paths on a virtual topology, against whole paths and equal parts."""
 
-from emulation.experiments.charts import Chart, bars_note, panels
-from emulation.experiments.papers.bench import Bench, where
-from emulation.experiments.papers.verdicts import Finding, everywhere, percent, savings, span
+from ..charts import Chart, bars_note, panels
+from .bench import Bench, where
+from .verdicts import (
+    Finding,
+    everywhere,
+    percent,
+    savings,
+    span,
+)
 
 
 def study(bench: Bench) -> tuple[list[Finding], Chart]:

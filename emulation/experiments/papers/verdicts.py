@@ -5,8 +5,8 @@ from enum import StrEnum
 from statistics import fmean
 from typing import NamedTuple
 
-from emulation.experiments.figures import Group, Row
-from emulation.simulator.intervals import Estimate, fieller, over_seeds
+from ...simulator.intervals import Estimate, fieller, over_seeds
+from ..figures import Group, Row
 
 
 class Verdict(StrEnum):

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from controller.schemes.registry import scheme_names
+from halo_sdn.controller.schemes.registry import scheme_names
 from tests.plans import planned
 from tests.support import ROOT, halo, halo_json
 

@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 import pytest
 
-from apps.cli.main import main
+from halo_sdn.apps.cli.main import main
 from tests.support import halo
 
 

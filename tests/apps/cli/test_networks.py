@@ -56,8 +56,8 @@ def test_domains_are_the_same_on_every_run():
 def test_reading_loads_no_heavy_library():
     script = """
 import sys
-from controller.network.demands import load_demands
-from controller.network.load import load_network
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
 load_demands("random:5", load_network("us-regions", domains=2), seed=0)
 print(*{"networkx", "numpy", "pydantic"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"

@@ -1,9 +1,9 @@
 import json
 
-from apps.deployment.folder import Folder
-from apps.deployment.timeline import Timeline
-from apps.services import events
-from apps.services.home import Home
+from halo_sdn.apps.deployment.folder import Folder
+from halo_sdn.apps.deployment.timeline import Timeline
+from halo_sdn.apps.services import events
+from halo_sdn.apps.services.home import Home
 from tests.support import halo
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from controller.network.load import load_network
-from controller.rules.clients import Service
-from emulation import processes
-from emulation.kernel import in_network_of
-from emulation.testbed import Testbed
-from emulation.testbed.layout import Files
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.rules.clients import Service
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.kernel import in_network_of
+from halo_sdn.emulation.testbed import Testbed
+from halo_sdn.emulation.testbed.layout import Files
 from tests.apps.services.by_hand import TWO_DOMAINS, certify, split
 from tests.live import until
 from tests.ovs import beside_switches
@@ -84,7 +84,7 @@ def test_a_user_wires_checks_mends_and_uses_their_own_switches(testbed, tmp_path
         site.start("B")
         assert faults(b) == {}
 
-        site.settle()
+        site.resync()
         by_mac, by_tag = (site.parent.connect("A3", "B3", vlan=vlan)[1] for vlan in (None, 7))
         services = [Service(made["id"], "A3", "B3", vlan=made["vlan"]) for made in (by_mac, by_tag)]
         testbed.attach(services[:1])

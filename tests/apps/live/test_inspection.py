@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from apps.deployment.inspection import audit_live, inspect_live
-from apps.deployment.switchboard import read_switches
-from controller.hierarchy.messages import Request
-from controller.network.wiring import wire
+from halo_sdn.apps.deployment.inspection import audit_live, inspect_live
+from halo_sdn.apps.deployment.switchboard import read_switches
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.protocol.messages import Request
 from tests.live import running, until
 from tests.plans import planned
 from tests.support import halo_json
@@ -144,7 +144,7 @@ def test_stand_ins_are_traced_and_raise_no_alarm_live_or_saved(lab, tmp_path):
         steps = lab.json("trace", 1, *source)["steps"]
         assert [step["link"] for step in steps[:-1]] == stand_in
     lab.operator.repair()
-    until(lambda: not lab.operator.plan().stand_ins)
+    until(lambda: not lab.operator.plan().restorations)
 
 
 def test_verify_names_what_was_deleted_altered_or_added_by_hand(dead):

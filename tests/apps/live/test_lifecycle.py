@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from controller.export.network import save_network
-from controller.hierarchy.messages import Request
-from controller.network.load import load_network, network_from
+from halo_sdn.controller.formats.load import load_network, network_from
+from halo_sdn.controller.formats.writers.own import save_network
+from halo_sdn.controller.protocol.messages import Request
 from tests.apps.openflow.remote import RYU, UNDER_RYU
 from tests.live import Lab, processes_of, running, until
 from tests.support import BFD_MS, halo

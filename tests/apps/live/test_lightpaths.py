@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from controller.hierarchy.messages import Request
-from controller.network.demands import load_demands
-from controller.network.wiring import wire
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.protocol.messages import Request
 from tests.live import TRANSFER, running, until
 from tests.ovs import assert_tracer_agrees
 from tests.plan_checker import check_plan

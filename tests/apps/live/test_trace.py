@@ -4,11 +4,11 @@ from random import Random
 
 import pytest
 
-from controller.errors import Blocked
-from controller.hierarchy.messages import Request
-from controller.network.load import load_network
-from controller.network.model import Demand
-from controller.planning.planner import Planner
+from halo_sdn.controller.errors import Blocked
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.protocol.messages import Request
 from tests.live import running
 from tests.support import halo_json
 

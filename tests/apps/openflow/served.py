@@ -1,6 +1,6 @@
 """The far side of `remote.Remote`: takes calls on standard input."""
 
-import apps.openflow.green  # noqa: F401
+import halo_sdn.apps.openflow.green  # noqa: F401
 
 # isort: split
 import gc
@@ -10,9 +10,9 @@ import sys
 from eventlet.hubs import get_hub, trampoline
 from greenlet import greenlet
 
-from apps.openflow.framework import App, controller, hub
-from apps.openflow.switches import start_switches
-from controller.errors import HaloError
+from halo_sdn.apps.openflow.framework import App, controller, hub
+from halo_sdn.apps.openflow.switches import start_switches
+from halo_sdn.controller.errors import HaloError
 
 
 class Served:

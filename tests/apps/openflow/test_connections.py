@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from apps.openflow.events import Kind, SwitchError
-from apps.openflow.lldp import Peer, announcement, miswiring, sender_of
-from apps.openflow.tls import Tls
-from controller.errors import HaloError
-from controller.network.wiring import Switch
-from controller.rules.model import Flow, Match, Output
+from halo_sdn.apps.openflow.events import Kind, SwitchError
+from halo_sdn.apps.openflow.lldp import Peer, announcement, miswiring, sender_of
+from halo_sdn.apps.openflow.tls import Tls
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.model.wiring import Switch
+from halo_sdn.controller.rules.model import Flow, Match, Output
 from tests.apps.openflow.mock_switch import MockSwitch
 from tests.apps.openflow.remote import Remote
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from apps.openflow.events import Kind, SwitchError
-from apps.openflow.lldp import Peer
-from controller.network.wiring import Switch, wire
-from controller.rules.model import (
+from halo_sdn.apps.openflow.events import Kind, SwitchError
+from halo_sdn.apps.openflow.lldp import Peer
+from halo_sdn.controller.model.wiring import Switch, wire
+from halo_sdn.controller.rules.model import (
     IN_PORT,
     UNTAGGED,
     Bucket,
@@ -25,9 +25,9 @@ from controller.rules.model import (
     Tables,
     ToGroup,
 )
-from controller.rules.pipeline import Frame, Tag, refusal
-from controller.rules.tracer import Tracer
-from emulation.testbed import Testbed
+from halo_sdn.controller.rules.pipeline import Frame, Tag, refusal
+from halo_sdn.controller.rules.tracer import Tracer
+from halo_sdn.emulation.testbed import Testbed
 from tests.apps.openflow.remote import RYU, Remote
 from tests.ovs import OFCTL, assert_tracer_agrees, assert_traces_agree, beside_switches, load_tables
 from tests.ring import BLUE, NETWORK, RED, cabled_tables

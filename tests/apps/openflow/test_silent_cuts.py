@@ -2,9 +2,9 @@
 
 import pytest
 
-from apps.openflow.events import Kind
-from controller.network.wiring import wire
-from emulation.testbed import Testbed
+from halo_sdn.apps.openflow.events import Kind
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.emulation.testbed import Testbed
 from tests.apps.openflow.remote import Remote
 from tests.ring import NETWORK
 from tests.support import BFD_MS

@@ -2,8 +2,8 @@
 
 import pytest
 
-from apps.page.server import make_page
-from apps.services.api import Endpoint
+from halo_sdn.apps.page.server import make_page
+from halo_sdn.apps.services.api import Endpoint
 
 OWN = {"Host": "127.0.0.1:20000", "Authorization": "Bearer secret"}
 

@@ -6,12 +6,12 @@ from itertools import combinations
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from apps.page.saved import save_page
-from controller.network.load import network_from
-from controller.network.model import Demand
-from controller.network.wiring import wire
-from controller.planning.planner import Planner
-from controller.rules.explain import explain
+from halo_sdn.apps.page.saved import save_page
+from halo_sdn.controller.formats.load import network_from
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.planning.inspection.explain import explain
+from halo_sdn.controller.planning.planner import Planner
 from tests.support import halo, halo_json
 
 TRAP = "</script><img src=x onerror=\"document.title='owned'\">"
@@ -64,7 +64,7 @@ def test_states_and_rules_agree_with_the_planner_under_many_cuts(browser, tmp_pa
     planner = Planner(network, scheme)
     planner.carry([Demand(*ends) for ends in list(combinations(network.nodes, 2))[::5]])
     plan, wiring, cut, seen = planner.plan(), wire(network), [], set()
-    save_page(plan, planner.parent.atlas, tmp_path / "plan.html")
+    save_page(plan, planner.parent.parent_topology, tmp_path / "plan.html")
     browser.open((tmp_path / "plan.html").as_uri())
     for link in ("A1-A2", "A2-B1", "A2-A3"):
         cut.append(link)

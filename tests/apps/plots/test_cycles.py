@@ -2,11 +2,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from apps.plots.cycles import Panel, draw_cycles
-from apps.plots.geometry import Sheet
-from controller.cycles.cycle import Cycle
-from controller.errors import BadInput
-from controller.network.model import Link, Network, Place
+from halo_sdn.apps.plots.cycles import Panel, draw_cycles
+from halo_sdn.apps.plots.geometry import Sheet
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.model.network import Link, Network, Place
 
 NAMES = (r"$\frac$", "<b>&amp;", "_東京")
 LINKS = tuple(Link(f"e{n}", (NAMES[n % 3], NAMES[(n + 1) % 3]), 8) for n in range(4))

@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from apps.deployment.lifecycle import free_ports
+from halo_sdn.apps.deployment.lifecycle import free_ports
 from tests.apps.openflow.mock_switch import MockSwitch
 from tests.live import http, until
 from tests.support import halo
@@ -141,7 +141,7 @@ class Site:
         for name in [*self.domains, "parent"]:
             if self[name].process.poll() is not None:
                 self.start(name)
-        self.settle()
+        self.resync()
         for process in reversed(self.all):
             for name in process.ids():
                 assert process.call("DELETE", f"lightpaths/{name}")[0] == 204

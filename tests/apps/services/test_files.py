@@ -8,8 +8,8 @@ import socket
 import pytest
 import yaml
 
-from apps.services.config import DomainConfig, ParentConfig, read_config
-from controller.errors import BadInput
+from halo_sdn.apps.services.config import DomainConfig, ParentConfig, read_config
+from halo_sdn.controller.errors import BadInput
 from tests.support import halo, halo_json
 
 

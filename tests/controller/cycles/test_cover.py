@@ -2,11 +2,11 @@ from random import Random
 
 import networkx as nx
 
-from controller.cycles.blocks import blocks
-from controller.cycles.cover import MAX_PROTECTED, cycle_cover
-from controller.cycles.ears import Worth, improved
-from controller.network.graph import Graph
-from controller.network.load import load_network
+from halo_sdn.controller.cycles.blocks import blocks
+from halo_sdn.controller.cycles.cover import MAX_PROTECTED, cycle_cover
+from halo_sdn.controller.cycles.ears import Worth, improved
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
 
 

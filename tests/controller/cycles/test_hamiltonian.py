@@ -4,11 +4,11 @@ from random import Random
 
 import pytest
 
-from controller.cycles.hamiltonian import Search, hamiltonian_cycle
-from controller.cycles.partial import Partial
-from controller.cycles.tours import by_rotation
-from controller.network.graph import Graph
-from controller.network.load import load_network
+from halo_sdn.controller.cycles.hamiltonian import Search, hamiltonian_cycle
+from halo_sdn.controller.cycles.partial import Partial
+from halo_sdn.controller.cycles.tours import by_rotation
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
 
 

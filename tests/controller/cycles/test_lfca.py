@@ -5,13 +5,13 @@ from random import Random
 
 import pytest
 
-from controller.cycles import enumeration, lfca, wdcs
-from controller.cycles.cycle import Cycle
-from controller.cycles.lfca_moves import Moves
-from controller.cycles.targets import Budget
-from controller.errors import BadInput, Infeasible
-from controller.network.load import load_network
-from controller.network.paths import hop_costs
+from halo_sdn.controller.cycles import enumeration, lfca, wdcs
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.cycles.lfca_moves import Moves
+from halo_sdn.controller.cycles.targets import Budget
+from halo_sdn.controller.errors import BadInput, Infeasible
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.paths import hop_costs
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
 
 #: For each node that can be encircled: its cycles, the shortest, and the best efficiency.

@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
-from controller.cycles.candidates import candidates
-from controller.cycles.optimal import design
-from controller.cycles.solver import Program
-from controller.network.graph import Graph
-from controller.network.load import load_network
+from halo_sdn.controller.cycles.candidates import candidates
+from halo_sdn.controller.cycles.optimal import design
+from halo_sdn.controller.cycles.solver import Program
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
 from tests.brute import all_cycles, all_paths, assert_simple, graph_of, grid, multigraph
 
 

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from controller.cycles.solver import Program, Status
+from halo_sdn.controller.cycles.solver import Program, Status
 
 
 def knapsack(seed, items, rows):

@@ -6,12 +6,18 @@ from contextlib import suppress
 
 import pytest
 
-from controller.errors import BadInput, Blocked, OutOfStep, Reason
-from controller.hierarchy.messages import End, Keys, Request, Reserve, SegmentOrder
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from controller.rules.verifier import verify
-from controller.schemes.options import Options
+from halo_sdn.controller.errors import BadInput, Blocked, OutOfStep, Reason
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.protocol.messages import (
+    OrderKeys,
+    Request,
+    Reserve,
+    SegmentEnd,
+    SegmentOrder,
+)
+from halo_sdn.controller.rules.verifier import verify
+from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import FAULTS, DomainDied, ParentDied, World
 from tests.plans import assert_books_match, assert_empty, assert_sound, untidy_network
 
@@ -63,7 +69,7 @@ class Client:
             domain.expire()
             domain.expire()
         world.parent.recover()
-        assert not world.parent.children.unsettled
+        assert not world.parent.children.out_of_sync
         for request, domain in self.unsure:
             self._ask(request, domain)
         for name, asked in self.leaving:
@@ -73,7 +79,7 @@ class Client:
     def revive(self):
         for name in sorted(self.world.dead):
             self.world.start_domain(name)
-            self.world.parent.children.unsettled[name] = "it has restarted"
+            self.world.parent.children.out_of_sync[name] = "it has restarted"
         self._survive(lambda: self.world.parent.recover())
 
     def _server(self, domain):
@@ -200,15 +206,15 @@ def test_a_batch_gives_the_plan_of_one_request_after_another(scheme, options):
 
 def test_a_reservation_that_is_never_committed_expires():
     world = World(THREE, "mhcp", Options())
-    domain, ticket = world.domains["A"], world.parent.children.ticket
-    order = SegmentOrder("k", "1", End("A1"), End("A2"))
+    domain, ticket = world.domains["A"], world.parent.children.sequence
+    order = SegmentOrder("k", "1", SegmentEnd("A1"), SegmentEnd("A2"))
     assert not domain.reserve(Reserve(ticket(), (order,))).refusal
     domain.expire()
-    assert domain.books.ledger.spare()
+    assert domain.resources.spectrum.spare()
     domain.expire()
     assert_empty(world)
     with pytest.raises(OutOfStep):
-        domain.commit(Keys(ticket(), ("k",)))
+        domain.commit(OrderKeys(ticket(), ("k",)))
 
 
 def test_routes_go_round_a_dead_domain_and_requests_for_it_say_why():

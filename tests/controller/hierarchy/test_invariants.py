@@ -2,11 +2,11 @@
 
 import pytest
 
-from controller.errors import OutOfStep, Reason
-from controller.hierarchy.draft import Lightpath
-from controller.hierarchy.messages import End, Keys, Request, Reserve, Retaps, SegmentOrder, Settle
-from controller.rules.tracer import Fate, Tracer
-from controller.schemes.options import Options
+from halo_sdn.controller.errors import OutOfStep, Reason
+from halo_sdn.controller.parent.attempt import Lightpath
+from halo_sdn.controller.protocol.messages import End, Keys, Request, Reserve, Retaps, SegmentOrder, Settle
+from halo_sdn.controller.rules.tracer import Fate, Tracer
+from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import ParentDied, World
 from tests.plans import assert_empty, network_of, planned
 

@@ -1,8 +1,8 @@
 import pytest
 
-from controller.network.load import load_network
-from controller.network.model import Demand
-from controller.schemes.options import Options
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import World
 from tests.plans import network_of
 
@@ -30,6 +30,6 @@ def test_the_parent_hears_and_stores_no_interior_node_or_link(network, scheme):
         domain.see(link.id for link in inner[::2])
     world.parent.restore()
     stored += world.parent_disk.values()
-    everything = repr([world.atlas, world.heard, stored, world.blocked])
+    everything = repr([world.parent_topology, world.heard, stored, world.blocked])
     assert all(border in everything for border in borders)
     assert [secret for secret in secrets if secret in everything] == []

@@ -5,11 +5,11 @@ import random
 import networkx as nx
 import pytest
 
-from controller.network.load import load_network
-from controller.network.model import Demand
-from controller.planning.lightpaths import State
-from controller.rules.tracer import Fate, Tracer
-from controller.schemes.options import Options
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.lightpaths import State
+from halo_sdn.controller.rules.tracer import Fate, Tracer
+from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import World
 from tests.plans import assert_books_match, assert_empty, churn
 
@@ -51,10 +51,10 @@ def test_whatever_is_still_joined_is_carried_and_repairs_lead_back_to_the_plan(s
             joined = nx.has_path(left, service.source, service.target)
             ends = [tracer.trace(service, down=dark, reverse=way).fate for way in (True, False)]
             assert (ends == [Fate.DELIVERED] * 2) == joined == (plan.state(path) != State.DOWN)
-            assert (path.id in plan.stand_ins) == (joined and not path.survives(dark))
-        restored += len(plan.stand_ins)
+            assert (path.id in plan.restorations) == (joined and not path.survives(dark))
+        restored += len(plan.restorations)
     assert restored > 10
-    assert not cut(world, []).stand_ins
+    assert not cut(world, []).restorations
     assert world.installed() == before
 
 
@@ -83,7 +83,7 @@ def test_states_and_new_lightpaths_after_a_cut(link):
 def test_a_restored_lightpath_takes_its_stand_in_with_it():
     world = World(load_network("three-domains"), "mhcp", Options())
     names = [world.connect(Demand("A1", end)) for end in ("A2", "B1")]
-    assert len(cut(world, ["A1-A2", "A2-A3"]).stand_ins) == 2
+    assert len(cut(world, ["A1-A2", "A2-A3"]).restorations) == 2
     for name in names:
         world.disconnect(name)
     assert_empty(world)

@@ -4,16 +4,16 @@ import random
 from contextlib import suppress
 from functools import cache, partial
 
-from apps.schemas import Codec
-from controller.errors import BadInput, Unreachable
-from controller.hierarchy.children import Children
-from controller.hierarchy.parent import survey
-from controller.hierarchy.part import split
-from controller.hierarchy.vetting import vet_orders
-from controller.network.wiring import wire
-from controller.planning.planner import Planner
-from controller.planning.roles import make_domain, make_parent
-from controller.rules.rulebook import Rulebook
+from halo_sdn.apps.schemas import Codec
+from halo_sdn.controller.domain.topology import split
+from halo_sdn.controller.domain.validation import validate_orders
+from halo_sdn.controller.errors import BadInput, Unreachable
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.parent.children import Children
+from halo_sdn.controller.parent.parent import learn_topology
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.planning.roles import make_domain, make_parent
+from halo_sdn.controller.rules.rulebook import Rulebook
 
 #: What can happen at a step. A domain's death is at the next step that is its own.
 FAULTS = ("parent dies", "domain dies", "message lost", "message delayed", "message repeated")
@@ -63,7 +63,7 @@ class World(Planner):
         self.domains, self.switches = {}, {}
         for name in self.parts:
             self.start_domain(name)
-        self.atlas = survey(Children(self.domains), options)
+        self.parent_topology = learn_topology(Children(self.domains), options)
         self.start_parent()
 
     def start_domain(self, name):
@@ -71,12 +71,12 @@ class World(Planner):
         domain.adopt(self.disks[name].read())
         domain.publish = partial(self._publish, domain)
         self.switches[name] = Rulebook({node: self.wiring[node] for node in domain.part.nodes})
-        self.switches[name].update(domain.switchings())
+        self.switches[name].update(domain.cross_connects())
         self.dead.discard(name)
 
     def start_parent(self):
         wires = Children({name: Wire(self, name) for name in self.parts})
-        self.parent = make_parent(wires, self.atlas, self.options)
+        self.parent = make_parent(wires, self.parent_topology, self.options)
         self.parent.store = self.parent_disk.write
         self.parent.resume(self.parent_disk.read())
         self.parent.store = self._store
@@ -107,7 +107,7 @@ class World(Planner):
             raise Unreachable("it is dead")
         try:
             if verb == "reserve":
-                vet_orders(self.domains[name], message[0].orders)
+                validate_orders(self.domains[name], message[0].orders)
             return getattr(self.domains[name], verb)(*message)
         except DomainDied:
             raise Unreachable("it died") from None
@@ -134,7 +134,7 @@ class World(Planner):
     def _publish(self, domain, keys):
         for act, look in (
             (self.disks[domain.name].write, domain.record),
-            (self.switches[domain.name].update, domain.switching),
+            (self.switches[domain.name].update, domain.connects),
         ):
             if self._step() == "domain dies":
                 self.dead.add(domain.name)

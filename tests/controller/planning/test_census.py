@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from controller.network.load import load_network
+from halo_sdn.controller.formats.load import load_network
 from tests.plan_checker import check_plan
 from tests.plans import planned
 from tests.support import OUTSIDE_NETWORKS, needs_outside_networks

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from apps.deployment.inspection import inspect_saved
-from controller.errors import BadInput
+from halo_sdn.apps.deployment.inspection import inspect_saved
+from halo_sdn.controller.errors import BadInput
 from tests.plans import planned, untidy_network
 from tests.support import halo, halo_json
 

@@ -3,11 +3,20 @@ from dataclasses import replace
 
 import pytest
 
-from controller.rules.diff import differences, stages
-from controller.rules.model import Bucket, Flow, Group, Match, Output, SetVlan, Tables, ToGroup
-from controller.rules.pipeline import refusal
-from controller.rules.tracer import Fate, Tracer
-from controller.rules.verifier import Kind, verify
+from halo_sdn.controller.rules.diff import differences, stages
+from halo_sdn.controller.rules.model import (
+    Bucket,
+    Flow,
+    Group,
+    Match,
+    Output,
+    SetVlan,
+    Tables,
+    ToGroup,
+)
+from halo_sdn.controller.rules.pipeline import refusal
+from halo_sdn.controller.rules.tracer import Fate, Tracer
+from halo_sdn.controller.rules.verifier import Kind, verify
 from tests.ring import BLUE, CCW, CLIENT, CW, NETWORK, RED, WIRING, ring_tables
 
 

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pytest
 
-from controller.network.model import Demand
-from controller.network.wiring import wire
-from controller.rules.diff import differences, stages
-from controller.rules.model import Bucket, Flow, Group, Match, Meter, Output, ToGroup
-from controller.rules.tracer import Fate, Tracer
-from controller.schemes.options import Options
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.rules.diff import differences, stages
+from halo_sdn.controller.rules.model import Bucket, Flow, Group, Match, Meter, Output, ToGroup
+from halo_sdn.controller.rules.tracer import Fate, Tracer
+from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import World
 from tests.plans import network_of, planned
 from tests.ring import CCW, CLIENT, CW, WIRING

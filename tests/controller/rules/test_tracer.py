@@ -1,6 +1,6 @@
 import pytest
 
-from controller.rules.model import (
+from halo_sdn.controller.rules.model import (
     IN_PORT,
     UNTAGGED,
     Bucket,
@@ -15,8 +15,8 @@ from controller.rules.model import (
     Tables,
     ToGroup,
 )
-from controller.rules.pipeline import Failover, Frame, Tag
-from controller.rules.tracer import Fate, Tracer, trace
+from halo_sdn.controller.rules.pipeline import Failover, Frame, Tag
+from halo_sdn.controller.rules.tracer import Fate, Tracer, trace
 from tests.ring import BLUE, CCW, CLIENT, CW, NETWORK, RED, SPARE, WIRING, ring_tables
 
 TAGGED = Match(vlan=0, vlan_mask=0)

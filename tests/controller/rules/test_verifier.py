@@ -3,8 +3,8 @@ from itertools import combinations
 
 import pytest
 
-from controller.rules.clients import Service, client_mac
-from controller.rules.model import (
+from halo_sdn.controller.rules.clients import Service, client_mac
+from halo_sdn.controller.rules.model import (
     IN_PORT,
     Bucket,
     Flow,
@@ -17,8 +17,8 @@ from controller.rules.model import (
     SetVlan,
     ToGroup,
 )
-from controller.rules.tracer import Fate, Tracer
-from controller.rules.verifier import Kind, verify
+from halo_sdn.controller.rules.tracer import Fate, Tracer
+from halo_sdn.controller.rules.verifier import Kind, verify
 from tests.ring import (
     BLUE,
     CCW,

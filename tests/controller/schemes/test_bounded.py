@@ -5,12 +5,12 @@ from collections import Counter
 
 import pytest
 
-from controller.errors import Blocked, Reason
-from controller.network.load import load_network, network_from
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
-from controller.schemes.timing import Delays, Timing
+from halo_sdn.controller.errors import Blocked, Reason
+from halo_sdn.controller.formats.load import load_network, network_from
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.timing import Delays, Timing
 from tests.plans import assert_sound, churn, network_of, planned
 from tests.support import OUTSIDE_NETWORKS, needs_outside_networks
 

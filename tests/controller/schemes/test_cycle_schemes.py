@@ -2,9 +2,9 @@
 
 import pytest
 
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from controller.planning.planner import Planner
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.planning.planner import Planner
 from tests.plans import assert_sound, churn, network_of, planned
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from controller.errors import BadInput, Blocked, Reason
-from controller.grooming.auxiliary import Auxiliary
-from controller.grooming.wattages import Wattages, read_wattages
-from controller.network.load import load_network, network_from
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
+from halo_sdn.controller.domain.grooming.auxiliary import Auxiliary
+from halo_sdn.controller.errors import BadInput, Blocked, Reason
+from halo_sdn.controller.formats.load import load_network, network_from
+from halo_sdn.controller.formats.readers.wattages import read_wattages
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.model.wattages import Wattages
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
 from tests.plans import assert_empty, assert_sound, network_of, planned, untidy_network
 from tests.support import halo
 
@@ -105,7 +106,7 @@ def test_an_abstract_link_costs_by_its_mean_load_and_mean_hops():
     network = network_of("a-b b-c c-d a-c a-x c-y x-y", {"A": "a b c d", "X": "x y"})
     domain = planned(network, [("a", "c", 6)], "green", k=2, alpha=0.3).domains["A"]
     load = (6 / 96 + 1 / 96) / 2
-    assert domain.offer().costs["a"]["c"] == pytest.approx(0.3 / load + 0.7 / 1.5)
+    assert domain.link_costs().costs["a"]["c"] == pytest.approx(0.3 / load + 0.7 / 1.5)
 
 
 def test_least_watts_goes_round_on_what_is_lit():

@@ -2,11 +2,11 @@ from math import ceil
 
 import pytest
 
-from controller.errors import Blocked, Reason
-from controller.network.load import load_network
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
+from halo_sdn.controller.errors import Blocked, Reason
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
 from tests.plans import assert_empty, assert_sound, churn, loads, network_of, planned
 
 
@@ -130,7 +130,9 @@ def test_random_gateways_follow_the_seed_and_cost_more_than_the_best():
 def test_a_rings_transit_rules_do_not_grow_with_what_it_protects():
     def passages(demands):
         views = planned("cost239", demands).plan().views
-        return sum(len([*switching.passages()]) for view in views for switching in view.switchings)
+        return sum(
+            len([*switching.pass_throughs()]) for view in views for switching in view.cross_connects
+        )
 
     every_link = [link.ends for link in load_network("cost239").links]
     assert passages(every_link[:1]) == passages(every_link) == 2 * 11

@@ -6,10 +6,10 @@ import random
 import networkx as nx
 import pytest
 
-from controller.errors import Blocked, Reason
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
+from halo_sdn.controller.errors import Blocked, Reason
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
 from tests.plans import assert_empty, assert_sound, churn, untidy_network
 
 SEEDS = range(int(os.environ.get("HALO_TEST_SEEDS", 20)))

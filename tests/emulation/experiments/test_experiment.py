@@ -4,12 +4,12 @@ import networkx
 import pytest
 from typer.main import get_command
 
-from apps.cli.main import app
-from controller.errors import BadInput
-from controller.hierarchy.part import split
-from emulation.experiments.experiment import bundled, load_experiment
-from emulation.experiments.generated import generate
-from emulation.experiments.settings import KINDS
+from halo_sdn.apps.cli.main import app
+from halo_sdn.controller.domain.topology import split
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.emulation.experiments.experiment import bundled, load_experiment
+from halo_sdn.emulation.experiments.generated import generate
+from halo_sdn.emulation.experiments.settings import KINDS
 
 
 @pytest.fixture

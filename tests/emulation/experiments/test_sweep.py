@@ -11,18 +11,18 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
-from controller.errors import Unreachable
-from controller.network.load import load_network
-from controller.schemes.options import Options
-from emulation.experiments import runs
-from emulation.experiments.charts import charts
-from emulation.experiments.cluster import Cluster
-from emulation.experiments.experiment import load_experiment
-from emulation.experiments.figures import FIGURES, Group
-from emulation.experiments.folder import Folder
-from emulation.experiments.sweep import sweep
-from emulation.simulator.run import simulate
-from emulation.simulator.traffic import Traffic
+from halo_sdn.controller.errors import Unreachable
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.emulation.experiments import runs
+from halo_sdn.emulation.experiments.charts import charts
+from halo_sdn.emulation.experiments.cluster import Cluster
+from halo_sdn.emulation.experiments.experiment import load_experiment
+from halo_sdn.emulation.experiments.figures import FIGURES, Group
+from halo_sdn.emulation.experiments.folder import Folder
+from halo_sdn.emulation.experiments.sweep import sweep
+from halo_sdn.emulation.simulator.run import simulate
+from halo_sdn.emulation.simulator.traffic import Traffic
 
 GRID = """
 network: three-domains
@@ -108,7 +108,7 @@ def test_a_separate_scheduler_gives_the_same_rows_with_a_worker_killed(tmp_path,
 
 
 def test_it_says_when_no_scheduler_answers(tmp_path, monkeypatch):
-    monkeypatch.setattr("emulation.experiments.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("halo_sdn.emulation.experiments.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed, pytest.raises(Unreachable, match="no Dask scheduler answers"):
         closed.bind(("127.0.0.1", 0))
         swept(tmp_path, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from emulation.experiments.figures import Group
-from emulation.experiments.papers.verdicts import Verdict, everywhere, saving, span, up_to
-from emulation.simulator.intervals import Estimate
+from halo_sdn.emulation.experiments.figures import Group
+from halo_sdn.emulation.experiments.papers.verdicts import Verdict, everywhere, saving, span, up_to
+from halo_sdn.emulation.simulator.intervals import Estimate
 
 
 def test_a_saving_is_paired_by_seed():

@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from controller.rules.clients import Service, client_mac
-from emulation.processes import Process
+from halo_sdn.controller.rules.clients import Service, client_mac
+from halo_sdn.emulation.processes import Process
 from tests.emulation.triangle import BARE, PROTECTED, A, B, ofctl, on_switches
 
 pytestmark = pytest.mark.testbed

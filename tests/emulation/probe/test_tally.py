@@ -1,6 +1,6 @@
 import pytest
 
-from emulation.probe.tally import Record
+from halo_sdn.emulation.probe.tally import Record
 
 PERIOD, LATENCY = 0.001, 0.004
 

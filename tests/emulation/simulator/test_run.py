@@ -7,16 +7,16 @@ from random import Random
 
 import pytest
 
-from controller.errors import BadInput, Blocked, Reason
-from controller.network.load import load_network
-from controller.network.model import Demand
-from controller.planning.planner import Planner
-from controller.schemes.options import Options
-from controller.schemes.registry import scheme_names
-from emulation.simulator.intervals import Tally, blocking, student
-from emulation.simulator.run import Control, simulate
-from emulation.simulator.traffic import Arrival, Traffic
-from emulation.simulator.updates import Updates
+from halo_sdn.controller.errors import BadInput, Blocked, Reason
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.options import Options
+from halo_sdn.controller.schemes.registry import scheme_names
+from halo_sdn.emulation.simulator.intervals import Tally, blocking, student
+from halo_sdn.emulation.simulator.run import Control, simulate
+from halo_sdn.emulation.simulator.traffic import Arrival, Traffic
+from halo_sdn.emulation.simulator.updates import Updates
 from tests.plans import network_of, planned
 
 SMALL = replace(load_network("three-domains", wavelengths=4), units=2)

@@ -6,9 +6,9 @@ from statistics import fmean
 
 import pytest
 
-from controller.network.model import Link
-from emulation.simulator import survival as module
-from emulation.simulator.survival import Hazards, survival
+from halo_sdn.controller.model.network import Link
+from halo_sdn.emulation.simulator import survival as module
+from halo_sdn.emulation.simulator.survival import Hazards, survival
 from tests.plans import network_of, planned, untidy_network
 
 

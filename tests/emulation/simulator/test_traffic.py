@@ -7,11 +7,11 @@ from statistics import fmean
 
 import pytest
 
-from controller.errors import BadInput
-from controller.network.demands import load_demands
-from controller.network.load import load_network
-from emulation.simulator.files import load_matrix, load_trace
-from emulation.simulator.traffic import Traffic, arrivals
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.demands import load_demands
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.emulation.simulator.files import load_matrix, load_trace
+from halo_sdn.emulation.simulator.traffic import Traffic, arrivals
 
 NETWORK = load_network("three-domains")
 

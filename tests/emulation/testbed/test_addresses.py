@@ -2,8 +2,8 @@ from ipaddress import ip_interface
 
 import pytest
 
-from controller.errors import BadInput
-from emulation.testbed.addresses import PREFIX, AddressBook
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.emulation.testbed.addresses import PREFIX, AddressBook
 
 
 def test_each_service_keeps_a_private_subnet_of_its_own(tmp_path):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from controller.errors import BadInput, HaloError
-from emulation.processes import Process
-from emulation.testbed import Testbed
-from emulation.testbed.layout import Files
+from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.emulation.processes import Process
+from halo_sdn.emulation.testbed import Testbed
+from halo_sdn.emulation.testbed.layout import Files
 from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, install, on_switches
 from tests.support import BFD_MS
 

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from controller.errors import BadInput
-from controller.network.wiring import wire
-from controller.rules.clients import Service
+from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.rules.clients import Service
 from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, B, C, on_switches, pings
 
 pytestmark = pytest.mark.testbed

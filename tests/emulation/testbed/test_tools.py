@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from controller.errors import HaloError
-from emulation.testbed import require_testbed, tools
+from halo_sdn.controller.errors import HaloError
+from halo_sdn.emulation.testbed import require_testbed, tools
 
 
 def test_without_root_the_remedy_is_sudo(monkeypatch):

@@ -2,11 +2,11 @@ from itertools import pairwise
 
 import pytest
 
-from controller.cycles.cycle import Cycle
-from controller.cycles.ldccl.baselines import double_cover, loopback
-from controller.cycles.ldccl.design import Design, Goal, design_of
-from controller.errors import Infeasible
-from controller.network.load import load_network
+from halo_sdn.controller.cycles.cycle import Cycle
+from halo_sdn.controller.cycles.ldccl.baselines import double_cover, loopback
+from halo_sdn.controller.cycles.ldccl.design import Design, Goal, design_of
+from halo_sdn.controller.errors import Infeasible
+from halo_sdn.controller.formats.load import load_network
 from tests.brute import clique, graph_of, grid, multigraph
 
 ANYHOW = Goal(connected=False)

@@ -7,14 +7,14 @@ from random import Random
 import networkx as nx
 import pytest
 
-from controller.cycles.ldccl import protecting_cycles
-from controller.cycles.ldccl.design import Goal, Minimise, design_of
-from controller.cycles.ldccl.exact import best_of, candidates
-from controller.cycles.ldccl.heuristic import Heuristic
-from controller.cycles.ldccl.search import best_design
-from controller.errors import Infeasible
-from controller.network.graph import Graph
-from controller.network.load import load_network
+from halo_sdn.controller.cycles.ldccl import protecting_cycles
+from halo_sdn.controller.cycles.ldccl.design import Goal, Minimise, design_of
+from halo_sdn.controller.cycles.ldccl.exact import best_of, candidates
+from halo_sdn.controller.cycles.ldccl.heuristic import Heuristic
+from halo_sdn.controller.cycles.ldccl.search import best_design
+from halo_sdn.controller.errors import Infeasible
+from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.graph import Graph
 from tests.brute import graph_of, grid, multigraph
 
 HOPS = Minimise.HOPS

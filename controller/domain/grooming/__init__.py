@@ -1,0 +1,1 @@
+"""Grooming within a domain: circuits, as a layer on its lightpaths."""

@@ -1,0 +1,170 @@
+"""Our own format. It is strict: what is wrong is refused, never mended."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from ...errors import BadInput, unknown
+from ...model.limits import (
+    MAX_LINKS,
+    MAX_NAME,
+    MAX_NODES,
+    MAX_UNITS,
+    require_within,
+)
+from ...model.network import (
+    DEFAULT_UNITS,
+    DEFAULT_WAVELENGTHS,
+    MAX_WAVELENGTHS,
+    Json,
+    Link,
+    Network,
+    Place,
+)
+from ..values import (
+    Flaw,
+    Trail,
+    at,
+    made_unique,
+    mapping,
+    name,
+    node_finder,
+    number,
+    sequence,
+    shown,
+    whole,
+)
+
+VERSION = 1
+#: The domain of a network that names none.
+SOLE_DOMAIN = "all"
+KEYS = ("version", "name", "wavelengths", "units", "domains", "links", "places")
+
+
+def read(document: object, title: str) -> Network:
+    """A network, or a saved plan's network. `title` names one that has no name."""
+    form = mapping(document, "a network")
+    top: Trail = ()
+    if "links" not in form and isinstance(form.get("network"), dict):
+        form, top = form["network"], ("network",)
+    with at((*top, "version")):
+        if whole(form.get("version", VERSION), "version", 1, 10**9) > VERSION:
+            raise BadInput(f"version {form['version']} is newer than {VERSION}; upgrade HALO")
+    form = _fields(form, KEYS, top)
+    with at((*top, "name")):
+        title = name(form.get("name", title), "the network's name")
+    with at((*top, "wavelengths")):
+        wavelengths = _wavelengths(form, DEFAULT_WAVELENGTHS)
+    with at((*top, "units")):
+        units = whole(form.get("units", DEFAULT_UNITS), "units", 1, MAX_UNITS)
+    domains = _domains(form.get("domains", {}), (*top, "domains"))
+    nodes = dict.fromkeys(node for members in domains.values() for node in members)
+    if "links" not in form:
+        raise Flaw("the key 'links' is missing; list the links, each like [A, B]", top)
+    links = _links(form["links"], wavelengths, nodes, (*top, "links"))
+    if not domains:
+        nodes = dict.fromkeys(node for link in links for node in link.ends)
+        domains = {SOLE_DOMAIN: tuple(nodes)}
+    if not nodes:
+        raise Flaw("the network is empty; list its links, each like [A, B]", (*top, "links"))
+    require_within(len(nodes), MAX_NODES, "nodes")
+    places = _places(form.get("places", {}), nodes, (*top, "places"))
+    return Network(title, domains, links, wavelengths, units, places)
+
+
+def _fields(form: Json, keys: Collection[str], trail: Trail) -> Json:
+    """The keys that have a value. One that we do not know is taken for a slip."""
+    for key in form:
+        if key not in keys:
+            raise Flaw(str(unknown("key", str(key), keys)), (*trail, key))
+    return {key: value for key, value in form.items() if value is not None}
+
+
+def _wavelengths(form: Json, default: int) -> int:
+    return whole(form.get("wavelengths", default), "wavelengths", 1, MAX_WAVELENGTHS)
+
+
+def _domains(form: object, trail: Trail) -> dict[str, tuple[str, ...]]:
+    domains = {}
+    domain_of: dict[str, str] = {}
+    with at(trail):
+        listed = mapping(form, "'domains'")
+    for key, members in listed.items():
+        with at((*trail, key)):
+            domain = name(key, "a domain")
+            if not sequence(members, f"the nodes of domain {domain!r}"):
+                raise BadInput(f"domain {domain!r} has no nodes; give it some, or remove it")
+            require_within(len(domain_of) + len(members), MAX_NODES, "nodes")
+        nodes = []
+        for index, member in enumerate(members):
+            with at((*trail, key, index)):
+                node = name(member, "a node")
+                if node in domain_of:
+                    raise BadInput(
+                        f"node {node!r} is already in domain {domain_of[node]!r}; list it once"
+                    )
+            domain_of[node] = domain
+            nodes.append(node)
+        domains[domain] = tuple(nodes)
+    return domains
+
+
+def _links(
+    form: object, wavelengths: int, nodes: Collection[str], trail: Trail
+) -> tuple[Link, ...]:
+    with at(trail):
+        entries = sequence(form, "'links'")
+        require_within(len(entries), MAX_LINKS, "links")
+    links, given = [], set()
+    find = node_finder(nodes) if nodes else str
+    for index, entry in enumerate(entries):
+        with at((*trail, index)):
+            link = _link(entry, wavelengths, find, (*trail, index))
+            if link.id and link.id in given:
+                raise BadInput(f"two links have the id {link.id!r}; rename one")
+        given.add(link.id)
+        links.append(link)
+    return with_ids(links)
+
+
+def with_ids(links: list[Link]) -> tuple[Link, ...]:
+    """Name each link that has no id after its ends."""
+    wanted = ["-".join(link.ends) for link in links if not link.id]
+    ids = iter(made_unique(wanted, (link.id for link in links)))
+    return tuple(Link(link.id or next(ids), link.ends, link.wavelengths, link.km) for link in links)
+
+
+def _link(entry: Any, wavelengths: int, find: Callable[[str], str], trail: Trail) -> Link:
+    form = entry if isinstance(entry, dict) else {"ends": entry}
+    form = _fields(form, ("ends", "id", "km", "wavelengths"), trail)
+    ends = form.get("ends")
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise BadInput(
+            f"a link needs two ends, not {shown(ends)}; write [A, B] or {{ends: [A, B], km: 120}}"
+        )
+    a, b = (name(end, "a link's end") for end in ends)
+    try:
+        a, b = find(a), find(b)
+    except BadInput as error:
+        raise BadInput(f"{error}\nEvery node must be listed under 'domains'.") from None
+    if a == b:
+        raise BadInput(f"a link joins {a!r} to itself; remove it")
+    with at((*trail, "id")):
+        link_id = name(form["id"], "a link's id", 3 * MAX_NAME) if "id" in form else ""
+    with at((*trail, "km")):
+        km = number(form["km"], "km") if "km" in form else None
+    with at((*trail, "wavelengths")):
+        return Link(link_id, (a, b), _wavelengths(form, wavelengths), km)
+
+
+def _places(form: object, nodes: Collection[str], trail: Trail) -> dict[str, Place]:
+    places, find = {}, node_finder(nodes)
+    with at(trail):
+        listed = mapping(form, "'places'")
+    for key, entry in listed.items():
+        with at((*trail, key)):
+            node = find(name(key, "a node"))
+            place = _fields(mapping(entry, "a place"), Place._fields, (*trail, key))
+            places[node] = Place(
+                number(place.get("lon"), "lon", -180, 360), number(place.get("lat"), "lat", -90, 90)
+            )
+    return places

@@ -1,0 +1,37 @@
+"""A topology as GraphML, for networkx, Gephi and yEd."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from .topology import Topology
+
+_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+_KEYS = {
+    "graph": {"name": "string"},
+    "node": {"label": "string", "domain": "string", "lon": "double", "lat": "double"},
+    "edge": {"wavelengths": "int", "km": "double", "hops": "int"},
+}
+
+
+def as_graphml(topology: Topology) -> str:
+    root = Element("graphml", xmlns=_NAMESPACE)
+    for owner, keys in _KEYS.items():
+        for key, kind in keys.items():
+            SubElement(root, "key", {"id": key, "for": owner, "attr.name": key, "attr.type": kind})
+    graph = SubElement(root, "graph", edgedefault="undirected")
+    _describe(graph, {"name": topology.name})
+    for node, domain in topology.domain_of.items():
+        place = topology.places[node]._asdict() if node in topology.places else {}
+        _describe(SubElement(graph, "node", id=node), {"label": node, "domain": domain, **place})
+    for edge in topology.edges:
+        source, target = edge.ends
+        element = SubElement(graph, "edge", id=edge.id, source=source, target=target)
+        _describe(element, {key: getattr(edge, key) for key in _KEYS["edge"]})
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _describe(element: Element, values: Mapping[str, object]) -> None:
+    for key, value in values.items():
+        if value is not None:
+            SubElement(element, "data", key=key).text = str(value)

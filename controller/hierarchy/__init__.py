@@ -1,1 +1,0 @@
-"""The domains, their parent, and the messages between them."""

@@ -1,1 +1,0 @@
-"""The network model, its readers, and its division into domains."""

@@ -1,0 +1,1 @@
+"""The ways to protect the links between domains, a file for each."""

@@ -1,0 +1,53 @@
+"""What `halo export` takes from a plan: the parent's picture, and rules for `ovs-ofctl`."""
+
+import json
+from itertools import combinations
+from pathlib import Path
+
+from ..errors import BadInput
+from ..formats.values import made_unique
+from ..formats.writers.files import safe_name, write_whole
+from ..formats.writers.topology import Edge, Topology, fibre_edge
+from ..model.wiring import wire
+from ..parent.virtual_topology import VirtualTopology
+from ..rules.syntax import ofctl
+from .plan import Plan
+
+FORMAT_VERSION = 1
+INDEX = "index.json"
+
+
+def abstract_topology(name: str, known: VirtualTopology) -> Topology:
+    """Made from what the parent knows alone: gates, trunks, and a full mesh within each zone."""
+    pairs = [(a, b) for a, b in combinations(known.zone_of, 2) if b in known.hops[a]]
+    ids = made_unique([f"{a}~{b}" for a, b in pairs], taken=known.trunks)
+    mesh = (
+        Edge(link, (a, b), hops=round(known.hops[a][b]))
+        for link, (a, b) in zip(ids, pairs, strict=True)
+    )
+    edges = [*map(fibre_edge, known.trunks.values()), *mesh]
+    return Topology(f"{name}-abstract", known.domain_of, edges)
+
+
+def write_rules(plan: Plan, folder: Path) -> None:
+    """Three files for each switch, a rule a line, and an index of them and of the cabling."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"cannot make the folder {folder}: {error.strerror}") from None
+    wiring, index = wire(plan.network), {}
+    for node, tables in plan.tables(wiring).items():
+        switch, files = wiring[node], {}
+        for kind in ("meters", "groups", "flows"):
+            files[kind] = f"s{switch.dpid}-{safe_name(node)}.{kind}"
+            lines = (f"{ofctl(rule)}\n" for rule in getattr(tables, kind).values())
+            write_whole(folder / files[kind], "".join(lines))
+        index[node] = {
+            "bridge": f"s{switch.dpid}",
+            "dpid": switch.dpid,
+            "client_port": switch.client_port,
+            "ports": switch.ports,
+            **files,
+        }
+    document = {"version": FORMAT_VERSION, "switches": index}
+    write_whole(folder / INDEX, json.dumps(document, indent=2, ensure_ascii=False) + "\n")

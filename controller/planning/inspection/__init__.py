@@ -1,0 +1,1 @@
+"""A plan's rules, explained and checked."""

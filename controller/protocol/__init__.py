@@ -1,0 +1,1 @@
+"""All that passes between the parent and a domain, and nothing else."""
