@@ -19,7 +19,7 @@ _forks.set_forkserver_preload(
         "halo_sdn.apps.cli.main",
         "halo_sdn.apps.deployment.inspection",
         "halo_sdn.apps.deployment.lifecycle",
-        "halo_sdn.apps.deployment.survey",
+        "halo_sdn.apps.deployment.live_plan",
         "halo_sdn.apps.services.config",
         "halo_sdn.controller.formats.load",
         "halo_sdn.controller.planning.planner",

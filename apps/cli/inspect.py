@@ -121,7 +121,7 @@ def events(
     home = operator_in(folder).folder
     timeline = Timeline(home)
     if not (past := timeline.news()):
-        home.facts  # noqa: B018  It raises where nothing was ever up.
+        home.description  # noqa: B018  It raises where nothing was ever up.
     past = past if last is None else past[max(len(past) - last, 0) :]
     if as_json and not follow:
         emit({"events": [event._asdict() for event in past]})

@@ -115,7 +115,7 @@ def up(
             if detach:
                 return
             say("Ready. Use `halo connect A B` in another terminal; Ctrl-C here stops everything.")
-            urls = operator.folder.facts["urls"]
+            urls = operator.folder.description["urls"]
             while operator.testbed.running:
                 time.sleep(0.2)
             if not lifecycle.is_still(operator.folder.path, urls):

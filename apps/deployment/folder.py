@@ -60,7 +60,7 @@ class Folder:
     def remember(
         self, network: Network, scheme: str, structure: object, urls: list[str], page: str
     ) -> None:
-        facts = {
+        description = {
             "network": network.full_form(),
             "scheme": scheme,
             "structure": structure,
@@ -68,15 +68,15 @@ class Folder:
             "page": page,
         }
         make_folder(self.path)
-        write_private(self.record, json.dumps({"version": FORMAT_VERSION, **facts}))
-        for name in ("facts", "network"):
+        write_private(self.record, json.dumps({"version": FORMAT_VERSION, **description}))
+        for name in ("description", "network"):
             vars(self).pop(name, None)
 
     @cached_property
-    def facts(self) -> Json:
+    def description(self) -> Json:
         try:
-            facts: Json = json.loads(self.record.read_bytes())
-            version = int(facts["version"])
+            description: Json = json.loads(self.record.read_bytes())
+            version = int(description["version"])
         except (FileNotFoundError, NotADirectoryError):
             raise HaloError(f"nothing is up in {self.path}; run `halo up` first") from None
         except PermissionError:
@@ -87,26 +87,28 @@ class Folder:
             ) from None
         if version > FORMAT_VERSION:
             raise BadInput(f"{self.record} has format {version}; upgrade HALO to read it")
-        return facts
+        return description
 
     @cached_property
     def network(self) -> Network:
         from halo_sdn.controller.formats.load import network_from
 
-        return network_from(self.facts["network"])
+        return network_from(self.description["network"])
 
     @property
     def parent(self) -> Member:
-        return Member(None, Home.of_parent(self.path), self.facts["urls"][0])
+        return Member(None, Home.of_parent(self.path), self.description["urls"][0])
 
     @property
     def domains(self) -> dict[str, Member]:
-        named = zip(self.facts["network"]["domains"], self.facts["urls"][1:], strict=True)
+        named = zip(
+            self.description["network"]["domains"], self.description["urls"][1:], strict=True
+        )
         return {name: Member(name, Home.of_domain(self.path, name), url) for name, url in named}
 
     @property
     def page(self) -> Page:
-        return Page(None, self.page_home, self.facts["page"])
+        return Page(None, self.page_home, self.description["page"])
 
     def homes(self) -> list[Home]:
         """Every controller's folder that is there, whatever the record says."""

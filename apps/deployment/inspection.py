@@ -18,7 +18,7 @@ from halo_sdn.controller.rules.model import Tables, key_of
 from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
 
 from .operator import Operator
-from .switchboard import dark_links, read_switches
+from .switch_state import links_seen_down, read_switches
 
 _ALIEN = "Not in the plan, and of a kind that HALO never writes and cannot follow."
 _MOST_READINGS = 4
@@ -129,7 +129,7 @@ def inspect_live(
     """These nodes' switches, or all."""
     dumps, plan = read_switches(operator, nodes), plan or operator.plan()
     wiring = wire(plan.network)
-    dark = dark_links(dumps, wiring)
+    dark = links_seen_down(dumps, wiring)
     unnoticed = (link for link in operator.testbed.cut_links() if link not in dark)
     return Inspection(plan, wiring, dumps, tuple(dark), tuple(unnoticed))
 

@@ -67,7 +67,7 @@ def up(
 def is_still(path: Path, urls: list[str]) -> bool:
     """Whether the folder still belongs to the `up` that chose these urls, not to a later one."""
     with suppress(HaloError):
-        return bool(Folder(path).facts["urls"] == urls)
+        return bool(Folder(path).description["urls"] == urls)
     return False
 
 
@@ -162,13 +162,13 @@ def _require_fit(folder: Folder, network: Network, scheme: str, options: Options
         return
     old = folder.network
     same = (old.domains, old.links, old.units) == (network.domains, network.links, network.units)
-    same = same and assign(folder.facts["scheme"], old.domains) == assign(scheme, old.domains)
-    if same and folder.facts["structure"] == _structure(options):
+    same = same and assign(folder.description["scheme"], old.domains) == assign(scheme, old.domains)
+    if same and folder.description["structure"] == _structure(options):
         return
     if any(map(_holds_lightpaths, folder.homes())):
         raise BadInput(
-            f"{folder.path} stores lightpaths of {old.name} under {folder.facts['scheme']}; bring "
-            "that up, use another --dir, or drop them with `halo down --forget`"
+            f"{folder.path} stores lightpaths of {old.name} under {folder.description['scheme']}; "
+            "bring that up, use another --dir, or drop them with `halo down --forget`"
         )
     Testbed(folder.path).stop(forget=True)
     _forget(folder)

@@ -44,8 +44,8 @@ class Operator:
         if not (running or any(member["pid"] for member in (parent, *domains.values()))):
             raise HaloError(f"nothing is up in {folder.path}; run `halo up` first")
         return {
-            "network": folder.facts["network"]["name"],
-            "scheme": folder.facts["scheme"],
+            "network": folder.description["network"]["name"],
+            "scheme": folder.description["scheme"],
             "testbed": {"up": running},
             "parent": parent,
             "domains": domains,
@@ -100,7 +100,7 @@ class Operator:
 
     def plan(self) -> "Plan":
         """The live plan, put together from the domains."""
-        from .survey import live_plan
+        from .live_plan import live_plan
 
         self._require_up()
         return live_plan(self.folder, self.testbed)

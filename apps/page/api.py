@@ -15,9 +15,9 @@ from halo_sdn.controller.protocol.messages import Request
 from halo_sdn.emulation import processes
 
 from ..deployment.inspection import live_rules
+from ..deployment.live_plan import parent_topology_of
 from ..deployment.operator import Operator
-from ..deployment.survey import parent_topology_of
-from ..deployment.switchboard import dark_links, read_switches
+from ..deployment.switch_state import links_seen_down, read_switches
 from ..schemas import freeze
 from ..services.answers import Status
 from ..services.api import Endpoint
@@ -121,7 +121,7 @@ class PageApi:
         """The cuts that the switches do not see. A controller may merely be late to hear of one."""
         network = self._operator.folder.network
         ends = [network.link[link].ends[0] for link in links]
-        seen = dark_links(read_switches(self._operator, ends), wire(network)) if links else []
+        seen = links_seen_down(read_switches(self._operator, ends), wire(network)) if links else []
         return [link for link in links if link not in seen]
 
     @cached_property

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from halo_sdn.apps.deployment.inspection import audit_live, inspect_live
-from halo_sdn.apps.deployment.switchboard import read_switches
+from halo_sdn.apps.deployment.switch_state import read_switches
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.protocol.messages import Request
 from tests.live import running, until

@@ -67,7 +67,7 @@ def test_the_parent_receives_stores_and_logs_no_interior_name(tmp_path):
     with running(tmp_path / "halo", "us-regions", "--wavelengths", 6) as lab:
         operator, capture = lab.operator, tmp_path / "loopback.txt"
         ports = " or ".join(
-            f"tcp port {url.rpartition(':')[2]}" for url in operator.folder.facts["urls"]
+            f"tcp port {url.rpartition(':')[2]}" for url in operator.folder.description["urls"]
         )
         command = ["tcpdump", "-i", "lo", "-A", "-l", "-B", "65536", "--immediate-mode", ports]
         with (

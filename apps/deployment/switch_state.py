@@ -48,7 +48,7 @@ def read_switches(operator: Operator, nodes: Iterable[str] | None = None) -> dic
     return {node: read_dump(text) for node, text in zip(names, texts[:-1], strict=True)}
 
 
-def dark_links(dumps: dict[str, Dump], wiring: Wiring) -> list[str]:
+def links_seen_down(dumps: dict[str, Dump], wiring: Wiring) -> list[str]:
     """The links that these switches take for dead. Without BFD, a silent cut is not among them."""
     ports = ((link, port, dumps[n]) for n in dumps for link, port in wiring[n].ports.items())
     return list(dict.fromkeys(link for link, port, dump in ports if port in dump.dark_ports))

@@ -24,7 +24,7 @@ def live_plan(folder: Folder, testbed: Testbed) -> Plan:
     views = [_view(member, testbed) for member in folder.domains.values()]
     cycles = [layout.nodes for layout in parent_topology_of(folder).layouts]
     options = read_config(folder.parent.home.config, ParentConfig).options
-    return Plan(folder.facts["scheme"], folder.network, views, cycles, options)
+    return Plan(folder.description["scheme"], folder.network, views, cycles, options)
 
 
 def parent_topology_of(folder: Folder) -> ParentTopology:
