@@ -10,9 +10,9 @@ from halo_sdn._options import options_from, scheme_from
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
-from halo_sdn.controller.formats.values import whole
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import Demand, Json, Network
+from halo_sdn.controller.model.values import whole
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.registry import DEFAULT
 from halo_sdn.emulation.simulator import run

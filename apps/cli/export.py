@@ -45,8 +45,8 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the physical or the abstract topology as RFC 8345 JSON, or as GraphML."""
-    from halo_sdn.controller.formats.values import counted
     from halo_sdn.controller.formats.writers import files, graphml, rfc8345, topology
+    from halo_sdn.controller.model.wording import counted
     from halo_sdn.controller.planning.export import abstract_topology
     from halo_sdn.controller.planning.planner import Planner
 

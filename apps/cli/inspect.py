@@ -14,7 +14,8 @@ from typing import IO, TYPE_CHECKING, Annotated
 import typer
 
 from halo_sdn.controller.errors import BadInput
-from halo_sdn.controller.formats.values import counted, printable, some
+from halo_sdn.controller.model.values import printable
+from halo_sdn.controller.model.wording import counted, some
 
 from .live import Dir, LinkWords, operator_in, say, stoppable
 from .options import AsJson

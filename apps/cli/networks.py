@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from halo_sdn.controller.formats.values import counted, some
+from halo_sdn.controller.model.wording import counted, some
 
 from .options import (
     AsJson,

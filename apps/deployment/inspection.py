@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.values import Warn, ignore, some
 from halo_sdn.controller.model.network import Json
 from halo_sdn.controller.model.wiring import Wiring, wire
+from halo_sdn.controller.model.wording import Warn, ignore, some
 from halo_sdn.controller.planning.inspection.audit import Finding, drift, owed, prove
 from halo_sdn.controller.planning.inspection.explain import Explained, explain
 from halo_sdn.controller.planning.plan import Plan

@@ -8,13 +8,15 @@ from typing import TypeVar
 
 from halo_sdn.controller.domain.topology import DomainTopology, split
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.readers.detect import about, within
+from halo_sdn.controller.formats.locations import BadInputAt, KeyPath, at
 from halo_sdn.controller.formats.readers.document import parse_document
+from halo_sdn.controller.formats.readers.source_file import errors_in, warnings_in
 from halo_sdn.controller.formats.text import read_text
-from halo_sdn.controller.formats.values import Flaw, Trail, Warn, at, ignore, mapping, name, number
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import MAX_WAVELENGTHS, Network
+from halo_sdn.controller.model.values import mapping, name, number
 from halo_sdn.controller.model.wiring import Switch, wire
+from halo_sdn.controller.model.wording import Warn, ignore
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import (
     assign,
@@ -87,7 +89,7 @@ class DomainConfig:
         outward = [link.id for link in self.part.outward]
         for link in self.neighbours:
             if link not in outward:
-                raise Flaw(str(unknown("outward link", link, outward)), ("neighbours", link))
+                raise BadInputAt(str(unknown("outward link", link, outward)), ("neighbours", link))
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +107,7 @@ class ParentConfig:
     def __post_init__(self) -> None:
         _check_serving(self)
         if not self.domains:
-            raise Flaw("`domains` is empty; give each domain's url", ("domains",))
+            raise BadInputAt("`domains` is empty; give each domain's url", ("domains",))
         for domain, url in self.domains.items():
             _check_place(self, ("domains", domain), http_place, url)
 
@@ -149,7 +151,7 @@ def _check_serving(config: Config) -> None:
         number(config.rate, "rate", 1)
 
 
-def _check_place(config: Config, key: Trail, read: Callable[[str], object], text: str) -> None:
+def _check_place(config: Config, key: KeyPath, read: Callable[[str], object], text: str) -> None:
     with at(key):
         if isinstance(place := read(text), Place) and place.secure and not config.tls:
             raise BadInput(f"{text} needs `tls`, with a certificate, a key and an authority")
@@ -188,13 +190,13 @@ def _check_switches(part: DomainTopology, switches: Mapping[str, Switch]) -> Non
                 raise BadInput(f"{owner!r} and {node!r} have the same dpid; give each its own")
             _check_ports(node, switch, links[node])
     if missing := [node for node in part.nodes if node not in switches]:
-        raise Flaw(f"`switches` lacks the node {missing[0]!r}", ("switches",))
+        raise BadInputAt(f"`switches` lacks the node {missing[0]!r}", ("switches",))
 
 
 def _check_ports(node: str, switch: Switch, links: Sequence[str]) -> None:
     for link in switch.ports:
         if link not in links:
-            raise Flaw(str(unknown("link", link, links)), ("switches", node, "ports", link))
+            raise BadInputAt(str(unknown("link", link, links)), ("switches", node, "ports", link))
     if missing := [link for link in links if link not in switch.ports]:
         raise BadInput(f"the ports of {node!r} lack its link {missing[0]!r}")
     ports = {switch.client_port, *switch.ports.values()}
@@ -203,9 +205,9 @@ def _check_ports(node: str, switch: Switch, links: Sequence[str]) -> None:
 
 
 def read_config(path: Path, kind: type[T], warn: Warn = ignore) -> T:
-    with within(path):
-        text = read_text(path, about(path, warn))
-    with within(path, text):
+    with errors_in(path):
+        text = read_text(path, warnings_in(path, warn))
+    with errors_in(path, text):
         document = mapping(parse_document(text), "the file")
         version = str(document.get("version", ""))
         if version.isdecimal() and float(version) > FORMAT_VERSION:

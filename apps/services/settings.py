@@ -9,7 +9,9 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from pydantic import ValidationError
 
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.values import Flaw, Trail, at, mapping, shown
+from halo_sdn.controller.formats.locations import BadInputAt, KeyPath, at
+from halo_sdn.controller.model.values import mapping
+from halo_sdn.controller.model.wording import shown
 
 from ..schemas import Codec
 from .complaints import first_complaint
@@ -22,10 +24,10 @@ def build(kind: type[T], document: object) -> T:
     try:
         return codec.read_parsed(_tidy(document, codec.twin, ()))
     except ValidationError as error:
-        raise Flaw(first_complaint(error), error.errors()[0]["loc"]) from None
+        raise BadInputAt(first_complaint(error), error.errors()[0]["loc"]) from None
 
 
-def _tidy(value: Any, kind: Any, trail: Trail) -> Any:
+def _tidy(value: Any, kind: Any, trail: KeyPath) -> Any:
     """Check the keys against the type, and read what pydantic would not."""
     inner = get_args(kind)
     if NoneType in inner:
@@ -40,7 +42,7 @@ def _tidy(value: Any, kind: Any, trail: Trail) -> Any:
     return value
 
 
-def _fields(given: dict[str, Any], kind: Any, trail: Trail) -> dict[str, Any]:
+def _fields(given: dict[str, Any], kind: Any, trail: KeyPath) -> dict[str, Any]:
     hints, found = get_type_hints(kind), {}
     for key, value in given.items():
         with at(here := (*trail, key)):

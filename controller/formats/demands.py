@@ -10,13 +10,16 @@ from random import Random
 from ..errors import BadInput
 from ..model.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from ..model.network import Demand, Network
-from .readers.detect import about, kind_of, read_any, within
-from .readers.draft import Traffic
+from ..model.values import node_finder, number, whole
+from ..model.wording import Warn, counted, ignore
+from .locations import at
+from .readers.detect import kind_of, read_any
+from .readers.raw import TrafficVolume
+from .readers.source_file import errors_in, warnings_in
 from .readers.square import read_square
 from .readers.table import ENDS, Columns, read_table
 from .sources import find
 from .text import read_text
-from .values import Warn, at, counted, ignore, node_finder, number, whole
 
 _COLUMNS: Columns = {**ENDS, "count": ("count", "lightpaths", "quantity"), "units": ("units",)}
 
@@ -36,10 +39,10 @@ def load_demands(spec: str, network: Network, *, seed: int, warn: Warn = ignore)
     if "@" in os.path.basename(spec) and not os.path.exists(spec):
         source, _, typed = spec.rpartition("@")
         rate = number(typed, "the RATE of FILE@RATE", 1e-9, 1e18)
-    path, warn = find(source, ["all-pairs", "random:N"]), about(source, warn)
-    with within(source):
+    path, warn = find(source, ["all-pairs", "random:N"]), warnings_in(source, warn)
+    with errors_in(source):
         text = read_text(path, warn)
-    with within(source, text):
+    with errors_in(source, text):
         if kind_of(text, path) != "table":
             return _from_traffic(read_any(text, path, ignore).traffic, network, rate, warn)
         if square := read_square(text, node_finder(network.domain_of)):
@@ -83,7 +86,7 @@ def _from_table(text: str, network: Network, warn: Warn) -> list[Demand]:
 
 
 def _from_traffic(
-    traffic: Sequence[Traffic], network: Network, rate: float | None, warn: Warn
+    traffic: Sequence[TrafficVolume], network: Network, rate: float | None, warn: Warn
 ) -> list[Demand]:
     """A lightpath runs both ways, so a pair needs what its busier direction does."""
     if not traffic:

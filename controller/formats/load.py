@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from ..errors import BadInput
 from ..model.network import MAX_WAVELENGTHS, Json, Network
-from .partition import partition, partition_by
+from ..model.partition import partition, partition_by
+from ..model.values import whole
+from ..model.wording import Warn, ignore
 from .readers import own
-from .readers.detect import about, read_any, within
+from .readers.detect import read_any
+from .readers.source_file import errors_in, warnings_in
 from .sources import examples, find
 from .text import read_text
-from .values import Warn, ignore, whole
 
 __all__ = ["examples", "load_network", "network_from"]
 
@@ -31,10 +33,10 @@ def load_network(
     if domains is not None and domains_by is not None:
         raise BadInput("give --domains or --domains-by, not both")
     source = os.fspath(source)
-    path, warn = find(source, examples()), about(source, warn)
-    with within(source):
+    path, warn = find(source, examples()), warnings_in(source, warn)
+    with errors_in(source):
         text = read_text(path, warn)
-    with within(source, text):
+    with errors_in(source, text):
         reading = read_any(text, path, warn)
         network = reading.network
         if domains is not None:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ..errors import BadInput
 from ..model.limits import MAX_BYTES
-from .values import Flaw, Warn, shown
+from ..model.wording import Warn, shown
+from .locations import BadInputAt
 
 #: UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -56,14 +57,18 @@ def _decode(data: bytes, warn: Warn) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(marked or "utf-8", "replace").count("\n") + 1
     if marked or b"\0" in data:
-        raise Flaw(f"this is not {(marked or 'utf-8').upper()} text; save the file as UTF-8", line)
+        raise BadInputAt(
+            f"this is not {(marked or 'utf-8').upper()} text; save the file as UTF-8", line
+        )
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", data, re.IGNORECASE)
     if not declared:
         return _western(data, line, warn)
     try:
         return data.decode(declared[1].decode())
     except (LookupError, ValueError):
-        raise Flaw(f"this is not {declared[1].decode()} text; save it as UTF-8", line) from None
+        raise BadInputAt(
+            f"this is not {declared[1].decode()} text; save it as UTF-8", line
+        ) from None
 
 
 def _wide(data: bytes) -> str | None:
@@ -83,7 +88,9 @@ def _western(data: bytes, line: int, warn: Warn) -> str:
     text = data.decode("cp1252", "replace")
     partly_utf8 = not data.decode("utf-8", "ignore").isascii()
     if partly_utf8 or _NOT_WESTERN.search(text):
-        raise Flaw("the encoding is not UTF-8 and cannot be told; save the file as UTF-8", line)
+        raise BadInputAt(
+            "the encoding is not UTF-8 and cannot be told; save the file as UTF-8", line
+        )
     word = next(word for word in re.split(r"""[ \t\r\n,;"'\[\]<>]""", text) if not word.isascii())
     warn(
         f"not UTF-8, so read as Windows-1252, with {shown(word)} on line {line}; "

@@ -5,9 +5,9 @@ from itertools import combinations
 from pathlib import Path
 
 from ..errors import BadInput
-from ..formats.values import made_unique
 from ..formats.writers.files import safe_name, write_whole
 from ..formats.writers.topology import Edge, Topology, fibre_edge
+from ..model.values import made_unique
 from ..model.wiring import wire
 from ..parent.virtual_topology import VirtualTopology
 from ..rules.syntax import ofctl

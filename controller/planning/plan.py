@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ..domain.view import DomainView
 from ..errors import Reason
-from ..formats.values import counted
 from ..model.channels import Channel
 from ..model.network import Demand, Json, Network
 from ..model.power import Power
 from ..model.wiring import Wiring
+from ..model.wording import counted
 from ..rules.clients import Service
 from ..rules.model import Tables
 from ..rules.rulebook import tables_for

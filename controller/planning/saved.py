@@ -10,24 +10,16 @@ from typing import Any, TypeVar
 
 from ..domain.view import DomainView
 from ..errors import BadInput, unknown
+from ..formats.locations import BadInputAt, KeyPath, at
 from ..formats.readers import own
-from ..formats.readers.detect import about, within
 from ..formats.readers.document import parse_json
+from ..formats.readers.source_file import errors_in, warnings_in
 from ..formats.text import read_text
-from ..formats.values import (
-    Flaw,
-    Trail,
-    Warn,
-    at,
-    ignore,
-    mapping,
-    name,
-    sequence,
-    whole,
-)
 from ..model.channels import Channel
 from ..model.limits import MAX_UNITS
 from ..model.network import MAX_WAVELENGTHS, Json, Network
+from ..model.values import mapping, name, sequence, whole
+from ..model.wording import Warn, ignore
 from ..rules.clients import Service
 from ..schemes.options import Options
 from ..schemes.registry import GROOMING
@@ -60,9 +52,9 @@ class SavedPlan(Plan):
 
 
 def load_plan(path: Path, warn: Warn = ignore) -> SavedPlan:
-    with within(path):
-        text = read_text(path, about(path, warn))
-    with within(path, text):
+    with errors_in(path):
+        text = read_text(path, warnings_in(path, warn))
+    with errors_in(path, text):
         return plan_from(parse_json(text))
 
 
@@ -104,7 +96,7 @@ class _Entry:
     """An object in the document, which knows its place for the sake of errors."""
 
     form: Json
-    trail: Trail
+    trail: KeyPath
     network: Network
 
     def get(self, key: str, read: Callable[[Any, str], _Value], default: Any = _REQUIRED) -> _Value:
@@ -112,7 +104,7 @@ class _Entry:
             with at((*self.trail, key)):
                 return read(self.form[key], self._title(key))
         if default is _REQUIRED:
-            raise Flaw(f"{self._title(key)} is missing", self.trail)
+            raise BadInputAt(f"{self._title(key)} is missing", self.trail)
         absent: _Value = default
         return absent
 
@@ -133,7 +125,7 @@ class _Entry:
         seen = set()
         for entry in self.entries(key, default):
             if (title := entry.get("id", name)) in seen:
-                raise Flaw(f"two {key} have the id {title!r}; rename one", entry.trail)
+                raise BadInputAt(f"two {key} have the id {title!r}; rename one", entry.trail)
             seen.add(title)
             yield entry
 

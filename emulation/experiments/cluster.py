@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from typing import Any, Self
 
 from halo_sdn.controller.errors import BadInput, Unreachable
-from halo_sdn.controller.formats.values import Warn, ignore, whole
+from halo_sdn.controller.model.values import whole
+from halo_sdn.controller.model.wording import Warn, ignore
 
 from .runs import Outcome, Run, perform
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from halo_sdn.controller.errors import HaloError
-from halo_sdn.controller.formats.values import Warn
 from halo_sdn.controller.model.network import Demand, Network
 from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.model.wording import Warn
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options

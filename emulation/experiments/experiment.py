@@ -8,12 +8,14 @@ from os.path import isfile
 from pathlib import Path
 
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.readers.detect import about, within
+from halo_sdn.controller.formats.locations import KeyPath, at
 from halo_sdn.controller.formats.readers.document import parse_document
+from halo_sdn.controller.formats.readers.source_file import errors_in, warnings_in
 from halo_sdn.controller.formats.sources import find
 from halo_sdn.controller.formats.text import read_text
-from halo_sdn.controller.formats.values import Trail, Warn, at, ignore, mapping, name, whole
 from halo_sdn.controller.model.limits import require_within
+from halo_sdn.controller.model.values import mapping, name, whole
+from halo_sdn.controller.model.wording import Warn, ignore
 from halo_sdn.controller.schemes.registry import DEFAULT
 
 from ..simulator.result import Cell
@@ -53,9 +55,9 @@ def load_experiment(
     stem = source.removeprefix("bundled:")  # The prefix tells ours from a file of the same name.
     ours = stem in bundled() and not isfile(source)
     path = _BUNDLED / f"{stem}.yaml" if ours else find(source, bundled())
-    with within(source):
-        text = read_text(path, about(source, warn))
-    with within(source, text):
+    with errors_in(source):
+        text = read_text(path, warnings_in(source, warn))
+    with errors_in(source, text):
         document = mapping(parse_document(text), "an experiment") | dict(instead or {})
         described = {_spelt(key): (key, document.pop(key)) for key in _about_keys(document)}
         title, x, plots = _description(described, path.stem)
@@ -103,7 +105,7 @@ def _setting(key: str) -> str:
     return flag
 
 
-def _axes(section: Mapping[str, object], trail: Trail) -> _Axes:
+def _axes(section: Mapping[str, object], trail: KeyPath) -> _Axes:
     axes: _Axes = {}
     for key, value in section.items():
         here = (*trail, key)
@@ -118,7 +120,7 @@ def _axes(section: Mapping[str, object], trail: Trail) -> _Axes:
     return axes
 
 
-def _choices(key: str, value: object, trail: Trail) -> Iterator[dict[str, Cell]]:
+def _choices(key: str, value: object, trail: KeyPath) -> Iterator[dict[str, Cell]]:
     flag = _setting(key)
     if _spelt(key) == "seeds" and not isinstance(value, list):
         value = list(range(1, whole(value, "the number of seeds", 1, MAX_RUNS) + 1))

@@ -8,8 +8,8 @@ from math import comb, cos, dist, sin, tau
 from random import Random
 
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.values import made_unique, whole
 from halo_sdn.controller.model.network import DEFAULT_WAVELENGTHS, MAX_WAVELENGTHS, Link, Network
+from halo_sdn.controller.model.values import made_unique, whole
 
 PREFIX = "generated:"
 #: A domain's nodes lie in a square with sides of this length.

@@ -15,8 +15,8 @@ from halo_sdn.controller import plugins
 from halo_sdn.controller.errors import BadInput, HaloError
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.formats.readers.wattages import read_wattages
-from halo_sdn.controller.formats.values import Warn
 from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.model.wording import Warn
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import (
     assign,

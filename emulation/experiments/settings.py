@@ -9,7 +9,8 @@ from types import UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from halo_sdn.controller.errors import BadInput, unknown
-from halo_sdn.controller.formats.values import name, number, shown, whole
+from halo_sdn.controller.model.values import name, number, whole
+from halo_sdn.controller.model.wording import shown
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.timing import Timing
 

@@ -5,14 +5,17 @@ from collections.abc import Callable
 from math import inf
 
 from halo_sdn.controller.errors import BadInput
-from halo_sdn.controller.formats.readers.detect import about, kind_of, read_any, within
+from halo_sdn.controller.formats.locations import KeyPath, at
+from halo_sdn.controller.formats.readers.detect import kind_of, read_any
+from halo_sdn.controller.formats.readers.source_file import errors_in, warnings_in
 from halo_sdn.controller.formats.readers.square import read_square
 from halo_sdn.controller.formats.readers.table import ENDS, Columns, read_table
 from halo_sdn.controller.formats.sources import find
 from halo_sdn.controller.formats.text import read_text
-from halo_sdn.controller.formats.values import Trail, Warn, at, ignore, node_finder, number, whole
 from halo_sdn.controller.model.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from halo_sdn.controller.model.network import Demand, Network
+from halo_sdn.controller.model.values import node_finder, number, whole
+from halo_sdn.controller.model.wording import Warn, ignore
 
 from .traffic import Arrival, Matrix
 
@@ -27,17 +30,17 @@ _TRACE: Columns = {
     "departure": ("departure", "departuretime", "endtime"),
 }
 
-_Entry = tuple[str, str, int | Trail, object]
+_Entry = tuple[str, str, int | KeyPath, object]
 
 
 def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
     """From rows of source, target and weight, a square table, or a network's file with traffic."""
-    path, warn = find(source, ["topohub:KEY"]), about(source, warn)
-    with within(source):
+    path, warn = find(source, ["topohub:KEY"]), warnings_in(source, warn)
+    with errors_in(source):
         text = read_text(path, warn)
     node = node_finder(network.domain_of)
     weights: dict[tuple[str, str], float] = defaultdict(float)
-    with within(source, text):
+    with errors_in(source, text):
         entries: list[_Entry]
         if kind_of(text, path) != "table":
             entries = list(read_any(text, path, ignore).traffic)
@@ -57,10 +60,10 @@ def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
 
 def load_trace(source: str, network: Network, warn: Warn = ignore) -> list[Arrival]:
     """Rows of source and target, and optionally arrival, holding or departure, count and units."""
-    path, warn = find(source, ["your CSV files"]), about(source, warn)
+    path, warn = find(source, ["your CSV files"]), warnings_in(source, warn)
     node = node_finder(network.domain_of)
     trace: list[Arrival] = []
-    with within(source):
+    with errors_in(source):
         numeric = [column for column in _TRACE if column not in ENDS]
         rows = read_table(read_text(path, warn), _TRACE, numeric, network.nodes, warn)
         timed = any("arrival" in cells for _, cells in rows)

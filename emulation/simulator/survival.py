@@ -15,9 +15,9 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from halo_sdn.controller.formats.values import number
 from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.network import Json, Link
+from halo_sdn.controller.model.values import number
 from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.demands import random_demands
-from halo_sdn.controller.formats.values import counted, number, whole
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import Demand, Network
+from halo_sdn.controller.model.values import number, whole
+from halo_sdn.controller.model.wording import counted
 
 DEFAULT_REQUESTS = 10_000
 MAX_REQUESTS = 10**12

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from halo_sdn.controller.errors import BadInput
-from halo_sdn.controller.formats.values import number, shown
+from halo_sdn.controller.model.values import number
+from halo_sdn.controller.model.wording import shown
 from halo_sdn.controller.parent.children import Children
 from halo_sdn.controller.protocol.messages import AbstractLinkCosts
 

@@ -1,1 +1,1 @@
-"""One reader for each format. `detect` chooses among them; `draft` tidies what they find."""
+"""One reader for each format. `detect` chooses among them; `raw` tidies what they find."""

@@ -1,12 +1,12 @@
 """Chooses a reader by a file's content, and puts the file's name and line on what it says."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ...errors import BadInput
-from ..values import Flaw, Warn, printable
+from ...model.values import printable
+from ...model.wording import Warn
+from ..locations import BadInputAt
 from . import (
     edgelist,
     gml,
@@ -17,9 +17,9 @@ from . import (
     own,
     sndlib,
 )
-from .document import line_of, parse_document
-from .draft import Draft, Reading, assemble
+from .document import parse_document
 from .markup import parse_xml
+from .raw import NetworkFile, RawNetwork, assemble
 from .table import NoTable
 
 _SIGNS = {
@@ -39,29 +39,29 @@ def kind_of(text: str, path: Path) -> str:
     return _BY_SUFFIX.get(path.suffix.lower(), "table")
 
 
-def read_any(text: str, path: Path, warn: Warn) -> Reading:
+def read_any(text: str, path: Path, warn: Warn) -> NetworkFile:
     title = printable(path.stem) or "network"
     match kind_of(text, path):
         case "document":
             return _read_document(parse_document(text), title, warn)
         case "xml":
-            draft = _read_xml(text, warn)
+            raw = _read_xml(text, warn)
         case "sndlib":
-            draft = sndlib.read_native(text)
+            raw = sndlib.read_native(text)
         case "gml":
-            draft = gml.read(text)
+            raw = gml.read(text)
         case _:
             try:
-                draft = edgelist.read(text, warn)
+                raw = edgelist.read(text, warn)
             except NoTable:
                 raise BadInput(
                     "not a network in a format that HALO reads: YAML, JSON, GML, GraphML, SNDlib, "
                     "Net2Plan, or a table with the columns source and target"
                 ) from None
-    return assemble(draft, title, warn)
+    return assemble(raw, title, warn)
 
 
-def _read_document(document: object, title: str, warn: Warn) -> Reading:
+def _read_document(document: object, title: str, warn: Warn) -> NetworkFile:
     if isinstance(document, dict) and "elements" in document:
         return assemble(gnpy.read(document, warn), title, warn)
     if isinstance(document, dict) and "nodes" in document:
@@ -70,10 +70,10 @@ def _read_document(document: object, title: str, warn: Warn) -> Reading:
             isinstance(link, dict) and "ends" not in link for link in links[:1]
         ):
             return assemble(nodelink.read(document, warn), title, warn)
-    return Reading(own.read(document, title))
+    return NetworkFile(own.read(document, title))
 
 
-def _read_xml(text: str, warn: Warn) -> Draft:
+def _read_xml(text: str, warn: Warn) -> RawNetwork:
     root = parse_xml(text)
     if root.tag == "graphml":
         return graphml.read(root, warn)
@@ -81,19 +81,4 @@ def _read_xml(text: str, warn: Warn) -> Draft:
         return sndlib.read_xml(root)
     if root.tag == "network" and root.all("physicalTopology", "layer", "node"):
         return net2plan.read(root, warn)
-    raise Flaw(f"<{root.tag}> is not a GraphML, SNDlib or Net2Plan network", root.line)
-
-
-def about(source: object, warn: Warn) -> Warn:
-    return lambda message: warn(f"{source}: {message}")
-
-
-@contextmanager
-def within(source: object, text: str = "") -> Iterator[None]:
-    """Start each error with the file's name, and with the line where that is known."""
-    try:
-        yield
-    except BadInput as error:
-        where = error.where if isinstance(error, Flaw) else None
-        line = line_of(text, where) if isinstance(where, tuple) else where
-        raise BadInput(f"{source}{f', line {line}' if line else ''}: {error}") from None
+    raise BadInputAt(f"<{root.tag}> is not a GraphML, SNDlib or Net2Plan network", root.line)

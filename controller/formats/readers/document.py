@@ -9,17 +9,18 @@ import yaml
 
 from ...errors import BadInput
 from ...model.limits import MAX_ALIASED, MAX_NESTING, MAX_VALUES, require_within
-from ..values import TOO_DEEP, Flaw, Trail, shown
+from ...model.wording import shown
+from ..locations import TOO_DEEP, BadInputAt, KeyPath
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-class _Builder:
+class _YamlBuilder:
     """Builds from the parser's events, so that depth and aliases are bounded as they come."""
 
     def __init__(self, text: str) -> None:
         self.events: Iterator[Any] = yaml.parse(text, _LOADER)
-        self.lines: dict[Trail, int] = {}
+        self.lines: dict[KeyPath, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.size = self.aliased = 0
 
@@ -32,14 +33,14 @@ class _Builder:
         found = [(mark, value) for mark, value in found if value is not None]
         if len(found) > 1:
             line = found[1][0].line + 1  # type: ignore[union-attr]
-            raise Flaw("a second document starts here; keep one in each file", line)
+            raise BadInputAt("a second document starts here; keep one in each file", line)
         return found[0][1] if found else None
 
-    def _value(self, event: Any, trail: Trail) -> Any:
+    def _value(self, event: Any, key_path: KeyPath) -> Any:
         line = event.start_mark.line + 1
-        self.lines.setdefault(trail, line)
-        if len(trail) > MAX_NESTING:
-            raise Flaw(TOO_DEEP, line)
+        self.lines.setdefault(key_path, line)
+        if len(key_path) > MAX_NESTING:
+            raise BadInputAt(TOO_DEEP, line)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), line)
         before = self.size
@@ -49,9 +50,9 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._value(item, (*trail, n)) for n, item in enumerate(self._items())]
+            value = [self._value(item, (*key_path, n)) for n, item in enumerate(self._items())]
         else:
-            value = self._mapping(trail)
+            value = self._mapping(key_path)
         if event.anchor:
             self.anchors[event.anchor] = value, self.size - before
         return value
@@ -60,18 +61,18 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             yield event
 
-    def _mapping(self, trail: Trail) -> dict[str, Any]:
+    def _mapping(self, key_path: KeyPath) -> dict[str, Any]:
         found: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self._items():
             line = event.start_mark.line + 1
-            key = self._value(event, (*trail, -1))
+            key = self._value(event, (*key_path, -1))
             if not isinstance(key, str):
-                raise Flaw(f"a key must be a name, not {shown(key)}", line)
+                raise BadInputAt(f"a key must be a name, not {shown(key)}", line)
             if key in found:
-                raise Flaw(f"the key {shown(key)} appears twice; keep one", line)
-            self.lines[(*trail, key)] = line
-            value = self._value(next(self.events), (*trail, key))
+                raise BadInputAt(f"the key {shown(key)} appears twice; keep one", line)
+            self.lines[(*key_path, key)] = line
+            value = self._value(next(self.events), (*key_path, key))
             if key == "<<" and isinstance(value, dict) and not getattr(event, "style", None):
                 merged |= value
             else:
@@ -80,32 +81,34 @@ class _Builder:
 
     def _alias(self, anchor: str, line: int) -> Any:
         if anchor not in self.anchors:
-            raise Flaw(f"the alias *{anchor} has no finished anchor before it", line)
+            raise BadInputAt(f"the alias *{anchor} has no finished anchor before it", line)
         value, size = self.anchors[anchor]
         self.size += size
         self.aliased += size
         if self.aliased > MAX_ALIASED:
-            raise Flaw(f"aliases stand for too many values: the limit is {MAX_ALIASED:,}", line)
+            raise BadInputAt(
+                f"aliases stand for too many values: the limit is {MAX_ALIASED:,}", line
+            )
         return value
 
 
 def parse_yaml(text: str) -> Any:
     try:
-        return _Builder(text).document()
+        return _YamlBuilder(text).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         if "nesting depth" in str(error.problem):  # libyaml reads ahead, and has its own limit.
-            raise Flaw(TOO_DEEP, line) from None
+            raise BadInputAt(TOO_DEEP, line) from None
         cause = f"broken YAML: {error.problem}"
         if error.context_mark:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
         nearby = "".join(text.split("\n")[max(0, line - 2) : line])
         if "\t" in nearby or "\xa0" in nearby:
             cause += "; use plain spaces, not tabs or no-break spaces"
-        raise Flaw(cause, line) from None
+        raise BadInputAt(cause, line) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(0, text.find(chr(error.character)))) + 1
-        raise Flaw("the line holds a control character; remove it", line) from None
+        raise BadInputAt("the line holds a control character; remove it", line) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -127,7 +130,9 @@ def parse_json(text: str) -> Any:
             object_pairs_hook=_without_repeats,
         )
     except json.JSONDecodeError as error:
-        raise Flaw(f"broken JSON at column {error.colno}: {error.msg}", error.lineno) from None
+        raise BadInputAt(
+            f"broken JSON at column {error.colno}: {error.msg}", error.lineno
+        ) from None
     except RecursionError:
         raise BadInput(TOO_DEEP) from None
     level = [document]
@@ -145,20 +150,20 @@ def parse_document(text: str) -> Any:
         return parse_yaml(text)
     try:
         return parse_json(text)
-    except Flaw as as_json:
+    except BadInputAt as as_json:
         try:
             return parse_yaml(text)
-        except Flaw:
+        except BadInputAt:
             raise as_json from None
 
 
-def line_of(text: str, trail: Trail) -> int | None:
-    """The line of the value that a trail leads to, or of the nearest one around it."""
-    builder = _Builder(text)
+def line_of(text: str, key_path: KeyPath) -> int | None:
+    """The line of the value that a key_path leads to, or of the nearest one around it."""
+    builder = _YamlBuilder(text)
     try:
         builder.document()
     except (yaml.YAMLError, BadInput):
         return None
-    while trail and trail not in builder.lines:
-        trail = trail[:-1]
-    return builder.lines.get(trail)
+    while key_path and key_path not in builder.lines:
+        key_path = key_path[:-1]
+    return builder.lines.get(key_path)

@@ -5,7 +5,7 @@ from math import asin, cos, isclose, radians, sin, sqrt
 from statistics import median
 
 from ...model.network import Link, Place
-from ..values import Warn, counted, some
+from ...model.wording import Warn, counted, some
 
 _EARTH_RADIUS_KM = 6371.0088
 

@@ -4,24 +4,16 @@ from collections import defaultdict
 
 from ...errors import BadInput
 from ...model.network import Json
-from ..values import (
-    Flaw,
-    Warn,
-    at,
-    counted,
-    mapping,
-    number,
-    sequence,
-    shown,
-    some,
-)
-from .draft import Draft, key_of
+from ...model.values import mapping, number, sequence
+from ...model.wording import Warn, counted, shown, some
+from ..locations import BadInputAt, at
+from .raw import RawNetwork, key_of
 
 _KM_PER = {"km": 1, "m": 0.001}
 
 
-def read(document: Json, warn: Warn) -> Draft:
-    draft = Draft(str(document.get("network_name") or ""), directed=True)
+def read(document: Json, warn: Warn) -> RawNetwork:
+    raw = RawNetwork(str(document.get("network_name") or ""), directed=True)
     kinds: dict[str, object] = {}
     lengths: dict[str, float] = {}
     for index, entry in enumerate(sequence(document["elements"], "'elements'")):
@@ -34,25 +26,25 @@ def read(document: Json, warn: Warn) -> Draft:
             if kinds[uid] == "Roadm":
                 metadata = mapping(element.get("metadata") or {}, "'metadata'")
                 location = mapping(metadata.get("location") or {}, "'location'")
-                draft.add_node(uid, ("elements", index), location)
+                raw.add_node(uid, ("elements", index), location)
             elif kinds[uid] in ("Fiber", "RamanFiber"):
                 lengths[uid] = _km(mapping(element.get("params"), "a fibre's 'params'"))
-    if not draft.nodes:
+    if not raw.nodes:
         raise BadInput("the file holds no element of type Roadm, and those are the nodes")
     onward = _connections(document, kinds)
     dead_ends = []
-    for node in draft.nodes:
+    for node in raw.nodes:
         for first in onward[node.key]:
             *chain, end = _follow(first, onward, kinds)
             spans = [lengths[uid] for uid in chain if uid in lengths]
             if kinds[end] == "Roadm":
                 km = round(sum(spans), 6) if spans else None
-                draft.add_edge(node.key, end, node.where, {"km": km})
+                raw.add_link(node.key, end, node.where, {"km": km})
             elif spans or kinds[end] != "Transceiver":
                 dead_ends.append(shown(first))
     if dead_ends:
         warn(f"dropped {counted(len(dead_ends), 'line')} that reach no ROADM: {some(dead_ends)}")
-    return draft
+    return raw
 
 
 def _km(parameters: Json) -> float:
@@ -70,7 +62,7 @@ def _connections(document: Json, kinds: dict[str, object]) -> dict[str, list[str
             ends = key_of(connection.get("from_node")), key_of(connection.get("to_node"))
         for uid in ends:
             if uid not in kinds:
-                raise Flaw(f"no element has the uid {shown(uid)}", ("connections", index))
+                raise BadInputAt(f"no element has the uid {shown(uid)}", ("connections", index))
         onward[ends[0]].append(ends[1])
     return onward
 

@@ -1,12 +1,12 @@
 """GraphML, as the Topology Zoo, networkx and yEd write it."""
 
 from ...errors import BadInput
-from ..values import Warn, counted
-from .draft import Draft
+from ...model.wording import Warn, counted
 from .markup import Element
+from .raw import RawNetwork
 
 
-def read(root: Element, warn: Warn) -> Draft:
+def read(root: Element, warn: Warn) -> RawNetwork:
     if len(graphs := root.all("graph")) != 1:
         raise BadInput("a GraphML file must hold exactly one <graph>")
     graph = graphs[0]
@@ -25,13 +25,13 @@ def read(root: Element, warn: Warn) -> Draft:
 
     about = fields(graph)
     directed = graph.attributes.get("edgedefault") == "directed"
-    draft = Draft(about.get("label") or about.get("name", ""), directed=directed)
+    raw = RawNetwork(about.get("label") or about.get("name", ""), directed=directed)
     for node in graph.below("node"):
         drawn = {"label": label} if (label := node.text_of("NodeLabel")) else {}
-        draft.add_node(node.attributes.get("id"), node.line, fields(node) | drawn)
+        raw.add_node(node.attributes.get("id"), node.line, fields(node) | drawn)
     for edge in graph.below("edge"):
         ends = edge.attributes
-        draft.add_edge(ends.get("source"), ends.get("target"), edge.line, fields(edge))
+        raw.add_link(ends.get("source"), ends.get("target"), edge.line, fields(edge))
     if hyperedges := graph.all("hyperedge"):
         warn(f"dropped {counted(len(hyperedges), 'hyperedge')}: a link has two ends")
-    return draft
+    return raw

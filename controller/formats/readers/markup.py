@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from ...model.limits import MAX_NESTING, MAX_VALUES, require_within
-from ..values import TOO_DEEP, Flaw
+from ..locations import TOO_DEEP, BadInputAt
 
 
 @dataclass(slots=True)
@@ -42,7 +42,7 @@ class Element:
         return next((found.text for found in self.below(tag)), None)
 
 
-class _Builder:
+class _XmlBuilder:
     def __init__(self) -> None:
         self.open = [Element("", {}, 0)]
         self.count = 0
@@ -52,7 +52,7 @@ class _Builder:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition("}")[2], attributes, self.expat.CurrentLineNumber)
         if len(self.open) > MAX_NESTING:
-            raise Flaw(TOO_DEEP, element.line)
+            raise BadInputAt(TOO_DEEP, element.line)
         self.count += 1
         require_within(self.count, MAX_VALUES, "elements")
         self.open[-1].children.append(element)
@@ -68,15 +68,17 @@ class _Builder:
 def parse_xml(text: str) -> Element:
     # The text is decoded already, and expat would refuse a declaration after a blank line.
     text = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
-    builder = _Builder()
+    builder = _XmlBuilder()
     try:
         builder.parser.feed(text)
         builder.parser.close()
     except DefusedXmlException:
         line = text.count("\n", 0, max(0, text.find("<!ENTITY"))) + 1
-        raise Flaw("XML entities are never expanded; write the text out in full", line) from None
+        raise BadInputAt(
+            "XML entities are never expanded; write the text out in full", line
+        ) from None
     except ParseError as error:
         line, column = error.position
         cause = ErrorString(error.code)
-        raise Flaw(f"broken XML at column {column + 1}: {cause}", line) from None
+        raise BadInputAt(f"broken XML at column {column + 1}: {cause}", line) from None
     return builder.open[0].children[0]

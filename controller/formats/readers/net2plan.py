@@ -1,12 +1,13 @@
 """Net2Plan's .n2p files: the early form with a physical topology, and the later with layers."""
 
-from ..values import Warn, at, shown
-from .draft import Draft, Node, point_of
+from ...model.wording import Warn, shown
+from ..locations import at
 from .markup import Element
+from .raw import RawNetwork, RawNode, point_of
 
 
-def read(root: Element, warn: Warn) -> Draft:
-    draft = Draft(root.attributes.get("name", ""), directed=True)
+def read(root: Element, warn: Warn) -> RawNetwork:
+    raw = RawNetwork(root.attributes.get("name", ""), directed=True)
     for index, node in enumerate(root.below("node")):
         own = node.attributes
         extra = {
@@ -17,16 +18,16 @@ def read(root: Element, warn: Warn) -> Draft:
             point = point_of(own.get("xCoord"), own.get("yCoord"))
         # The early form has no ids, and refers to a node by its position.
         key = own.get("id", str(index))
-        draft.nodes.append(Node(key, node.line, own.get("name"), point, own | extra))
+        raw.nodes.append(RawNode(key, node.line, own.get("name"), point, own | extra))
     layer = _default_layer(root, warn)
     for link in layer.below("link"):
         own = link.attributes
-        draft.add_edge(own.get("originNodeId"), own.get("destinationNodeId"), link.line, own)
+        raw.add_link(own.get("originNodeId"), own.get("destinationNodeId"), link.line, own)
     for demand in layer.below("demand", "demandEntry"):
         own = demand.attributes
         volume = own.get("offeredTraffic", own.get("offeredTrafficInErlangs"))
-        draft.add_traffic(own.get("ingressNodeId"), own.get("egressNodeId"), demand.line, volume)
-    return draft
+        raw.add_traffic(own.get("ingressNodeId"), own.get("egressNodeId"), demand.line, volume)
+    return raw
 
 
 def _default_layer(root: Element, warn: Warn) -> Element:

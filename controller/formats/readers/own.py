@@ -20,19 +20,9 @@ from ...model.network import (
     Network,
     Place,
 )
-from ..values import (
-    Flaw,
-    Trail,
-    at,
-    made_unique,
-    mapping,
-    name,
-    node_finder,
-    number,
-    sequence,
-    shown,
-    whole,
-)
+from ...model.values import made_unique, mapping, name, node_finder, number, sequence, whole
+from ...model.wording import shown
+from ..locations import BadInputAt, KeyPath, at
 
 VERSION = 1
 #: The domain of a network that names none.
@@ -43,7 +33,7 @@ KEYS = ("version", "name", "wavelengths", "units", "domains", "links", "places")
 def read(document: object, title: str) -> Network:
     """A network, or a saved plan's network. `title` names one that has no name."""
     form = mapping(document, "a network")
-    top: Trail = ()
+    top: KeyPath = ()
     if "links" not in form and isinstance(form.get("network"), dict):
         form, top = form["network"], ("network",)
     with at((*top, "version")):
@@ -59,23 +49,23 @@ def read(document: object, title: str) -> Network:
     domains = _domains(form.get("domains", {}), (*top, "domains"))
     nodes = dict.fromkeys(node for members in domains.values() for node in members)
     if "links" not in form:
-        raise Flaw("the key 'links' is missing; list the links, each like [A, B]", top)
+        raise BadInputAt("the key 'links' is missing; list the links, each like [A, B]", top)
     links = _links(form["links"], wavelengths, nodes, (*top, "links"))
     if not domains:
         nodes = dict.fromkeys(node for link in links for node in link.ends)
         domains = {SOLE_DOMAIN: tuple(nodes)}
     if not nodes:
-        raise Flaw("the network is empty; list its links, each like [A, B]", (*top, "links"))
+        raise BadInputAt("the network is empty; list its links, each like [A, B]", (*top, "links"))
     require_within(len(nodes), MAX_NODES, "nodes")
     places = _places(form.get("places", {}), nodes, (*top, "places"))
     return Network(title, domains, links, wavelengths, units, places)
 
 
-def _fields(form: Json, keys: Collection[str], trail: Trail) -> Json:
+def _fields(form: Json, keys: Collection[str], key_path: KeyPath) -> Json:
     """The keys that have a value. One that we do not know is taken for a slip."""
     for key in form:
         if key not in keys:
-            raise Flaw(str(unknown("key", str(key), keys)), (*trail, key))
+            raise BadInputAt(str(unknown("key", str(key), keys)), (*key_path, key))
     return {key: value for key, value in form.items() if value is not None}
 
 
@@ -83,20 +73,20 @@ def _wavelengths(form: Json, default: int) -> int:
     return whole(form.get("wavelengths", default), "wavelengths", 1, MAX_WAVELENGTHS)
 
 
-def _domains(form: object, trail: Trail) -> dict[str, tuple[str, ...]]:
+def _domains(form: object, key_path: KeyPath) -> dict[str, tuple[str, ...]]:
     domains = {}
     domain_of: dict[str, str] = {}
-    with at(trail):
+    with at(key_path):
         listed = mapping(form, "'domains'")
     for key, members in listed.items():
-        with at((*trail, key)):
+        with at((*key_path, key)):
             domain = name(key, "a domain")
             if not sequence(members, f"the nodes of domain {domain!r}"):
                 raise BadInput(f"domain {domain!r} has no nodes; give it some, or remove it")
             require_within(len(domain_of) + len(members), MAX_NODES, "nodes")
         nodes = []
         for index, member in enumerate(members):
-            with at((*trail, key, index)):
+            with at((*key_path, key, index)):
                 node = name(member, "a node")
                 if node in domain_of:
                     raise BadInput(
@@ -109,16 +99,16 @@ def _domains(form: object, trail: Trail) -> dict[str, tuple[str, ...]]:
 
 
 def _links(
-    form: object, wavelengths: int, nodes: Collection[str], trail: Trail
+    form: object, wavelengths: int, nodes: Collection[str], key_path: KeyPath
 ) -> tuple[Link, ...]:
-    with at(trail):
+    with at(key_path):
         entries = sequence(form, "'links'")
         require_within(len(entries), MAX_LINKS, "links")
     links, given = [], set()
     find = node_finder(nodes) if nodes else str
     for index, entry in enumerate(entries):
-        with at((*trail, index)):
-            link = _link(entry, wavelengths, find, (*trail, index))
+        with at((*key_path, index)):
+            link = _link(entry, wavelengths, find, (*key_path, index))
             if link.id and link.id in given:
                 raise BadInput(f"two links have the id {link.id!r}; rename one")
         given.add(link.id)
@@ -133,9 +123,9 @@ def with_ids(links: list[Link]) -> tuple[Link, ...]:
     return tuple(Link(link.id or next(ids), link.ends, link.wavelengths, link.km) for link in links)
 
 
-def _link(entry: Any, wavelengths: int, find: Callable[[str], str], trail: Trail) -> Link:
+def _link(entry: Any, wavelengths: int, find: Callable[[str], str], key_path: KeyPath) -> Link:
     form = entry if isinstance(entry, dict) else {"ends": entry}
-    form = _fields(form, ("ends", "id", "km", "wavelengths"), trail)
+    form = _fields(form, ("ends", "id", "km", "wavelengths"), key_path)
     ends = form.get("ends")
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise BadInput(
@@ -148,22 +138,22 @@ def _link(entry: Any, wavelengths: int, find: Callable[[str], str], trail: Trail
         raise BadInput(f"{error}\nEvery node must be listed under 'domains'.") from None
     if a == b:
         raise BadInput(f"a link joins {a!r} to itself; remove it")
-    with at((*trail, "id")):
+    with at((*key_path, "id")):
         link_id = name(form["id"], "a link's id", 3 * MAX_NAME) if "id" in form else ""
-    with at((*trail, "km")):
+    with at((*key_path, "km")):
         km = number(form["km"], "km") if "km" in form else None
-    with at((*trail, "wavelengths")):
+    with at((*key_path, "wavelengths")):
         return Link(link_id, (a, b), _wavelengths(form, wavelengths), km)
 
 
-def _places(form: object, nodes: Collection[str], trail: Trail) -> dict[str, Place]:
+def _places(form: object, nodes: Collection[str], key_path: KeyPath) -> dict[str, Place]:
     places, find = {}, node_finder(nodes)
-    with at(trail):
+    with at(key_path):
         listed = mapping(form, "'places'")
     for key, entry in listed.items():
-        with at((*trail, key)):
+        with at((*key_path, key)):
             node = find(name(key, "a node"))
-            place = _fields(mapping(entry, "a place"), Place._fields, (*trail, key))
+            place = _fields(mapping(entry, "a place"), Place._fields, (*key_path, key))
             places[node] = Place(
                 number(place.get("lon"), "lon", -180, 360), number(place.get("lat"), "lat", -90, 90)
             )

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ..values import Flaw, at
-from .draft import Draft, Node, key_of, point_of
+from ..locations import BadInputAt, at
 from .markup import Element
+from .raw import RawNetwork, RawNode, key_of, point_of
 
 _WORD = r"([^\s()]+)"
 _PAIR = rf"\(\s*{_WORD}\s+{_WORD}\s*\)"
@@ -20,21 +20,21 @@ _ENTRIES = {
 }
 
 
-def read_native(text: str) -> Draft:
+def read_native(text: str) -> RawNetwork:
     title = re.search(r"^# network (\S+)[ \t]*$", text, re.MULTILINE)
-    draft = Draft(title[1] if title else "")
+    raw = RawNetwork(title[1] if title else "")
     for section, line, entry in _entries(text):
         pattern, form = _ENTRIES[section]
         if not (found := pattern.match(entry)):
-            raise Flaw(f"an entry of {section} must read {form}", line)
+            raise BadInputAt(f"an entry of {section} must read {form}", line)
         if section == "NODES":
             with at(line):
-                draft.nodes.append(Node(found[1], line, point=point_of(found[2], found[3])))
+                raw.nodes.append(RawNode(found[1], line, point=point_of(found[2], found[3])))
         elif section == "LINKS":
-            draft.add_edge(found[2], found[3], line, {}, found[1])
+            raw.add_link(found[2], found[3], line, {}, found[1])
         else:
-            draft.add_traffic(found[2], found[3], line, found[4])
-    return draft
+            raw.add_traffic(found[2], found[3], line, found[4])
+    return raw
 
 
 def _entries(text: str) -> Iterator[tuple[str, int, str]]:
@@ -50,21 +50,21 @@ def _entries(text: str) -> Iterator[tuple[str, int, str]]:
         elif entry and section:
             yield section, line, entry
     if section:
-        raise Flaw(f"the section {section} is never closed; is the file cut short?", opened)
+        raise BadInputAt(f"the section {section} is never closed; is the file cut short?", opened)
 
 
-def read_xml(root: Element) -> Draft:
-    draft = Draft()
+def read_xml(root: Element) -> RawNetwork:
+    raw = RawNetwork()
     if any(nodes.attributes.get("coordinatesType") == "pixel" for nodes in root.below("nodes")):
-        draft.geographic = False
+        raw.geographic = False
     for node in root.below("node"):
         with at(node.line):
             point = point_of(node.text_of("x"), node.text_of("y"))
-            draft.nodes.append(Node(key_of(node.attributes.get("id")), node.line, point=point))
+            raw.nodes.append(RawNode(key_of(node.attributes.get("id")), node.line, point=point))
     for link in root.below("link"):
         link_id = link.attributes.get("id", "")
-        draft.add_edge(link.text_of("source"), link.text_of("target"), link.line, {}, link_id)
+        raw.add_link(link.text_of("source"), link.text_of("target"), link.line, {}, link_id)
     for demand in root.below("demand"):
         source, target = demand.text_of("source"), demand.text_of("target")
-        draft.add_traffic(source, target, demand.line, demand.text_of("demandValue"))
-    return draft
+        raw.add_traffic(source, target, demand.line, demand.text_of("demandValue"))
+    return raw

@@ -7,8 +7,10 @@ from io import StringIO
 from itertools import islice
 
 from ...errors import BadInput
-from ..values import Flaw, at, ignore, number
-from .draft import Traffic
+from ...model.values import number
+from ...model.wording import ignore
+from ..locations import BadInputAt, at
+from .raw import TrafficVolume
 from .table import ENDS, Columns, read_table
 
 _COLUMNS: Columns = {**ENDS, "weight": ("weight",)}
@@ -16,7 +18,7 @@ _COLUMNS: Columns = {**ENDS, "weight": ("weight",)}
 _TITLES = 10
 
 
-def read_square(text: str, node: Callable[[str], str]) -> list[Traffic]:
+def read_square(text: str, node: Callable[[str], str]) -> list[TrafficVolume]:
     """A volume for each cell, or none if the table is not square."""
 
     def is_node(cell: str) -> bool:
@@ -46,24 +48,28 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 yield reader.line_num, [cell.strip() for cell in cells]
 
 
-def _unfolded(heads: list[str], body: list[tuple[int, list[str]]], delimiter: str) -> list[Traffic]:
+def _unfolded(
+    heads: list[str], body: list[tuple[int, list[str]]], delimiter: str
+) -> list[TrafficVolume]:
     """One row for each cell, through the reader of tables, which knows how numbers are spelt."""
     long, origins = StringIO(), [0, 0]
     writer = csv.writer(long, delimiter=delimiter, lineterminator="\n")
     writer.writerow(_COLUMNS)
     for line, (source, *cells) in body:
         if len(cells) > len(heads):
-            raise Flaw(f"the row has {len(cells)} weights for {len(heads)} columns", line)
+            raise BadInputAt(f"the row has {len(cells)} weights for {len(heads)} columns", line)
         for target, cell in zip(heads, cells, strict=False):
             writer.writerow([source, target, cell if cell.strip("-–") else 0])
             origins.append(line)
     try:
         rows = read_table(long.getvalue(), _COLUMNS, ["weight"], heads, ignore)
-    except Flaw as flaw:
-        raise Flaw(str(flaw), origins[flaw.where] if isinstance(flaw.where, int) else 0) from None
+    except BadInputAt as error:
+        raise BadInputAt(
+            str(error), origins[error.where] if isinstance(error.where, int) else 0
+        ) from None
     traffic = []
     for line, row in rows:
         with at(origins[line]):
             volume = number(row.get("weight", 0), "a weight")
-        traffic.append(Traffic(row["source"], row["target"], origins[line], volume))
+        traffic.append(TrafficVolume(row["source"], row["target"], origins[line], volume))
     return traffic

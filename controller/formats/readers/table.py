@@ -12,7 +12,9 @@ from unicodedata import normalize
 
 from ...errors import BadInput
 from ...model.limits import MAX_VALUES, require_within
-from ..values import Flaw, Warn, counted, folded, shown, some
+from ...model.values import folded
+from ...model.wording import Warn, counted, shown, some
+from ..locations import BadInputAt
 
 #: For each column, the titles that it goes by, as `folded` spells them, the most telling first.
 Columns = Mapping[str, tuple[str, ...]]
@@ -95,7 +97,7 @@ def _split(text: str, delimiter: str) -> Iterator[_Line]:
                 yield _Line(number, cells)
             number = reader.line_num + 1
     except csv.Error:
-        raise Flaw("a cell is too long; is a quotation mark left open?", number) from None
+        raise BadInputAt("a cell is too long; is a quotation mark left open?", number) from None
 
 
 def _layout(text: str, columns: Columns) -> tuple[str, _Line | None]:
@@ -160,14 +162,16 @@ def _places(header: _Line, columns: Columns, warn: Warn) -> dict[str, int]:
     for column, names in columns.items():
         if title := next((each for each in names if each in titles), None):
             if titles.count(title) > 1:
-                raise Flaw(f"the column {column} appears twice; keep one", header.number)
+                raise BadInputAt(f"the column {column} appears twice; keep one", header.number)
             places[column] = titles.index(title)
     missing = [name for column in columns if column not in places for name in columns[column]]
     unused = [cell for at, cell in enumerate(header.cells) if cell and at not in places.values()]
     for cell in unused:
         if near := get_close_matches(folded(cell), missing, n=1, cutoff=0.79):
             column = next(column for column in columns if near[0] in columns[column])
-            raise Flaw(f"unknown column {shown(cell)}; did you mean {column!r}?", header.number)
+            raise BadInputAt(
+                f"unknown column {shown(cell)}; did you mean {column!r}?", header.number
+            )
     if unused:
         warn(f"ignored {counted(len(unused), 'column')}: {some(map(shown, unused))}")
     return places
@@ -181,7 +185,7 @@ def _refuse_half_a_header(lines: list[_Line], known: Collection[str]) -> None:
             return
         titles = {folded(cell) for cell in cells if cell not in known and seen[cell] == 1}
         if len(cells) > 1 and len(absent := [end for end in ENDS if end not in titles]) == 1:
-            raise Flaw(f"the header has no column {absent[0]!r}, only {some(cells)}", number)
+            raise BadInputAt(f"the header has no column {absent[0]!r}, only {some(cells)}", number)
 
 
 def _without_preamble(lines: list[_Line], known: Collection[str], warn: Warn) -> list[_Line]:
@@ -197,7 +201,7 @@ def _without_preamble(lines: list[_Line], known: Collection[str], warn: Warn) ->
         if counts or (names.isdisjoint(top[:2]) and len(top) < min(map(len, rest))):
             first += 1
         elif names.isdisjoint(top[:2]) and len(top) == 2 and len(rest) > 3:
-            raise Flaw(
+            raise BadInputAt(
                 f"cannot tell whether {shown(' '.join(top))} is a heading or two nodes; "
                 "put the header source,target above the first row",
                 lines[first].number,
@@ -220,9 +224,11 @@ def _report_skipped(lines: list[_Line], warn: Warn) -> None:
 
 def _row(line: _Line, places: Mapping[str, int], width: int) -> Row:
     if any("\n" in line.cells[at] for at in places.values() if at < len(line.cells)):
-        raise Flaw("a cell runs over the line's end; is a quotation mark left open?", line.number)
+        raise BadInputAt(
+            "a cell runs over the line's end; is a quotation mark left open?", line.number
+        )
     if len(line.cells) > width:
-        raise Flaw(
+        raise BadInputAt(
             f"the row has {len(line.cells)} cells, not {width}; name every column in a header, "
             "and quote any cell that holds the delimiter",
             line.number,
@@ -230,7 +236,7 @@ def _row(line: _Line, places: Mapping[str, int], width: int) -> Row:
     cells = {key: line.cells[at] for key, at in places.items() if line.cells[at : at + 1] > [""]}
     for end in ENDS:
         if end not in cells:
-            raise Flaw(f"the row has no {end}; fill it in, or remove the row", line.number)
+            raise BadInputAt(f"the row has no {end}; fill it in, or remove the row", line.number)
     return Row(line.number, cells)
 
 
@@ -247,7 +253,7 @@ def _respell(rows: list[Row], column: str, delimiter: str) -> None:
         elif _AMBIGUOUS.fullmatch(text) and ("," in text or delimiter == ";" or marks):
             decimal = text.replace(",", ".")
             decimal = f"{float(decimal):g}" if text.endswith("0") else f"{decimal}0"
-            raise Flaw(
+            raise BadInputAt(
                 f"{shown(text)} may have a decimal mark or a thousands mark; "
                 f"write {re.sub('[.,]', '', text)} or {decimal}",
                 row.line,

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from ...errors import BadInput, unknown
 from ...model.wattages import Wattages
+from ...model.wording import shown
+from ..locations import BadInputAt
 from ..text import read_text
-from ..values import Flaw, shown
-from .detect import about, within
 from .document import parse_document
+from .source_file import errors_in, warnings_in
 
 
 def read_wattages(path: Path, warn: Callable[[str], None]) -> Wattages:
@@ -18,9 +19,9 @@ def read_wattages(path: Path, warn: Callable[[str], None]) -> Wattages:
     names = {f.name: f.name for f in fields(Wattages)}
     symbols = {f.metadata["about"].partition(":")[0].casefold(): f.name for f in fields(Wattages)}
     given: dict[str, float] = {}
-    with within(path):
-        text = read_text(path, about(path, warn))
-    with within(path, text):
+    with errors_in(path):
+        text = read_text(path, warnings_in(path, warn))
+    with errors_in(path, text):
         document = parse_document(text)
         if not isinstance(document, dict):
             raise BadInput("write one `equipment: watts` on each line, as `halo wattages` does")
@@ -34,7 +35,7 @@ def read_wattages(path: Path, warn: Callable[[str], None]) -> Wattages:
                 given[name] = _number(name, value)
                 Wattages(**given)
             except BadInput as error:
-                raise Flaw(str(error), (key,)) from None
+                raise BadInputAt(str(error), (key,)) from None
     return Wattages(**given)
 
 

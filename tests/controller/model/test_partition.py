@@ -5,7 +5,7 @@ import pytest
 
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.load import load_network, network_from
-from halo_sdn.controller.formats.partition import partition, partition_by
+from halo_sdn.controller.model.partition import partition, partition_by
 from halo_sdn.controller.model.survey import survey
 
 

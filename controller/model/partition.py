@@ -4,20 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..errors import BadInput, unknown
-from ..model.limits import MAX_DOMAINS
-from ..model.network import Network
-from ..model.regions import split
-from ..model.survey import survey
-from .values import (
-    Warn,
-    counted,
-    folded,
-    ignore,
-    name,
-    printable,
-    some,
-    whole,
-)
+from .limits import MAX_DOMAINS
+from .network import Network
+from .regions import split
+from .survey import survey
+from .values import folded, name, printable, whole
+from .wording import Warn, counted, ignore, some
 
 #: The domain of nodes that have no value, and no route to a node with one.
 _NO_VALUE = "other"

@@ -15,21 +15,9 @@ from ...model.network import (
     Network,
     Place,
 )
-from ..values import (
-    Flaw,
-    Trail,
-    Warn,
-    at,
-    counted,
-    folded,
-    made_unique,
-    name,
-    number,
-    printable,
-    shown,
-    some,
-    whole,
-)
+from ...model.values import folded, made_unique, name, number, printable, whole
+from ...model.wording import Warn, counted, shown, some
+from ..locations import BadInputAt, KeyPath, at
 from .geography import locate
 from .own import SOLE_DOMAIN, with_ids
 
@@ -48,49 +36,49 @@ LENGTHS = (
 _PAIRED_SHARE = 0.8
 
 
-class Node(NamedTuple):
+class RawNode(NamedTuple):
     key: str
-    where: int | Trail
+    where: int | KeyPath
     label: str | None = None
     point: Place | None = None
     attributes: Mapping[str, str] = {}
 
 
-class Edge(NamedTuple):
+class RawLink(NamedTuple):
     """A link, or one direction of it, between two nodes' keys."""
 
     source: str
     target: str
-    where: int | Trail
+    where: int | KeyPath
     km: float | None = None
     wavelengths: int = DEFAULT_WAVELENGTHS
     id: str = ""
 
 
-class Traffic(NamedTuple):
+class TrafficVolume(NamedTuple):
     """A volume offered in one direction, in whatever unit the file uses."""
 
     source: str
     target: str
-    where: int | Trail
+    where: int | KeyPath
     volume: float
 
 
-_Entry = TypeVar("_Entry", Edge, Traffic)
+_BetweenNodes = TypeVar("_BetweenNodes", RawLink, TrafficVolume)
 
 
 @dataclass
-class Draft:
+class RawNetwork:
     """`directed` and `geographic` are None where the format does not say."""
 
     title: str = ""
-    nodes: list[Node] = field(default_factory=list)
-    edges: list[Edge] = field(default_factory=list)
-    traffic: list[Traffic] = field(default_factory=list)
+    nodes: list[RawNode] = field(default_factory=list)
+    links: list[RawLink] = field(default_factory=list)
+    traffic: list[TrafficVolume] = field(default_factory=list)
     directed: bool | None = None
     geographic: bool | None = None
 
-    def add_node(self, key: object, where: int | Trail, fields: Mapping[str, object]) -> None:
+    def add_node(self, key: object, where: int | KeyPath, fields: Mapping[str, object]) -> None:
         """Add a node whose label and place are among its fields, under their usual names."""
         require_within(len(self.nodes) + 1, MAX_NODES, "nodes")
         attributes = {key: value for key, value in fields.items() if isinstance(value, str)}
@@ -106,43 +94,45 @@ class Draft:
         label = _first(usual, "label", "name")
         with at(where):
             point = point_of(lon, lat)
-            node = Node(
+            node = RawNode(
                 key_of(key), where, None if label is None else str(label), point, attributes
             )
         self.nodes.append(node)
 
-    def add_edge(
+    def add_link(
         self,
         source: object,
         target: object,
-        where: int | Trail,
+        where: int | KeyPath,
         fields: Mapping[str, object],
         link_id: str = "",
     ) -> None:
         """Add an edge whose length and wavelengths are among its fields."""
-        require_within(len(self.edges) + 1, 2 * MAX_LINKS, "links, counting each direction")
+        require_within(len(self.links) + 1, 2 * MAX_LINKS, "links, counting each direction")
         usual = {folded(key): value for key, value in fields.items()}
         with at(where):
             length, wavelengths = _first(usual, *LENGTHS), _first(usual, "wavelengths")
             km = None if length is None else number(length, "the length")
             count = whole(wavelengths or DEFAULT_WAVELENGTHS, "wavelengths", 1, MAX_WAVELENGTHS)
-            self.edges.append(
-                Edge(key_of(source), key_of(target), where, km, count, printable(link_id))
+            self.links.append(
+                RawLink(key_of(source), key_of(target), where, km, count, printable(link_id))
             )
 
-    def add_traffic(self, source: object, target: object, where: int | Trail, load: object) -> None:
+    def add_traffic(
+        self, source: object, target: object, where: int | KeyPath, load: object
+    ) -> None:
         with at(where):
             volume = number(load, "the demand's volume")
-            self.traffic.append(Traffic(key_of(source), key_of(target), where, volume))
+            self.traffic.append(TrafficVolume(key_of(source), key_of(target), where, volume))
 
 
 @dataclass(frozen=True)
-class Reading:
+class NetworkFile:
     """A network, and what else its file says: of each node, and of traffic between them."""
 
     network: Network
     attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    traffic: tuple[Traffic, ...] = ()
+    traffic: tuple[TrafficVolume, ...] = ()
 
 
 def _first(fields: Mapping[str, object], *keys: str) -> object:
@@ -161,38 +151,36 @@ def point_of(x: object, y: object) -> Place | None:
     return Place(number(x, "a coordinate", -1e15), number(y, "a coordinate", -1e15))
 
 
-def assemble(draft: Draft, title: str, warn: Warn) -> Reading:
-    """Tidy a draft, and say what was changed or dropped. `title` stands in for a missing name."""
-    if not draft.nodes:
+def assemble(raw: RawNetwork, title: str, warn: Warn) -> NetworkFile:
+    """Tidy a raw, and say what was changed or dropped. `title` stands in for a missing name."""
+    if not raw.nodes:
         raise BadInput("the file holds no nodes")
-    require_within(len(draft.nodes), MAX_NODES, "nodes")
-    names = _names(draft.nodes, warn)
-    edges = [_renamed(edge, names) for edge in draft.edges]
+    require_within(len(raw.nodes), MAX_NODES, "nodes")
+    names = _names(raw.nodes, warn)
+    edges = [_renamed(edge, names) for edge in raw.links]
     if loops := [edge.source for edge in edges if edge.source == edge.target]:
         warn(f"dropped {counted(len(loops), 'link')} from a node to itself, at {some(loops)}")
     edges = [edge for edge in edges if edge.source != edge.target]
-    if draft.directed is not False:
-        edges = _paired(edges, bool(draft.directed), warn)
+    if raw.directed is not False:
+        edges = _paired(edges, bool(raw.directed), warn)
     require_within(len(edges), MAX_LINKS, "links")
-    points = {names[node.key]: node.point for node in draft.nodes if node.point}
-    places, links = locate(points, _links(edges, warn), draft.geographic, warn)
-    domains = {SOLE_DOMAIN: tuple(names[node.key] for node in draft.nodes)}
-    return Reading(
-        Network(
-            printable(draft.title)[:100].strip() or title, domains, tuple(links), places=places
-        ),
-        {names[node.key]: node.attributes for node in draft.nodes},
-        tuple(_renamed(traffic, names) for traffic in draft.traffic),
+    points = {names[node.key]: node.point for node in raw.nodes if node.point}
+    places, links = locate(points, _links(edges, warn), raw.geographic, warn)
+    domains = {SOLE_DOMAIN: tuple(names[node.key] for node in raw.nodes)}
+    return NetworkFile(
+        Network(printable(raw.title)[:100].strip() or title, domains, tuple(links), places=places),
+        {names[node.key]: node.attributes for node in raw.nodes},
+        tuple(_renamed(traffic, names) for traffic in raw.traffic),
     )
 
 
-def _names(nodes: list[Node], warn: Warn) -> dict[str, str]:
+def _names(nodes: list[RawNode], warn: Warn) -> dict[str, str]:
     """A unique, printable name for each key: the node's label, or else the key itself."""
     labelled: dict[str, str] = {}
     bare: dict[str, str] = {}
     for node in nodes:
         if node.key in labelled or node.key in bare:
-            raise Flaw(f"two nodes have the id {shown(node.key)}; rename one", node.where)
+            raise BadInputAt(f"two nodes have the id {shown(node.key)}; rename one", node.where)
         label = printable(node.label or "")
         with at(node.where):
             if label in ("", "None"):
@@ -212,14 +200,16 @@ def _names(nodes: list[Node], warn: Warn) -> dict[str, str]:
     return names
 
 
-def _renamed(entry: _Entry, names: Mapping[str, str]) -> _Entry:
+def _renamed(entry: _BetweenNodes, names: Mapping[str, str]) -> _BetweenNodes:
     for end in (entry.source, entry.target):
         if end not in names:
-            raise Flaw(f"no node has the id {shown(end)}; add it, or correct the id", entry.where)
+            raise BadInputAt(
+                f"no node has the id {shown(end)}; add it, or correct the id", entry.where
+            )
     return entry._replace(source=names[entry.source], target=names[entry.target])
 
 
-def _paired(arcs: list[Edge], certain: bool, warn: Warn) -> list[Edge]:
+def _paired(arcs: list[RawLink], certain: bool, warn: Warn) -> list[RawLink]:
     """One edge for each two opposite arcs, if the list is one of arcs at all."""
     between: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index in sorted(range(len(arcs)), key=lambda index: arcs[index].km or 0):
@@ -250,7 +240,7 @@ def _paired(arcs: list[Edge], certain: bool, warn: Warn) -> list[Edge]:
     return edges
 
 
-def _links(edges: list[Edge], warn: Warn) -> list[Link]:
+def _links(edges: list[RawLink], warn: Warn) -> list[Link]:
     given = []
     for edge in edges:
         with at(edge.where):

@@ -1,64 +1,21 @@
-"""Names and numbers as files spell them, and the error that says where one is wrong."""
+"""Checks the names and numbers that users give, in files or as options.
+
+A check returns the value in its proper type, or raises BadInput. Its `what` names the value in
+that message, as in "a link's id".
+"""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable
 from math import isfinite
 from typing import Any
 from unicodedata import normalize
 
 from ..errors import BadInput, unknown
-from ..model.limits import MAX_NAME, MAX_NESTING
+from .limits import MAX_NAME
+from .wording import shown
 
-Warn = Callable[[str], None]
-#: The keys and indexes that lead to a value in a document.
-Trail = tuple[str | int, ...]
-
-TOO_DEEP = f"nested too deeply: the limit is {MAX_NESTING} levels"
 #: Control characters, line separators, halves of surrogate pairs and stray byte-order marks.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
-
-
-def ignore(message: str) -> None:
-    """The `Warn` of a caller that wants no warnings."""
-
-
-class Flaw(BadInput):
-    """Something wrong at a line of a file, or at the end of a trail through a document."""
-
-    def __init__(self, cause: str, where: int | Trail) -> None:
-        super().__init__(cause)
-        self.where = where
-
-
-@contextmanager
-def at(where: int | Trail) -> Iterator[None]:
-    """Give this place to an error that has none yet."""
-    try:
-        yield
-    except Flaw:
-        raise
-    except BadInput as error:
-        raise Flaw(str(error), where) from None
-
-
-def shown(value: object) -> str:
-    """A value, short enough for a message."""
-    if isinstance(value, dict | list):
-        return "a mapping" if isinstance(value, dict) else f"a list of {len(value)}"
-    if value is None or value == "":
-        return "nothing"
-    return repr(value if len(str(value)) <= 60 else str(value)[:60] + "...")
-
-
-def some(items: Iterable[str], most: int = 5) -> str:
-    listed = list(items)
-    rest = len(listed) - most
-    return ", ".join(listed[:most]) + (f" and {rest:,} more" if rest > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str) -> str:
