@@ -8,12 +8,12 @@ from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.model.network import Json
 from halo_sdn.controller.model.wiring import Wiring, wire
 from halo_sdn.controller.model.wording import Warn, ignore, some
-from halo_sdn.controller.planning.inspection.audit import Finding, drift, owed, prove
+from halo_sdn.controller.planning.inspection.audit import Finding, drift, promised_services, prove
 from halo_sdn.controller.planning.inspection.explain import Explained, explain
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.saved import load_plan
 from halo_sdn.controller.rules.clients import Service
-from halo_sdn.controller.rules.dump import Counters, Dump
+from halo_sdn.controller.rules.dump import Dump, RuleCounters
 from halo_sdn.controller.rules.model import Tables, key_of
 from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
 
@@ -40,7 +40,7 @@ class Inspection:
         """A node's rules, or those that may carry the light of one lightpath or circuit."""
         dump = self.dumps[self.plan.network.require_node(node)]
         entries = self._entries(node, dump.tables, self.failed_links)
-        for kind, raw, counters in dump.aliens:
+        for kind, raw, counters in dump.foreign_rules:
             entries.append(_entry(Explained(kind, raw, _ALIEN, (), None, False), counters))
         if lightpath is None:
             return entries
@@ -68,7 +68,7 @@ class Inspection:
             "why": way.why,
             "steps": [self._step(step, down) for step in way.steps],
             "uncertain": list(
-                dict.fromkeys(s.node for s in way.steps if self.dumps[s.node].aliens)
+                dict.fromkeys(s.node for s in way.steps if self.dumps[s.node].foreign_rules)
             ),
         }
 
@@ -79,9 +79,11 @@ class Inspection:
         return {
             "ok": not findings,
             "switches": len(self.dumps),
-            "rules": sum(len(d.tables.rules()) + len(d.aliens) for d in self.dumps.values()),
+            "rules": sum(len(d.tables.rules()) + len(d.foreign_rules) for d in self.dumps.values()),
             **{name: getattr(report, name) for name in counts},
-            "unprotected": {s.id: sorted(s.unprotected) for s in owed(self.plan) if s.unprotected},
+            "unprotected": {
+                s.id: sorted(s.unprotected) for s in promised_services(self.plan) if s.unprotected
+            },
             "cut": [*self.failed_links, *self.unnoticed],
             "faults": [finding._asdict() for finding in findings],
         }
@@ -159,7 +161,7 @@ def _lost_on(way: Trace, links: Collection[str]) -> Trace:
     return way
 
 
-def _entry(told: Explained, counters: Counters | None) -> Json:
+def _entry(told: Explained, counters: RuleCounters | None) -> Json:
     entry: Json = {name: getattr(told, name) for name in ("kind", "raw", "text", "planned")}
     entry["owners"] = list(told.owners)
     if told.kind == "group":

@@ -51,7 +51,7 @@ def read_switches(operator: Operator, nodes: Iterable[str] | None = None) -> dic
 def links_seen_down(dumps: dict[str, Dump], wiring: Wiring) -> list[str]:
     """The links that these switches take for dead. Without BFD, a silent cut is not among them."""
     ports = ((link, port, dumps[n]) for n in dumps for link, port in wiring[n].ports.items())
-    return list(dict.fromkeys(link for link, port, dump in ports if port in dump.dark_ports))
+    return list(dict.fromkeys(link for link, port, dump in ports if port in dump.failed_ports))
 
 
 def _ask(path: Path, node: str) -> bytes:

@@ -22,7 +22,7 @@ freeze(
     restoration="stand_in",
     carrier="carrier",
 )
-freeze(SwitchPoint, "Junction", at="at", onward="onward", mark="mark")
+freeze(SwitchPoint, "Junction", at="at", onward="onward", labelled="mark")
 freeze(LabelSwap, "Swap", node="node", arrives="arrives", leaves="leaves")
 freeze(
     RingTransit,

@@ -73,7 +73,7 @@ class SwitchPoint(NamedTuple):
 
     at: int
     onward: bool
-    mark: LabelledChannel
+    labelled: LabelledChannel
 
 
 class LabelSwap(NamedTuple):

@@ -53,7 +53,7 @@ _PLAIN_ACTIONS: dict[str, Action] = {
 _INSTRUCTIONS = {"meter": "meter", "write_metadata": "write_metadata", "goto_table": "goto"}
 
 
-class Counters(NamedTuple):
+class RuleCounters(NamedTuple):
     packets: int
     bytes: int
     #: Of a group: the packets that each bucket took.
@@ -62,12 +62,12 @@ class Counters(NamedTuple):
     dropped: int = 0
 
 
-class Alien(NamedTuple):
+class ForeignRule(NamedTuple):
     """A rule that our model has no words for, so HALO did not write it."""
 
     kind: str
     raw: str
-    counters: Counters | None
+    counters: RuleCounters | None
 
 
 @dataclass(slots=True)
@@ -75,29 +75,31 @@ class Dump:
     """What one switch holds."""
 
     tables: Tables = field(default_factory=Tables)
-    aliens: list[Alien] = field(default_factory=list)
-    counters: dict[Key, Counters] = field(default_factory=dict)
+    foreign_rules: list[ForeignRule] = field(default_factory=list)
+    counters: dict[Key, RuleCounters] = field(default_factory=dict)
     #: The ports that its groups take for dead.
-    dark_ports: frozenset[int] = frozenset()
+    failed_ports: frozenset[int] = frozenset()
 
 
 def read_dump(text: str) -> Dump:
     """From any of dump-flows, -groups, -group-stats, -meters, meter-stats and -ports-desc."""
     dark = (int(port) for port, state in _PORT.findall(text) if "LIVE" not in state)
-    dump = Dump(dark_ports=frozenset(dark))
+    dump = Dump(failed_ports=frozenset(dark))
 
-    def keep(kind: str, raw: str, parse: Callable[[str], Rule], counters: Counters | None) -> None:
+    def keep(
+        kind: str, raw: str, parse: Callable[[str], Rule], counters: RuleCounters | None
+    ) -> None:
         try:
             rule = parse(raw)
         except ValueError:
-            dump.aliens.append(Alien(kind, raw, counters))
+            dump.foreign_rules.append(ForeignRule(kind, raw, counters))
             return
         dump.tables.add(rule)
         if counters:
             dump.counters[key_of(rule)] = counters
 
     for cookie, table, packets, octets, rest in _FLOW.findall(text):
-        keep("flow", f"{cookie}, {table}, {rest}", _flow, Counters(int(packets), int(octets)))
+        keep("flow", f"{cookie}, {table}, {rest}", _flow, RuleCounters(int(packets), int(octets)))
     groups = {number: _group_counters(rest) for number, rest in _GROUP_COUNTS.findall(text)}
     for raw in _GROUP.findall(text):
         keep("group", raw, _group, groups.get(re.split("[=,]", raw)[1]))
@@ -107,14 +109,14 @@ def read_dump(text: str) -> Dump:
     return dump
 
 
-def _group_counters(text: str) -> Counters:
+def _group_counters(text: str) -> RuleCounters:
     (packets, octets), *buckets = re.findall(r"packet_count=(\d+),byte_count=(\d+)", text)
-    return Counters(int(packets), int(octets), tuple(int(count) for count, _ in buckets))
+    return RuleCounters(int(packets), int(octets), tuple(int(count) for count, _ in buckets))
 
 
-def _meter_counters(packets: str, octets: str, bands: str) -> Counters:
+def _meter_counters(packets: str, octets: str, bands: str) -> RuleCounters:
     dropped = sum(map(int, re.findall(r"packet_count:(\d+)", bands)))
-    return Counters(int(packets), int(octets), dropped=dropped)
+    return RuleCounters(int(packets), int(octets), dropped=dropped)
 
 
 def _flow(raw: str) -> Flow:

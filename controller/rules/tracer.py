@@ -33,7 +33,7 @@ class Step:
     #: Each table searched and each group visited, in order.
     used: tuple[Lookup | Failover, ...]
     #: The links whose being up or down had a say.
-    met: tuple[str, ...]
+    links_met: tuple[str, ...]
     out_port: int | None = None
     tags_out: Tags = ()
     #: The link that carries it on. Without one the frame ends here, as `fate` and `why` tell.
@@ -56,9 +56,9 @@ class Trace(NamedTuple):
     why: str
 
     @property
-    def met(self) -> list[str]:
+    def links_met(self) -> list[str]:
         """Cutting any other link leaves this trace as it is."""
-        return list(dict.fromkeys(link for step in self.steps for link in step.met))
+        return list(dict.fromkeys(link for step in self.steps for link in step.links_met))
 
 
 def client_frame(service: Service, *, reverse: bool = False) -> Frame:

@@ -24,7 +24,7 @@ from .tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
 _OWN_TAG = Tag(0xFFF)
 
 
-class Kind(StrEnum):
+class FaultKind(StrEnum):
     LOST = "lost"
     MISDELIVERED = "misdelivered"
     CHANGED = "changed"
@@ -35,7 +35,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    kind: Kind
+    kind: FaultKind
     #: None for a flow that a switch would refuse, whoever it serves.
     service: str | None
     down: tuple[str, ...]
@@ -129,11 +129,11 @@ class _Proof:
         working = self._occupy(signal, _Failure(), owed=True)
         if working is None:
             return
-        met, tried = working.met, set[frozenset[str]]()
+        met, tried = working.links_met, set[frozenset[str]]()
         for link in met:
             owed = link not in signal.service.unprotected
             detoured = self._occupy(signal, _Failure((link,)), owed=owed)
-            for second in detoured.met if pairs and detoured else ():
+            for second in detoured.links_met if pairs and detoured else ():
                 if second != link and (pair := frozenset((link, second))) not in tried:
                     tried.add(pair)
                     self._judge(signal, _Failure((link, second)))
@@ -155,7 +155,7 @@ class _Proof:
                 if not sound:
                     return
                 if not failure.down:
-                    failures += [_Failure((link,)) for link in trace.met]
+                    failures += [_Failure((link,)) for link in trace.links_met]
                 if tag == _OWN_TAG:
                     tags += [new for new in dict.fromkeys(self._mimics(trace)) if new not in tags]
 
@@ -183,23 +183,23 @@ class _Proof:
         return trace, verdict is None
 
 
-def _verdict(signal: _Signal, trace: Trace, owed: bool) -> tuple[Kind, str] | None:
+def _verdict(signal: _Signal, trace: Trace, owed: bool) -> tuple[FaultKind, str] | None:
     last = trace.steps[-1]
     if trace.fate is Fate.DROPPED:
-        return (Kind.LOST, f"is dropped at {last.node}: {trace.why}") if owed else None
+        return (FaultKind.LOST, f"is dropped at {last.node}: {trace.why}") if owed else None
     if trace.fate is Fate.LOOP:
-        return Kind.LOOP, f"loops at {last.node}: {trace.why}"
+        return FaultKind.LOOP, f"loops at {last.node}: {trace.why}"
     if trace.fate is Fate.BROKEN:
-        return Kind.BROKEN, f"meets a broken rule at {last.node}: {trace.why}"
+        return FaultKind.BROKEN, f"meets a broken rule at {last.node}: {trace.why}"
     if last.node != signal.end:
-        return Kind.MISDELIVERED, f"is delivered to the client at {last.node}"
+        return FaultKind.MISDELIVERED, f"is delivered to the client at {last.node}"
     if last.tags_out != signal.frame.tags:
-        return Kind.CHANGED, f"is delivered at {last.node} with {show_tags(last.tags_out)}"
+        return FaultKind.CHANGED, f"is delivered at {last.node} with {show_tags(last.tags_out)}"
     return None
 
 
 def _fault(
-    signal: _Signal, failure: _Failure, steps: Sequence[Step], kind: Kind, what: str
+    signal: _Signal, failure: _Failure, steps: Sequence[Step], kind: FaultKind, what: str
 ) -> Fault:
     """Name the last step's rule, and the one before it, which may have sent the frame astray."""
     last = steps[-1]
@@ -221,7 +221,7 @@ def _refused_flows(tables: Mapping[str, Tables]) -> Iterator[Fault]:
         for flow in held.flows.values():
             if why := refusal(flow, held):
                 sentence = f"{node} cannot hold `{ofctl(flow)}`: {why}."
-                yield Fault(Kind.BROKEN, None, (), node, flow, sentence)
+                yield Fault(FaultKind.BROKEN, None, (), node, flow, sentence)
 
 
 def _collisions(ways: Mapping[_Failure, Mapping[_Signal, list[Step]]]) -> Iterator[Fault]:
@@ -245,7 +245,7 @@ def _collisions(ways: Mapping[_Failure, Mapping[_Signal, list[Step]]]) -> Iterat
                             f"leaves {step.node} on wavelength {vlan} of {step.link}, "
                             f"which {other.service.id} is using"
                         )
-                        yield _fault(signal, failure, steps[: at + 1], Kind.COLLISION, what)
+                        yield _fault(signal, failure, steps[: at + 1], FaultKind.COLLISION, what)
                 taken[channel].append(signal)
 
 

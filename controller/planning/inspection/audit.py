@@ -47,7 +47,7 @@ def drift(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Iterator[Fin
             if not (isinstance(rule, Flow) and catches_lldp(rule)):
                 text = f"{node} has the {kind_of(rule)} `{ofctl(rule)}`, which is not in the plan."
                 yield Finding("stray", text, node, ofctl(rule))
-        for kind, raw, _ in dumps[node].aliens:
+        for kind, raw, _ in dumps[node].foreign_rules:
             text = f"{node} has the {kind} `{raw}`, which HALO never writes and cannot follow."
             yield Finding("stray", text, node, raw)
 
@@ -55,10 +55,10 @@ def drift(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Iterator[Fin
 def prove(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Report:
     """Every failure is tried on the whole network, whatever is cut at the moment."""
     tables = {node: dump.tables for node, dump in dumps.items()}
-    return verify(plan.network, wiring, tables, owed(plan), nodes=_survivors(plan))
+    return verify(plan.network, wiring, tables, promised_services(plan), nodes=_survivors(plan))
 
 
-def owed(plan: Plan) -> list[Service]:
+def promised_services(plan: Plan) -> list[Service]:
     """The plan's services. While a stand-in carries one, it survives no cut of the stand-in."""
     under, services = plan.under(), []
     for service in plan.services():

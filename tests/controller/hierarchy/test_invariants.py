@@ -3,8 +3,16 @@
 import pytest
 
 from halo_sdn.controller.errors import OutOfStep, Reason
-from halo_sdn.controller.parent.attempt import Lightpath
-from halo_sdn.controller.protocol.messages import End, Keys, Request, Reserve, Retaps, SegmentOrder, Settle
+from halo_sdn.controller.parent.attempt import LightpathRecord
+from halo_sdn.controller.protocol.messages import (
+    OrderKeys,
+    Reattach,
+    Request,
+    Reserve,
+    Resync,
+    SegmentEnd,
+    SegmentOrder,
+)
 from halo_sdn.controller.rules.tracer import Fate, Tracer
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import ParentDied, World
@@ -39,17 +47,17 @@ def carries(world, service, down=()):
 
 def stored_ids(world):
     records = world.parent_disk.read().values()
-    return [record.id for record in records if isinstance(record, Lightpath)]
+    return [record.id for record in records if isinstance(record, LightpathRecord)]
 
 
 def a_to_b(key):
-    return SegmentOrder(key, key, End("a"), End("b"))
+    return SegmentOrder(key, key, SegmentEnd("a"), SegmentEnd("b"))
 
 
 def lone_domain():
     """The world, its only domain, and a source of fresh tickets."""
     world = Watched(TRIANGLE)
-    return world, world.domains["A"], world.parent.children.ticket
+    return world, world.domains["A"], world.parent.children.sequence
 
 
 def two_rings():
@@ -67,7 +75,7 @@ def test_a_detour_that_moves_to_another_ring_is_whole_after_every_message():
     survived = []
     world.watch = lambda name, verb, _: survived.append((verb, carries(world, staying, ["a-b"])))
     world.disconnect(leaving.id)
-    assert ("retap", True) in survived
+    assert ("reattach", True) in survived
     assert [verb for verb, whole in survived if not whole] == []
     assert len(world.plan().spare["b-c"]) == 1
     world.start_parent()  # It must have stored the move, or it would order the old ring again.
@@ -81,8 +89,8 @@ def test_a_detour_stays_on_its_ring_if_an_end_cannot_be_told_of_the_new_one(fail
     survived, rings_heard = [], []
 
     def fail_once_released(name, verb, message):
-        if verb == "retap":
-            rings_heard.extend(len(retap.taps) for retap in message.retaps)
+        if verb == "reattach":
+            rings_heard.extend(len(move.attachments) for move in message.reattachments)
         if (name, verb) == (failing, "release"):
             world.dead.add(failing)
         survived.append(carries(world, staying, ["a-b"]))
@@ -105,7 +113,7 @@ def test_an_end_that_missed_the_move_of_a_detour_follows_when_it_is_settled(fail
     world, leaving, staying = two_rings()
 
     def fail_half_way(name, verb, _):
-        if (name, verb) == (failing, "retap"):
+        if (name, verb) == (failing, "reattach"):
             world.dead.add(failing)
 
     world.watch = fail_half_way
@@ -124,7 +132,7 @@ def test_a_parent_that_dies_while_a_detour_moves_finishes_the_move_when_it_resta
     world, leaving, staying = two_rings()
     verbs = []
     world.watch = lambda name, verb, _: verbs.append(verb)
-    world.fault_at = lambda step: "parent dies" if verbs.count("retap") == heard else None
+    world.fault_at = lambda step: "parent dies" if verbs.count("reattach") == heard else None
     with pytest.raises(ParentDied):
         world.disconnect(leaving.id)
     assert carries(world, staying, ["a-b"])
@@ -163,7 +171,7 @@ def test_the_parent_deletes_a_lightpath_before_any_domain_releases_it():
 def test_a_restarted_parent_sends_tickets_above_all_that_it_sent_before():
     """Otherwise the domains would refuse it, or obey a late message from before the restart."""
     world, tickets = Watched(TRIANGLE), []
-    world.watch = lambda name, verb, message: tickets.append(getattr(message, "ticket", None))
+    world.watch = lambda name, verb, message: tickets.append(getattr(message, "sequence", None))
     world.parent.connect(Request("a", "b"))
     before = len(tickets)
     for _ in range(2):  # Nothing but the restart itself is stored between the two.
@@ -175,22 +183,22 @@ def test_a_restarted_parent_sends_tickets_above_all_that_it_sent_before():
 
 @pytest.mark.parametrize("restarts", [False, True], ids=["running", "restarted"])
 @pytest.mark.parametrize("age", [0, 1], ids=["repeated", "lower"])
-@pytest.mark.parametrize("verb", ["reserve", "commit", "release", "retap", "settle"])
+@pytest.mark.parametrize("verb", ["reserve", "commit", "release", "reattach", "resync"])
 def test_a_domain_refuses_a_ticket_that_is_not_new(verb, age, restarts):
     """A message that the network repeats or delays could otherwise undo a later one."""
     world, domain, ticket = lone_domain()
     domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
-    domain.commit(Keys(last := ticket(), ("k",)))
+    domain.commit(OrderKeys(last := ticket(), ("k",)))
     if restarts:
         world.start_domain("A")
 
     def send(number):
         messages = {
             "reserve": Reserve(number, ()),
-            "commit": Keys(number, ()),
-            "release": Keys(number, ("k",)),
-            "retap": Retaps(number, ()),
-            "settle": Settle(number, (), ()),
+            "commit": OrderKeys(number, ()),
+            "release": OrderKeys(number, ("k",)),
+            "reattach": Reattach(number, ()),
+            "resync": Resync(number, (), ()),
         }
         getattr(world.domains["A"], verb)(messages[verb])
 
@@ -207,7 +215,7 @@ def test_a_reservation_outlives_one_call_of_expire():
     domain.expire()
     domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
     domain.expire()
-    domain.commit(Keys(ticket(), ("k",)))
+    domain.commit(OrderKeys(ticket(), ("k",)))
     domain.expire()
     (service,) = world.plan().services()
     assert carries(world, service)
@@ -221,7 +229,7 @@ def test_a_reservation_is_gone_after_two_calls_of_expire():
     domain.expire()
     assert_empty(world)
     with pytest.raises(OutOfStep):
-        domain.commit(Keys(ticket(), ("k",)))
+        domain.commit(OrderKeys(ticket(), ("k",)))
 
 
 def test_a_refused_reserve_gives_back_the_orders_before_the_one_that_failed():
@@ -234,16 +242,16 @@ def test_a_refused_reserve_gives_back_the_orders_before_the_one_that_failed():
     assert not domain.reserve(Reserve(ticket(), (a_to_b("k"),))).refusal
 
 
-@pytest.mark.parametrize("verb", ["release", "settle"])
+@pytest.mark.parametrize("verb", ["release", "resync"])
 def test_the_parent_cannot_take_down_a_lightpath_that_a_domain_set_up_itself(verb):
     """The parent does not know of it, so every restart of the parent would cut its client off."""
     world, domain, ticket = lone_domain()
     domain.connect(Request("a", "b"))
     (service,) = world.plan().services()
     if verb == "release":
-        domain.release(Keys(ticket(), tuple(world.disks["A"])))
+        domain.release(OrderKeys(ticket(), tuple(world.disks["A"])))
     else:
-        domain.settle(Settle(ticket(), (), ()))
+        domain.resync(Resync(ticket(), (), ()))
     assert carries(world, service, ["a-b"])
 
 

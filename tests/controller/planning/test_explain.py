@@ -98,5 +98,5 @@ def test_rules_from_another_hand_are_told_as_they_are():
 def test_a_flow_that_the_model_cannot_hold_is_kept_as_text(rest):
     dump = read_dump(f" cookie=0x0, duration=1.2s, table=0, n_packets=3, n_bytes=180, {rest}\n")
     assert not dump.tables.rules()
-    [alien] = dump.aliens
-    assert (alien.raw, alien.counters[:2]) == (f"cookie=0x0, table=0, {rest}", (3, 180))
+    [foreign] = dump.foreign_rules
+    assert (foreign.raw, foreign.counters[:2]) == (f"cookie=0x0, table=0, {rest}", (3, 180))

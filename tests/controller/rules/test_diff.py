@@ -16,7 +16,7 @@ from halo_sdn.controller.rules.model import (
 )
 from halo_sdn.controller.rules.pipeline import refusal
 from halo_sdn.controller.rules.tracer import Fate, Tracer
-from halo_sdn.controller.rules.verifier import Kind, verify
+from halo_sdn.controller.rules.verifier import FaultKind, verify
 from tests.ring import BLUE, CCW, CLIENT, CW, NETWORK, RED, WIRING, ring_tables
 
 
@@ -67,7 +67,7 @@ def test_a_frame_that_is_admitted_arrives_under_any_cut(ends, seed):
     old, new = (shuffled(make(), seed) for make in ends)
     for tables in states(old, new, seed):
         for fault in verify(NETWORK, WIRING, tables, [RED, BLUE], pairs=False).faults:
-            assert (fault.kind, fault.rule, fault.down) == (Kind.LOST, None, ()), fault
+            assert (fault.kind, fault.rule, fault.down) == (FaultKind.LOST, None, ()), fault
             assert f"came in on port {CLIENT}" in str(fault)
 
 
@@ -92,4 +92,4 @@ def test_a_channel_passes_to_another_client_without_a_frame_going_astray(seed):
     new["D"].add(Flow(0, 1, Match(CCW, 2), (SetVlan(200), Output(CLIENT))))
     for tables in states(blue_on(2, 1), new, seed):
         faults = verify(NETWORK, WIRING, tables, [BLUE, green]).faults
-        assert {fault.kind for fault in faults} <= {Kind.LOST}
+        assert {fault.kind for fault in faults} <= {FaultKind.LOST}

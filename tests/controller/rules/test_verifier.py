@@ -18,7 +18,7 @@ from halo_sdn.controller.rules.model import (
     ToGroup,
 )
 from halo_sdn.controller.rules.tracer import Fate, Tracer
-from halo_sdn.controller.rules.verifier import Kind, verify
+from halo_sdn.controller.rules.verifier import FaultKind, verify
 from tests.ring import (
     BLUE,
     CCW,
@@ -85,37 +85,37 @@ def test_deleting_any_rule_that_a_frame_uses_is_noticed_at_its_node():
 
 def test_a_fault_names_the_service_the_cut_the_node_and_the_rule():
     (fault,) = faults(B=[leave_cycle(CW, 11, SetVlan(1), Output(CW))])
-    assert (fault.kind, fault.rule.table) == (Kind.LOST, 1)
+    assert (fault.kind, fault.rule.table) == (FaultKind.LOST, 1)
     assert str(fault).startswith("red from A to C with ab cut is dropped at B: output to the ingr")
     assert "in_port=2,dl_vlan=11" in str(fault)
 
 
 def test_a_wrong_wavelength_names_the_rule_that_set_it():
     (fault,) = faults(D=[Flow(0, 10, Match(CLIENT, 100), (SetVlan(3), ToGroup(30)))])
-    assert (fault.kind, fault.node, fault.rule) == (Kind.LOST, "C", None)
+    assert (fault.kind, fault.node, fault.rule) == (FaultKind.LOST, "C", None)
     assert "no flow in table 0 matches. It came in on port 2 with tag 3" in str(fault)
     assert "at D" in str(fault)
 
 
 def test_misdelivery():
     found = faults(D=[leave_cycle(CW, 12, PopVlan(), Output(CLIENT))])
-    assert summary(found) == {(Kind.MISDELIVERED, "red", ("bc",), "D")}
+    assert summary(found) == {(FaultKind.MISDELIVERED, "red", ("bc",), "D")}
 
 
 def test_a_tag_left_on():
     found = faults(C=[leave_cycle(CW, 12, Output(CLIENT))])
-    assert summary(found) == {(Kind.CHANGED, "red", ("bc",), "C")}
+    assert summary(found) == {(FaultKind.CHANGED, "red", ("bc",), "C")}
 
 
 def test_two_pushes_in_one_bucket():
     both = (PushVlan(), SetVlan(11), PushVlan(), SetVlan(SPARE), SetPcp(1), Output(CCW))
     found = faults(A=[Group(10, (Bucket(CW, (Output(CW),)), Bucket(CCW, both)))])
-    assert {(fault.kind, fault.down) for fault in found} == {(Kind.LOST, ("ab",))}
+    assert {(fault.kind, fault.down) for fault in found} == {(FaultKind.LOST, ("ab",))}
 
 
 def test_an_unprotected_link_must_be_declared():
     bare = [Group(30, (Bucket(CCW, (Output(CCW),)),))]
-    assert summary(faults(D=bare)) == {(Kind.LOST, "blue", ("cd",), "D")}
+    assert summary(faults(D=bare)) == {(FaultKind.LOST, "blue", ("cd",), "D")}
     assert faults([RED, replace(BLUE, unprotected=frozenset({"cd"}))], D=bare) == []
 
 
@@ -137,7 +137,7 @@ def test_loops_under_pairs_are_exactly_those_that_brute_force_finds():
             tables[node].add(rule)
     tracer = Tracer(NETWORK, WIRING, tables)
     looping = {
-        (Kind.LOOP, service.id, frozenset(pair))
+        (FaultKind.LOOP, service.id, frozenset(pair))
         for service in (RED, BLUE)
         for pair in combinations(NETWORK.link, 2)
         for reverse in (False, True)
@@ -150,7 +150,7 @@ def test_loops_under_pairs_are_exactly_those_that_brute_force_finds():
 def test_two_signals_on_a_working_channel_unless_they_share_a_carrier():
     green, rules = one_hop("green", 1)
     (fault,) = faults([RED, BLUE, green], **rules)
-    assert (fault.kind, fault.down) == (Kind.COLLISION, ())
+    assert (fault.kind, fault.down) == (FaultKind.COLLISION, ())
     assert "wavelength 1 of ab, which red is using" in str(fault)
     circuits = [replace(RED, carriers=("x", "y")), replace(green, carriers=("y",))]
     assert faults([BLUE, *circuits], **rules) == []
@@ -159,14 +159,14 @@ def test_two_signals_on_a_working_channel_unless_they_share_a_carrier():
 def test_a_detour_over_a_working_channel():
     green, rules = one_hop("green", SPARE, port=CCW)
     found = faults([RED, BLUE, green], **rules)
-    assert {fault.kind for fault in found} == {Kind.COLLISION}
+    assert {fault.kind for fault in found} == {FaultKind.COLLISION}
     assert [fault.down for fault in found] == [("ab",), ("cd",)]
 
 
 def test_a_dead_node_loses_what_must_outlive_it():
     assert faults(nodes={"B": [], "D": ["red"]}) == []
     found = faults(nodes={"B": ["red"]})
-    assert {(fault.kind, fault.service) for fault in found} == {(Kind.LOST, "red")}
+    assert {(fault.kind, fault.service) for fault in found} == {(FaultKind.LOST, "red")}
     assert "with B dead" in str(found[0])
 
 
@@ -178,8 +178,8 @@ def test_detours_of_lightpaths_that_end_at_a_dead_node_count():
     assert faults(pairs=False, B=turn) == []
     found = faults(pairs=False, nodes={"C": []}, B=turn)
     assert {(fault.kind, fault.node) for fault in found} == {
-        (Kind.COLLISION, "B"),
-        (Kind.COLLISION, "A"),
+        (FaultKind.COLLISION, "B"),
+        (FaultKind.COLLISION, "A"),
     }
     assert "with C dead" in str(found[0])
 
@@ -187,7 +187,7 @@ def test_detours_of_lightpaths_that_end_at_a_dead_node_count():
 def test_a_clients_tag_lost_on_a_detour():
     to_c = client_mac("red", at_target=True)
     any_tag = Flow(0, 5, Match(CLIENT, eth_dst=to_c), (PushVlan(), SetVlan(1), ToGroup(10)))
-    assert summary(faults(A=[any_tag])) == {(Kind.CHANGED, "red", ("ab",), "C")}
+    assert summary(faults(A=[any_tag])) == {(FaultKind.CHANGED, "red", ("ab",), "C")}
 
 
 def test_a_clients_tag_that_passes_for_a_label():
@@ -205,4 +205,4 @@ def test_a_clients_tag_that_passes_for_a_label():
 
 @pytest.mark.parametrize("flow", [Flow(3, 1, Match(), (PopVlan(),)), Flow(3, 1, Match(pcp=1))])
 def test_a_flow_that_no_switch_accepts_is_a_fault_even_if_unused(flow):
-    assert summary(faults(A=[flow])) == {(Kind.BROKEN, None, (), "A")}
+    assert summary(faults(A=[flow])) == {(FaultKind.BROKEN, None, (), "A")}
