@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from halo_sdn.apps.deployment import lifecycle
-from halo_sdn.apps.deployment.folder import Folder
+from halo_sdn.apps.deployment.folder import DeploymentFolder
 from halo_sdn.apps.deployment.operator import Operator
 from halo_sdn.controller.errors import Blocked
 from halo_sdn.controller.formats.demands import load_demands
@@ -41,11 +41,13 @@ def deployed(
     scheme: str = "mhcp", *, restore: bool = False, bfd_ms: int | None = None
 ) -> Iterator[Operator]:
     with scratch() as path:
-        lifecycle.up(Folder(path), backbone(), scheme, Options(restore=restore), bfd_ms=bfd_ms)
+        lifecycle.up(
+            DeploymentFolder(path), backbone(), scheme, Options(restore=restore), bfd_ms=bfd_ms
+        )
         try:
             yield Operator(path)
         finally:
-            lifecycle.down(Folder(path))
+            lifecycle.down(DeploymentFolder(path))
 
 
 def fill(operator: Operator, count: int) -> None:

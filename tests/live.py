@@ -71,7 +71,7 @@ class Lab:
         return halo_json(*arguments, env=self.env)
 
     def api(self, name, path, method="GET", body=None):
-        member = self.operator.member(name)
+        member = self.operator.process(name)
         return http(f"{member.url}/api/v1/{path}", member.home.token.read_text(), method, body)
 
     def pid(self, name):
@@ -118,7 +118,7 @@ class Lab:
         status = operator.status()
         dead = [name for name, member in status["domains"].items() if not member["up"]]
         with ThreadPoolExecutor() as pool:
-            list(pool.map(partial(lifecycle.restart, operator.folder), map(operator.member, dead)))
+            list(pool.map(partial(lifecycle.restart, operator.folder), map(operator.process, dead)))
         if not status["parent"]["up"]:
             self.run("restart", "parent")
         for service in operator.plan().services():

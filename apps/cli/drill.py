@@ -72,11 +72,11 @@ def _running(
     from halo_sdn.emulation.testbed import require_testbed
 
     from ..deployment import lifecycle
-    from ..deployment.folder import Folder
+    from ..deployment.folder import DeploymentFolder
     from ..deployment.operator import Operator
 
     require_testbed()
-    lifecycle.require_idle(Folder(state_folder(folder)))
+    lifecycle.require_idle(DeploymentFolder(state_folder(folder)))
     operator = Operator(state_folder(folder) / lifecycle.DRILL)
     with stoppable():
         lifecycle.down(operator.folder, forget=True)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Json, Network
 
     from ..deployment.inspection import Inspection
-    from ..deployment.timeline import Event
+    from ..deployment.timeline import LoggedEvent
 
 PlanOpt = Annotated[
     Path | None,
@@ -250,7 +250,7 @@ def _tell_proof(proof: Json) -> None:
         print(f"Cut now: {some(proof['cut'])}. The proof starts from a network with no cut.")
 
 
-def _line(event: Event) -> str:
+def _line(event: LoggedEvent) -> str:
     when = datetime.fromtimestamp(event.time).isoformat(" ", "milliseconds")
     who, kind, text = map(printable, event[1:])
     return f"{when}  {who:<12} {kind:<16} {text}"

@@ -154,7 +154,7 @@ def restart(
     from ..deployment import lifecycle
 
     operator = operator_in(folder)
-    lifecycle.restart(operator.folder, operator.member(process))
+    lifecycle.restart(operator.folder, operator.process(process))
     _report(operator.status(), as_json)
 
 

@@ -28,17 +28,17 @@ SchemeOpt = Annotated[
 ]
 
 
-class Reserve(StrEnum):
+class SpareReservation(StrEnum):
     cycles = "cycles"
     exact = "exact"
 
 
-class Gateways(StrEnum):
+class GatewayChoice(StrEnum):
     best = "best"
     random = "random"
 
 
-class Objective(StrEnum):
+class GroomingObjective(StrEnum):
     ratio = "ratio"
     watts = "watts"
 
@@ -50,11 +50,11 @@ def _flag(text: str, metavar: str = "N") -> Any:
 def _options(
     seed: Seed = 0,
     reserve: Annotated[
-        Reserve, typer.Option(help="Hold whole cycles, or only what detours use.")
-    ] = Reserve.cycles,
+        SpareReservation, typer.Option(help="Hold whole cycles, or only what detours use.")
+    ] = SpareReservation.cycles,
     gateways: Annotated[
-        Gateways, typer.Option(help="How the parent picks a route's first and last border.")
-    ] = Gateways.best,
+        GatewayChoice, typer.Option(help="How the parent picks a route's first and last border.")
+    ] = GatewayChoice.best,
     routing: Annotated[
         str | None, _flag("A plug-in that routes between domains.", "NAME|FILE.py")
     ] = None,
@@ -77,8 +77,9 @@ def _options(
     ] = None,
     alpha: Annotated[float, _flag("Grooming: the weight of load against hops.", "X")] = 0.5,
     objective: Annotated[
-        Objective, typer.Option(help="Grooming: the paper's cost, or the least added power.")
-    ] = Objective.ratio,
+        GroomingObjective,
+        typer.Option(help="Grooming: the paper's cost, or the least added power."),
+    ] = GroomingObjective.ratio,
     protect: Annotated[str | None, _flag("Grooming: protect with this scheme.", "SCHEME")] = None,
     transceivers: Annotated[int | None, _flag("Grooming: at most so many at a node.")] = None,
     wattages: Annotated[Path | None, _flag("Grooming: see `halo wattages`.", "FILE")] = None,

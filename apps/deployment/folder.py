@@ -21,7 +21,7 @@ PAGE = "page"
 
 
 @dataclass(frozen=True)
-class Member:
+class DeployedProcess:
     """One controller: the parent, or a domain."""
 
     domain: str | None
@@ -36,7 +36,7 @@ class Member:
         return Client(self.title, self.url, read_token(self.home.token), seconds)
 
 
-class Page(Member):
+class PageServer(DeployedProcess):
     """The web page's server."""
 
     @property
@@ -49,7 +49,7 @@ class Page(Member):
         return f"{self.url}/#token={quote(read_token(self.home.token), safe='')}"
 
 
-class Folder:
+class DeploymentFolder:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         #: It holds the whole network, so it is the operator's, and no controller reads it.
@@ -96,19 +96,21 @@ class Folder:
         return network_from(self.description["network"])
 
     @property
-    def parent(self) -> Member:
-        return Member(None, Home.of_parent(self.path), self.description["urls"][0])
+    def parent(self) -> DeployedProcess:
+        return DeployedProcess(None, Home.of_parent(self.path), self.description["urls"][0])
 
     @property
-    def domains(self) -> dict[str, Member]:
+    def domains(self) -> dict[str, DeployedProcess]:
         named = zip(
             self.description["network"]["domains"], self.description["urls"][1:], strict=True
         )
-        return {name: Member(name, Home.of_domain(self.path, name), url) for name, url in named}
+        return {
+            name: DeployedProcess(name, Home.of_domain(self.path, name), url) for name, url in named
+        }
 
     @property
-    def page(self) -> Page:
-        return Page(None, self.page_home, self.description["page"])
+    def page(self) -> PageServer:
+        return PageServer(None, self.page_home, self.description["page"])
 
     def homes(self) -> list[Home]:
         """Every controller's folder that is there, whatever the record says."""

@@ -17,7 +17,7 @@ from halo_sdn.emulation import processes
 from halo_sdn.emulation.testbed import Testbed, require_testbed
 
 from ..services.home import Home, new_token, write_private
-from .folder import Folder, Member, Page
+from .folder import DeployedProcess, DeploymentFolder, PageServer
 
 #: A drill runs in this folder within the user's, so that it leaves stored lightpaths alone.
 DRILL = "drill"
@@ -27,7 +27,7 @@ _READY_SECONDS = 180
 
 
 def up(
-    folder: Folder,
+    folder: DeploymentFolder,
     network: Network,
     scheme: str,
     options: Options,
@@ -67,27 +67,27 @@ def up(
 def is_still(path: Path, urls: list[str]) -> bool:
     """Whether the folder still belongs to the `up` that chose these urls, not to a later one."""
     with suppress(HaloError):
-        return bool(Folder(path).description["urls"] == urls)
+        return bool(DeploymentFolder(path).description["urls"] == urls)
     return False
 
 
-def require_idle(folder: Folder) -> None:
+def require_idle(folder: DeploymentFolder) -> None:
     for path in (folder.path, folder.path / DRILL):
         if Testbed(path).running:
             raise HaloError(f"a testbed is already running in {path}; run `halo down` first")
 
 
-def down(folder: Folder, *, forget: bool = False) -> None:
+def down(folder: DeploymentFolder, *, forget: bool = False) -> None:
     """Stop what `up` or a drill started in this folder, in whatever state, and nothing else."""
     if (folder.path / DRILL / folder.record.name).exists():
-        down(Folder(folder.path / DRILL), forget=True)
+        down(DeploymentFolder(folder.path / DRILL), forget=True)
     _stop_controllers(folder)
     Testbed(folder.path).stop(forget=forget)
     if forget and folder.record.exists():
         _forget(folder)
 
 
-def restart(folder: Folder, member: Member) -> None:
+def restart(folder: DeploymentFolder, member: DeployedProcess) -> None:
     """Return once it is in step with all that is alive."""
     if not Testbed(folder.path).running:
         raise HaloError(f"no testbed is running in {folder.path}; run `halo up`")
@@ -102,17 +102,17 @@ def restart(folder: Folder, member: Member) -> None:
         _await(folder.parent, lambda waiting: member.domain not in waiting)
 
 
-def _answers(member: Member) -> bool:
+def _answers(member: DeployedProcess) -> bool:
     with suppress(Unreachable), closing(member.client(2)) as client:
         return bool(client.json("GET", "status"))
     return False
 
 
-def _spawn(member: Member) -> None:
+def _spawn(member: DeployedProcess) -> None:
     """`-P` keeps the working directory's modules from passing for ours."""
     home, command = member.home, "parent" if member.domain is None else "domain"
     argv = [sys.executable, "-P", "-m", "halo_sdn.apps.services", command, str(home.config)]
-    if isinstance(member, Page):
+    if isinstance(member, PageServer):
         argv[3:] = "halo_sdn.apps.page", str(home.folder.parent)
         with suppress(OSError):  # Writing the token then tells what is wrong.
             home.folder.mkdir(mode=0o700)
@@ -121,7 +121,7 @@ def _spawn(member: Member) -> None:
     processes.spawn(argv, record=home.process, log=home.log, cwd=home.folder)
 
 
-def _await(member: Member, content: Callable[[Collection[object]], bool]) -> None:
+def _await(member: DeployedProcess, content: Callable[[Collection[object]], bool]) -> None:
     deadline, why = time.monotonic() + _READY_SECONDS, "it does not answer"
     with closing(member.client(5)) as client:
         while time.monotonic() < deadline:
@@ -136,27 +136,27 @@ def _await(member: Member, content: Callable[[Collection[object]], bool]) -> Non
     raise HaloError(f"{member.title} is not ready ({why}); see {member.home.log}")
 
 
-def _death(member: Member) -> HaloError:
+def _death(member: DeployedProcess) -> HaloError:
     last = member.home.log.read_text(errors="replace").strip().rpartition("\n")[2]
     if last.startswith("error: "):
         return BadInput(f"{member.title} cannot start: {last.removeprefix('error: ')}")
     return HaloError(f"{member.title} stopped as it started; see {member.home.log}")
 
 
-def _stop_controllers(folder: Folder) -> None:
+def _stop_controllers(folder: DeploymentFolder) -> None:
     """They keep nothing in memory alone, so they need no time to finish."""
     for home in (*folder.homes(), folder.page_home):
         processes.stop(home.process, grace=0)
 
 
-def _require_ours(folder: Folder) -> None:
+def _require_ours(folder: DeploymentFolder) -> None:
     """Files from `halo split` may have been edited, and their stores belong to other switches."""
     files = [] if folder.record.exists() else [home.config for home in folder.homes()]
     if theirs := next((file for file in files if file.exists()), None):
         raise BadInput(f"{theirs} was not written by `halo up`; use another --dir")
 
 
-def _require_fit(folder: Folder, network: Network, scheme: str, options: Options) -> None:
+def _require_fit(folder: DeploymentFolder, network: Network, scheme: str, options: Options) -> None:
     """Stored lightpaths come back only on the network and scheme that they were made for."""
     if not folder.record.exists():
         return
@@ -190,7 +190,7 @@ def _holds_lightpaths(home: Home) -> bool:
         return True
 
 
-def _forget(folder: Folder) -> None:
+def _forget(folder: DeploymentFolder) -> None:
     """Only files of our own naming go: the folder may be one that the user has other uses for."""
     for home in folder.homes():
         stores = [Path(f"{home.store}{suffix}") for suffix in ("", "-wal", "-shm")]

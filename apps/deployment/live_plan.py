@@ -14,20 +14,20 @@ from ..schemas import Codec
 from ..services.config import DomainConfig, ParentConfig, read_config
 from ..services.store import Records
 from ..services.stored import stored_domain
-from .folder import Folder, Member
+from .folder import DeployedProcess, DeploymentFolder
 
 _VIEW = Codec[DomainView](DomainView)
 _SECONDS = 10
 
 
-def live_plan(folder: Folder, testbed: Testbed) -> Plan:
+def live_plan(folder: DeploymentFolder, testbed: Testbed) -> Plan:
     views = [_view(member, testbed) for member in folder.domains.values()]
     cycles = [layout.nodes for layout in parent_topology_of(folder).layouts]
     options = read_config(folder.parent.home.config, ParentConfig).options
     return Plan(folder.description["scheme"], folder.network, views, cycles, options)
 
 
-def parent_topology_of(folder: Folder) -> ParentTopology:
+def parent_topology_of(folder: DeploymentFolder) -> ParentTopology:
     """What the parent knows, from its store: it never changes while the parent runs."""
     records = Records[Any](folder.parent.home.store, ParentRecord).read(only=ParentTopology)
     if not records:
@@ -36,7 +36,7 @@ def parent_topology_of(folder: Folder) -> ParentTopology:
     return atlas
 
 
-def _view(member: Member, testbed: Testbed) -> DomainView:
+def _view(member: DeployedProcess, testbed: Testbed) -> DomainView:
     """A dead domain's store says what it holds."""
     try:
         with closing(member.client(_SECONDS)) as client:

@@ -15,8 +15,8 @@ from halo_sdn.emulation import processes
 from halo_sdn.emulation.testbed import Addresses, Testbed
 
 from ..schemas import Codec
-from ..services.events import Events
-from .folder import PAGE, PARENT, Folder, Member, Page
+from ..services.events import EventLog
+from .folder import PAGE, PARENT, DeployedProcess, DeploymentFolder, PageServer
 
 if TYPE_CHECKING:
     from halo_sdn.controller.planning.plan import Plan
@@ -24,11 +24,11 @@ if TYPE_CHECKING:
 
 class Operator:
     def __init__(self, path: Path) -> None:
-        self.folder = Folder(path)
+        self.folder = DeploymentFolder(path)
         self.testbed = Testbed(self.folder.path)
-        self._events = Events(self.folder.events, "testbed")
+        self._events = EventLog(self.folder.events, "testbed")
 
-    def member(self, name: str) -> Member:
+    def process(self, name: str) -> DeployedProcess:
         domains = self.folder.domains
         if name == PARENT:
             return self.folder.parent
@@ -124,7 +124,7 @@ class Operator:
         if not self.testbed.running:
             raise HaloError(f"nothing is up in {self.folder.path}; run `halo up` first")
 
-    def _lists(self) -> list[tuple[Member, list[Json]]]:
+    def _lists(self) -> list[tuple[DeployedProcess, list[Json]]]:
         """The lightpaths of each process that answers, the parent's first."""
         lists = []
         for member in (self.folder.parent, *self.folder.domains.values()):
@@ -133,7 +133,12 @@ class Operator:
         return lists
 
     def _call(
-        self, member: Member, method: str, path: str, body: object = None, seconds: float = 120
+        self,
+        member: DeployedProcess,
+        method: str,
+        path: str,
+        body: object = None,
+        seconds: float = 120,
     ) -> Any:
         with closing(member.client(seconds)) as client:
             try:
@@ -145,11 +150,11 @@ class Operator:
                 raise Unreachable(f"{error}; {remedy}") from None
 
 
-def _page_status(page: Page) -> Json:
+def _page_status(page: PageServer) -> Json:
     return _status(page) | {"url": page.address, "api": page.url}
 
 
-def _status(member: Member) -> Json:
+def _status(member: DeployedProcess) -> Json:
     process, status = processes.running(member.home.process), None
     if process:
         with suppress(Unreachable), closing(member.client(2)) as client:

@@ -15,7 +15,7 @@ _REPEAT_SECONDS = 60
 _log = logging.getLogger(__name__)
 
 
-class Events:
+class EventLog:
     def __init__(self, path: Path, who: str) -> None:
         self._path, self._who = path, who
         self._said: set[str] = set()

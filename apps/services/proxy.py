@@ -23,7 +23,7 @@ from halo_sdn.controller.protocol.messages import (
 from ..schemas import Codec
 from .client import Client
 from .complaints import first_complaint
-from .events import Events
+from .events import EventLog
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ def route_of(call: Call) -> str:
 class RemoteDomain:
     """A domain in another process. Any call may raise Unreachable."""
 
-    def __init__(self, name: str, client: Client, events: Events) -> None:
+    def __init__(self, name: str, client: Client, events: EventLog) -> None:
         self._name, self._client, self._events = name, client, events
 
     def abstract_topology(self) -> AbstractTopology:

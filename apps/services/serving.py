@@ -23,7 +23,7 @@ from . import limits
 from .api import Endpoint, callers, make_app
 from .client import Client
 from .config import Config, Tls
-from .events import Events
+from .events import EventLog
 from .home import Home, read_secret
 from .places import http_place
 from .store import Store, StoreFailed
@@ -53,7 +53,7 @@ class Service:
         self, file: Path, config: Config, who: str, peers: Iterable[str], kinds: Any
     ) -> None:
         self.home, self.who, self.tls = Home(file.parent), who, config.tls
-        self.events = Events(self.home.events, who)
+        self.events = EventLog(self.home.events, who)
         token, self.peer_tokens = _tokens(self.home, peers)
         self._callers = callers(token, self.peer_tokens, config.rate)
         self._lock, self._url = Lock(), config.url

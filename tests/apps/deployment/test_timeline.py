@@ -1,6 +1,6 @@
 import json
 
-from halo_sdn.apps.deployment.folder import Folder
+from halo_sdn.apps.deployment.folder import DeploymentFolder
 from halo_sdn.apps.deployment.timeline import Timeline
 from halo_sdn.apps.services import events
 from halo_sdn.apps.services.home import Home
@@ -16,7 +16,7 @@ def texts(timeline):
 
 
 def test_files_merge_by_time_and_torn_lines_lose_only_themselves(tmp_path):
-    folder, domain = Folder(tmp_path), Home.of_domain(tmp_path, "a/b")
+    folder, domain = DeploymentFolder(tmp_path), Home.of_domain(tmp_path, "a/b")
     domain.folder.mkdir(parents=True)
     domain.events.write_text(line(2, "second") + line(3, "torn")[:20] + line(4, '{"time": 4'))
     folder.events.write_text(line(1, "first") + '[]\n{"time": NaN}\n\0\n' + line(5, "slow")[:30])
@@ -29,8 +29,8 @@ def test_files_merge_by_time_and_torn_lines_lose_only_themselves(tmp_path):
 
 def test_rotation_neither_loses_nor_repeats_an_event(tmp_path, monkeypatch):
     monkeypatch.setattr(events, "_LARGEST", 400)
-    folder = Folder(tmp_path)
-    writer, timeline, seen = events.Events(folder.events, "testbed"), Timeline(folder), []
+    folder = DeploymentFolder(tmp_path)
+    writer, timeline, seen = events.EventLog(folder.events, "testbed"), Timeline(folder), []
     for number in range(60):
         writer.note("cut", str(number))
         seen += texts(timeline) if number % 3 == 2 else []
@@ -40,7 +40,7 @@ def test_rotation_neither_loses_nor_repeats_an_event(tmp_path, monkeypatch):
 
 def test_the_command_shows_text_as_text_and_says_when_nothing_was_up(tmp_path):
     assert "nothing is up" in halo("events", "--dir", tmp_path, status=1).stderr
-    Folder(tmp_path).events.write_text(line(1, "first") + line(2, "a\x1b[2J\nb"))
+    DeploymentFolder(tmp_path).events.write_text(line(1, "first") + line(2, "a\x1b[2J\nb"))
     assert halo("events", "--dir", tmp_path, "--last", 1).stdout.split()[2:] == (
         ["someone", "request", "a", "[2J", "b"]
     )
