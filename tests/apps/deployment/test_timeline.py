@@ -28,7 +28,7 @@ def test_files_merge_by_time_and_torn_lines_lose_only_themselves(tmp_path):
 
 
 def test_rotation_neither_loses_nor_repeats_an_event(tmp_path, monkeypatch):
-    monkeypatch.setattr(events, "_LARGEST", 400)
+    monkeypatch.setattr(events, "_ROTATE_BYTES", 400)
     folder = DeploymentFolder(tmp_path)
     writer, timeline, seen = events.EventLog(folder.events, "testbed"), Timeline(folder), []
     for number in range(60):
