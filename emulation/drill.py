@@ -54,7 +54,7 @@ class Outcome:
 
 
 def cuts(plan: Plan) -> list[Failure]:
-    under, failures = plan.under(), []
+    under, failures = plan.lightpaths_by_service(), []
     links = {name: {hop.link for p in paths for hop in p.working} for name, paths in under.items()}
     unprotected = {service.id: service.unprotected for service in plan.services()}
     for link in plan.network.link:
@@ -65,7 +65,7 @@ def cuts(plan: Plan) -> list[Failure]:
 
 
 def deaths(plan: Plan) -> list[Failure]:
-    under, failures = plan.under(), []
+    under, failures = plan.lightpaths_by_service(), []
     ends = {service.id: (service.source, service.target) for service in plan.services()}
     exposed = {
         name: {n for p in paths for n in (p.nodes[0], *plan.unprotected_nodes(p), p.nodes[-1])}

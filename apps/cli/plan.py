@@ -83,7 +83,7 @@ def report(plan: Plan, *, as_json: bool, live: bool = False) -> None:
     for warning in plan.warnings:
         warn(warning)
     if as_json:
-        emit(plan.streamed(live=live))
+        emit(plan.streamed_document(live=live))
         return
     _lightpaths(plan, live)
     if plan.grooms:

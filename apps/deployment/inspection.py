@@ -8,13 +8,18 @@ from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.model.network import Json
 from halo_sdn.controller.model.wiring import Wiring, wire
 from halo_sdn.controller.model.wording import Warn, ignore, some
-from halo_sdn.controller.planning.inspection.audit import Finding, drift, promised_services, prove
-from halo_sdn.controller.planning.inspection.explain import Explained, explain
+from halo_sdn.controller.planning.inspection.audit import (
+    AuditFinding,
+    drift,
+    promised_services,
+    verify_switches,
+)
+from halo_sdn.controller.planning.inspection.explain import ExplainedRule, explain
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.saved import load_plan
 from halo_sdn.controller.rules.clients import Service
 from halo_sdn.controller.rules.dump import Dump, RuleCounters
-from halo_sdn.controller.rules.model import Tables, key_of
+from halo_sdn.controller.rules.model import Tables, rule_key
 from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
 
 from .operator import Operator
@@ -34,14 +39,14 @@ class Inspection:
     #: Those that are cut with no switch the wiser.
     unnoticed: tuple[str, ...] = ()
     #: What is wrong before any frame is traced.
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[AuditFinding, ...] = ()
 
     def rules(self, node: str, lightpath: str | None = None) -> list[Json]:
         """A node's rules, or those that may carry the light of one lightpath or circuit."""
         dump = self.dumps[self.plan.network.require_node(node)]
         entries = self._entries(node, dump.tables, self.failed_links)
         for kind, raw, counters in dump.foreign_rules:
-            entries.append(_entry(Explained(kind, raw, _ALIEN, (), None, False), counters))
+            entries.append(_entry(ExplainedRule(kind, raw, _ALIEN, (), None, False), counters))
         if lightpath is None:
             return entries
         known = [each.id for each in self.plan.lightpaths] + [c.id for c in self.plan.circuits]
@@ -73,8 +78,8 @@ class Inspection:
         }
 
     def verify(self) -> Json:
-        report = prove(self.plan, self.wiring, self.dumps)
-        findings = [*self.findings, *map(Finding.of, report.faults)]
+        report = verify_switches(self.plan, self.wiring, self.dumps)
+        findings = [*self.findings, *map(AuditFinding.of, report.faults)]
         counts = ("services", "cuts", "pairs", "dead_nodes", "traces")
         return {
             "ok": not findings,
@@ -114,14 +119,14 @@ class Inspection:
     def _entries(self, node: str, tables: Tables, down: Collection[str]) -> list[Json]:
         counters = self.dumps[node].counters
         told = explain(self.plan, node, tables, self.wiring, down=down)
-        return [_entry(each, counters.get(key_of(each.rule))) for each in told if each.rule]
+        return [_entry(each, counters.get(rule_key(each.rule))) for each in told if each.rule]
 
 
 def inspect_saved(path: Path, warn: Warn = ignore) -> Inspection:
     plan = load_plan(path, warn)
     wiring = wire(plan.network)
     dumps = {node: Dump(tables) for node, tables in plan.tables(wiring).items()}
-    flaws = tuple(Finding("unsound", f"{flaw[0].upper()}{flaw[1:]}.") for flaw in plan.flaws)
+    flaws = tuple(AuditFinding("unsound", f"{flaw[0].upper()}{flaw[1:]}.") for flaw in plan.flaws)
     return Inspection(plan, wiring, dumps, tuple(sorted(plan.failed_links)), findings=flaws)
 
 
@@ -138,7 +143,7 @@ def inspect_live(
 
 def audit_live(operator: Operator) -> Inspection:
     """With the switches' drift from the plan. A change under way is no drift, so look again."""
-    before: tuple[Finding, ...] = ()
+    before: tuple[AuditFinding, ...] = ()
     for _ in range(_MOST_READINGS):
         now = inspect_live(operator)
         findings = tuple(drift(now.plan, now.wiring, now.dumps))
@@ -161,7 +166,7 @@ def _lost_on(way: Trace, links: Collection[str]) -> Trace:
     return way
 
 
-def _entry(told: Explained, counters: RuleCounters | None) -> Json:
+def _entry(told: ExplainedRule, counters: RuleCounters | None) -> Json:
     entry: Json = {name: getattr(told, name) for name in ("kind", "raw", "text", "planned")}
     entry["owners"] = list(told.owners)
     if told.kind == "group":

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from halo_sdn.controller.model.wiring import Wiring
-from halo_sdn.controller.rules.diff import Change, RuleKey, Stage, differences, rule_key, stages
-from halo_sdn.controller.rules.model import Flow, Rule
+from halo_sdn.controller.rules.diff import Change, Stage, differences, stages
+from halo_sdn.controller.rules.model import Flow, Rule, RuleKey, rule_key
 from halo_sdn.controller.rules.syntax import ofctl
 
 from .connection import Connection, Exchange

@@ -11,8 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.model.wiring import Wiring
-from halo_sdn.controller.rules.diff import rule_key
-from halo_sdn.controller.rules.model import Rule, Tables
+from halo_sdn.controller.rules.model import Rule, Tables, rule_key
 
 from .app import HaloApp
 from .cabling import CablingCheck

@@ -11,7 +11,7 @@ from ..rules.cross_connects import CrossConnects, WorkingSegment
 from .detours import Detour, Detours, Follower
 
 
-class State(StrEnum):
+class LightpathState(StrEnum):
     WORKING = "working"
     #: Still on its working path, but a cut has broken one of its detours.
     EXPOSED = "exposed"
@@ -63,14 +63,14 @@ class Lightpath:
     def survives(self, failed_links: Collection[str]) -> bool:
         return self.light(failed_links)[1] and self.light(failed_links, onward=False)[1]
 
-    def state(self, failed_links: Collection[str]) -> State:
+    def state(self, failed_links: Collection[str]) -> LightpathState:
         if any(hop.link in failed_links for hop in self.working):
-            return State.DETOUR if self.survives(failed_links) else State.DOWN
+            return LightpathState.DETOUR if self.survives(failed_links) else LightpathState.DOWN
         spare = (hop.link for detour in self.detours.values() for hop in detour.hops)
         return (
-            State.EXPOSED
+            LightpathState.EXPOSED
             if failed_links and any(link in failed_links for link in spare)
-            else State.WORKING
+            else LightpathState.WORKING
         )
 
 

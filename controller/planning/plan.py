@@ -20,7 +20,7 @@ from ..schemes.registry import GROOMING
 from ..schemes.timing import Delays, whole_us
 from .circuits import Circuit, circuits_in, power_of
 from .detours import Detour
-from .lightpaths import Lightpath, State, lightpaths_in
+from .lightpaths import Lightpath, LightpathState, lightpaths_in
 
 FORMAT_VERSION = 1
 
@@ -101,7 +101,7 @@ class Plan:
             for circuit in self.circuits
         ]
 
-    def under(self) -> dict[str, tuple[Lightpath, ...]]:
+    def lightpaths_by_service(self) -> dict[str, tuple[Lightpath, ...]]:
         """The lightpaths that each service rides."""
         if self.grooms:
             return {circuit.id: circuit.carriers for circuit in self.circuits}
@@ -122,10 +122,10 @@ class Plan:
     def tables(self, wiring: Wiring) -> dict[str, Tables]:
         return tables_for((s for view in self.views for s in view.cross_connects), wiring)
 
-    def state(self, lightpath: Lightpath) -> State:
+    def state(self, lightpath: Lightpath) -> LightpathState:
         restoration = self.restorations.get(lightpath.id)
         if restoration and restoration.survives(self.failed_links):
-            return State.RESTORED
+            return LightpathState.RESTORED
         return lightpath.state(self.failed_links)
 
     def switch_us(self, lightpath: Lightpath) -> int | None:
@@ -167,10 +167,10 @@ class Plan:
 
     def document(self, *, live: bool = False) -> Json:
         """The plan as JSON. A live one also says what the cuts of the moment have done."""
-        streamed = self.streamed(live=live)
+        streamed = self.streamed_document(live=live)
         return streamed | {"lightpaths": list(streamed["lightpaths"])}
 
-    def streamed(self, *, live: bool = False) -> Json:
+    def streamed_document(self, *, live: bool = False) -> Json:
         """The same with an iterator for the lightpaths, which may not all fit in memory."""
         return {
             "version": FORMAT_VERSION,

@@ -40,7 +40,7 @@ class SavedPlan(Plan):
     flaws: Sequence[str] = ()
 
     def services(self) -> list[Service]:
-        under = self.under()
+        under = self.lightpaths_by_service()
         return [replace(s, unprotected=self._gaps(under[s.id])) for s in super().services()]
 
     def unprotected_nodes(self, lightpath: Lightpath) -> list[str]:

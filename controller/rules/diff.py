@@ -13,14 +13,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from ..model.wiring import Wiring
-from .model import Flow, FlowKey, Group, Meter, Rule, ToGroup
-
-RuleKey = FlowKey | tuple[type, int]
-
-
-def rule_key(rule: Rule) -> RuleKey:
-    """What makes two rules the same entry to a switch."""
-    return rule.key if isinstance(rule, Flow) else (type(rule), rule.id)
+from .model import Flow, Group, Meter, Rule, ToGroup, rule_key
 
 
 class Change(NamedTuple):

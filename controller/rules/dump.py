@@ -16,18 +16,18 @@ from .model import (
     Bucket,
     Flow,
     Group,
-    Key,
     Match,
     Meter,
     Output,
     PopVlan,
     PushVlan,
     Rule,
+    RuleKey,
     SetPcp,
     SetVlan,
     Tables,
     ToGroup,
-    key_of,
+    rule_key,
 )
 from .syntax import CONTROLLER, VLAN_PRESENT
 
@@ -76,7 +76,7 @@ class Dump:
 
     tables: Tables = field(default_factory=Tables)
     foreign_rules: list[ForeignRule] = field(default_factory=list)
-    counters: dict[Key, RuleCounters] = field(default_factory=dict)
+    counters: dict[RuleKey, RuleCounters] = field(default_factory=dict)
     #: The ports that its groups take for dead.
     failed_ports: frozenset[int] = frozenset()
 
@@ -96,7 +96,7 @@ def read_dump(text: str) -> Dump:
             return
         dump.tables.add(rule)
         if counters:
-            dump.counters[key_of(rule)] = counters
+            dump.counters[rule_key(rule)] = counters
 
     for cookie, table, packets, octets, rest in _FLOW.findall(text):
         keep("flow", f"{cookie}, {table}, {rest}", _flow, RuleCounters(int(packets), int(octets)))

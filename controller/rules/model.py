@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 #: As a port: back where the frame came from. Output to that port's own number is skipped.
@@ -137,9 +136,9 @@ class Tables:
         return [*self.meters.values(), *self.groups.values(), *self.flows.values()]
 
 
-Key = tuple[type, Hashable]
+RuleKey = FlowKey | tuple[type, int]
 
 
-def key_of(rule: Rule) -> Key:
+def rule_key(rule: Rule) -> RuleKey:
     """What makes two rules the same entry to a switch."""
-    return type(rule), rule.key if isinstance(rule, Flow) else rule.id
+    return rule.key if isinstance(rule, Flow) else (type(rule), rule.id)

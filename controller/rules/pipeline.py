@@ -118,7 +118,7 @@ class Pipeline:
             flow = best[0]
             if len(best) > 1:
                 passage.flaw = f"`{ofctl(best[1])}` matches too, at the same priority"
-            passage.flaw = passage.flaw or refusal(flow, self._tables)
+            passage.flaw = passage.flaw or rejection_reason(flow, self._tables)
             if passage.flaw:
                 break
             tags = self._apply(flow.actions, tags, in_port, live, passage)
@@ -179,7 +179,7 @@ class Pipeline:
         return tags
 
 
-def refusal(flow: Flow, tables: Tables) -> str | None:
+def rejection_reason(flow: Flow, tables: Tables) -> str | None:
     """Why a switch that holds these groups and meters would not accept the flow, if so."""
     if flow.meter is not None:
         if (meter := tables.meters.get(flow.meter)) is None:

@@ -16,7 +16,7 @@ from ..model.network import Network
 from ..model.wiring import Wiring
 from .clients import Service
 from .model import Rule, Tables
-from .pipeline import Frame, Lookup, Tag, refusal
+from .pipeline import Frame, Lookup, Tag, rejection_reason
 from .syntax import ofctl
 from .tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
 
@@ -219,7 +219,7 @@ def _fault(
 def _refused_flows(tables: Mapping[str, Tables]) -> Iterator[Fault]:
     for node, held in tables.items():
         for flow in held.flows.values():
-            if why := refusal(flow, held):
+            if why := rejection_reason(flow, held):
                 sentence = f"{node} cannot hold `{ofctl(flow)}`: {why}."
                 yield Fault(FaultKind.BROKEN, None, (), node, flow, sentence)
 

@@ -92,7 +92,7 @@ def survival(plan: Plan, hazards: Hazards) -> Survival | None:
     With u a link's unavailability and f 1 for a loss, a service is down for a share of time
     sum of u(a) f(a) + sum of u(a) u(b) (f(a, b) - f(a) - f(b)).
     """
-    if not (services := list(plan.under().values())):
+    if not (services := list(plan.lightpaths_by_service().values())):
         return None
     cuts, count = _Cuts(plan.lightpaths, services), len(services)
     risk = {link.id: hazards.unavailability(link) for link in plan.network.links}
@@ -127,7 +127,7 @@ def _pairs(links: list[str], seed: int) -> list[tuple[str, str]]:
 
 
 def _transit_nodes(plan: Plan) -> float | None:
-    around, under = plan.network.graph.around, plan.under()
+    around, under = plan.network.graph.around, plan.lightpaths_by_service()
     dark = {node: {link for link, _ in links} for node, links in around.items()}
     fates = []
     for service in plan.services():

@@ -13,7 +13,7 @@ from halo_sdn.apps.services import config, store
 from halo_sdn.controller.errors import Reason
 from halo_sdn.controller.formats.readers import own
 from halo_sdn.controller.planning import export, plan
-from halo_sdn.controller.planning.lightpaths import State
+from halo_sdn.controller.planning.lightpaths import LightpathState
 from halo_sdn.controller.schemes.registry import scheme_names
 from halo_sdn.emulation.experiments import experiment
 from halo_sdn.emulation.experiments import folder as results
@@ -88,7 +88,7 @@ def test_it_has_every_key_of_a_plan():
     document = planned("three-domains", "random:5", "nepc").plan().document(live=True)
     keys = {key for row in rows(section("The plan")) for key in quoted(row[0])}
     assert keys == {*document, *document["lightpaths"][0], "vlan", "stand_in"}
-    assert {*document["summary"], *State} <= set(quoted(section("The plan")))
+    assert {*document["summary"], *LightpathState} <= set(quoted(section("The plan")))
 
 
 @pytest.mark.parametrize(

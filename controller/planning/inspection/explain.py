@@ -25,7 +25,7 @@ from ...rules.model import (
     SetVlan,
     Tables,
     ToGroup,
-    key_of,
+    rule_key,
 )
 from ...rules.syntax import CONTROLLER, ofctl
 from ..plan import Plan
@@ -36,7 +36,7 @@ _LLDP = 0x88CC
 
 
 @dataclass(frozen=True, slots=True)
-class Explained:
+class ExplainedRule:
     #: "flow", "group" or "meter".
     kind: str
     #: In ovs-ofctl's syntax.
@@ -54,12 +54,12 @@ class Explained:
 
 def explain(
     plan: Plan, node: str, tables: Tables, wiring: Wiring, *, down: Collection[str] = ()
-) -> list[Explained]:
+) -> list[ExplainedRule]:
     """Each rule in a node's tables, while these links are down: flows, groups, then meters."""
     teller, claims = _Teller(plan, node, tables, wiring, down), claims_at(plan, node, wiring)
     flows = sorted(tables.flows.values(), key=_flow_order)
     numbered = (held[number] for held in (tables.groups, tables.meters) for number in sorted(held))
-    return [teller.tell(rule, claims.get(key_of(rule))) for rule in (*flows, *numbered)]
+    return [teller.tell(rule, claims.get(rule_key(rule))) for rule in (*flows, *numbered)]
 
 
 def kind_of(rule: Rule) -> str:
@@ -83,19 +83,19 @@ class _Teller:
         self._ends = {x.id: (x.nodes[0], x.nodes[-1]) for x in plan.lightpaths}
         self._ends |= {x.id: (x.nodes[0], x.nodes[-1]) for x in plan.circuits}
 
-    def tell(self, rule: Rule, claim: Claim | None) -> Explained:
+    def tell(self, rule: Rule, claim: Claim | None) -> ExplainedRule:
         kind, raw = kind_of(rule), ofctl(rule)
         live = self._live_bucket(rule) if isinstance(rule, Group) else None
         if claim is None and isinstance(rule, Flow) and catches_lldp(rule):
             text = f"Cabling check: LLDP {self._source(rule.match.in_port)} goes to the controller."
-            return Explained(kind, raw, text, (), rule)
+            return ExplainedRule(kind, raw, text, (), rule)
         if claim is None:
             text = f"Not in the plan: {self._deed(rule, '')}."
-            return Explained(kind, raw, text, (), rule, False, live)
+            return ExplainedRule(kind, raw, text, (), rule, False, live)
         planned = claim.rule == rule
         whose = self._whose(claim) + ("" if planned else ", but altered")
         text = f"{whose}: {self._deed(rule, claim.askers[0].name)}."
-        return Explained(kind, raw, text, claim.owners, rule, planned, live)
+        return ExplainedRule(kind, raw, text, claim.owners, rule, planned, live)
 
     def _whose(self, claim: Claim) -> str:
         if isinstance(claim.rule, Flow) and not claim.rule.cookie:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...model.wiring import Wiring
 from ...rules.compiler import Priority, Table, compile_rules
 from ...rules.cross_connects import CrossConnects, LabelledChannel
-from ...rules.model import Flow, Key, Rule, key_of
+from ...rules.model import Flow, Rule, RuleKey, rule_key
 from ..lightpaths import id_order
 from ..plan import Plan
 
@@ -30,13 +30,13 @@ class _Arrival(NamedTuple):
     is_last: bool
 
 
-def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[Key, Claim]:
+def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[RuleKey, Claim]:
     switchings = [switching for view in plan.views for switching in view.cross_connects]
-    claims: dict[Key, Claim] = {}
+    claims: dict[RuleKey, Claim] = {}
     for switching in switchings:
         for place, rule in compile_rules(switching, wiring) if _touches(switching, node) else ():
             if place == node:
-                claims.setdefault(key_of(rule), Claim(rule)).askers.append(switching)
+                claims.setdefault(rule_key(rule), Claim(rule)).askers.append(switching)
     arrivals: dict[Hashable, list[_Arrival]] = defaultdict(list)
     for arrival in _detoured_through(plan, switchings, node):
         link, wavelength, space, _ = arrival.mark

@@ -25,7 +25,7 @@ from halo_sdn.controller.rules.model import (
     Tables,
     ToGroup,
 )
-from halo_sdn.controller.rules.pipeline import Frame, Tag, refusal
+from halo_sdn.controller.rules.pipeline import Frame, Tag, rejection_reason
 from halo_sdn.controller.rules.tracer import Tracer
 from halo_sdn.emulation.testbed import Testbed
 from tests.apps.openflow.remote import RYU, Remote
@@ -145,7 +145,7 @@ def test_only_the_difference_is_sent(app):
     ],
 )
 def test_a_refusal_comes_back_and_the_verifier_foresees_it(app, flow, error):
-    assert refusal(flow, Tables())
+    assert rejection_reason(flow, Tables())
     admit = Flow(0, 10, Match(1, 200), (Output(2),))
     with pytest.raises(SwitchError, match=f"switch B refused `table=5.*{error}"):
         app.update({"B": [flow], "A": [admit]})

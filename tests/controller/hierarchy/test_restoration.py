@@ -7,7 +7,7 @@ import pytest
 
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.network import Demand
-from halo_sdn.controller.planning.lightpaths import State
+from halo_sdn.controller.planning.lightpaths import LightpathState
 from halo_sdn.controller.rules.tracer import Fate, Tracer
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import World
@@ -50,7 +50,11 @@ def test_whatever_is_still_joined_is_carried_and_repairs_lead_back_to_the_plan(s
         for path, service in zip(plan.lightpaths, plan.services(), strict=True):
             joined = nx.has_path(left, service.source, service.target)
             ends = [tracer.trace(service, down=dark, reverse=way).fate for way in (True, False)]
-            assert (ends == [Fate.DELIVERED] * 2) == joined == (plan.state(path) != State.DOWN)
+            assert (
+                (ends == [Fate.DELIVERED] * 2)
+                == joined
+                == (plan.state(path) != LightpathState.DOWN)
+            )
             assert (path.id in plan.restorations) == (joined and not path.survives(dark))
         restored += len(plan.restorations)
     assert restored > 10
@@ -62,7 +66,7 @@ def test_none_is_restored_only_when_asked():
     world = World(US, "none", Options())
     world.connect(Demand("Seattle", "Boston"))
     plan = cut(world, [world.plan().lightpaths[0].working[0].link])
-    assert plan.state(plan.lightpaths[0]) is State.DOWN
+    assert plan.state(plan.lightpaths[0]) is LightpathState.DOWN
 
 
 @pytest.mark.parametrize("link", ["A1-A2", "A2-B1"])
@@ -71,13 +75,13 @@ def test_states_and_new_lightpaths_after_a_cut(link):
     for ends in [link.split("-"), ("A4", "C1"), ("C1", "C2")]:
         world.connect(Demand(*ends))
     plan = cut(world, [link])
-    assert plan.state(plan.lightpaths[0]) is State.DETOUR
-    assert plan.state(plan.lightpaths[2]) is State.WORKING
+    assert plan.state(plan.lightpaths[0]) is LightpathState.DETOUR
+    assert plan.state(plan.lightpaths[2]) is LightpathState.WORKING
     world.connect(Demand(*link.split("-")))
     assert link not in {hop.link for hop in world.plan().lightpaths[-1].working}
     plan = cut(world, ["A2-A3"])
-    assert plan.state(plan.lightpaths[0]) in (State.EXPOSED, State.WORKING)
-    assert plan.state(plan.lightpaths[0]) is State.EXPOSED or link == "A2-B1"
+    assert plan.state(plan.lightpaths[0]) in (LightpathState.EXPOSED, LightpathState.WORKING)
+    assert plan.state(plan.lightpaths[0]) is LightpathState.EXPOSED or link == "A2-B1"
 
 
 def test_a_restored_lightpath_takes_its_stand_in_with_it():

@@ -14,7 +14,7 @@ from halo_sdn.controller.rules.model import (
     Tables,
     ToGroup,
 )
-from halo_sdn.controller.rules.pipeline import refusal
+from halo_sdn.controller.rules.pipeline import rejection_reason
 from halo_sdn.controller.rules.tracer import Fate, Tracer
 from halo_sdn.controller.rules.verifier import FaultKind, verify
 from tests.ring import BLUE, CCW, CLIENT, CW, NETWORK, RED, WIRING, ring_tables
@@ -43,7 +43,7 @@ def states(tables, new, seed):
 
 
 def assert_nothing_dangles(tables):
-    assert not any(refusal(flow, tables) for flow in tables.flows.values())
+    assert not any(rejection_reason(flow, tables) for flow in tables.flows.values())
     actions = [a for group in tables.groups.values() for b in group.buckets for a in b.actions]
     assert all(action.id in tables.groups for action in actions if isinstance(action, ToGroup))
 
