@@ -17,7 +17,7 @@ from halo_sdn.controller.planning.lightpaths import id_order
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.rules.clients import Service
 from halo_sdn.emulation import processes
-from halo_sdn.emulation.drill import SLOW, cuts
+from halo_sdn.emulation.drill import SLOW_PERIOD, link_failures
 from halo_sdn.emulation.testbed import Testbed
 
 _FEW, _MANY = 10, 200
@@ -63,7 +63,7 @@ def _known_gap(testbed: Testbed, plan: Plan) -> Row:
     def pause() -> None:
         paused.append(int(beside_switches(testbed, "sh", "-c", _PAUSE)) / 1e6)
 
-    with testbed.probe([service], period=SLOW) as probe:
+    with testbed.probe([service], period=SLOW_PERIOD) as probe:
         errors = [gap_ms(probe, service.id, pause) - paused[-1] for _ in range(9)]
     what = f"what the probe reads above a known pause of {median(paused):.0f} ms"
     return Row(what, spread(errors, "ms"))
@@ -80,7 +80,7 @@ def _protection(operator: Operator, plan: Plan) -> _Outages:
         twin = Service(bare_failover.NAME, nodes[0], nodes[-1])
         with (
             bare_failover.installed(testbed, lightpaths[name], link),
-            testbed.probe([*plan.services(), twin], period=SLOW) as probe,
+            testbed.probe([*plan.services(), twin], period=SLOW_PERIOD) as probe,
         ):
             outages.noise.append(gap_ms(probe, name, lambda: time.sleep(_QUIET_SECONDS)))
             for ours_first in (True, False):
@@ -102,9 +102,9 @@ def _restoration(count: int, delay_ms: int) -> list[float]:
             beside_switches(testbed, "ovs-appctl", "bridge/reconnect")
             _wait(lambda: any(m["waiting"] for m in operator.status()["domains"].values()))
             _wait(lambda: not any(m["waiting"] for m in operator.status()["domains"].values()))
-        probe = stack.enter_context(testbed.probe(plan.services(), period=SLOW))
+        probe = stack.enter_context(testbed.probe(plan.services(), period=SLOW_PERIOD))
         far = {lightpath.id for lightpath in plan.lightpaths if lightpath.crosses_trunks}
-        for cut in cuts(plan):
+        for cut in link_failures(plan):
             if cut.affected:
                 last = max(cut.affected, key=lambda name: (name in far, id_order(name)))
                 outages.append(outage_ms(testbed, probe, last, cut.name))

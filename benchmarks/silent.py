@@ -12,7 +12,7 @@ from benchmarks.lab import beside_switches, deployed, fill
 from benchmarks.report import Row, at_most, tail
 from benchmarks.timing import longest_detours, outage_ms
 from halo_sdn.controller.errors import Blocked
-from halo_sdn.emulation.drill import SLOW
+from halo_sdn.emulation.drill import SLOW_PERIOD
 from halo_sdn.emulation.testbed import Testbed
 
 _INTERVALS_MS = 5, 10, 20, 50
@@ -25,7 +25,7 @@ def measure() -> Iterator[Row]:
         fill(operator, 10)
         testbed, plan = operator.testbed, operator.plan()
         before = _flaps(testbed)
-        with testbed.probe(plan.services(), period=SLOW) as probe:
+        with testbed.probe(plan.services(), period=SLOW_PERIOD) as probe:
             outages = [
                 outage_ms(testbed, probe, name, link, silent=True)
                 for link, name in islice(longest_detours(plan), 20)
@@ -43,7 +43,7 @@ def _false_alarms(interval_ms: int) -> int:
         with suppress(Blocked):  # False alarms may leave some demands no route.
             fill(operator, 10)
         testbed = operator.testbed
-        stack.enter_context(testbed.probe(operator.plan().services(), period=SLOW))
+        stack.enter_context(testbed.probe(operator.plan().services(), period=SLOW_PERIOD))
         before = _flaps(testbed)
         for _ in range(2):
             stack.enter_context(subprocess.Popen([sys.executable, "-c", _SPIN]))

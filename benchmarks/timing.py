@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.planning.plan import Plan
-from halo_sdn.emulation.drill import cuts
+from halo_sdn.emulation.drill import link_failures
 from halo_sdn.emulation.probe import Probe
 from halo_sdn.emulation.testbed import Testbed
 
@@ -15,17 +15,17 @@ _HEAL_SECONDS = 30
 
 def longest_detours(plan: Plan) -> Iterator[tuple[str, str]]:
     """Each fibre that is in use, and the lightpath that its cut sends furthest."""
-    return ((cut.name, cut.affected[0]) for cut in cuts(plan) if cut.affected)
+    return ((cut.name, cut.affected[0]) for cut in link_failures(plan) if cut.affected)
 
 
 def gap_ms(probe: Probe, name: str, event: Callable[[], object]) -> float:
     """The longest that a lightpath is dark, either way, from before an event until it flows."""
     require_flowing(probe, name)
-    probe.hurry([name], PERIOD)
+    probe.speed_up([name], PERIOD)
     require_flowing(probe, name)
     event()
     require_flowing(probe, name)
-    return probe.window()[name].gap_ms
+    return probe.end_window()[name].gap_ms
 
 
 def outage_ms(

@@ -8,11 +8,11 @@ from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan
 
-from .probe import Probe, Window
+from .probe import Probe, ServiceStats
 from .testbed import Testbed
 
 #: Seconds between frames: on the services whose outage is timed, and on the others.
-FAST, SLOW = 0.002, 0.05
+FAST_PERIOD, SLOW_PERIOD = 0.002, 0.05
 #: How many are timed at once. One daemon forwards every frame, and more would slow it.
 _TIMED = 3
 #: A service that is still dark after this many seconds is lost.
@@ -21,7 +21,7 @@ _HEAL_SECONDS = 3.0
 _NOISE_ROUNDS = 25
 
 
-class Failure(NamedTuple):
+class InjectedFailure(NamedTuple):
     """The cut of one link, or the death of one node."""
 
     name: str
@@ -34,8 +34,8 @@ class Failure(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
-    failure: Failure
+class FailureImpact:
+    failure: InjectedFailure
     #: For each affected service that came through both ways, its longest gap.
     outages_ms: dict[str, float]
     misdelivered: int
@@ -53,18 +53,18 @@ class Outcome:
         return not self.lost and not self.misdelivered
 
 
-def cuts(plan: Plan) -> list[Failure]:
+def link_failures(plan: Plan) -> list[InjectedFailure]:
     under, failures = plan.lightpaths_by_service(), []
     links = {name: {hop.link for p in paths for hop in p.working} for name, paths in under.items()}
     unprotected = {service.id: service.unprotected for service in plan.services()}
     for link in plan.network.link:
         hit = _by_detour(under, [name for name, used in links.items() if link in used], [link])
         safe = tuple(name for name in hit if link not in unprotected[name])
-        failures.append(Failure(link, (link,), hit, safe))
+        failures.append(InjectedFailure(link, (link,), hit, safe))
     return failures
 
 
-def deaths(plan: Plan) -> list[Failure]:
+def node_failures(plan: Plan) -> list[InjectedFailure]:
     under, failures = plan.lightpaths_by_service(), []
     ends = {service.id: (service.source, service.target) for service in plan.services()}
     exposed = {
@@ -77,7 +77,7 @@ def deaths(plan: Plan) -> list[Failure]:
         hit = _by_detour(under, [name for name in there if node not in ends[name]], dark)
         safe = tuple(name for name in hit if node not in exposed[name])
         doomed = tuple(name for name in there if node in ends[name])
-        failures.append(Failure(node, dark, hit, safe, doomed))
+        failures.append(InjectedFailure(node, dark, hit, safe, doomed))
     return failures
 
 
@@ -98,28 +98,28 @@ class Drill:
         if dark := probe.wait_until_flowing(timeout=10):
             raise HaloError(f"with nothing cut, no frames arrive on {', '.join(dark[:10])}")
 
-    def noise_ms(self, failures: Sequence[Failure]) -> float:
+    def noise_ms(self, failures: Sequence[InjectedFailure]) -> float:
         """The worst gap with no cut, under the load of the busiest failure."""
         busiest = max((failure.affected for failure in failures), key=len, default=())[:_TIMED]
-        self._probe.hurry(busiest, FAST)
+        self._probe.speed_up(busiest, FAST_PERIOD)
         for _ in range(_NOISE_ROUNDS):
             self._probe.wait_until_flowing()
-        windows = self._probe.window()
+        windows = self._probe.end_window()
         return max((windows[name].gap_ms for name in busiest), default=0.0)
 
-    def fail(self, failure: Failure) -> Outcome:
+    def fail(self, failure: InjectedFailure) -> FailureImpact:
         probe, touched = self._probe, {*failure.affected, *failure.doomed}
-        probe.hurry(timed := failure.affected[:_TIMED], FAST)
+        probe.speed_up(timed := failure.affected[:_TIMED], FAST_PERIOD)
         probe.wait_until_flowing(timed)
         self._testbed.cut(failure.links, self._silent)
         probe.wait_until_flowing(failure.protected, _HEAL_SECONDS)
-        during = probe.window(dark=(unsaved := touched.difference(failure.protected)))
+        during = probe.end_window(expect_down=(unsaved := touched.difference(failure.protected)))
         late = [name for name in during if name not in unsaved and not during[name].flowing]
         dark = probe.wait_until_flowing(late, _HEAL_SECONDS)
         self._testbed.repair(failure.links)
         dark += probe.wait_until_flowing(timeout=_HEAL_SECONDS)
-        windows = [*during.items(), *probe.window(dark=dark).items()]
-        return Outcome(
+        windows = [*during.items(), *probe.end_window(expect_down=dark).items()]
+        return FailureImpact(
             failure,
             {
                 name: _outage_ms(during[name], name in timed)
@@ -132,7 +132,7 @@ class Drill:
         )
 
 
-def _outage_ms(window: Window, timed: bool) -> float:
+def _outage_ms(window: ServiceStats, timed: bool) -> float:
     """Frames that go slowly show only that an outage spanned all those that they lost."""
     if timed:
         return window.gap_ms

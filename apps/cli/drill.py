@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Demand, Json, Network
     from halo_sdn.controller.planning.plan import Plan
     from halo_sdn.controller.schemes.options import Options
-    from halo_sdn.emulation.drill import Drill, Outcome
+    from halo_sdn.emulation.drill import Drill, FailureImpact
 
 _DEMO = [
     ("Seattle", "Boston"),
@@ -68,7 +68,7 @@ def _running(
     """
     from halo_sdn.controller.planning.plan import Refused
     from halo_sdn.controller.protocol.messages import Request
-    from halo_sdn.emulation.drill import SLOW, Drill
+    from halo_sdn.emulation.drill import SLOW_PERIOD, Drill
     from halo_sdn.emulation.testbed import require_testbed
 
     from ..deployment import lifecycle
@@ -95,7 +95,7 @@ def _running(
                 raise Infeasible(
                     "no demand was accepted, so there is nothing to drill; `halo plan` says why"
                 )
-            with operator.testbed.probe(plan.services(), period=SLOW) as probe:
+            with operator.testbed.probe(plan.services(), period=SLOW_PERIOD) as probe:
                 yield plan, Drill(operator.testbed, probe, silent=bfd is not None)
         finally:
             lifecycle.down(operator.folder, forget=True)
@@ -117,12 +117,12 @@ def drill(
 ) -> None:
     """Cut and repair every fibre in turn under traffic. With --bfd the cuts are silent."""
     from halo_sdn.controller.formats.demands import load_demands
-    from halo_sdn.emulation.drill import cuts, deaths
+    from halo_sdn.emulation.drill import link_failures, node_failures
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
     with _running(folder, net, scheme, options, wanted, bfd) as (plan, run):
-        failures, outcomes = [*cuts(plan), *(deaths(plan) if nodes else ())], []
+        failures, outcomes = [*link_failures(plan), *(node_failures(plan) if nodes else ())], []
         noise = run.noise_ms(failures)
         say(
             f"Failing {len(net.links)} fibres" + f" and {len(net.nodes)} nodes" * nodes + " in turn"
@@ -152,7 +152,7 @@ def demo(folder: Dir = None) -> None:
     """Bring up a real US backbone, cut some of its fibres, and watch the lightpaths survive."""
     from halo_sdn.controller.model.network import Demand
     from halo_sdn.controller.schemes.options import Options
-    from halo_sdn.emulation.drill import cuts
+    from halo_sdn.emulation.drill import link_failures
 
     net = open_network("us-regions")
     _paragraph(
@@ -163,7 +163,8 @@ def demo(folder: Dir = None) -> None:
     with _running(folder, net, "mhcp", Options(), [Demand(*ends) for ends in _DEMO]) as (plan, run):
         print()
         table(["lightpath", "working path"], [(p.id, " > ".join(p.nodes)) for p in plan.lightpaths])
-        summary, busiest = plan.summary(), sorted(cuts(plan), key=lambda cut: -len(cut.affected))
+        summary = plan.summary()
+        busiest = sorted(link_failures(plan), key=lambda cut: -len(cut.affected))
         _paragraph(
             f"They take {summary['working']} channels, and share {summary['spare']} spare ones on "
             "protection cycles. Frames now flow both ways on each. With no cut, the longest gap "
@@ -194,7 +195,7 @@ def _is_between(network: Network, link: str) -> bool:
     return network.domain_of[a] != network.domain_of[b]
 
 
-def _narrate(plan: Plan, outcome: Outcome) -> Outcome:
+def _narrate(plan: Plan, outcome: FailureImpact) -> FailureImpact:
     network, link = plan.network, outcome.failure.name
     a, b = (network.domain_of[end] for end in network.link[link].ends)
     print(f"\nCut {link}, " + (f"inside {a}:" if a == b else f"between {a} and {b}:"))
@@ -210,7 +211,7 @@ def _narrate(plan: Plan, outcome: Outcome) -> Outcome:
     return outcome
 
 
-def _row(kind: str, outcome: Outcome) -> Json:
+def _row(kind: str, outcome: FailureImpact) -> Json:
     failure = outcome.failure
     return {
         kind: failure.name,
@@ -223,7 +224,7 @@ def _row(kind: str, outcome: Outcome) -> Json:
     }
 
 
-def _tell(report: Json, outcomes: Sequence[Outcome]) -> None:
+def _tell(report: Json, outcomes: Sequence[FailureImpact]) -> None:
     for rows in filter(None, (report["cuts"], report.get("nodes"))):
         table([key.replace("_", " ") for key in rows[0]], [list(row.values()) for row in rows])
         print()
@@ -235,7 +236,7 @@ def _tell(report: Json, outcomes: Sequence[Outcome]) -> None:
     )
 
 
-def _require_passed(outcomes: Sequence[Outcome]) -> None:
+def _require_passed(outcomes: Sequence[FailureImpact]) -> None:
     for outcome in outcomes:
         if not outcome.passed:
             what = f"lost {', '.join(outcome.lost)}" if outcome.lost else "misdelivered frames"

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from halo_sdn.controller.schemes.options import Options
     from halo_sdn.emulation.experiments.charts import Chart
     from halo_sdn.emulation.experiments.figures import Row
-    from halo_sdn.emulation.experiments.folder import Folder
-    from halo_sdn.emulation.experiments.sweep import Sweep
+    from halo_sdn.emulation.experiments.folder import ResultsFolder
+    from halo_sdn.emulation.experiments.sweep import SweepResult
 
 ExperimentArg = Annotated[
     str,
@@ -74,11 +74,11 @@ def sweep(
     from halo_sdn.emulation.experiments.charts import charts
     from halo_sdn.emulation.experiments.cluster import Cluster
     from halo_sdn.emulation.experiments.experiment import load_experiment
-    from halo_sdn.emulation.experiments.folder import Folder
+    from halo_sdn.emulation.experiments.folder import ResultsFolder
 
     grid = load_experiment(experiment, warn=warn)
     with Cluster(workers, scheduler, warn) as cluster, progress(grid.name, len(grid.runs)) as step:
-        done = sweeping.sweep(grid, folder := Folder(out), cluster, step)
+        done = sweeping.sweep(grid, folder := ResultsFolder(out), cluster, step)
     plots = charts(grid.name, done.groups, grid.x, grid.plots)
     _save(plots, folder)
     for warning in done.warnings:
@@ -98,7 +98,7 @@ def sweep(
         )
 
 
-def _tell_sweep(done: Sweep, figures: list[str]) -> None:
+def _tell_sweep(done: SweepResult, figures: list[str]) -> None:
     from halo_sdn.emulation.experiments.charts import varying
 
     flags, rows = varying(done.groups) or ["network", "scheme"], []
@@ -134,14 +134,14 @@ def compare(
     from halo_sdn.controller.formats.demands import load_demands
     from halo_sdn.controller.schemes.registry import scheme_names
     from halo_sdn.emulation.experiments import compare as comparing
-    from halo_sdn.emulation.experiments.folder import Folder
-    from halo_sdn.emulation.simulator.survival import Hazards
+    from halo_sdn.emulation.experiments.folder import ResultsFolder
+    from halo_sdn.emulation.simulator.survival import FailureRates
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
-    hazards, folder = Hazards(cut_rate, repair_hours, default_km), Folder(out)
+    failure_rates, folder = FailureRates(cut_rate, repair_hours, default_km), ResultsFolder(out)
     with progress("Comparing", len(chosen := schemes or scheme_names())) as step:
-        rows = comparing.compare(net, wanted, chosen, options, hazards, step, warn)
+        rows = comparing.compare(net, wanted, chosen, options, failure_rates, step, warn)
     folder.write_table("compare.csv", rows)
     title = f"{net.name}: {len(wanted):,} demands"
     _save({"compare": comparing.comparison_chart(title, rows)}, folder)
@@ -174,13 +174,13 @@ def reproduce(
     """Re-run the five papers' experiments, and set each claim beside our figure."""
     from halo_sdn.emulation.experiments import papers as studies
     from halo_sdn.emulation.experiments.cluster import Cluster
-    from halo_sdn.emulation.experiments.folder import Folder
+    from halo_sdn.emulation.experiments.folder import ResultsFolder
 
     chosen, rows = studies.choose(papers), []
     with Cluster(workers, scheduler, warn) as cluster:
-        folder = Folder(out)
+        folder = ResultsFolder(out)
         for paper, study in chosen.items():
-            findings, chart = study(studies.Bench(folder, cluster, quick, progress))
+            findings, chart = study(studies.StudyContext(folder, cluster, quick, progress))
             _save({paper: chart}, folder)
             rows += [finding.row(paper) for finding in findings]
             folder.write_table("claims.csv", rows)
@@ -193,7 +193,7 @@ def reproduce(
     print(f"claims.csv, with the rule for each verdict, and plots are in {out}", file=sys.stderr)
 
 
-def _save(charts: Mapping[str, Chart], folder: Folder) -> None:
+def _save(charts: Mapping[str, Chart], folder: ResultsFolder) -> None:
     from ..plots.charts import save_chart
 
     for name, chart in charts.items():

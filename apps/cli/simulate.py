@@ -20,7 +20,7 @@ from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
     from halo_sdn.controller.schemes.options import Options
-    from halo_sdn.emulation.simulator.result import Result
+    from halo_sdn.emulation.simulator.result import SimulationResult
     from halo_sdn.emulation.simulator.survival import Survival
 
 Requests = Annotated[
@@ -87,24 +87,24 @@ def simulate(
 ) -> None:
     """Offer the controllers a stream of requests, and measure blocking and cost."""
     from halo_sdn.emulation.simulator import files, run
-    from halo_sdn.emulation.simulator.survival import Hazards
+    from halo_sdn.emulation.simulator.survival import FailureRates
     from halo_sdn.emulation.simulator.traffic import Traffic
-    from halo_sdn.emulation.simulator.updates import Updates
+    from halo_sdn.emulation.simulator.updates import UpdatePolicy
 
     net = open_network(network, wavelengths, domains, domains_by)
     weights = None if matrix is None else files.load_matrix(matrix, net, warn)
     replayed = None if trace is None else files.load_trace(trace, net, warn)
     traffic = Traffic(requests, load, warm_up, inter_domain, units, weights, replayed)
-    control = run.Control(flat, Updates.parse(updates))
-    hazards = Hazards(cut_rate, repair_hours, default_km) if survival else None
-    with progress("Simulating", min(run.STRETCHES, traffic.counted)) as step:
+    control = run.ControlPlane(flat, UpdatePolicy.parse(updates))
+    failure_rates = FailureRates(cut_rate, repair_hours, default_km) if survival else None
+    with progress("Simulating", min(run.STEPS, traffic.counted)) as step:
         result = run.simulate(
             net,
             scheme,
             options,
             traffic,
             control,
-            hazards=hazards,
+            failure_rates=failure_rates,
             list_blocked=list_blocked,
             step=step,
         )
@@ -117,15 +117,15 @@ def simulate(
         _tell(result, f"{scheme} on {net.name}")
 
 
-def _tell(result: Result, title: str) -> None:
-    if result.refusals:
-        rows = [[at, *demand[:2], reason] for at, demand, reason in result.refusals]
+def _tell(result: SimulationResult, title: str) -> None:
+    if result.blocked_requests:
+        rows = [[at, *demand[:2], reason] for at, demand, reason in result.blocked_requests]
         table(["blocked request", "source", "target", "reason"], rows)
         print()
     table([title, ""], [*_lines(result), *(_fates(result.survival) if result.survival else ())])
 
 
-def _lines(result: Result) -> Iterator[tuple[str, str]]:
+def _lines(result: SimulationResult) -> Iterator[tuple[str, str]]:
     state, (mean, low, high) = result.state, result.blocking
     warm_up = f", after {result.warm_up:,} to warm up" if result.warm_up else ""
     yield "requests", f"{result.requests:,}{warm_up}; {result.requests_per_second:,.0f} a second"

@@ -15,7 +15,8 @@ from pathlib import Path
 from halo_sdn.controller.errors import HaloError, Unreachable
 from halo_sdn.controller.model.wiring import Wiring
 from halo_sdn.controller.rules.dump import Dump, read_dump
-from halo_sdn.emulation.testbed.layout import Files, Layout
+from halo_sdn.emulation.testbed.files import TestbedFiles
+from halo_sdn.emulation.testbed.names import DeviceNames
 from halo_sdn.emulation.testbed.tools import search_path
 
 from .operator import Operator
@@ -39,11 +40,11 @@ _QUESTIONS = {
 
 def read_switches(operator: Operator, nodes: Iterable[str] | None = None) -> dict[str, Dump]:
     """The rules, counters and port states of these nodes' switches, or of all."""
-    layout, run = Layout(operator.folder.network), Files(operator.folder.path).run
+    devices, run = DeviceNames(operator.folder.network), TestbedFiles(operator.folder.path).run
     if not operator.testbed.running:
         raise HaloError(f"nothing is up in {operator.folder.path}; run `halo up` first")
-    names = layout.network.nodes if nodes is None else list(nodes)
-    answers = (_ask(run / f"{layout.bridge(node)}.mgmt", node) for node in names)
+    names = devices.network.nodes if nodes is None else list(nodes)
+    answers = (_ask(run / f"{devices.bridge(node)}.mgmt", node) for node in names)
     texts = re.split(r"^OFPT_BARRIER_REPLY .*$", _as_text(b"".join(answers)), flags=re.M)
     return {node: read_dump(text) for node, text in zip(names, texts[:-1], strict=True)}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.rules.clients import Service
-from halo_sdn.emulation.drill import FAST
+from halo_sdn.emulation.drill import FAST_PERIOD
 
 from ..deployment.operator import Operator
 from ..schemas import freeze
@@ -35,16 +35,16 @@ def cut_and_measure(operator: Operator, link: str) -> Outage:
     if not (services := _lit_on(operator.plan(), link, already)):
         operator.cut([link])
         return Outage()
-    with operator.testbed.probe(services, period=FAST) as probe:
+    with operator.testbed.probe(services, period=FAST_PERIOD) as probe:
         dark_before = probe.wait_until_flowing(timeout=_HEAL_SECONDS)
         flowing = [service.id for service in services if service.id not in dark_before]
-        probe.mark()
+        probe.start_window()
         for _ in range(_NOISE_ROUNDS):
             probe.wait_until_flowing(flowing, _ROUND_SECONDS)
-        before = probe.window(dark=dark_before)
+        before = probe.end_window(expect_down=dark_before)
         operator.cut([link])
         dark = probe.wait_until_flowing(flowing, _HEAL_SECONDS)
-        during = probe.window(dark=[*dark_before, *dark])
+        during = probe.end_window(expect_down=[*dark_before, *dark])
     return Outage(
         tuple((name, None if name in dark else round(during[name].gap_ms, 1)) for name in flowing),
         round(max((before[name].gap_ms for name in flowing), default=0), 1),

@@ -10,7 +10,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from halo_sdn.emulation.experiments.charts import Chart, Panel
+from halo_sdn.emulation.experiments.charts import Chart, ChartPanel
 from halo_sdn.emulation.simulator.intervals import Estimate
 
 from .files import save
@@ -64,7 +64,7 @@ def _draw(chart: Chart) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, panel: Panel) -> list[Any]:
+def _panel(axes: Axes, panel: ChartPanel) -> list[Any]:
     places = list(dict.fromkeys(x for series in panel.series.values() for x in series))
     named = any(isinstance(x, str) for x in places)
     handles = _bars(axes, panel, places) if named else _curves(axes, panel)
@@ -73,7 +73,7 @@ def _panel(axes: Axes, panel: Panel) -> list[Any]:
     return handles
 
 
-def _curves(axes: Axes, panel: Panel) -> list[Any]:
+def _curves(axes: Axes, panel: ChartPanel) -> list[Any]:
     handles = []
     for at, series in enumerate(panel.series.values()):
         means, errors = _spread(series[x] for x in sorted(series))
@@ -89,7 +89,7 @@ def _curves(axes: Axes, panel: Panel) -> list[Any]:
     return handles
 
 
-def _bars(axes: Axes, panel: Panel, places: Sequence[str]) -> list[Any]:
+def _bars(axes: Axes, panel: ChartPanel, places: Sequence[str]) -> list[Any]:
     handles, width = [], 0.8 / len(panel.series)
     for at, series in enumerate(panel.series.values()):
         means, errors = _spread(map(series.get, places))

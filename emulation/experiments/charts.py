@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..simulator.intervals import Estimate
 from ..simulator.result import Cell
-from .figures import FIGURES, Group
+from .figures import FIGURES, SeedGroup
 from .settings import OF_NETWORK, Settings
 
 _USUAL = ("blocking", "redundancy", "watts", "power_ratio", "two_cuts")
@@ -20,7 +20,7 @@ _AXES = {
 Series = Mapping[Any, Estimate | None]
 
 
-class Panel(NamedTuple):
+class ChartPanel(NamedTuple):
     title: str
     x_label: str
     y_label: str
@@ -29,7 +29,7 @@ class Panel(NamedTuple):
 
 class Chart(NamedTuple):
     title: str
-    panels: Sequence[Panel]
+    panels: Sequence[ChartPanel]
     #: What the error bars are.
     note: str = ""
 
@@ -39,7 +39,7 @@ def exact(value: float) -> Estimate:
 
 
 def charts(
-    title: str, groups: Sequence[Group], x: str = "", figures: Sequence[str] = ()
+    title: str, groups: Sequence[SeedGroup], x: str = "", figures: Sequence[str] = ()
 ) -> dict[str, Chart]:
     """A chart for each figure that some run has, with a panel for each network."""
     x = x or _natural_x(groups)
@@ -47,14 +47,14 @@ def charts(
     return {name: Chart(title, made, bars_note(groups)) for name, made in found.items() if made}
 
 
-def bars_note(groups: Sequence[Group]) -> str:
+def bars_note(groups: Sequence[SeedGroup]) -> str:
     seeds = max(len(group.rows) for group in groups)
     if seeds == 1:
         return "One seed: only blocking has error bars, the run's own 95% interval"
     return f"Error bars: 95% intervals over {seeds} seeds"
 
 
-def panels(groups: Sequence[Group], x: str, figure: str) -> list[Panel]:
+def panels(groups: Sequence[SeedGroup], x: str, figure: str) -> list[ChartPanel]:
     """Whatever else varies tells the series apart."""
     others = [flag for flag in varying(groups) if flag != x]
     of_panel = dict.fromkeys(flag for flag in ("network", *others) if flag in OF_NETWORK)
@@ -68,7 +68,7 @@ def panels(groups: Sequence[Group], x: str, figure: str) -> list[Panel]:
             series = panel.setdefault(label(settings, [f for f in of_series if f != x]), {})
             series[float(value or 0) if numeric else label(settings, [x]) or "default"] = estimate
     x_label = _AXES.get(x, x.capitalize())
-    return [Panel(title, x_label, FIGURES[figure], series) for title, series in found.items()]
+    return [ChartPanel(title, x_label, FIGURES[figure], series) for title, series in found.items()]
 
 
 def label(settings: Settings, flags: Iterable[str]) -> str:
@@ -84,7 +84,7 @@ def label(settings: Settings, flags: Iterable[str]) -> str:
     return ", ".join(words)
 
 
-def varying(groups: Sequence[Group]) -> list[str]:
+def varying(groups: Sequence[SeedGroup]) -> list[str]:
     flags = groups[0].settings if groups else ()
     return [flag for flag in flags if len({group.settings[flag] for group in groups}) > 1]
 
@@ -93,6 +93,6 @@ def _is_number(value: Cell) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _natural_x(groups: Sequence[Group]) -> str:
+def _natural_x(groups: Sequence[SeedGroup]) -> str:
     numeric = [f for f in varying(groups) if all(_is_number(g.settings[f]) for g in groups)]
     return next((flag for flag in ("load", "requests", *numeric) if flag in numeric), "scheme")

@@ -9,7 +9,7 @@ from halo_sdn.controller.errors import BadInput, Unreachable
 from halo_sdn.controller.model.values import whole
 from halo_sdn.controller.model.wording import Warn, ignore
 
-from .runs import Outcome, Run, perform
+from .runs import Run, RunOutcome, perform
 
 _CONNECT_SECONDS = 10
 #: Dask serves pages and metrics even without its dashboard, unless it is given no routes.
@@ -40,7 +40,7 @@ class Cluster:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def outcomes(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Outcome]]:
+    def outcomes(self, runs: Sequence[Run]) -> Iterator[tuple[Run, RunOutcome]]:
         """As they finish. Dask gives a dead worker's runs to the others."""
         if self._workers == 0 or not runs:
             yield from ((run, perform(run)) for run in runs)
@@ -54,11 +54,11 @@ class Cluster:
             try:
                 outcome = future.result()
             except dask.KilledWorker:
-                outcome = Outcome({}, [], "every worker that tried it died; is memory short?")
+                outcome = RunOutcome({}, [], "every worker that tried it died; is memory short?")
             except Exception as error:
                 if future.status != "error":
                     raise Unreachable("lost the scheduler; run the sweep again to resume") from None
-                outcome = Outcome({}, [], f"the worker could not run it: {error!r}")
+                outcome = RunOutcome({}, [], f"the worker could not run it: {error!r}")
             yield waiting.pop(future), outcome
 
     def _connect(self, dask: Any, runs: int) -> Any:

@@ -11,9 +11,9 @@ from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import GROOMING, assign
 
-from ..simulator.gauges import Gauges
-from ..simulator.survival import Hazards, survival
-from .charts import Chart, Panel, exact
+from ..simulator.samples import StateSamples
+from ..simulator.survival import FailureRates, survival
+from .charts import Chart, ChartPanel, exact
 from .figures import FIGURES, Row
 
 _OF_STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
@@ -26,7 +26,7 @@ def compare(
     demands: Sequence[Demand],
     schemes: Sequence[str],
     options: Options,
-    hazards: Hazards,
+    failure_rates: FailureRates,
     step: Callable[[], None],
     warn: Warn,
 ) -> list[Row]:
@@ -42,19 +42,19 @@ def compare(
             plan = planner.plan()
             for warning in plan.warnings:
                 warn(f"{scheme}: {warning}")
-            rows.append(row | _figures(planner, plan, len(demands), hazards))
+            rows.append(row | _figures(planner, plan, len(demands), failure_rates))
         except HaloError as error:
             rows.append(row | {"error": str(error)})
         step()
     return rows
 
 
-def _figures(planner: Planner, plan: Plan, demands: int, hazards: Hazards) -> Row:
-    network, gauges = planner.network, Gauges()
+def _figures(planner: Planner, plan: Plan, demands: int, failure_rates: FailureRates) -> Row:
+    network, gauges = planner.network, StateSamples()
     gauges.read_books(planner)
     gauges.read_plan(plan)
     state, blocked = gauges.figures(), len(plan.blocked)
-    fates = survival(plan, hazards)
+    fates = survival(plan, failure_rates)
     survived = fates.figures() if fates else {}
     return {
         "accepted": demands - blocked,
@@ -68,7 +68,7 @@ def _figures(planner: Planner, plan: Plan, demands: int, hazards: Hazards) -> Ro
 
 
 def comparison_chart(title: str, rows: Sequence[Row]) -> Chart:
-    def panel(y_label: str, **names: str) -> Panel:
+    def panel(y_label: str, **names: str) -> ChartPanel:
         series = {
             name: {
                 str(row["scheme"]): exact(value) if isinstance(value, int | float) else None
@@ -77,7 +77,7 @@ def comparison_chart(title: str, rows: Sequence[Row]) -> Chart:
             }
             for figure, name in names.items()
         }
-        return Panel("", "", y_label, series)
+        return ChartPanel("", "", y_label, series)
 
     panels = [
         panel("Channels", working="working", spare="spare"),

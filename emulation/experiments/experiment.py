@@ -21,7 +21,7 @@ from halo_sdn.controller.schemes.registry import DEFAULT
 from ..simulator.result import Cell
 from .figures import FIGURES
 from .runs import Run, RunMaker
-from .settings import KINDS, Settings, parse
+from .settings import SETTING_TYPES, Settings, parse
 
 FORMAT_VERSION = 1
 MAX_RUNS = 100_000
@@ -100,8 +100,8 @@ def _figure(typed: object) -> str:
 
 
 def _setting(key: str) -> str:
-    if (flag := _PLURALS.get(_spelt(key), _spelt(key))) not in KINDS:
-        raise unknown("key", key, [*_PLURALS, *KINDS, "options", *_ABOUT])
+    if (flag := _PLURALS.get(_spelt(key), _spelt(key))) not in SETTING_TYPES:
+        raise unknown("key", key, [*_PLURALS, *SETTING_TYPES, "options", *_ABOUT])
     return flag
 
 

@@ -46,7 +46,7 @@ FIGURES = _SHARES | {
 }
 
 
-class Group(NamedTuple):
+class SeedGroup(NamedTuple):
     """The runs that differ only in their seeds."""
 
     settings: Mapping[str, Cell]
@@ -71,17 +71,17 @@ def column(flag: str) -> str:
     return flag.replace("-", "_")
 
 
-def grouped(settings: Iterable[Mapping[str, Cell]], rows: Iterable[Row]) -> list[Group]:
+def grouped(settings: Iterable[Mapping[str, Cell]], rows: Iterable[Row]) -> list[SeedGroup]:
     """From each run's settings and its row. Failed runs are left out."""
     groups: dict[tuple[tuple[str, Cell], ...], list[Row]] = {}
     for chosen, row in zip(settings, rows, strict=True):
         if not row["error"]:
             key = tuple(item for item in chosen.items() if item[0] != "seed")
             groups.setdefault(key, []).append(row)
-    return [Group(dict(key), members) for key, members in groups.items()]
+    return [SeedGroup(dict(key), members) for key, members in groups.items()]
 
 
-def summary(groups: Iterable[Group]) -> list[Row]:
+def summary(groups: Iterable[SeedGroup]) -> list[Row]:
     """One row for each group and figure."""
     rows: list[Row] = []
     for group in groups:

@@ -12,13 +12,13 @@ from halo_sdn.controller.errors import BadInput
 
 from ..simulator.result import Cell
 from .figures import Row
-from .runs import Outcome
+from .runs import RunOutcome
 
 FORMAT_VERSION = 1
 _JOURNAL = "runs.jsonl"
 
 
-class Folder:
+class ResultsFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         with self.writing():
@@ -34,7 +34,7 @@ class Folder:
             cause = "it is a file" if self.path.is_file() else error.strerror
             raise BadInput(f"cannot write in {self.path}: {cause}; choose another --out") from None
 
-    def finished(self) -> dict[str, Outcome]:
+    def finished(self) -> dict[str, RunOutcome]:
         """By key. A line that was cut short is passed over, so its run is done again."""
         journal, found = self.path / _JOURNAL, {}
         with self.writing():
@@ -43,10 +43,12 @@ class Folder:
             with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
                 if entry["version"] == FORMAT_VERSION:
-                    found[entry["key"]] = Outcome(dict(entry["figures"]), list(entry["warnings"]))
+                    found[entry["key"]] = RunOutcome(
+                        dict(entry["figures"]), list(entry["warnings"])
+                    )
         return found
 
-    def keep(self, key: str, outcome: Outcome) -> None:
+    def keep(self, key: str, outcome: RunOutcome) -> None:
         entry = {"version": FORMAT_VERSION, "key": key}
         line = json.dumps(entry | {"figures": outcome.figures, "warnings": outcome.warnings})
         with self.writing(), (self.path / _JOURNAL).open("a") as journal:

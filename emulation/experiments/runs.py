@@ -29,10 +29,10 @@ from halo_sdn.controller.schemes.timing import Timing
 from .. import simulator
 from ..simulator.files import load_matrix, load_trace
 from ..simulator.result import Cell
-from ..simulator.run import Control, simulate
-from ..simulator.survival import Hazards
+from ..simulator.run import ControlPlane, simulate
+from ..simulator.survival import FailureRates
 from ..simulator.traffic import Traffic, arrivals
-from ..simulator.updates import Updates
+from ..simulator.updates import UpdatePolicy
 from .generated import PREFIX, generate
 from .settings import OF_NETWORK, Settings, build
 
@@ -60,17 +60,17 @@ class Run:
     scheme: str
     options: Options
     traffic: Traffic
-    control: Control
-    hazards: Hazards | None
+    control: ControlPlane
+    failure_rates: FailureRates | None
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     figures: dict[str, Cell]
     warnings: list[str]
     error: str | None = None
 
 
-def perform(run: Run) -> Outcome:
+def perform(run: Run) -> RunOutcome:
     """Whatever goes wrong is this run's outcome, and no harm to the others."""
     try:
         if run.code != code_digest(run.plugins):
@@ -78,11 +78,16 @@ def perform(run: Run) -> Outcome:
                 "the worker has other code; give it this HALO and plug-ins, and restart it"
             )
         result = simulate(
-            run.network, run.scheme, run.options, run.traffic, run.control, hazards=run.hazards
+            run.network,
+            run.scheme,
+            run.options,
+            run.traffic,
+            run.control,
+            failure_rates=run.failure_rates,
         )
     except Exception as error:
-        return Outcome({}, [], str(error) if isinstance(error, HaloError) else repr(error))
-    return Outcome(result.row(), list(result.warnings))
+        return RunOutcome({}, [], str(error) if isinstance(error, HaloError) else repr(error))
+    return RunOutcome(result.row(), list(result.warnings))
 
 
 @cache
@@ -130,8 +135,10 @@ class RunMaker:
         for flag in values.keys() & _PLUGGABLE:
             values[flag] = _PLUGIN_FILE.sub(lambda file: self._beside(file[0]), values[flag])
         options = build(Options, values, timing=build(Timing, values))
-        traffic, hazards = build(Traffic, values), build(Hazards, values)
-        control = Control(values.get("flat", False), Updates.parse(values.get("updates", "change")))
+        traffic, failure_rates = build(Traffic, values), build(FailureRates, values)
+        control = ControlPlane(
+            values.get("flat", False), UpdatePolicy.parse(values.get("updates", "change"))
+        )
         scheme = values["scheme"]
         # Each of these refuses what the run would.
         schemes = assign(scheme, control.view_of(network, scheme).domains)
@@ -139,7 +146,7 @@ class RunMaker:
         arrivals(network, traffic, options.seed)
         code = code_digest(used := _plugins(schemes, options))
         key = _digest([code, sorted(identity.items())])
-        wanted = hazards if values.get("survival") else None
+        wanted = failure_rates if values.get("survival") else None
         return Run(settings, key, code, used, network, scheme, options, traffic, control, wanted)
 
     def _file(

@@ -15,7 +15,7 @@ from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.timing import Timing
 
 from ..simulator.result import Cell
-from ..simulator.survival import Hazards
+from ..simulator.survival import FailureRates
 from ..simulator.traffic import Traffic
 
 Settings = Mapping[str, Cell]
@@ -37,9 +37,9 @@ def _flags(holder: Any) -> dict[str, tuple[str, Any]]:
     }
 
 
-_FLAGS = {holder: _flags(holder) for holder in (Traffic, Hazards, Options, Timing)}
+_FLAGS = {holder: _flags(holder) for holder in (Traffic, FailureRates, Options, Timing)}
 #: The type of each setting.
-KINDS: dict[str, Any] = {
+SETTING_TYPES: dict[str, Any] = {
     **{flag: kind for flags in _FLAGS.values() for flag, (_, kind) in flags.items()},
     "network": str,
     "wavelengths": int,
@@ -58,7 +58,7 @@ def flags_of(holder: type) -> list[str]:
 
 def parse(flag: str, typed: object) -> Cell:
     """A value as it was typed in a file. `null` leaves the setting at its default."""
-    kind = KINDS[flag]
+    kind = SETTING_TYPES[flag]
     if get_origin(kind) in (Union, UnionType):
         kind = get_args(kind)[0]
     if isinstance(typed, dict | list):

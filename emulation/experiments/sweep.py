@@ -10,18 +10,18 @@ from halo_sdn.controller.model.network import Json
 
 from .cluster import Cluster
 from .experiment import Experiment
-from .figures import Group, Row, column, grouped, summary
-from .folder import FORMAT_VERSION, Folder
-from .runs import Outcome, Run
+from .figures import Row, SeedGroup, column, grouped, summary
+from .folder import FORMAT_VERSION, ResultsFolder
+from .runs import Run, RunOutcome
 
 _PACKAGES = ("halo-sdn", "distributed", "highspy", "networkx", "topohub")
 
 
 @dataclass(frozen=True, slots=True)
-class Sweep:
+class SweepResult:
     #: One for each run, in the grid's order. A failed run's says why, under `error`.
     rows: Sequence[Row]
-    groups: Sequence[Group]
+    groups: Sequence[SeedGroup]
     #: How many runs the folder already held.
     resumed: int
     warnings: Sequence[str]
@@ -33,10 +33,10 @@ class Sweep:
 
 def sweep(
     experiment: Experiment,
-    folder: Folder,
+    folder: ResultsFolder,
     cluster: Cluster,
     step: Callable[[], None] = lambda: None,
-) -> Sweep:
+) -> SweepResult:
     """Perform the runs that the folder does not hold yet. Each is kept as soon as it ends."""
     runs, outcomes = experiment.runs, folder.finished()
     resumed = sum(run.key in outcomes for run in runs)
@@ -53,10 +53,10 @@ def sweep(
     folder.write_table("summary.csv", summary(groups))
     folder.write("record.json", json.dumps(_record(experiment), indent=2) + "\n")
     warnings = dict.fromkeys(warning for run in runs for warning in outcomes[run.key].warnings)
-    return Sweep(rows, groups, resumed, list(warnings))
+    return SweepResult(rows, groups, resumed, list(warnings))
 
 
-def _rows(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> list[Row]:
+def _rows(runs: Sequence[Run], outcomes: Sequence[RunOutcome]) -> list[Row]:
     """Every row has every column."""
     figures = {name: None for outcome in outcomes for name in outcome.figures}
     rows = []

@@ -1,6 +1,6 @@
 """Real frames, both ways on many services at once, and an account of what became of them."""
 
 from .client import Probe
-from .tally import Tally, Window
+from .stats import DirectionStats, ServiceStats
 
-__all__ = ["Probe", "Tally", "Window"]
+__all__ = ["DirectionStats", "Probe", "ServiceStats"]

@@ -10,7 +10,7 @@ from typing import Any, Self
 from halo_sdn.controller.errors import BadInput, HaloError, unknown
 from halo_sdn.controller.rules.clients import Service
 
-from .tally import Window
+from .stats import ServiceStats
 
 _SIZES = range(60, 1515)
 #: Frames a second, for the hurried services and again for the rest. One daemon forwards every
@@ -61,22 +61,22 @@ class Probe:
     def pid(self) -> int:
         return self._process.pid
 
-    def hurry(self, ids: Iterable[str], period: float = 0.001) -> None:
+    def speed_up(self, ids: Iterable[str], period: float = 0.001) -> None:
         """Probe these services at this period and the rest as at first, and start a window."""
         hurried = self._known(ids)
         self._ask("pace", (hurried, _bearable(period, len(hurried)), self._period))
 
-    def mark(self) -> None:
+    def start_window(self) -> None:
         """Start a window here, leaving earlier frames uncounted."""
         self._ask("mark", ())
 
-    def window(self, *, dark: Iterable[str] = ()) -> dict[str, Window]:
+    def end_window(self, *, expect_down: Iterable[str] = ()) -> dict[str, ServiceStats]:
         """End the window and start the next, with no frame between them.
 
         Waits for the frames still under way: only briefly on the services that should be `dark`,
         and on the others for long enough that a busy machine's delay is not taken for loss.
         """
-        return dict(self._ask("window", (self._known(dark),)))
+        return dict(self._ask("window", (self._known(expect_down),)))
 
     def wait_until_flowing(
         self, ids: Iterable[str] | None = None, timeout: float = 5.0

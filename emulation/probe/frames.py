@@ -53,7 +53,7 @@ def header(service: Service, *, to_target: bool) -> bytes:
     return bytes.fromhex("".join(macs).replace(":", "")) + tag + _ETHERTYPE
 
 
-class Arrival(NamedTuple):
+class ReceivedFrame(NamedTuple):
     frame: bytes
     #: By the kernel's clock, so it does not matter how late the frame is read.
     time: float
@@ -85,7 +85,7 @@ def _ignore_ipv4(port: socket.socket) -> None:
     port.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, program)
 
 
-def arrivals(port: socket.socket) -> Iterator[Arrival]:
+def arrivals(port: socket.socket) -> Iterator[ReceivedFrame]:
     """The waiting frames as they were on the wire, with the outer tag that Linux takes off."""
     while True:
         try:
@@ -97,4 +97,4 @@ def arrivals(port: socket.socket) -> Iterator[Arrival]:
         status, *_, tag, tag_type = _AUXDATA.unpack(extra[_PACKET_AUXDATA])
         if status & _TP_STATUS_VLAN_VALID:
             frame = frame[:_MAC_BYTES] + _TAG.pack(tag_type, tag) + frame[_MAC_BYTES:]
-        yield Arrival(frame, seconds + nanoseconds / 1e9)
+        yield ReceivedFrame(frame, seconds + nanoseconds / 1e9)

@@ -18,7 +18,7 @@ from halo_sdn.controller.rules.clients import Service
 
 from ..kernel import favour, in_network_of
 from .frames import Frames, arrivals, header, open_port
-from .tally import Record, Window
+from .stats import FrameLog, ServiceStats
 
 #: How often the sockets are read, and a wait looks at its condition.
 _LOOK_SECONDS = 0.005
@@ -35,7 +35,7 @@ class _Stream:
     destination: str
     header: bytes
     period: float
-    record: Record = field(default_factory=Record)
+    record: FrameLog = field(default_factory=FrameLog)
 
 
 class Prober:
@@ -81,7 +81,7 @@ class Prober:
         for stream in self._streams:
             stream.record.skip()
 
-    def window(self, dark: Collection[str]) -> dict[str, Window]:
+    def window(self, dark: Collection[str]) -> dict[str, ServiceStats]:
         ends = [(stream, stream.record.next) for stream in self._streams]
         waits = [
             (stream.record, end, _DARK_PATIENCE if stream.service in dark else _PATIENCE)
@@ -92,7 +92,7 @@ class Prober:
         )
         tallies = [stream.record.close(end, stream.period) for stream, end in ends]
         return {
-            self._streams[number].service: Window(*tallies[number : number + 2])
+            self._streams[number].service: ServiceStats(*tallies[number : number + 2])
             for number in range(0, len(tallies), 2)
         }
 

@@ -19,20 +19,20 @@ from halo_sdn.controller.protocol.messages import Request
 from .updates import Clock
 
 
-class Refusal(NamedTuple):
+class BlockedRequest(NamedTuple):
     #: From 1, the warm-up included.
     request: int
     demand: Demand
     reason: Reason
 
 
-class Events:
+class EventLoop:
     def __init__(
         self, planner: Planner, arrivals: Iterator[tuple[float, Demand, float]], clock: Clock | None
     ) -> None:
         self.reasons = Counter[Reason]()
         #: Set it to a list to have every refusal kept.
-        self.refusals: list[Refusal] | None = None
+        self.blocked_requests: list[BlockedRequest] | None = None
         self._planner, self._arrivals, self._clock = planner, arrivals, clock
         self._departures: list[tuple[float, int, Domain | None, str]] = []
         self._zones = {
@@ -63,8 +63,8 @@ class Events:
                     parent.children.forget_costs(domain.name)
                 blocked += 1
                 self.reasons[refusal.reason] += 1
-                if self.refusals is not None:
-                    self.refusals.append(Refusal(request, demand, refusal.reason))
+                if self.blocked_requests is not None:
+                    self.blocked_requests.append(BlockedRequest(request, demand, refusal.reason))
             else:
                 if domain:
                     parent.children.on_change(domain.name)

@@ -17,7 +17,7 @@ from halo_sdn.controller.model.network import Demand, Network
 from halo_sdn.controller.model.values import node_finder, number, whole
 from halo_sdn.controller.model.wording import Warn, ignore
 
-from .traffic import Arrival, Matrix
+from .traffic import Matrix, RequestArrival
 
 _WEIGHTS = "weight volume traffic demand erlang erlangs load rate gbps value count"
 _MATRIX: Columns = {**ENDS, "weight": tuple(_WEIGHTS.split())}
@@ -58,11 +58,11 @@ def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
     return dict(weights)
 
 
-def load_trace(source: str, network: Network, warn: Warn = ignore) -> list[Arrival]:
+def load_trace(source: str, network: Network, warn: Warn = ignore) -> list[RequestArrival]:
     """Rows of source and target, and optionally arrival, holding or departure, count and units."""
     path, warn = find(source, ["your CSV files"]), warnings_in(source, warn)
     node = node_finder(network.domain_of)
-    trace: list[Arrival] = []
+    trace: list[RequestArrival] = []
     with errors_in(source):
         numeric = [column for column in _TRACE if column not in ENDS]
         rows = read_table(read_text(path, warn), _TRACE, numeric, network.nodes, warn)
@@ -73,7 +73,7 @@ def load_trace(source: str, network: Network, warn: Warn = ignore) -> list[Arriv
                 require_within(len(trace) + copies, MAX_DEMANDS, "requests")
                 for _ in range(copies):
                     time = number(cells.get("arrival", ""), "arrival") if timed else len(trace)
-                    trace.append(Arrival(time, _demand(cells, node), _holding(cells, time)))
+                    trace.append(RequestArrival(time, _demand(cells, node), _holding(cells, time)))
         if not trace:
             raise BadInput("the trace holds no requests")
     return sorted(trace, key=lambda arrival: arrival.time)

@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     high: float
 
 
-class Tally(NamedTuple):
+class BlockingCount(NamedTuple):
     """A stretch of a run."""
 
     requests: int
@@ -61,7 +61,7 @@ def wilson(share: float, trials: float, quantile: float = _Z) -> Estimate:
     return Estimate(share, max(0, min(share, centre - half)), min(1, max(share, centre + half)))
 
 
-def blocking(tallies: Sequence[Tally], erlang: float | None) -> Estimate:
+def blocking(tallies: Sequence[BlockingCount], erlang: float | None) -> Estimate:
     """Blocks come in bursts, so a run is worth fewer independent requests than it has.
 
     Batch means say how many fewer, and Wilson's interval is taken over that many. Where nothing
@@ -77,7 +77,7 @@ def blocking(tallies: Sequence[Tally], erlang: float | None) -> Estimate:
     return wilson(share, trials, student(len(batches) - 1))
 
 
-def _dispersion(batches: Sequence[Tally], share: float, erlang: float) -> float:
+def _dispersion(batches: Sequence[BlockingCount], share: float, erlang: float) -> float:
     """The variance of the number blocked, over what independent requests would give.
 
     A run with few bursts says little of their size. So one more is assumed, of the order that a
@@ -91,6 +91,6 @@ def _dispersion(batches: Sequence[Tally], share: float, erlang: float) -> float:
     return max(1, (bursts * seen + assumed) / (bursts + 1))
 
 
-def _merged(tallies: Sequence[Tally], count: int) -> list[Tally]:
+def _merged(tallies: Sequence[BlockingCount], count: int) -> list[BlockingCount]:
     edges = [len(tallies) * part // count for part in range(count + 1)]
-    return [Tally(*map(sum, zip(*tallies[a:b], strict=True))) for a, b in pairwise(edges)]
+    return [BlockingCount(*map(sum, zip(*tallies[a:b], strict=True))) for a, b in pairwise(edges)]

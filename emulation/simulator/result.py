@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from halo_sdn.controller.errors import Reason
 from halo_sdn.controller.model.network import Json
 
-from .events import Refusal
-from .gauges import rounded
+from .events import BlockedRequest
 from .intervals import Estimate
+from .samples import rounded
 from .survival import Survival
 
 #: A cell of a table. None is an empty one.
@@ -16,21 +16,21 @@ Cell = str | int | float | bool | None
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class SimulationResult:
     """Counts leave the warm-up out. Only `requests_per_second` differs between equal runs."""
 
     requests: int
     warm_up: int
     blocking: Estimate
     blocked_by: Mapping[Reason, int]
-    #: Channels, lengths, switching times and power: see `Gauges.figures`.
+    #: Channels, lengths, switching times and power: see `StateSamples.figures`.
     state: Json
     dijkstra_runs: int
     #: The parent's calls on its domains, by kind. Each has an answer, which is not counted.
     messages: Mapping[str, int]
     requests_per_second: float
     survival: Survival | None
-    refusals: Sequence[Refusal] | None
+    blocked_requests: Sequence[BlockedRequest] | None
     warnings: Sequence[str]
 
     @property
@@ -54,10 +54,10 @@ class Result:
         }
         if self.survival:
             document["survival"] = self.survival.document()
-        if self.refusals is not None:
+        if self.blocked_requests is not None:
             document["blocked_requests"] = [
                 {"request": at, "source": demand.source, "target": demand.target, "reason": reason}
-                for at, demand, reason in self.refusals
+                for at, demand, reason in self.blocked_requests
             ]
         return document
 

@@ -12,16 +12,16 @@ from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import DEFAULT
 
-from .events import Events
-from .gauges import Gauges
-from .intervals import BATCH_HOLDINGS, Tally, blocking
-from .result import Result
-from .survival import Hazards, survival
+from .events import EventLoop
+from .intervals import BATCH_HOLDINGS, BlockingCount, blocking
+from .result import SimulationResult
+from .samples import StateSamples
+from .survival import FailureRates, survival
 from .traffic import Traffic, arrivals
-from .updates import Updates
+from .updates import UpdatePolicy
 
 #: A run is served in this many stretches, and the books are read after each.
-STRETCHES = 200
+STEPS = 200
 #: At most this many times, every lightpath is followed too.
 _PLANS = 5
 #: A run of fewer mean holding times than this says little of the steady state.
@@ -29,12 +29,12 @@ _SHORT = 20
 
 
 @dataclass(frozen=True, slots=True)
-class Control:
+class ControlPlane:
     """What the controllers know."""
 
     #: One controller sees the whole network. The requests stay the same.
     flat: bool = False
-    updates: Updates = Updates()  # noqa: RUF009
+    updates: UpdatePolicy = UpdatePolicy()  # noqa: RUF009
 
     def view_of(self, network: Network, scheme: str) -> Network:
         if self.flat and "=" in scheme:
@@ -47,29 +47,33 @@ def simulate(
     scheme: str = DEFAULT,
     options: Options | None = None,
     traffic: Traffic | None = None,
-    control: Control | None = None,
+    control: ControlPlane | None = None,
     *,
-    hazards: Hazards | None = None,
+    failure_rates: FailureRates | None = None,
     list_blocked: bool = False,
     step: Callable[[], None] = lambda: None,
-) -> Result:
+) -> SimulationResult:
     """Offer the traffic to the controllers. `options.seed` decides the requests too.
 
-    With `hazards`, the services in place at the end are tried against pairs of cuts. `step` is
+    With `failure_rates`, the services at the end are tried against pairs of cuts. `step` is
     called after each stretch of the run.
     """
-    options, traffic, control = options or Options(), traffic or Traffic(), control or Control()
+    options, traffic, control = (
+        options or Options(),
+        traffic or Traffic(),
+        control or ControlPlane(),
+    )
     requests = arrivals(network, traffic, options.seed)
     planner = Planner(control.view_of(network, scheme), scheme, options)
-    children, gauges = planner.parent.children, Gauges()
-    events = Events(planner, requests, control.updates.govern(children))
+    children, gauges = planner.parent.children, StateSamples()
+    events = EventLoop(planner, requests, control.updates.govern(children))
     events.serve(traffic.uncounted)
     events.reasons.clear()
-    events.refusals = [] if list_blocked else None
+    events.blocked_requests = [] if list_blocked else None
     searches, calls = _searches(planner), Counter(children.calls)
     tallies, seconds = _measure(events, planner, traffic, gauges, step)
     gauges.read_plan(plan := planner.plan())
-    return Result(
+    return SimulationResult(
         requests=traffic.counted,
         warm_up=traffic.uncounted,
         blocking=blocking(tallies, traffic.erlang),
@@ -78,25 +82,29 @@ def simulate(
         dijkstra_runs=_searches(planner) - searches,
         messages=dict(sorted((children.calls - calls).items())),
         requests_per_second=traffic.counted / seconds,
-        survival=survival(plan, hazards) if hazards else None,
-        refusals=events.refusals,
-        warnings=[*plan.warnings, *_doubts(network, traffic, hazards)],
+        survival=survival(plan, failure_rates) if failure_rates else None,
+        blocked_requests=events.blocked_requests,
+        warnings=[*plan.warnings, *_doubts(network, traffic, failure_rates)],
     )
 
 
 def _measure(
-    events: Events, planner: Planner, traffic: Traffic, gauges: Gauges, step: Callable[[], None]
-) -> tuple[list[Tally], float]:
+    events: EventLoop,
+    planner: Planner,
+    traffic: Traffic,
+    gauges: StateSamples,
+    step: Callable[[], None],
+) -> tuple[list[BlockingCount], float]:
     """Serve the counted requests. Where nothing departs, only the final state is of interest."""
     total, erlang = traffic.counted, traffic.erlang
-    stretches = min(total, STRETCHES)
+    stretches = min(total, STEPS)
     plans = min(_PLANS, int(total / (BATCH_HOLDINGS * max(erlang, 1)))) if erlang else 1
     planned = {stretches * part // plans for part in range(1, plans)}
     edges = (total * part // stretches for part in range(stretches + 1))
-    tallies, seconds = list[Tally](), 0.0
+    tallies, seconds = list[BlockingCount](), 0.0
     for done, (first, last) in enumerate(pairwise(edges), 1):
         started = perf_counter()
-        tallies.append(Tally(last - first, events.serve(last - first)))
+        tallies.append(BlockingCount(last - first, events.serve(last - first)))
         seconds += perf_counter() - started
         if erlang is not None or done == stretches:
             gauges.read_books(planner)
@@ -111,11 +119,14 @@ def _searches(planner: Planner) -> int:
     return planner.parent.setup.searches + sum(domain.scheme.searches for domain in domains)
 
 
-def _doubts(network: Network, traffic: Traffic, hazards: Hazards | None) -> Iterator[str]:
+def _doubts(
+    network: Network, traffic: Traffic, failure_rates: FailureRates | None
+) -> Iterator[str]:
     if traffic.load and traffic.counted < _SHORT * traffic.load:
         yield (
             f"the run lasts under {_SHORT} mean holding times, so its interval is rough; "
             f"give --requests {_SHORT * traffic.load:.0f} or more"
         )
-    if hazards and (unknown := sum(link.km is None for link in network.links)):
-        yield f"availability takes {hazards.default_km:g} km for links with no length ({unknown})"
+    if failure_rates and (unknown := sum(link.km is None for link in network.links)):
+        km = failure_rates.default_km
+        yield f"availability takes {km:g} km for links with no length ({unknown})"

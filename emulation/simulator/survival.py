@@ -27,7 +27,7 @@ _HOURS_A_YEAR = 8766
 
 
 @dataclass(frozen=True, slots=True)
-class Hazards:
+class FailureRates:
     """Links fail and are repaired independently. The defaults are assumptions."""
 
     #: Cuts a year, for each 1,000 km.
@@ -47,7 +47,7 @@ class Hazards:
         return down_over_up / (1 + down_over_up)
 
 
-class Pair(NamedTuple):
+class DoubleCut(NamedTuple):
     links: tuple[str, str]
     #: The share of services that outlive both cuts, with one signal on a channel.
     survive: float
@@ -59,7 +59,7 @@ class Pair(NamedTuple):
 class Survival:
     #: The mean share of services that outlive one cut.
     one_cut: float
-    pairs: Sequence[Pair]
+    pairs: Sequence[DoubleCut]
     sampled: bool
     #: Of all the times that a service passes a node, the share with a way round its death.
     transit_node: float | None
@@ -86,7 +86,7 @@ class Survival:
         return {**self.figures(), "sampled": self.sampled, "pairs": pairs}
 
 
-def survival(plan: Plan, hazards: Hazards) -> Survival | None:
+def survival(plan: Plan, failure_rates: FailureRates) -> Survival | None:
     """None if there is no service. Availability leaves out what only three cuts would do.
 
     With u a link's unavailability and f 1 for a loss, a service is down for a share of time
@@ -95,7 +95,7 @@ def survival(plan: Plan, hazards: Hazards) -> Survival | None:
     if not (services := list(plan.lightpaths_by_service().values())):
         return None
     cuts, count = _Cuts(plan.lightpaths, services), len(services)
-    risk = {link.id: hazards.unavailability(link) for link in plan.network.links}
+    risk = {link.id: failure_rates.unavailability(link) for link in plan.network.links}
     lost = {link: cuts.lost_to(link) for link in risk}
     down = [0.0] * count
     for link, victims in lost.items():
@@ -110,7 +110,7 @@ def survival(plan: Plan, hazards: Hazards) -> Survival | None:
             for victim in fallen:
                 down[victim] += both * share
         connected = 1 - len(dark) / count
-        pairs.append(Pair((a, b), connected - len(crowded) / 2 / count, connected))
+        pairs.append(DoubleCut((a, b), connected - len(crowded) / 2 / count, connected))
     down = [min(max(share, 0), 1) for share in down]
     one_cut, sampled = 1 - fmean(map(len, lost.values())) / count, stands_for > 1
     nodes = _transit_nodes(plan)

@@ -24,7 +24,7 @@ WARM_UP_HOLDINGS = 6
 Matrix = Mapping[tuple[str, str], float]
 
 
-class Arrival(NamedTuple):
+class RequestArrival(NamedTuple):
     time: float
     demand: Demand
     holding: float = inf
@@ -43,7 +43,7 @@ class Traffic:
     units: int = 1
     matrix: Matrix | None = None
     #: In order of time.
-    trace: Sequence[Arrival] | None = None
+    trace: Sequence[RequestArrival] | None = None
 
     def __post_init__(self) -> None:
         whole(self.units, "--units", 1, MAX_UNITS)
@@ -58,7 +58,7 @@ class Traffic:
         if self.trace is not None:
             self._check_trace(self.trace)
 
-    def _check_trace(self, trace: Sequence[Arrival]) -> None:
+    def _check_trace(self, trace: Sequence[RequestArrival]) -> None:
         given = {"load": self.load, "inter-domain": self.inter_domain, "matrix": self.matrix}
         for flag, value in (given | {"units": self.units > 1 or None}).items():
             if value is not None:

@@ -19,13 +19,13 @@ Clock = Callable[[float], None]
 
 
 @dataclass(frozen=True, slots=True)
-class Updates:
+class UpdatePolicy:
     when: Literal["change", "threshold", "period"] = "change"
     #: The share by which some cost must move, or the time between updates.
     amount: float = 0
 
     @classmethod
-    def parse(cls, text: str) -> "Updates":
+    def parse(cls, text: str) -> "UpdatePolicy":
         match [part.strip() for part in text.lower().split(":")]:
             case ["change"]:
                 return cls()

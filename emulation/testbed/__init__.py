@@ -1,6 +1,6 @@
 """A network of real switches and client hosts, in namespaces of its own.
 
-`Testbed` runs in the caller's process. It starts and talks to the keeper, which holds the rest.
+`Testbed` runs in the caller's process. It starts and talks to the supervisor, which holds the rest.
 """
 
 from .addresses import Addresses

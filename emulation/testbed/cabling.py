@@ -8,7 +8,7 @@ from mininet.net import Mininet
 from mininet.node import OVSSwitch
 
 from ..kernel import in_network_of
-from .layout import HOST_INTERFACE, Layout
+from .names import HOST_INTERFACE, DeviceNames
 from .tools import batch, run
 
 #: A client's 1,500 bytes, and room for the tags that the switches add.
@@ -26,7 +26,7 @@ class _Laid(Link):  # type: ignore[misc]
         pass
 
 
-def build(layout: Layout) -> Any:
+def build(layout: DeviceNames) -> Any:
     """The running Mininet, whose switches have no controller yet."""
     Mininet.inited = True  # Or it would change the whole machine's sysctls.
     net = Mininet(switch=OVSSwitch, link=_Laid, controller=None, build=False)
@@ -55,7 +55,7 @@ def build(layout: Layout) -> Any:
     return net
 
 
-def _lay_cables(net: Any, layout: Layout) -> None:
+def _lay_cables(net: Any, layout: DeviceNames) -> None:
     commands = ["link set lo up"]
     for index, node in enumerate(layout.wiring, start=_FIRST_CLIENT_INDEX):
         peer = f"peer name {HOST_INTERFACE} netns {net[layout.host(node)].pid}"
@@ -70,7 +70,7 @@ def _lay_cables(net: Any, layout: Layout) -> None:
     batch("ip", commands)
 
 
-def _plug_in(net: Any, layout: Layout) -> None:
+def _plug_in(net: Any, layout: DeviceNames) -> None:
     """Tell Mininet which port each cable is in."""
     as_laid = {"addr1": None, "addr2": None, "up": None}
     for node, switch in layout.wiring.items():

@@ -21,7 +21,8 @@ from halo_sdn.controller.rules.clients import Service
 from .. import processes
 from ..probe import Probe
 from .addresses import Addresses
-from .layout import HOST_INTERFACE, Files, Layout
+from .files import TestbedFiles
+from .names import HOST_INTERFACE, DeviceNames
 from .tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
 
 _ANSWER_SECONDS = 600.0
@@ -34,7 +35,7 @@ class Testbed:
     __test__ = False  # Or pytest would collect it, for its name.
 
     def __init__(self, folder: Path) -> None:
-        self._files = Files(folder)
+        self._files = TestbedFiles(folder)
 
     @staticmethod
     def controller_socket(folder: Path, domain_index: int) -> Path:
@@ -42,7 +43,7 @@ class Testbed:
 
         It may do so before the testbed starts.
         """
-        files = Files(folder)
+        files = TestbedFiles(folder)
         with _as_root():
             files.run.mkdir(mode=0o700, exist_ok=True)
         return files.controller(domain_index)
@@ -70,12 +71,12 @@ class Testbed:
     @property
     def running(self) -> bool:
         with _as_root():
-            return processes.running(self._files.keeper) is not None
+            return processes.running(self._files.supervisor) is not None
 
     def stop(self, *, forget: bool = False) -> None:
         """End all that `start` began, in whatever state. `forget` drops the stored addresses."""
         with _as_root():
-            processes.stop(self._files.keeper, grace=1)
+            processes.stop(self._files.supervisor, grace=1)
             processes.stop(self._files.launcher, grace=0)
             with suppress(FileNotFoundError):
                 shutil.rmtree(self._files.run)
@@ -142,7 +143,7 @@ class Testbed:
 
     def switch_command(self, argv: Sequence[str]) -> list[str]:
         """A command line that runs `argv` beside the switches and their fibres."""
-        return self._command(self._keeper(), argv)
+        return self._command(self._supervisor(), argv)
 
     def _command(self, process: Path, argv: Sequence[str]) -> list[str]:
         # In the testbed's PID namespace, the command ends with the testbed. To get there nsenter
@@ -160,30 +161,30 @@ class Testbed:
         ]
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout(self._call("network"))
+    def _layout(self) -> DeviceNames:
+        return DeviceNames(self._call("network"))
 
-    def _keeper(self) -> Path:
-        """The keeper's folder in /proc."""
+    def _supervisor(self) -> Path:
+        """The supervisor's folder in /proc."""
         with _as_root():
-            keeper = processes.running(self._files.keeper)
-        if keeper is None:
+            supervisor = processes.running(self._files.supervisor)
+        if supervisor is None:
             raise HaloError(f"no testbed is running in {self._files.folder}; run `halo up` first")
-        return Path(f"/proc/{keeper.pid}")
+        return Path(f"/proc/{supervisor.pid}")
 
     def _hosts(self) -> dict[str, Path]:
-        """Each client host's folder in the keeper's own /proc."""
-        inner = self._keeper() / "root/proc"
+        """Each client host's folder in the supervisor's own /proc."""
+        inner = self._supervisor() / "root/proc"
         return {node: inner / str(pid) for node, pid in self._call("host_pids").items()}
 
     def _call(self, method: str, *arguments: object) -> Any:
-        self._keeper()
+        self._supervisor()
         try:
-            with Client(str(self._files.socket)) as keeper:
-                keeper.send((method, arguments))
-                if not keeper.poll(_ANSWER_SECONDS):
+            with Client(str(self._files.socket)) as supervisor:
+                supervisor.send((method, arguments))
+                if not supervisor.poll(_ANSWER_SECONDS):
                     raise TimeoutError
-                answer = keeper.recv()
+                answer = supervisor.recv()
         except (OSError, EOFError):
             raise _lost(self._files) from None
         if isinstance(answer, HaloError):
@@ -200,8 +201,8 @@ def _as_root() -> Iterator[None]:
 
 
 @contextmanager
-def _claimed(files: Files) -> Iterator[int]:
-    """Lock the run folder. The keeper inherits the lock, so it lasts as long as the testbed."""
+def _claimed(files: TestbedFiles) -> Iterator[int]:
+    """Lock the run folder. The supervisor inherits the lock, so it lasts as long as the testbed."""
     try:
         files.folder.mkdir(parents=True, exist_ok=True)
         files.log.touch()
@@ -223,8 +224,8 @@ def _claimed(files: Files) -> Iterator[int]:
         os.close(claim)
 
 
-def _launch(files: Files, claim: int) -> None:
-    """Start the keeper, and wait until it listens."""
+def _launch(files: TestbedFiles, claim: int) -> None:
+    """Start the supervisor, and wait until it listens."""
     files.clear()
     files.log.write_bytes(b"")
     launcher = processes.spawn(
@@ -251,7 +252,7 @@ def _launch(files: Files, claim: int) -> None:
         time.sleep(0.01)
 
 
-def _lost(files: Files) -> HaloError:
+def _lost(files: TestbedFiles) -> HaloError:
     return HaloError(
         f"the testbed does not answer; see {files.log}, then run `halo down` and `halo up`"
     )

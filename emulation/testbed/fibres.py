@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .layout import Layout
+from .names import DeviceNames
 from .switches import wait_until
 from .tools import batch
 
@@ -11,7 +11,7 @@ _BFD_UP = ("bfd_status:state=up", "bfd_status:remote_state=up", "bfd_status:forw
 
 
 class Fibres:
-    def __init__(self, layout: Layout, *, bfd: bool) -> None:
+    def __init__(self, layout: DeviceNames, *, bfd: bool) -> None:
         self._layout = layout
         self._live = ["link_state=up", *(_BFD_UP if bfd else ())]
         self._without_carrier: set[str] = set()

@@ -8,7 +8,7 @@ from halo_sdn.controller.rules.clients import Service, client_mac
 
 from ..kernel import in_network_of
 from .addresses import PREFIX, AddressBook, Addresses
-from .layout import HOST_INTERFACE
+from .names import HOST_INTERFACE
 from .tools import batch
 
 #: Deleting an interface takes tens of milliseconds, and so does deleting a whole group.

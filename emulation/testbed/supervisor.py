@@ -1,4 +1,4 @@
-"""The keeper: the first process in the testbed's namespaces, which builds it and serves calls.
+"""The supervisor: the first process in the testbed's namespaces, which builds it and serves calls.
 
 When it ends, for whatever reason, Linux ends every other process there, and the interfaces go
 with the namespaces. So there is nothing to tear down.
@@ -22,25 +22,26 @@ from ..processes import Process
 from . import cabling, queues, switches
 from .addresses import AddressBook, Addresses
 from .fibres import Fibres
+from .files import TestbedFiles
 from .hosts import Hosts
-from .layout import Files, Layout
+from .names import DeviceNames
 from .tools import run
 
 _REAP_SECONDS = 0.5
 _REQUEST_SECONDS = 10.0
 
 
-class Keeper:
+class Supervisor:
     """Its public methods are the calls that `Testbed` makes, one at a time and `build` first."""
 
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: TestbedFiles) -> None:
         self._files = files
         #: The processes without which the testbed is broken, by pid.
         self.vital: dict[int, str] = {}
 
     def build(self, network: Network, bfd_ms: int | None) -> None:
         book = AddressBook(self._files.addresses)
-        self._layout = layout = Layout(network)
+        self._layout = layout = DeviceNames(network)
         database, self._daemon = switches.start_daemons(self._files)
         self.vital |= {database: "ovsdb-server", self._daemon: "ovs-vswitchd"}
         self._net = cabling.build(layout)
@@ -85,12 +86,12 @@ class Keeper:
         return self._hosts.attached()
 
 
-def _answer(keeper: Keeper, caller: Connection) -> None:
+def _answer(supervisor: Supervisor, caller: Connection) -> None:
     if not caller.poll(_REQUEST_SECONDS):
         return
     method, arguments = caller.recv()
     try:
-        answer = getattr(keeper, method)(*arguments)
+        answer = getattr(supervisor, method)(*arguments)
     except HaloError as error:
         answer = error
     except OSError as error:
@@ -108,16 +109,16 @@ def _reap(vital: dict[int, str]) -> None:
 
 def main(folder: Path) -> None:
     if os.getpid() != 1:
-        sys.exit("the keeper runs only in namespaces of its own; use `halo up`")
+        sys.exit("the supervisor runs only in namespaces of its own; use `halo up`")
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
-    files = Files(folder)
+    files = TestbedFiles(folder)
     # Until it is mounted anew, /proc gives our pid as the user sees it.
-    Process.of(int(os.readlink("/proc/self"))).record(files.keeper)
+    Process.of(int(os.readlink("/proc/self"))).record(files.supervisor)
     run("mount", "-t", "proc", "proc", "/proc")
     run("mount", "-t", "sysfs", "sysfs", "/sys")
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    keeper = Keeper(files)
+    supervisor = Supervisor(files)
     with socket.create_server(str(files.socket), family=socket.AF_UNIX) as server:
         server.settimeout(_REAP_SECONDS)
         while True:
@@ -125,8 +126,8 @@ def main(folder: Path) -> None:
             with suppress(TimeoutError, EOFError, ConnectionError):
                 connection, _ = server.accept()
                 with Connection(connection.detach()) as caller:
-                    _answer(keeper, caller)
-            _reap(keeper.vital)
+                    _answer(supervisor, caller)
+            _reap(supervisor.vital)
 
 
 if __name__ == "__main__":

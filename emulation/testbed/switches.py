@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from ctypes.util import find_library
 
 from ..kernel import favour
-from .layout import Files, Layout
+from .files import TestbedFiles
+from .names import DeviceNames
 from .tools import run
 
 _WAIT_SECONDS = 60
@@ -23,7 +24,7 @@ _SETTINGS = (
 _BFD_MAC = "00:23:20:00:bf:d0"
 
 
-def start_daemons(files: Files) -> tuple[int, int]:
+def start_daemons(files: TestbedFiles) -> tuple[int, int]:
     """Start the database and the switch daemon, and give their pids."""
     run("ovsdb-tool", "create")
     remote = f"--remote=punix:{files.run / 'db.sock'}"
@@ -46,7 +47,7 @@ def _allocator() -> dict[str, str]:
     return {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=128"}
 
 
-def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:
+def configure(layout: DeviceNames, files: TestbedFiles, bfd_ms: int | None) -> None:
     """Set what Mininet cannot: controllers on Unix sockets, the nodes' real names, and BFD."""
     commands = []
     for index, (domain, nodes) in enumerate(layout.network.domains.items()):
@@ -65,7 +66,7 @@ def configure(layout: Layout, files: Files, bfd_ms: int | None) -> None:
     _vsctl(commands)
 
 
-def tune_connections(layout: Layout) -> None:
+def tune_connections(layout: DeviceNames) -> None:
     """Open vSwitch 3.1.0 heeds these settings only if they change while a switch is connected.
 
     A second is the shortest backoff. A Unix socket closes when its owner dies, so probing it could

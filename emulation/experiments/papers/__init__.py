@@ -6,12 +6,12 @@ from halo_sdn.controller.errors import unknown
 
 from ..charts import Chart
 from . import green, ldccl, lfca, mhcp, spavt
-from .bench import Bench
-from .verdicts import Finding
+from .bench import StudyContext
+from .verdicts import ClaimCheck
 
-__all__ = ["Bench", "choose"]
+__all__ = ["StudyContext", "choose"]
 
-Study = Callable[[Bench], tuple[list[Finding], Chart]]
+Study = Callable[[StudyContext], tuple[list[ClaimCheck], Chart]]
 
 _STUDIES: dict[str, Study] = {
     "mhcp": mhcp.study,

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..charts import Chart, Panel, bars_note, panels
-from ..figures import FIGURES, Group
-from .bench import Bench, where
+from ..charts import Chart, ChartPanel, bars_note, panels
+from ..figures import FIGURES, SeedGroup
+from .bench import StudyContext, where
 from .verdicts import (
-    Finding,
+    ClaimCheck,
     Verdict,
     change,
     everywhere,
@@ -20,7 +20,7 @@ from .verdicts import (
 _AIM = 0.15
 
 
-def study(bench: Bench) -> tuple[list[Finding], Chart]:
+def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     groups = bench.sweep("green", requests=200, loads=[20])
     baselines = where(groups, scheme="mdg")
     by_load = [where(groups, scheme="green", load=mdg.settings["load"]) for mdg in baselines]
@@ -42,7 +42,7 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
     return [lower, _best_alpha(by_load)], chart
 
 
-def _best_alpha(by_load: Sequence[Sequence[Group]]) -> Finding:
+def _best_alpha(by_load: Sequence[Sequence[SeedGroup]]) -> ClaimCheck:
     best = []
     for row in by_load:
         alphas = [group.values("alpha")[0] for group in row]
@@ -50,7 +50,7 @@ def _best_alpha(by_load: Sequence[Sequence[Group]]) -> Finding:
             best.append(alphas[ratios.index(min(ratios))])
     low = sum(alpha <= 0.5 for alpha in best)
     verdict = Verdict.HOLDS if 2 * low > len(best) else Verdict.FAILS
-    return Finding(
+    return ClaimCheck(
         "The best α is usually 0.5 or less",
         f"it is in {low} of {len(best)} cases: {', '.join(map(str, best))}",
         Verdict.IN_PART if 2 * low == len(best) else verdict,
@@ -58,13 +58,13 @@ def _best_alpha(by_load: Sequence[Sequence[Group]]) -> Finding:
     )
 
 
-def _by_alpha(row: Sequence[Group], mdg: Group, figure: str) -> Panel:
+def _by_alpha(row: Sequence[SeedGroup], mdg: SeedGroup, figure: str) -> ChartPanel:
     green = {group.settings["alpha"]: group.estimate(figure) for group in row}
     series = {"green": green, "mdg": dict.fromkeys(green, mdg.estimate(figure))}
-    return Panel(f"{mdg.settings['load']} Erlang", "α", FIGURES[figure], series)
+    return ChartPanel(f"{mdg.settings['load']} Erlang", "α", FIGURES[figure], series)
 
 
-def study_watts(bench: Bench) -> tuple[list[Finding], Chart]:
+def study_watts(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     groups = bench.sweep("watts", requests=200, loads=[10, 20])
     findings = [
         _aim(network, where(groups, network=network))
@@ -74,7 +74,7 @@ def study_watts(bench: Bench) -> tuple[list[Finding], Chart]:
     return findings, Chart("Routing by watts, 4 wavelengths", drawn, bars_note(groups))
 
 
-def _aim(network: str, groups: Sequence[Group]) -> Finding:
+def _aim(network: str, groups: Sequence[SeedGroup]) -> ClaimCheck:
     ours, mdg = where(groups, objective="watts"), where(groups, scheme="mdg")
     watts, blocking = savings(ours, mdg, "watts"), savings(ours, mdg, "blocking")
     paper = savings(ours, where(groups, objective="ratio"), "watts")
@@ -88,7 +88,7 @@ def _aim(network: str, groups: Sequence[Group]) -> Finding:
         f"against MDG's {_blocking(other)}"
         for one, other, saved, against_paper in zip(ours, mdg, watts, paper, strict=True)
     )
-    return Finding(
+    return ClaimCheck(
         f"Our aim, on {network}: {_AIM:.0%} fewer watts than MDG, at no more blocking",
         "; ".join(told),
         verdict,
@@ -97,6 +97,6 @@ def _aim(network: str, groups: Sequence[Group]) -> Finding:
     )
 
 
-def _blocking(group: Group) -> str:
+def _blocking(group: SeedGroup) -> str:
     estimate = group.estimate("blocking")
     return percent(estimate) if estimate else "nothing"

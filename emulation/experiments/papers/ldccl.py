@@ -7,10 +7,10 @@ from halo_sdn.controller.errors import Infeasible
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.graph import Graph
 
-from ..charts import Chart, Panel, exact
+from ..charts import Chart, ChartPanel, exact
 from ..generated import generate
-from .bench import Bench
-from .verdicts import Finding, everywhere
+from .bench import StudyContext
+from .verdicts import ClaimCheck, everywhere
 
 #: The paper's figures: its two designs on each network, and its baselines on NJ LATA.
 _NJ_LATA = Metrics(23, 4.13, 6, 16, 0, 0), Metrics(22, 3.0, 4, 20, 0, 0)
@@ -19,7 +19,7 @@ _LOOPBACK, _DOUBLE_COVER = Metrics(23, 2.5, 4, 19, 1.09, 2), Metrics(23, 2.7, 5,
 _AXES = {"P": "P: protected links", "H": "H: mean backup (hops)", "B": "B: backup links"}
 
 
-def study(bench: Bench) -> tuple[list[Finding], Chart]:
+def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     njlata, arpanet = load_network("njlata").graph, generate("generated:nodes=20/links=32").graph
     networks = {"NJ LATA": (njlata, _NJ_LATA), "ARPANET's size": (arpanet, _ARPANET)}
     findings, designs = [], dict[str, tuple[Metrics, Metrics | None]]()
@@ -41,7 +41,7 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
             }
             for at, who in enumerate(("paper", "ours"))
         }
-        drawn.append(Panel("", "", y_label, series))
+        drawn.append(ChartPanel("", "", y_label, series))
     note = "Nothing here is random, so there are no error bars"
     return findings, Chart("LDCCL's designs, and the baselines on NJ LATA", drawn, note)
 
@@ -54,7 +54,7 @@ def _within_limits(graph: Graph, theirs: Metrics) -> Metrics | None:
         return None
 
 
-def _matched(name: str, published: tuple[Metrics, ...], ours: list[Metrics | None]) -> Finding:
+def _matched(name: str, published: tuple[Metrics, ...], ours: list[Metrics | None]) -> ClaimCheck:
     pairs = zip(ours, published, strict=True)
     return everywhere(
         f"On {name} there are designs with {' and '.join(map(_told, published))}",
@@ -65,7 +65,7 @@ def _matched(name: str, published: tuple[Metrics, ...], ours: list[Metrics | Non
     )
 
 
-def _against_baselines(ours: Metrics | None, looped: Metrics, covered: Metrics) -> Finding:
+def _against_baselines(ours: Metrics | None, looped: Metrics, covered: Metrics) -> ClaimCheck:
     return everywhere(
         "On NJ LATA, LDCCL switches no node and needs fewer backup links than loopback "
         f"(B {_LOOPBACK.B}, S {_LOOPBACK.S}) and the double cover (B {_DOUBLE_COVER.B})",

@@ -9,9 +9,9 @@ from halo_sdn.controller.cycles.cycle import Cycle
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.graph import Graph
 
-from ..charts import Chart, Panel, exact
-from .bench import Bench
-from .verdicts import Finding, everywhere
+from ..charts import Chart, ChartPanel, exact
+from .bench import StudyContext
+from .verdicts import ClaimCheck, everywhere
 
 #: The paper's figures for each node: all cycles, those that LFCA found, and their mean efficiency.
 _PUBLISHED = {
@@ -43,7 +43,7 @@ class _Haul(NamedTuple):
     best_efficiency: float
 
 
-def study(bench: Bench) -> tuple[list[Finding], Chart]:
+def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     graph = load_network("italian").graph
     hauls: dict[str, dict[str, _Haul]] = {method: {} for method in _METHODS}
     with bench.progress("LFCA", len(graph.around)) as step:
@@ -61,7 +61,7 @@ def study(bench: Bench) -> tuple[list[Finding], Chart]:
         series = {m: {n: exact(getattr(hauls[m][n], field)) for n in nodes} for m in _METHODS}
         if column:
             series["paper's LFCA"] = {n: exact(row[column]) for n, row in _PUBLISHED.items()}
-        drawn.append(Panel("", "Encircled node", y_label, series))
+        drawn.append(ChartPanel("", "Encircled node", y_label, series))
     note = "Nothing here is random, so there are no error bars"
     return _findings(hauls, nodes), Chart("Cycles round the Italian network's nodes", drawn, note)
 
@@ -72,7 +72,7 @@ def _haul(cycles: Sequence[Cycle], graph: Graph) -> _Haul:
     return _Haul(len(cycles), shortest, fmean(efficiencies), max(efficiencies))
 
 
-def _findings(hauls: Mapping[str, Mapping[str, _Haul]], nodes: Sequence[str]) -> list[Finding]:
+def _findings(hauls: Mapping[str, Mapping[str, _Haul]], nodes: Sequence[str]) -> list[ClaimCheck]:
     every, ours = hauls["all cycles"], [hauls["LFCA"][node] for node in _PUBLISHED]
     counts, means = [haul.cycles for haul in ours], [haul.mean_efficiency for haul in ours]
     _, their_counts, their_means = zip(*_PUBLISHED.values(), strict=True)

@@ -1,8 +1,8 @@
 """Guo et al.: Hamiltonian cycles against shared backup paths, across domains."""
 
 from ..charts import Chart, bars_note, panels
-from .bench import Bench, where
-from .verdicts import Finding, savings, up_to
+from .bench import StudyContext, where
+from .verdicts import ClaimCheck, savings, up_to
 
 _CLAIMED = {"redundancy": 0.7, "blocking": 0.4}
 _VARIANTS = {
@@ -12,7 +12,7 @@ _VARIANTS = {
 }
 
 
-def study(bench: Bench) -> tuple[list[Finding], Chart]:
+def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     groups = bench.sweep("mhcp", requests=[10, 40])
     baseline = where(groups, scheme="msp")
     findings = [

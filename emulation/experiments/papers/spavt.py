@@ -1,9 +1,9 @@
 """Wang, Guo et al.: sub-paths on a virtual topology, against whole paths and equal parts."""
 
 from ..charts import Chart, bars_note, panels
-from .bench import Bench, where
+from .bench import StudyContext, where
 from .verdicts import (
-    Finding,
+    ClaimCheck,
     everywhere,
     percent,
     savings,
@@ -11,7 +11,7 @@ from .verdicts import (
 )
 
 
-def study(bench: Bench) -> tuple[list[Finding], Chart]:
+def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
     groups = bench.sweep("spavt", requests=[50, 100])
     spavt, tight = where(groups, scheme="spavt"), where(groups, max_switch_us=4500)
     fewer_blocks = savings(where(tight, scheme="spavt"), where(tight, scheme="spp"), "blocking")

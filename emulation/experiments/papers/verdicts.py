@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ...simulator.intervals import Estimate, fieller, over_seeds
-from ..figures import Group, Row
+from ..figures import Row, SeedGroup
 
 
 class Verdict(StrEnum):
@@ -15,7 +15,7 @@ class Verdict(StrEnum):
     FAILS = "does not hold"
 
 
-class Finding(NamedTuple):
+class ClaimCheck(NamedTuple):
     claim: str
     ours: str
     verdict: Verdict
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
         return {"paper": paper, **self._asdict(), "verdict": self.verdict.value}
 
 
-def saving(ours: Group, baseline: Group, figure: str) -> Estimate:
+def saving(ours: SeedGroup, baseline: SeedGroup, figure: str) -> Estimate:
     """By what share ours is lower. A seed gives both the same requests, so runs are paired.
 
     Where the baseline may be 0 a share has no bounds, and the interval is the difference's, scaled.
@@ -37,21 +37,23 @@ def saving(ours: Group, baseline: Group, figure: str) -> Estimate:
     return Estimate(mean, low, min(high, 1))
 
 
-def savings(ours: Sequence[Group], baselines: Sequence[Group], figure: str) -> list[Estimate]:
+def savings(
+    ours: Sequence[SeedGroup], baselines: Sequence[SeedGroup], figure: str
+) -> list[Estimate]:
     return [saving(*pair, figure) for pair in zip(ours, baselines, strict=True)]
 
 
-def everywhere(claim: str, ours: str, passes: Iterable[bool], test: str, points: str) -> Finding:
+def everywhere(claim: str, ours: str, passes: Iterable[bool], test: str, points: str) -> ClaimCheck:
     """For a claim about every point of an experiment."""
     results = list(passes)
     verdict = Verdict.HOLDS if all(results) else Verdict.IN_PART if any(results) else Verdict.FAILS
     rule = f"Holds if {test} at all {points}; in part if at some."
-    return Finding(
+    return ClaimCheck(
         claim, f"{ours}; met at {sum(results)} of {len(results)} {points}", verdict, rule
     )
 
 
-def up_to(claim: str, claimed: float, found: Sequence[Estimate]) -> Finding:
+def up_to(claim: str, claimed: float, found: Sequence[Estimate]) -> ClaimCheck:
     """For a claim of `up to so much lower`."""
     lower, higher = [e for e in found if e.low > 0], [e for e in found if e.high < 0]
     verdict = Verdict.IN_PART if lower else Verdict.FAILS
@@ -62,7 +64,7 @@ def up_to(claim: str, claimed: float, found: Sequence[Estimate]) -> Finding:
         "higher; in part if some point is clearly lower."
     )
     counts = f"clearly lower at {len(lower)} and higher at {len(higher)} of {len(found)} points"
-    return Finding(claim, f"{span(found)}; {counts}", verdict, rule)
+    return ClaimCheck(claim, f"{span(found)}; {counts}", verdict, rule)
 
 
 def percent(share: Estimate) -> str:

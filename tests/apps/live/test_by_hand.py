@@ -10,7 +10,7 @@ from halo_sdn.controller.rules.clients import Service
 from halo_sdn.emulation import processes
 from halo_sdn.emulation.kernel import in_network_of
 from halo_sdn.emulation.testbed import Testbed
-from halo_sdn.emulation.testbed.layout import Files
+from halo_sdn.emulation.testbed.files import TestbedFiles
 from tests.apps.services.by_hand import TWO_DOMAINS, certify, split
 from tests.live import until
 from tests.ovs import beside_switches
@@ -23,8 +23,8 @@ def testbed(tmp_path):
     """The test moves in beside the switches, so that they share its loopback."""
     (file := tmp_path / "network.yaml").write_text(TWO_DOMAINS)
     with Testbed.start(tmp_path / "switches", load_network(str(file))) as testbed:
-        keeper = processes.running(Files(tmp_path / "switches").keeper)
-        with in_network_of(Path(f"/proc/{keeper.pid}")):
+        supervisor = processes.running(TestbedFiles(tmp_path / "switches").supervisor)
+        with in_network_of(Path(f"/proc/{supervisor.pid}")):
             yield testbed
 
 
@@ -102,4 +102,4 @@ def test_a_user_wires_checks_mends_and_uses_their_own_switches(testbed, tmp_path
                 testbed.cut([link])
                 assert not probe.wait_until_flowing()
                 testbed.repair()
-            assert not any(window.misdelivered for window in probe.window().values())
+            assert not any(window.misdelivered for window in probe.end_window().values())

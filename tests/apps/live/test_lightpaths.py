@@ -99,7 +99,9 @@ def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
             operator.cut(dark)
             alive = [path.id for path in plan.lightpaths if path.survives(dark)]
             assert not probe.wait_until_flowing(alive)
-            windows = probe.window(dark={path.id for path in plan.lightpaths}.difference(alive))
+            windows = probe.end_window(
+                expect_down={path.id for path in plan.lightpaths}.difference(alive)
+            )
             assert [name for name, window in windows.items() if window.flowing] == alive
             assert not any(window.misdelivered for window in windows.values())
             operator.repair()
@@ -144,12 +146,12 @@ def test_restarting_each_process_and_releasing_others_loses_no_frame(lab):
     operator.cut(["A2-B1"])
     with operator.testbed.probe(staying, period=0.005) as probe:
         assert not probe.wait_until_flowing()
-        probe.mark()
+        probe.start_window()
         for name in EVERYONE:
             lab.run("restart", name)
         for name in leaving:
             operator.disconnect(name)
-        windows = probe.window().values()
+        windows = probe.end_window().values()
     assert operator.plan().summary()["spare"] < before
     assert all(w.to_target.sent > 100 and (w.lost, w.misdelivered) == (0, 0) for w in windows)
 

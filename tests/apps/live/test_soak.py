@@ -104,7 +104,7 @@ class Soak:
             self.counts["repairs"] += len(self.operator.repair())
             until(lambda: set(lab.states().values()) == {"working"})
             assert not probe.wait_until_flowing(probed & self.owners.keys())
-            windows = probe.window(dark=probed - self.owners.keys()).values()
+            windows = probe.end_window(expect_down=probed - self.owners.keys()).values()
         assert not any(window.misdelivered for window in windows)
         self.counts["frames"] += sum(way.received for window in windows for way in window)
 

@@ -9,7 +9,7 @@ from halo_sdn.controller.domain.topology import split
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.emulation.experiments.experiment import bundled, load_experiment
 from halo_sdn.emulation.experiments.generated import generate
-from halo_sdn.emulation.experiments.settings import KINDS
+from halo_sdn.emulation.experiments.settings import SETTING_TYPES
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def read(tmp_path):
 
 def test_the_keys_are_the_flags_of_simulate():
     flags = {p.name.replace("_", "-") for p in get_command(app).commands["simulate"].params}
-    assert flags - {"as-json", "list-blocked"} == KINDS.keys()
+    assert flags - {"as-json", "list-blocked"} == SETTING_TYPES.keys()
 
 
 def test_each_list_is_an_axis_and_a_scheme_has_its_own_settings(read):

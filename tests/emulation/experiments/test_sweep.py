@@ -18,8 +18,8 @@ from halo_sdn.emulation.experiments import runs
 from halo_sdn.emulation.experiments.charts import charts
 from halo_sdn.emulation.experiments.cluster import Cluster
 from halo_sdn.emulation.experiments.experiment import load_experiment
-from halo_sdn.emulation.experiments.figures import FIGURES, Group
-from halo_sdn.emulation.experiments.folder import Folder
+from halo_sdn.emulation.experiments.figures import FIGURES, SeedGroup
+from halo_sdn.emulation.experiments.folder import ResultsFolder
 from halo_sdn.emulation.experiments.sweep import sweep
 from halo_sdn.emulation.simulator.run import simulate
 from halo_sdn.emulation.simulator.traffic import Traffic
@@ -39,7 +39,7 @@ def swept(folder, text=GRID, step=lambda: None, **where):
     folder.mkdir(exist_ok=True)
     (path := folder / "grid.yaml").write_text(text)
     with Cluster(**where or {"workers": 0}) as cluster:
-        return sweep(load_experiment(str(path)), Folder(folder), cluster, step)
+        return sweep(load_experiment(str(path)), ResultsFolder(folder), cluster, step)
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +65,7 @@ def test_a_plot_has_the_mean_over_seeds_with_its_interval(expected):
 
 
 def test_seeds_that_block_nothing_still_leave_room_for_some_blocking():
-    group = Group({}, [{"requests": 1000, "blocking": 0.0}] * 3)
+    group = SeedGroup({}, [{"requests": 1000, "blocking": 0.0}] * 3)
     assert group.estimate("blocking") == pytest.approx((0, 0, 3.8415 / 3003.8415), abs=1e-7)
 
 
@@ -149,7 +149,7 @@ def test_a_failed_run_loses_no_other_and_is_tried_again(tmp_path):
 
 def test_names_cannot_become_formulas(tmp_path):
     names = ["=1+1", "+1", "-a", "@SUM(A1)", " =1", "\t=1", "\r=1", "a;=1", "a\t@b"]
-    Folder(tmp_path).write_table(
+    ResultsFolder(tmp_path).write_table(
         "t.csv", [{"name": name, "number": -1} for name in [*names, "a-b"]]
     )
     for delimiter in ",;\t":

@@ -4,13 +4,15 @@ from random import Random
 
 import pytest
 
-from halo_sdn.emulation.experiments.figures import Group
+from halo_sdn.emulation.experiments.figures import SeedGroup
 from halo_sdn.emulation.experiments.papers.verdicts import Verdict, everywhere, saving, span, up_to
 from halo_sdn.emulation.simulator.intervals import Estimate
 
 
 def test_a_saving_is_paired_by_seed():
-    ours, theirs = (Group({}, [{"spare": v} for v in vs]) for vs in ([9, 99, 189], [10, 100, 190]))
+    ours, theirs = (
+        SeedGroup({}, [{"spare": v} for v in vs]) for vs in ([9, 99, 189], [10, 100, 190])
+    )
     mean, low, high = saving(ours, theirs, "spare")
     assert 0 < low <= mean == pytest.approx(0.01) and mean <= high
 
@@ -20,7 +22,7 @@ def test_a_savings_interval_covers_the_truth_95_times_in_100():
     for _ in range(1000):
         common = [dice.gauss(0, 10) for _ in range(5)]
         ours, theirs = (
-            Group({}, [{"spare": mean + each + dice.gauss(0, 5)} for each in common])
+            SeedGroup({}, [{"spare": mean + each + dice.gauss(0, 5)} for each in common])
             for mean in (20, 100)
         )
         _, low, high = saving(ours, theirs, "spare")

@@ -24,7 +24,7 @@ kill -STOP $daemon
 def probe(triangle):
     with triangle.probe([PROTECTED, BARE], period=0.002, size=1514) as probe:
         assert probe.wait_until_flowing() == []
-        probe.mark()
+        probe.start_window()
         yield probe
 
 
@@ -37,7 +37,7 @@ def test_a_known_gap_is_measured(triangle, probe):
     triangle.repair()
     assert probe.wait_until_flowing() == []
     after_repair = time.time()
-    window = probe.window()
+    window = probe.end_window()
     shortest, longest = 1000 * (before_repair - after_cut), 1000 * (after_repair - before_cut)
     for way in window["bare"]:
         assert shortest - way.latency_ms <= way.gap_ms <= longest + way.stall_ms + way.period_ms
@@ -47,11 +47,11 @@ def test_a_known_gap_is_measured(triangle, probe):
 
 
 def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
-    probe.hurry(["protected"])
+    probe.speed_up(["protected"])
     triangle.cut(["ab", "ab2"])
     assert probe.wait_until_flowing(["protected"]) == []
     assert probe.wait_until_flowing(["bare"], timeout=0.2) == ["bare"]
-    window = probe.window(dark=["bare"])
+    window = probe.end_window(expect_down=["bare"])
     assert [window[name].flowing for name in ("protected", "bare")] == [True, False]
     assert [window[name].to_source.period_ms for name in ("protected", "bare")] == [1, 2]
     assert window["protected"].misdelivered == 0
@@ -63,7 +63,7 @@ def test_the_probes_own_stall_is_told_from_an_outage(probe):
     time.sleep(0.2)  # The stall to be measured.
     os.kill(probe.pid, signal.SIGCONT)
     assert probe.wait_until_flowing() == []
-    window = probe.window()["bare"]
+    window = probe.end_window()["bare"]
     assert window.lost == 0
     assert min(window.gap_ms, window.stall_ms) > 100
 
@@ -71,7 +71,7 @@ def test_the_probes_own_stall_is_told_from_an_outage(probe):
 def test_a_stall_of_the_switches_is_delay_and_not_loss(triangle, probe):
     on_switches(triangle, "sh", "-c", STALL)
     assert probe.wait_until_flowing(timeout=0.05) == ["protected", "bare"]
-    during, after = probe.window(), probe.window()
+    during, after = probe.end_window(), probe.end_window()
     assert min(window.gap_ms for window in during.values()) > 900
     assert [window.lost for window in (*during.values(), *after.values())] == [0] * 4
 
@@ -114,7 +114,7 @@ def test_wrong_rules_are_caught(triangle, vlan, actions, fault, arrives):
     with triangle.probe([service, BARE], period=0.005) as probe:
         for _ in range(5):
             assert probe.wait_until_flowing(["bare"]) == []
-        tally = probe.window(dark=[] if arrives else [service.id])[service.id].to_target
+        tally = probe.end_window(expect_down=[] if arrives else [service.id])[service.id].to_target
     faults = [name for name in ("misdelivered", "duplicated", "altered") if getattr(tally, name)]
     assert faults == ([fault] if fault else [])
     assert (tally.received > 0) == arrives

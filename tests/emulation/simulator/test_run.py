@@ -13,10 +13,10 @@ from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import scheme_names
-from halo_sdn.emulation.simulator.intervals import Tally, blocking, student
-from halo_sdn.emulation.simulator.run import Control, simulate
-from halo_sdn.emulation.simulator.traffic import Arrival, Traffic
-from halo_sdn.emulation.simulator.updates import Updates
+from halo_sdn.emulation.simulator.intervals import BlockingCount, blocking, student
+from halo_sdn.emulation.simulator.run import ControlPlane, simulate
+from halo_sdn.emulation.simulator.traffic import RequestArrival, Traffic
+from halo_sdn.emulation.simulator.updates import UpdatePolicy
 from tests.plans import network_of, planned
 
 SMALL = replace(load_network("three-domains", wavelengths=4), units=2)
@@ -38,13 +38,16 @@ def test_one_link_gives_erlang_b_within_the_interval_about_95_times_in_100():
 
 
 def test_bursts_widen_the_interval_and_no_blocking_still_has_one():
-    even, bursty = [Tally(100, 5)] * 200, ([Tally(100, 50)] * 10 + [Tally(100, 0)] * 90) * 2
+    even, bursty = (
+        [BlockingCount(100, 5)] * 200,
+        ([BlockingCount(100, 50)] * 10 + [BlockingCount(100, 0)] * 90) * 2,
+    )
     narrow, wide = blocking(even, 10), blocking(bursty, 10)
     assert narrow.mean == wide.mean == 0.05
     assert wide.low < narrow.low < 0.05 < narrow.high < wide.high
-    none = blocking([Tally(100, 0)] * 200, 10)
+    none = blocking([BlockingCount(100, 0)] * 200, 10)
     assert none.low == 0 and 3 / 20_000 < none.high < 0.002
-    assert blocking([Tally(1, 1)], 10).high == 1
+    assert blocking([BlockingCount(1, 1)], 10).high == 1
 
 
 def test_students_t_agrees_with_the_tables():
@@ -56,7 +59,7 @@ def test_students_t_agrees_with_the_tables():
 def test_incremental_traffic_is_the_planners_random_demands(scheme):
     result = simulate(SMALL, scheme, Options(seed=3), Traffic(60), list_blocked=True)
     plan = planned(SMALL, "random:60", scheme, seed=3).plan()
-    assert [r[1:] for r in result.refusals] == [refused[:2] for refused in plan.blocked]
+    assert [r[1:] for r in result.blocked_requests] == [refused[:2] for refused in plan.blocked]
     assert 0 < result.blocked == len(plan.blocked) == round(result.blocking.mean * 60)
     document, summary = result.document(), plan.summary()
     for figure in ("working", "spare", "redundancy", "dijkstra_runs"):
@@ -69,7 +72,7 @@ def test_incremental_traffic_is_the_planners_random_demands(scheme):
 def test_a_trace_gives_the_planners_accepts_and_blocks(scheme):
     dice = Random(1)
     trace = [
-        Arrival(time, Demand(*dice.sample(SMALL.nodes, 2)), dice.randint(1, 40))
+        RequestArrival(time, Demand(*dice.sample(SMALL.nodes, 2)), dice.randint(1, 40))
         for time in range(120)
     ]
     planner, held, refused = Planner(SMALL, scheme), [], []
@@ -82,15 +85,19 @@ def test_a_trace_gives_the_planners_accepts_and_blocks(scheme):
             refused.append((number, demand, blocked.reason))
     result = simulate(SMALL, scheme, traffic=Traffic(trace=trace), list_blocked=True)
     assert result.requests == 120
-    assert result.refusals == refused != []
+    assert result.blocked_requests == refused != []
 
 
 def test_a_departure_makes_room_for_an_arrival_at_the_same_time():
     demand = Demand("a", "b")
-    trace = [Arrival(0.1, demand, 0.2), Arrival(0.3, demand), Arrival(0.4, demand)]
+    trace = [
+        RequestArrival(0.1, demand, 0.2),
+        RequestArrival(0.3, demand),
+        RequestArrival(0.4, demand),
+    ]
     link = network_of("a-b", wavelengths=1)
     result = simulate(link, "none", traffic=Traffic(trace=trace), list_blocked=True)
-    assert result.refusals == [(3, demand, Reason.WORKING)]
+    assert result.blocked_requests == [(3, demand, Reason.WORKING)]
 
 
 def test_the_warm_up_is_served_and_not_counted():
@@ -124,11 +131,11 @@ def test_memory_does_not_grow_with_the_run(scheme):
 
 def test_one_controller_finds_a_way_that_the_hierarchy_hides():
     network = network_of("a-b a-c c-b", {"A": "a b", "B": "c"}, wavelengths=1)
-    traffic = Traffic(trace=[Arrival(0, Demand("a", "b"))] * 2)
+    traffic = Traffic(trace=[RequestArrival(0, Demand("a", "b"))] * 2)
     assert simulate(network, "none", traffic=traffic).blocked == 1
-    assert simulate(network, "none", traffic=traffic, control=Control(flat=True)).blocked == 0
+    assert simulate(network, "none", traffic=traffic, control=ControlPlane(flat=True)).blocked == 0
     with pytest.raises(BadInput, match="one scheme"):
-        simulate(network, "A=none", traffic=traffic, control=Control(flat=True))
+        simulate(network, "A=none", traffic=traffic, control=ControlPlane(flat=True))
 
 
 @pytest.mark.parametrize(
@@ -139,8 +146,8 @@ def test_a_stale_offer_sends_a_request_to_a_full_domain(updates, misled):
     """The short way from s to t crosses M, which the first request fills."""
     domains = {"S": "s", "M": "m n", "T": "t", "L": "w x y z"}
     network = network_of("s-m m-n n-t s-w w-x x-y y-z z-t t-s", domains, wavelengths=1)
-    trace = [Arrival(time, Demand(*ends)) for time, ends in enumerate(["st", "mn", "st"])]
-    control = Control(updates=Updates.parse(updates))
+    trace = [RequestArrival(time, Demand(*ends)) for time, ends in enumerate(["st", "mn", "st"])]
+    control = ControlPlane(updates=UpdatePolicy.parse(updates))
     result = simulate(network, "none", traffic=Traffic(trace=trace, warm_up=2), control=control)
     assert result.blocked == 0
     assert result.messages["reserve"] == (6 if misled else 3)
@@ -148,7 +155,7 @@ def test_a_stale_offer_sends_a_request_to_a_full_domain(updates, misled):
 
 def test_rarer_updates_are_fewer():
     def offers(updates):
-        control = Control(updates=Updates.parse(updates))
+        control = ControlPlane(updates=UpdatePolicy.parse(updates))
         network = load_network("three-domains")
         return simulate(network, "none", traffic=Traffic(300, 10), control=control).messages[
             "offer"

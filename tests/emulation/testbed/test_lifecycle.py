@@ -11,7 +11,7 @@ import pytest
 from halo_sdn.controller.errors import BadInput, HaloError
 from halo_sdn.emulation.processes import Process
 from halo_sdn.emulation.testbed import Testbed
-from halo_sdn.emulation.testbed.layout import Files
+from halo_sdn.emulation.testbed.files import TestbedFiles
 from tests.emulation.triangle import BARE, PROTECTED, TRIANGLE, A, install, on_switches
 from tests.support import BFD_MS
 
@@ -31,7 +31,7 @@ def processes_of(folder):
     found = []
     for entry in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
-            if bytes(Files(folder).run) in (entry / "environ").read_bytes():
+            if bytes(TestbedFiles(folder).run) in (entry / "environ").read_bytes():
                 found.append(((entry / "comm").read_text().strip(), Process.of(int(entry.name))))
     return found
 
@@ -56,12 +56,12 @@ def test_switches_find_their_domains_controller_and_a_second_start_is_refused(fo
 
 def test_nothing_is_left_whatever_was_killed_and_addresses_come_back(folder):
     interfaces, addresses = socket.if_nameindex(), []
-    for turn, victim in enumerate([None, "unshare", "keeper", "ovs-vswitchd"]):
+    for turn, victim in enumerate([None, "unshare", "supervisor", "ovs-vswitchd"]):
         testbed = Testbed.start(folder, TRIANGLE)
         addresses.append(testbed.attach([PROTECTED, BARE][:: (-1) ** turn]))
         subprocess.run(testbed.host_command(A, ["sh", "-c", "sleep 60 &"]), check=True)
         ours = processes_of(folder)
-        by_name = dict(ours) | {"keeper": Process.recorded(Files(folder).keeper)}
+        by_name = dict(ours) | {"supervisor": Process.recorded(TestbedFiles(folder).supervisor)}
         assert {"ovsdb-server", "bash"} < by_name.keys()
         if victim:
             os.kill(by_name[victim].pid, signal.SIGKILL)
@@ -69,7 +69,7 @@ def test_nothing_is_left_whatever_was_killed_and_addresses_come_back(folder):
             time.sleep(0.05)
         Testbed(folder).stop()
         assert [name for name, process in ours if process.alive] == []
-        assert not Files(folder).run.exists()
+        assert not TestbedFiles(folder).run.exists()
         assert socket.if_nameindex() == interfaces
     assert all(later == addresses[0] for later in addresses)
     testbed.stop(forget=True)
@@ -82,7 +82,7 @@ def test_a_failed_start_leaves_nothing(folder):
     with pytest.raises(BadInput, match="damaged"):
         Testbed.start(folder, TRIANGLE)
     assert processes_of(folder) == []
-    assert not Files(folder).run.exists()
+    assert not TestbedFiles(folder).run.exists()
 
 
 def test_with_bfd_a_silent_cut_heals_in_the_switches(folder):

@@ -36,5 +36,5 @@ def test_refused_namespaces_get_the_remedy(monkeypatch):
 
 
 def test_the_client_does_not_load_mininet():
-    code = "import sys, emulation.testbed; sys.exit('mininet' in sys.modules)"
+    code = "import sys, halo_sdn.emulation.testbed; sys.exit('mininet' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

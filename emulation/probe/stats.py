@@ -14,7 +14,7 @@ _NOT_YET = 0.0
 
 
 @dataclass(frozen=True, slots=True)
-class Tally:
+class DirectionStats:
     """What became of the frames sent one way during a window."""
 
     sent: int
@@ -41,11 +41,11 @@ class Tally:
         return self.sent - self.received
 
 
-class Window(NamedTuple):
+class ServiceStats(NamedTuple):
     """One service's two directions, and the worse or the sum of them."""
 
-    to_target: Tally
-    to_source: Tally
+    to_target: DirectionStats
+    to_source: DirectionStats
 
     @property
     def gap_ms(self) -> float:
@@ -69,14 +69,14 @@ class Window(NamedTuple):
         return all(way.flowing for way in self)
 
 
-class Record:
+class FrameLog:
     """The frames of one stream, numbered from 0, since its last window. Times are in seconds."""
 
     def __init__(self) -> None:
         #: The number of the next frame to send, and of the newest that has arrived.
         self.next = 0
         self.newest = -1
-        #: By their names in `Tally`.
+        #: By their names in `DirectionStats`.
         self.faults: Counter[str] = Counter()
         self._first = 0
         self._uncounted = 0
@@ -108,12 +108,12 @@ class Record:
                 return now - self._sent[index] > limit
         return True
 
-    def close(self, end: int, period: float) -> Tally:
+    def close(self, end: int, period: float) -> DirectionStats:
         """Account for the frames before `end`, and forget them."""
         count = end - self._first
         sent, arrived = self._sent[:count], self._arrived[:count]
         trips = [trip for trip in zip(sent, arrived, strict=True) if trip[1] != _NOT_YET]
-        tally = Tally(
+        tally = DirectionStats(
             sent=count,
             received=len(trips),
             gap_ms=1000 * _worst_gap(sent[0], sent[-1], trips, period) if count else 0.0,

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from hashlib import blake2b
-from pathlib import Path
 
 from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.model.network import Link, Network
@@ -18,39 +15,8 @@ from halo_sdn.controller.rules.clients import Service
 HOST_INTERFACE = "eth0"
 
 
-class Files:
-    """The user's folder holds what lasts. The run folder, root's alone, goes with the testbed.
-
-    A socket's path stops at 108 bytes, so the run folder has a short name made from the other's.
-    """
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder.resolve()
-        self.log = self.folder / "testbed.log"
-        self.addresses = self.folder / "addresses.json"
-        self.run = Path(f"/run/halo-{blake2b(os.fsencode(self.folder), digest_size=8).hexdigest()}")
-        self.socket = self.run / "keeper.sock"
-        self.keeper = self.run / "keeper.json"
-        self.launcher = self.run / "launcher.json"
-
-    def controller(self, domain_index: int) -> Path:
-        # Open vSwitch connects to no socket outside its run folder.
-        return self.run / f"domain-{domain_index}.sock"
-
-    def clear(self) -> None:
-        """Remove what a dead testbed left, but not the sockets of controllers already started."""
-        for path in self.run.iterdir():
-            if not path.match("domain-*"):
-                path.unlink()
-
-    @property
-    def ovs_environment(self) -> dict[str, str]:
-        """What points Open vSwitch's programs at our daemons, and away from the system's."""
-        return {f"OVS_{kind}DIR": str(self.run) for kind in ("RUN", "DB", "LOG", "SYSCONF")}
-
-
 @dataclass(frozen=True)
-class Layout:
+class DeviceNames:
     """Numbered names, since an interface's name stops at 15 bytes and a node's may be anything."""
 
     network: Network

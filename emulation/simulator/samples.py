@@ -10,7 +10,7 @@ from halo_sdn.controller.planning.planner import Planner
 _POWER = ("consumed", "saved", "watts", "watts_per_unit")
 
 
-class Gauges:
+class StateSamples:
     def __init__(self) -> None:
         self._sums: dict[str, float] = defaultdict(float)
         self._counts: dict[str, int] = defaultdict(int)

@@ -1,12 +1,12 @@
 import pytest
 
-from halo_sdn.emulation.probe.tally import Record
+from halo_sdn.emulation.probe.stats import FrameLog
 
 PERIOD, LATENCY = 0.001, 0.004
 
 
 def stream(frames, lost=()):
-    record = Record()
+    record = FrameLog()
     for number in range(frames):
         record.send(100 + number * PERIOD)
         if number not in lost:
