@@ -84,7 +84,7 @@ def test_a_user_wires_checks_mends_and_uses_their_own_switches(testbed, tmp_path
         site.start("B")
         assert faults(b) == {}
 
-        site.resync()
+        site.wait_until_ready()
         by_mac, by_tag = (site.parent.connect("A3", "B3", vlan=vlan)[1] for vlan in (None, 7))
         services = [Service(made["id"], "A3", "B3", vlan=made["vlan"]) for made in (by_mac, by_tag)]
         testbed.attach(services[:1])

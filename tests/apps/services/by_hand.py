@@ -131,7 +131,7 @@ class Site:
         for process in chosen:
             until(lambda process=process: process.get("status")["ready"])
 
-    def settle(self):
+    def wait_until_ready(self):
         until(lambda: all(process.get("status")["ready"] for process in self.all))
 
     def holdings(self):
@@ -141,7 +141,7 @@ class Site:
         for name in [*self.domains, "parent"]:
             if self[name].process.poll() is not None:
                 self.start(name)
-        self.resync()
+        self.wait_until_ready()
         for process in reversed(self.all):
             for name in process.ids():
                 assert process.call("DELETE", f"lightpaths/{name}")[0] == 204

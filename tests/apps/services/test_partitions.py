@@ -34,7 +34,7 @@ def test_a_dead_domain_is_named_and_a_release_reaches_it_when_it_is_back(site):
     assert list(site.parent.get("status")["waiting"]) == ["B"]
     assert site.parent.call("DELETE", f"lightpaths/{gone}")[0] == 204
     site.start("B")
-    site.resync()
+    site.wait_until_ready()
     assert [process.ids() for process in site.all] == [[kept]] * 3
 
 
@@ -48,7 +48,7 @@ def test_a_hanging_domain_is_named_and_is_waited_for_only_once(site):
         batch = [{"source": "A3", "target": target} for target in [*["B3"] * 40, "A1"]]
         *refused, inside = site.parent.call("POST", "batches", batch)[1]
         assert {outcome["error"] for outcome in refused} == {problem["error"]}
-    site.resync()
+    site.wait_until_ready()
     assert site["A"].ids() == site.parent.ids() == [*site["B"].ids(), inside["id"]]
     assert site.parent.connect("A3", "B3")[0] == 201
 
@@ -72,7 +72,7 @@ def test_a_switch_that_hangs_fails_the_request_and_is_not_named_to_the_parent(si
     assert "B3" not in problem["error"]
     assert site["B"].get("status")["waiting"]["B3"] == "not connected"
     site["B"].plug_in("B3")
-    site.resync()
+    site.wait_until_ready()
     assert site.holdings() == [([], {})] * 2
 
 
@@ -85,7 +85,7 @@ def test_a_switch_that_reconnects_200_times_is_refilled_and_leaks_nothing(site):
             domain.switches["A3"].close()
             domain.plug_in("A3")
             until(lambda: domain.switches["A3"].log)
-        site.resync()
+        site.wait_until_ready()
         return footprint(domain.process.pid)
 
     (kib, files), (kib_after, files_after) = reconnect(10), reconnect(200)

@@ -123,7 +123,7 @@ def test_a_full_disk_fails_the_request_and_nothing_else(site, full, asked, targe
         if full == asked:
             assert site[asked].call("DELETE", f"lightpaths/{kept}")[0] == 507
             assert (site[asked].ids(), site.holdings()) == ([kept], before)
-    site.resync()
+    site.wait_until_ready()
     assert site.holdings() == before
     assert site[asked].connect("A3", target)[0] == 201
 
@@ -136,6 +136,6 @@ def test_a_process_that_starts_empty_is_in_step_with_the_others_again(site, name
     for file in site[name].folder.glob("state.db*"):
         file.unlink()
     site.start(name)
-    site.resync()
+    site.wait_until_ready()
     assert [process.ids() for process in site.all] == [[], [own], []]
     assert site.parent.connect("A3", "B3")[0] == 201
