@@ -3,7 +3,7 @@
 It reads its work on standard input, and prints the milliseconds of each set-up.
 """
 
-import halo_sdn.apps.openflow.green  # noqa: F401
+import halo_sdn.apps.openflow.eventlet_patch  # noqa: F401
 
 # isort: split
 import pickle

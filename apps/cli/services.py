@@ -51,13 +51,16 @@ def split(
 ) -> None:
     """Write a folder for the parent and for each domain, to run them without Mininet."""
     from ..services.config import write_split
-    from ..services.home import Home
+    from ..services.files import ProcessFiles
 
     net = open_network(network, wavelengths, domains, domains_by)
     count = len(net.domains)
     if not (0 < port < 65536 - count and 0 < openflow_port <= 65536 - count):
         raise BadInput(f"the ports must leave room for {count} domains below 65536")
-    homes = [Home.of_parent(out), *(Home.of_domain(out, name) for name in net.domains)]
+    homes = [
+        ProcessFiles.of_parent(out),
+        *(ProcessFiles.of_domain(out, name) for name in net.domains),
+    ]
     if taken := next((home.config for home in homes if home.config.exists()), None):
         raise BadInput(f"{taken} exists, and may have been edited; choose another --out")
     urls = [f"http://127.0.0.1:{port + number}" for number in range(count + 1)]

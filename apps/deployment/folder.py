@@ -10,8 +10,8 @@ from halo_sdn.controller.errors import BadInput, HaloError
 from halo_sdn.controller.model.network import Json, Network
 from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
 
-from ..services.client import Client
-from ..services.home import Home, make_folder, read_token, write_private
+from ..services.client import ApiClient
+from ..services.files import ProcessFiles, make_folder, read_token, write_private
 
 FORMAT_VERSION = 1
 #: Among the names of processes. A domain that has this name too is `domains/parent`.
@@ -25,15 +25,15 @@ class DeployedProcess:
     """One controller: the parent, or a domain."""
 
     domain: str | None
-    home: Home
+    home: ProcessFiles
     url: str
 
     @property
     def title(self) -> str:
         return "the parent" if self.domain is None else f"domain {self.domain}"
 
-    def client(self, seconds: float = 120) -> Client:
-        return Client(self.title, self.url, read_token(self.home.token), seconds)
+    def client(self, seconds: float = 120) -> ApiClient:
+        return ApiClient(self.title, self.url, read_token(self.home.token), seconds)
 
 
 class PageServer(DeployedProcess):
@@ -55,7 +55,7 @@ class DeploymentFolder:
         #: It holds the whole network, so it is the operator's, and no controller reads it.
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
-        self.page_home = Home(self.path / PAGE)
+        self.page_home = ProcessFiles(self.path / PAGE)
 
     def remember(
         self, network: Network, scheme: str, structure: object, urls: list[str], page: str
@@ -97,7 +97,7 @@ class DeploymentFolder:
 
     @property
     def parent(self) -> DeployedProcess:
-        return DeployedProcess(None, Home.of_parent(self.path), self.description["urls"][0])
+        return DeployedProcess(None, ProcessFiles.of_parent(self.path), self.description["urls"][0])
 
     @property
     def domains(self) -> dict[str, DeployedProcess]:
@@ -105,14 +105,15 @@ class DeploymentFolder:
             self.description["network"]["domains"], self.description["urls"][1:], strict=True
         )
         return {
-            name: DeployedProcess(name, Home.of_domain(self.path, name), url) for name, url in named
+            name: DeployedProcess(name, ProcessFiles.of_domain(self.path, name), url)
+            for name, url in named
         }
 
     @property
     def page(self) -> PageServer:
         return PageServer(None, self.page_home, self.description["page"])
 
-    def homes(self) -> list[Home]:
+    def homes(self) -> list[ProcessFiles]:
         """Every controller's folder that is there, whatever the record says."""
         try:
             domains = sorted((self.path / "domains").iterdir())
@@ -120,4 +121,7 @@ class DeploymentFolder:
             domains = []
         except PermissionError:
             raise HaloError(NEEDS_ROOT) from None
-        return [Home.of_parent(self.path), *(Home(path) for path in domains if path.is_dir())]
+        return [
+            ProcessFiles.of_parent(self.path),
+            *(ProcessFiles(path) for path in domains if path.is_dir()),
+        ]

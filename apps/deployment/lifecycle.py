@@ -16,7 +16,7 @@ from halo_sdn.controller.schemes.registry import assign, require_agreement
 from halo_sdn.emulation import processes
 from halo_sdn.emulation.testbed import Testbed, require_testbed
 
-from ..services.home import Home, new_token, write_private
+from ..services.files import ProcessFiles, new_token, write_private
 from .folder import DeployedProcess, DeploymentFolder, PageServer
 
 #: A drill runs in this folder within the user's, so that it leaves stored lightpaths alone.
@@ -179,7 +179,7 @@ def _structure(options: Options) -> list[str | None]:
     return [options.reserve, options.protect]
 
 
-def _holds_lightpaths(home: Home) -> bool:
+def _holds_lightpaths(home: ProcessFiles) -> bool:
     """A store that cannot be read may hold some."""
     if not home.store.exists():
         return False

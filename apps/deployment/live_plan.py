@@ -12,7 +12,7 @@ from halo_sdn.emulation.testbed import Testbed
 
 from ..schemas import Codec
 from ..services.config import DomainConfig, ParentConfig, read_config
-from ..services.store import Records
+from ..services.store import StoreReader
 from ..services.stored import stored_domain
 from .folder import DeployedProcess, DeploymentFolder
 
@@ -29,7 +29,7 @@ def live_plan(folder: DeploymentFolder, testbed: Testbed) -> Plan:
 
 def parent_topology_of(folder: DeploymentFolder) -> ParentTopology:
     """What the parent knows, from its store: it never changes while the parent runs."""
-    records = Records[Any](folder.parent.home.store, ParentRecord).read(only=ParentTopology)
+    records = StoreReader[Any](folder.parent.home.store, ParentRecord).read(only=ParentTopology)
     if not records:
         raise Unreachable("the parent has not yet heard from every domain; see `halo status`")
     atlas: ParentTopology = records.popitem()[1]

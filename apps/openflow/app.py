@@ -11,7 +11,7 @@ from typing import Any
 from halo_sdn.controller.model.wiring import Wiring
 
 from .connection import Connection, error_name
-from .events import Event, Kind
+from .events import SwitchEvent, SwitchEventKind
 from .framework import App, Message, handler, ofp, ofp_event
 
 _REPLIES = [
@@ -33,7 +33,7 @@ def _on(events: Any, states: Any = _MAIN) -> Callable[[Callable[..., None]], Any
 class HaloApp(App):  # type: ignore[misc]
     OFP_VERSIONS = (ofp.OFP_VERSION,)
 
-    def __init__(self, wiring: Wiring, emit: Callable[[Event], None]) -> None:
+    def __init__(self, wiring: Wiring, emit: Callable[[SwitchEvent], None]) -> None:
         super().__init__()
         self._wiring = wiring
         self._emit = emit
@@ -52,14 +52,14 @@ class HaloApp(App):  # type: ignore[misc]
         node = self._node_of.get(datapath.id)
         if node is None:
             text = f"datapath id {datapath.id:#x} is not in this domain, and was turned away"
-            self._emit(Event(Kind.TURNED_AWAY, None, text))
+            self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
             datapath.socket.hang_up()
             return
         datapath.socket.known = True
         if node in self.connections:
             self._forget(node, "connected anew")
         self.connections[node] = Connection(datapath)
-        self._emit(Event(Kind.CONNECTED, node, f"switch {node} connected"))
+        self._emit(SwitchEvent(SwitchEventKind.CONNECTED, node, f"switch {node} connected"))
         for link, port in self._wiring[node].ports.items():
             self._note_port(node, link, datapath.ports.get(port))
         self.on_connect(node)
@@ -75,7 +75,11 @@ class HaloApp(App):  # type: ignore[misc]
         if node is None or self.connections[node].receive(event.msg):
             return
         if isinstance(event, ofp_event.EventOFPErrorMsg):
-            self._emit(Event(Kind.ERROR, node, f"switch {node} reports {error_name(event.msg)}"))
+            self._emit(
+                SwitchEvent(
+                    SwitchEventKind.ERROR, node, f"switch {node} reports {error_name(event.msg)}"
+                )
+            )
 
     @_on(ofp_event.EventOFPPortStatus)
     def _port_changed(self, event: Any) -> None:
@@ -100,19 +104,23 @@ class HaloApp(App):  # type: ignore[misc]
 
     def _forget(self, node: str, why: str) -> None:
         self.connections.pop(node).close(why)
-        self._emit(Event(Kind.LOST, node, f"switch {node} {why}"))
+        self._emit(SwitchEvent(SwitchEventKind.LOST, node, f"switch {node} {why}"))
 
     def _note_port(self, node: str, link: str, port: Message | None) -> None:
         """A link is down while either end says so."""
         if not _is_live(port):
             if link not in self.dark:
-                self._emit(Event(Kind.LINK_DOWN, node, f"link {link} is down at {node}", link))
+                self._emit(
+                    SwitchEvent(
+                        SwitchEventKind.LINK_DOWN, node, f"link {link} is down at {node}", link
+                    )
+                )
             self.dark.setdefault(link, set()).add(node)
         elif link in self.dark:
             self.dark[link].discard(node)
             if not self.dark[link]:
                 del self.dark[link]
-                self._emit(Event(Kind.LINK_UP, node, f"link {link} is up", link))
+                self._emit(SwitchEvent(SwitchEventKind.LINK_UP, node, f"link {link} is up", link))
 
 
 def _is_live(port: Message | None) -> bool:

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from halo_sdn.controller.model.wiring import Wiring
 
 from .app import HaloApp
-from .events import Event, Kind
+from .events import SwitchEvent, SwitchEventKind
 from .framework import OPENFLOW_13, Message, hub, ofp, parser
 from .lldp import Cabling, Peer, announcement, miswiring, sender_of
 
 
 class CablingCheck:
     def __init__(
-        self, app: HaloApp, wiring: Wiring, period: float, emit: Callable[[Event], None]
+        self, app: HaloApp, wiring: Wiring, period: float, emit: Callable[[SwitchEvent], None]
     ) -> None:
         self._app, self._wiring, self._period, self._emit = app, wiring, period, emit
         self._ports = [(node, port) for node in wiring for port in wiring[node].ports.values()]
@@ -55,7 +55,7 @@ class CablingCheck:
         self._heard[node, port] = time.monotonic(), peer
         self._news.set()
         if peer != before and (text := miswiring(self._wiring, node, port, peer)):
-            self._emit(Event(Kind.MISWIRED, node, text))
+            self._emit(SwitchEvent(SwitchEventKind.MISWIRED, node, text))
 
 
 def _packet_out(sender: Peer) -> Message:

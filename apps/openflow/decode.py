@@ -24,7 +24,7 @@ from halo_sdn.controller.rules.syntax import VLAN_PRESENT
 
 from .encode import METER_FLAGS, VLAN_ETHERTYPE
 from .framework import OPENFLOW_13, Message, ofp, parser
-from .reading import Count, Foreign, GroupCount, MeterCount, Reading
+from .readback import Count, GroupCount, MeterCount, Readback, UndecodedRule
 
 _PLAIN_FIELDS = {
     "in_port": "in_port",
@@ -51,8 +51,8 @@ def questions(*, counters: bool) -> list[Message]:
     return [kind(OPENFLOW_13) for kind in kinds]
 
 
-def decode(replies: Iterable[Message]) -> Reading:
-    reading = Reading()
+def decode(replies: Iterable[Message]) -> Readback:
+    reading = Readback()
     for entry in (entry for reply in replies for entry in reply.body):
         if isinstance(entry, parser.OFPGroupStats):
             buckets = tuple(Count(b.packet_count, b.byte_count) for b in entry.bucket_stats)
@@ -65,7 +65,7 @@ def decode(replies: Iterable[Message]) -> Reading:
             )
             offered = Count(entry.packet_in_count, entry.byte_in_count)
             reading.meter_counts[entry.meter_id] = MeterCount(offered, dropped)
-        elif isinstance(rule := _rule(entry), Foreign):
+        elif isinstance(rule := _rule(entry), UndecodedRule):
             reading.foreign.append(rule)
         else:
             reading.tables.add(rule)
@@ -74,7 +74,7 @@ def decode(replies: Iterable[Message]) -> Reading:
     return reading
 
 
-def _rule(entry: Message) -> Rule | Foreign:
+def _rule(entry: Message) -> Rule | UndecodedRule:
     if isinstance(entry, parser.OFPFlowStats):
         return _flow(entry)
     if isinstance(entry, parser.OFPGroupDescStats):
@@ -82,7 +82,7 @@ def _rule(entry: Message) -> Rule | Foreign:
     return _meter(entry)
 
 
-def _flow(entry: Message) -> Flow | Foreign:
+def _flow(entry: Message) -> Flow | UndecodedRule:
     table, priority, fields = entry.table_id, entry.priority, dict(entry.match.items())
     match = None
     try:
@@ -95,8 +95,8 @@ def _flow(entry: Message) -> Flow | Foreign:
             f" with {part}" for part in error.args
         )
         if match is None:
-            return Foreign(text, address=(table, priority, fields))
-        return Foreign(text, Flow(table, priority, match, cookie=-1))
+            return UndecodedRule(text, address=(table, priority, fields))
+        return UndecodedRule(text, Flow(table, priority, match, cookie=-1))
 
 
 def _match(fields: dict[str, Any]) -> Match:
@@ -146,20 +146,20 @@ def _action(action: Message) -> Action:
     raise _Inexpressible(action)
 
 
-def _group(entry: Message) -> Group | Foreign:
+def _group(entry: Message) -> Group | UndecodedRule:
     try:
         _require(entry.type == ofp.OFPGT_FF)
         _require(all(bucket.watch_group == ofp.OFPG_ANY for bucket in entry.buckets))
         buckets = (Bucket(b.watch_port, tuple(map(_action, b.actions))) for b in entry.buckets)
         return Group(entry.group_id, tuple(buckets))
     except _Inexpressible:
-        return Foreign(f"group {entry.group_id}", Group(entry.group_id, (Bucket(-1, ()),)))
+        return UndecodedRule(f"group {entry.group_id}", Group(entry.group_id, (Bucket(-1, ()),)))
 
 
-def _meter(entry: Message) -> Meter | Foreign:
+def _meter(entry: Message) -> Meter | UndecodedRule:
     if entry.flags == METER_FLAGS and [band.type for band in entry.bands] == [ofp.OFPMBT_DROP]:
         return Meter(entry.meter_id, entry.bands[0].rate, entry.bands[0].burst_size)
-    return Foreign(f"meter {entry.meter_id}", Meter(entry.meter_id, -1, -1))
+    return UndecodedRule(f"meter {entry.meter_id}", Meter(entry.meter_id, -1, -1))
 
 
 def _require(expressible: object) -> None:

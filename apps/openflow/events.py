@@ -7,7 +7,7 @@ from enum import StrEnum
 from halo_sdn.controller.errors import HaloError
 
 
-class Kind(StrEnum):
+class SwitchEventKind(StrEnum):
     CONNECTED = "switch connected"
     LOST = "switch lost"
     TURNED_AWAY = "switch turned away"
@@ -20,8 +20,8 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Event:
-    kind: Kind
+class SwitchEvent:
+    kind: SwitchEventKind
     #: None for a peer that is none of our switches.
     node: str | None
     #: A whole sentence. It names nodes and links, so it is not for the parent.

@@ -6,7 +6,7 @@ from typing import Any
 
 from halo_sdn.controller.errors import BadInput, unknown
 
-from . import green  # noqa: F401
+from . import eventlet_patch  # noqa: F401
 
 _APP_CLASSES = {"os_ken": "OSKenApp", "ryu": "RyuApp"}
 NAME = os.environ.get("HALO_OPENFLOW") or "os_ken"

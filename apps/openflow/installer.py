@@ -16,9 +16,9 @@ from halo_sdn.controller.rules.syntax import ofctl
 from .connection import Connection, Exchange
 from .decode import decode, questions
 from .encode import delete_flow, encode, encode_match
-from .events import Event, Kind
+from .events import SwitchEvent, SwitchEventKind
 from .framework import OPENFLOW_13, Message, ofp, parser
-from .reading import Reading
+from .readback import Readback
 
 #: For each switch that failed, the rest of a sentence that begins with its name.
 Failures = dict[str, str]
@@ -81,7 +81,7 @@ class Installer:
         self,
         wiring: Wiring,
         connections: Mapping[str, Connection],
-        emit: Callable[[Event], None],
+        emit: Callable[[SwitchEvent], None],
         timeout: float,
     ) -> None:
         self._wiring, self._connections = wiring, connections
@@ -110,7 +110,7 @@ class Installer:
 
     def read(
         self, nodes: Iterable[str], *, counters: bool = False
-    ) -> tuple[dict[str, Reading], Failures]:
+    ) -> tuple[dict[str, Readback], Failures]:
         asked = {node: questions(counters=counters) for node in nodes}
         exchanges, failures = self._exchange(asked)
         readings = {}
@@ -174,7 +174,9 @@ class Installer:
                     failures.setdefault(node, f"refused `{ofctl(change.rule)}` with {error}")
                 else:
                     self.books[node].confirm(change)
-            self._emit(Event(Kind.SENT, node, f"sent {node}: {_summary(stage[node])}"))
+            self._emit(
+                SwitchEvent(SwitchEventKind.SENT, node, f"sent {node}: {_summary(stage[node])}")
+            )
         return failures
 
     def _exchange(
@@ -202,7 +204,7 @@ def _fenced(messages: Sequence[Message]) -> list[Message]:
     return fenced
 
 
-def _enter(reading: Reading, books: Books, connection: Connection | None) -> _Finding:
+def _enter(reading: Readback, books: Books, connection: Connection | None) -> _Finding:
     """Enter a reading in the books. What was owed on this connection anyway is no news."""
     held_back = books.owed if books.read_on is connection else {}
     stand_ins = {rule.stand_in: rule.text for rule in reading.foreign if rule.stand_in}

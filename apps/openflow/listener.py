@@ -13,7 +13,7 @@ from typing import Any
 from halo_sdn.controller.errors import HaloError
 
 from .framework import controller, hub
-from .tls import Tls
+from .tls import SwitchTls
 
 Address = Path | tuple[str, int]
 
@@ -26,7 +26,9 @@ _ECHOES, _ECHO_SECONDS = 2, 5
 class Listener:
     """Takes the place of Ryu's own, which opens two ports on every address."""
 
-    def __init__(self, address: Address, tls: Tls | None, refused: Callable[[str], None]) -> None:
+    def __init__(
+        self, address: Address, tls: SwitchTls | None, refused: Callable[[str], None]
+    ) -> None:
         self._context = None if tls is None else tls.server_context()
         self._refused = refused
         self._streams: set[_Stream] = set()

@@ -1,7 +1,7 @@
 """A domain's switches, as the rest of its controller sees them.
 
-Import `halo_sdn.apps.openflow.green` before anything else in the process, and call from any green
-thread.
+Import `halo_sdn.apps.openflow.eventlet_patch` before anything else in the process, and call from
+any green thread.
 """
 
 from __future__ import annotations
@@ -15,13 +15,13 @@ from halo_sdn.controller.rules.model import Rule, Tables, rule_key
 
 from .app import HaloApp
 from .cabling import CablingCheck
-from .events import Event, Kind, SwitchError
+from .events import SwitchError, SwitchEvent, SwitchEventKind
 from .framework import app_manager, hub, ofp_handler
 from .installer import Failures, Installer, Keys
 from .listener import Address, Listener
 from .lldp import Cabling, catching_flows
-from .reading import Reading
-from .tls import Tls
+from .readback import Readback
+from .tls import SwitchTls
 
 _log = logging.getLogger(__name__)
 
@@ -30,8 +30,8 @@ def start_switches(
     wiring: Wiring,
     listen: Address,
     *,
-    tls: Tls | None = None,
-    on_event: Callable[[Event], None] = lambda event: None,
+    tls: SwitchTls | None = None,
+    on_event: Callable[[SwitchEvent], None] = lambda event: None,
     lldp: float | None = None,
     timeout: float = 5.0,
 ) -> Switches:
@@ -48,14 +48,14 @@ class Switches:
         self,
         wiring: Wiring,
         listen: Address,
-        tls: Tls | None,
-        on_event: Callable[[Event], None],
+        tls: SwitchTls | None,
+        on_event: Callable[[SwitchEvent], None],
         lldp: float | None,
         timeout: float,
     ) -> None:
         self._wiring = wiring
         self._events = hub.Queue()
-        self._emit: Callable[[Event], None] = self._events.put
+        self._emit: Callable[[SwitchEvent], None] = self._events.put
         self._listener = Listener(listen, tls, self._turned_away)
         self.address = self._listener.address
         manager = app_manager.AppManager.get_instance()
@@ -118,7 +118,7 @@ class Switches:
             self._conclude(failures)
             return notes
 
-    def read(self, node: str) -> Reading:
+    def read(self, node: str) -> Readback:
         """What the switch holds now, with its counters."""
         self._require_nodes([node])
         readings, failures = self._installer.read([node], counters=True)
@@ -161,7 +161,7 @@ class Switches:
             if node not in failures:
                 more = f", and {len(amiss) - 3} more" * (len(amiss) > 3)
                 text = f"put {node} right: {'; '.join(amiss[:3])}{more}"
-                self._emit(Event(Kind.REPAIRED, node, text))
+                self._emit(SwitchEvent(SwitchEventKind.REPAIRED, node, text))
         return notes, failures
 
     def _unread(self, nodes: Iterable[str]) -> list[str]:
@@ -174,7 +174,7 @@ class Switches:
 
     def _announce(self, failures: Failures) -> None:
         for node, failure in failures.items():
-            self._emit(Event(Kind.ERROR, node, f"switch {node} {failure}"))
+            self._emit(SwitchEvent(SwitchEventKind.ERROR, node, f"switch {node} {failure}"))
 
     def _conclude(self, failures: Failures) -> None:
         self._announce(failures)
@@ -184,9 +184,9 @@ class Switches:
             raise SwitchError(f"switch {node} {failures[node]}{also}", failures)
 
     def _turned_away(self, text: str) -> None:
-        self._emit(Event(Kind.TURNED_AWAY, None, text))
+        self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
 
-    def _report(self, on_event: Callable[[Event], None]) -> None:
+    def _report(self, on_event: Callable[[SwitchEvent], None]) -> None:
         while True:
             event = self._events.get()
             try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from halo_sdn.controller.errors import BadInput
 
 
-class Tls(NamedTuple):
+class SwitchTls(NamedTuple):
     """PEM files: our certificate and key, and the authority that signs the switches'."""
 
     certificate: Path

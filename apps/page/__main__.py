@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from werkzeug.serving import make_server
 
 from ..deployment.operator import Operator
-from ..services.home import read_token
+from ..services.files import read_token
 from .api import PageApi
 from .server import make_page
 

@@ -19,8 +19,8 @@ from ..deployment.live_plan import parent_topology_of
 from ..deployment.operator import Operator
 from ..deployment.switch_state import links_seen_down, read_switches
 from ..schemas import freeze
-from ..services.answers import Status
 from ..services.api import Endpoint
+from ..services.bodies import Readiness
 from .outage import Outage, cut_and_measure
 from .scene import places_on_page, scene_of
 
@@ -66,9 +66,9 @@ class PageApi:
             Endpoint("POST", "repairs", "repair", self.repair, status=204),
         ]
 
-    def status(self) -> Status:
+    def status(self) -> Readiness:
         """The page waits for nobody."""
-        return Status(True, {})
+        return Readiness(True, {})
 
     def stamp(self) -> str:
         """Changes whenever the scene may have. It troubles no controller."""

@@ -3,7 +3,7 @@
 It is a program of its own, as eventlet must patch the standard library before all other imports.
 """
 
-from ..openflow import green  # noqa: F401
+from ..openflow import eventlet_patch  # noqa: F401
 
 # isort: split
 import gc

@@ -21,8 +21,8 @@ from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible,
 from ..schemas import Codec, freeze
 from . import limits
 from .client import API
-from .complaints import first_complaint
 from .store import StoreFailed
+from .validation_errors import first_error
 
 
 class Role(StrEnum):
@@ -39,14 +39,14 @@ class NotFound(BadInput):
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class ErrorBody:
     error: str
     #: Why a request is blocked.
     reason: Reason | None = None
     detail: str = ""
 
 
-freeze(Problem, "Problem", error="error", reason="reason", detail="detail")
+freeze(ErrorBody, "Problem", error="error", reason="reason", detail="detail")
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def _view(endpoint: Endpoint, known: Sequence[Caller]) -> Callable[..., Response
         try:
             return endpoint.serve(caller.name, _body(LARGEST_BODY[caller.role]), named)
         except ValidationError as error:
-            return _problem(400, first_complaint(error))
+            return _problem(400, first_error(error))
         except Blocked as blocked:
             status = 503 if blocked.reason is Reason.UNREACHABLE else 409
             return _problem(status, str(blocked), blocked.reason, blocked.detail)
@@ -176,11 +176,11 @@ _STATUSES = (
     (StoreFailed, 507),
     (HaloError, 503),
 )
-_PROBLEM = Codec[Problem](Problem)
+_PROBLEM = Codec[ErrorBody](ErrorBody)
 
 
 def _problem(status: int, text: str, reason: Reason | None = None, detail: str = "") -> Response:
-    body = _PROBLEM.write(Problem(text, reason, detail), exclude_defaults=True)
+    body = _PROBLEM.write(ErrorBody(text, reason, detail), exclude_defaults=True)
     return Response(body, status, mimetype="application/json")
 
 

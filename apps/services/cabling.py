@@ -33,7 +33,7 @@ freeze(
 )
 
 
-def judge(config: DomainConfig, cabling: Cabling) -> list[Cable]:
+def check_cables(config: DomainConfig, cabling: Cabling) -> list[Cable]:
     cables = []
     for node, switch in config.switches.items():
         for link, port in switch.ports.items():

@@ -14,7 +14,7 @@ from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible,
 API = "/api/v1/"
 
 
-class Client:
+class ApiClient:
     """Keeps its connections open, one for each call that is under way."""
 
     def __init__(

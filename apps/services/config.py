@@ -26,10 +26,10 @@ from halo_sdn.controller.schemes.registry import (
 )
 
 from ..schemas import Codec, freeze
-from .home import Home, make_folder, new_token, write_private
+from .addresses import HostPort, parse_openflow_address, parse_url
+from .document import build
+from .files import ProcessFiles, make_folder, new_token, write_private
 from .limits import OPERATOR_RATE
-from .places import Place, http_place, openflow_place
-from .settings import build
 
 FORMAT_VERSION = 1
 
@@ -37,7 +37,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
-class Tls:
+class TlsConfig:
     """PEM files, from the folder of the file that names them."""
 
     certificate: str
@@ -64,7 +64,7 @@ class DomainConfig:
     openflow: str
     scheme: str
     options: Options
-    part: DomainTopology
+    topology: DomainTopology
     switches: Mapping[str, Switch]
     #: By link to another domain. LLDP accepts any foreign switch on a link that is left out.
     neighbours: Mapping[str, Neighbour] = field(default_factory=dict)
@@ -72,21 +72,21 @@ class DomainConfig:
     lldp: float = 0
     #: Requests a second for the operator's token.
     rate: float = OPERATOR_RATE
-    tls: Tls | None = None
+    tls: TlsConfig | None = None
 
     def __post_init__(self) -> None:
         _check_serving(self)
-        _check_place(self, ("parent_url",), http_place, self.parent_url)
-        _check_place(self, ("openflow",), openflow_place, self.openflow)
+        _check_place(self, ("parent_url",), parse_url, self.parent_url)
+        _check_place(self, ("openflow",), parse_openflow_address, self.openflow)
         with at(("scheme",)):
             if self.scheme not in scheme_names():
                 scheme_named(self.scheme)
             require_agreement([self.scheme], self.options)
         with at(("lldp",)):
             number(self.lldp or 1, "lldp, unless it is 0,", 0.05, 60)
-        _check_part(self.part)
-        _check_switches(self.part, self.switches)
-        outward = [link.id for link in self.part.outward]
+        _check_part(self.topology)
+        _check_switches(self.topology, self.switches)
+        outward = [link.id for link in self.topology.outward]
         for link in self.neighbours:
             if link not in outward:
                 raise BadInputAt(str(unknown("outward link", link, outward)), ("neighbours", link))
@@ -102,17 +102,17 @@ class ParentConfig:
     domains: Mapping[str, str]
     options: Options
     rate: float = OPERATOR_RATE
-    tls: Tls | None = None
+    tls: TlsConfig | None = None
 
     def __post_init__(self) -> None:
         _check_serving(self)
         if not self.domains:
             raise BadInputAt("`domains` is empty; give each domain's url", ("domains",))
         for domain, url in self.domains.items():
-            _check_place(self, ("domains", domain), http_place, url)
+            _check_place(self, ("domains", domain), parse_url, url)
 
 
-freeze(Tls, "Tls", certificate="certificate", key="key", authority="authority")
+freeze(TlsConfig, "Tls", certificate="certificate", key="key", authority="authority")
 freeze(Neighbour, "Neighbour", dpid="dpid", port="port")
 freeze(
     DomainConfig,
@@ -123,7 +123,7 @@ freeze(
     openflow="openflow",
     scheme="scheme",
     options="options",
-    part="part",
+    topology="part",
     switches="switches",
     neighbours="neighbours",
     lldp="lldp",
@@ -146,14 +146,14 @@ Config = DomainConfig | ParentConfig
 
 
 def _check_serving(config: Config) -> None:
-    _check_place(config, ("url",), http_place, config.url)
+    _check_place(config, ("url",), parse_url, config.url)
     with at(("rate",)):
         number(config.rate, "rate", 1)
 
 
 def _check_place(config: Config, key: KeyPath, read: Callable[[str], object], text: str) -> None:
     with at(key):
-        if isinstance(place := read(text), Place) and place.secure and not config.tls:
+        if isinstance(place := read(text), HostPort) and place.secure and not config.tls:
             raise BadInput(f"{text} needs `tls`, with a certificate, a key and an authority")
 
 
@@ -239,7 +239,7 @@ def write_split(
     require_agreement(schemes.values(), options)
     secrets = {}
     for part, url, address in zip(split(network), urls[1:], openflow, strict=True):
-        home = Home.of_domain(root, part.name)
+        home = ProcessFiles.of_domain(root, part.name)
         secrets[part.name] = new_token()
         far = {link.id: end for link in part.outward for end in link.ends if end not in part.nodes}
         config = DomainConfig(
@@ -256,10 +256,14 @@ def write_split(
         )
         _furnish(home, config, {part.name: secrets[part.name]})
     domains = dict(zip(network.domains, urls[1:], strict=True))
-    _furnish(Home.of_parent(root), ParentConfig(FORMAT_VERSION, urls[0], domains, options), secrets)
+    _furnish(
+        ProcessFiles.of_parent(root),
+        ParentConfig(FORMAT_VERSION, urls[0], domains, options),
+        secrets,
+    )
 
 
-def _furnish(home: Home, config: object, peer_tokens: Mapping[str, str]) -> None:
+def _furnish(home: ProcessFiles, config: object, peer_tokens: Mapping[str, str]) -> None:
     make_folder(home.folder, 0o700)
     write_config(home.config, config)
     write_private(home.peer_tokens, json.dumps(peer_tokens))

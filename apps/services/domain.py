@@ -21,19 +21,19 @@ from halo_sdn.controller.protocol.calls import Call
 from halo_sdn.controller.protocol.messages import Request
 from halo_sdn.controller.rules.rulebook import Rulebook
 
-from ..openflow.events import Event, Kind, SwitchError
+from ..openflow.events import SwitchError, SwitchEvent, SwitchEventKind
 from ..openflow.listener import Address
 from ..openflow.switches import start_switches
-from ..openflow.tls import Tls
+from ..openflow.tls import SwitchTls
 from ..schemas import Codec
-from .answers import Listed, News, Status, listed
+from .addresses import parse_openflow_address
 from .api import Endpoint, NotFound, Role
-from .cabling import Cable, judge
-from .client import Client
+from .bodies import LightpathSummary, Notification, Readiness, lightpath_summary
+from .cabling import Cable, check_cables
+from .client import ApiClient
 from .config import DomainConfig, read_config
-from .places import openflow_place
 from .proxy import route_of
-from .serving import Service, leaves_memory_astray
+from .serving import ControllerService, needs_reload
 from .stored import KINDS, identity_of, stored_domain
 
 #: A reservation that is not committed goes after one to two of these.
@@ -42,23 +42,30 @@ _SWITCH_SECONDS = 3.0
 #: The switches are read back this often, or as seldom as keeps that to a fiftieth of the time.
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
 #: What an operator should hear of without looking for it.
-_ALARMS = (Kind.TURNED_AWAY, Kind.MISWIRED, Kind.REPAIRED, Kind.LOST, Kind.LINK_DOWN, Kind.ERROR)
+_ALARMS = (
+    SwitchEventKind.TURNED_AWAY,
+    SwitchEventKind.MISWIRED,
+    SwitchEventKind.REPAIRED,
+    SwitchEventKind.LOST,
+    SwitchEventKind.LINK_DOWN,
+    SwitchEventKind.ERROR,
+)
 
 
-_NEWS = Codec[News](News)
+_NEWS = Codec[Notification](Notification)
 
 
-class DomainService(Service):
+class DomainService(ControllerService):
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, DomainConfig, logging.warning)
-        name = config.part.name
+        name = config.topology.name
         super().__init__(path, config, f"domain {name}", [name], KINDS)
         self._load()
         if self.store.read().get(IDENTITY) != identity_of(config):
             self.store.write({IDENTITY: identity_of(config)})
         self._miswired: dict[str, str | None] = {}
-        self._parent = self.peer("the parent", config.parent_url, name, Client)
-        self._news, self._has_news = News(resync=True, cuts=True), Flag()
+        self._parent = self.peer_client("the parent", config.parent_url, name, ApiClient)
+        self._news, self._has_news = Notification(resync=True, cuts=True), Flag()
         self._has_news.set()
         address, tls = self._openflow()
         self.switches = start_switches(
@@ -74,9 +81,9 @@ class DomainService(Service):
 
     def run(self) -> None:
         for chore in (self._expire, self._audit, self._send_news):
-            self.repeat(chore)
+            self.run_periodically(chore)
         if self.config.lldp and self.config.neighbours:
-            self.repeat(self._watch_neighbours)
+            self.run_periodically(self._watch_neighbours)
         for_the_parent: dict[Call, Callable[..., object]] = {
             Call.ABSTRACT_TOPOLOGY: self.abstract_topology,
             Call.LOCATE: self.locate,
@@ -108,10 +115,10 @@ class DomainService(Service):
 
     # For the operator.
 
-    def status(self) -> Status:
+    def status(self) -> Readiness:
         """Whether every switch is connected and has its rules."""
         waiting = self.switches.not_ready()
-        return Status(not waiting, waiting)
+        return Readiness(not waiting, waiting)
 
     def view(self) -> DomainView:
         """All that the domain holds."""
@@ -121,14 +128,17 @@ class DomainService(Service):
         """Who LLDP hears on each fibre port now, and whether the file agrees."""
         if not self.config.lldp:
             raise Infeasible("LLDP is off; set `lldp` in the domain's file to 2, and restart it")
-        return judge(self.config, self.switches.check_cabling())
+        return check_cables(self.config, self.switches.check_cabling())
 
-    def lightpaths(self) -> list[Listed]:
+    def lightpaths(self) -> list[LightpathSummary]:
         """The lightpaths that lie in the domain or cross it."""
         orders = ((segment.order, segment.whole) for segment in self.domain.services())
-        return [listed(o.lightpath, o.entry.node, o.exit.node, o.vlan, whole=w) for o, w in orders]
+        return [
+            lightpath_summary(o.lightpath, o.entry.node, o.exit.node, o.vlan, whole=w)
+            for o, w in orders
+        ]
 
-    def connect(self, request: Request) -> Listed:
+    def connect(self, request: Request) -> LightpathSummary:
         """Set up a lightpath within the domain, without the parent."""
         about = f"connect {request.source} to {request.target}"
         with self._changing():
@@ -138,8 +148,8 @@ class DomainService(Service):
                 self.events.note("request", f"{about}: blocked, {blocked}")
                 raise
         self.events.note("request", f"{about}: lightpath {name}")
-        self._tell_parent(News())
-        return listed(name, request.source, request.target, request.vlan)
+        self._tell_parent(Notification())
+        return lightpath_summary(name, request.source, request.target, request.vlan)
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath that lies wholly within the domain."""
@@ -149,7 +159,7 @@ class DomainService(Service):
             except BadInput as error:
                 raise NotFound(str(error)) from None
         self.events.note("request", f"disconnect {name}")
-        self._tell_parent(News(resync=True))
+        self._tell_parent(Notification(resync=True))
         with suppress(HaloError), self._changing():  # The release stands, whatever comes of this.
             self.domain.restore()
 
@@ -219,11 +229,11 @@ class DomainService(Service):
     @contextmanager
     def _changing(self) -> Iterator[None]:
         """If the store fails, memory goes back to it. The switches never got ahead of it."""
-        with self.turn():
+        with self.exclusive():
             try:
                 yield
             except Exception as error:
-                if leaves_memory_astray(error):
+                if needs_reload(error):
                     self.events.report("error", str(error))
                     self._load()
                     self.domain.see(self.switches.down_links())
@@ -232,7 +242,7 @@ class DomainService(Service):
                 raise
 
     def _load(self) -> None:
-        domain = stored_domain(self.config, self.home)
+        domain = stored_domain(self.config, self.files)
         domain.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(self.config.switches)
         self._rulebook.update(domain.cross_connects())
@@ -248,19 +258,23 @@ class DomainService(Service):
             # Which switch is in the domain's own events: the parent may not know its name.
             raise Unreachable(f"a switch of {self.who} did not confirm its rules") from None
 
-    def _hear(self, event: Event) -> None:
+    def _hear(self, event: SwitchEvent) -> None:
         (self.events.report if event.kind in _ALARMS else self.events.note)(event.kind, event.text)
-        if event.kind in (Kind.LINK_DOWN, Kind.LINK_UP, Kind.CONNECTED):
+        if event.kind in (
+            SwitchEventKind.LINK_DOWN,
+            SwitchEventKind.LINK_UP,
+            SwitchEventKind.CONNECTED,
+        ):
             with suppress(HaloError), self._changing():
                 if (
                     failed_links := self.switches.down_links()
-                ) != self.domain.failed_links or event.kind is Kind.CONNECTED:
+                ) != self.domain.failed_links or event.kind is SwitchEventKind.CONNECTED:
                     self._note_switchovers(failed_links)
                     self.domain.see(failed_links)
                     try:
                         self._restore()
                     finally:
-                        self._tell_parent(News(cuts=True))
+                        self._tell_parent(Notification(cuts=True))
 
     def _note_switchovers(self, failed_links: frozenset[str]) -> None:
         for link in sorted(failed_links ^ self.domain.failed_links):
@@ -275,14 +289,14 @@ class DomainService(Service):
         if "not connected" not in self.switches.not_ready().values() or self.domain.failed_links:
             self.domain.restore()
 
-    def _tell_parent(self, news: News) -> None:
-        self._news = News(self._news.resync or news.resync, self._news.cuts or news.cuts)
+    def _tell_parent(self, news: Notification) -> None:
+        self._news = Notification(self._news.resync or news.resync, self._news.cuts or news.cuts)
         self._has_news.set()
 
     def _send_news(self) -> float:
         self._has_news.wait()
         self._has_news.clear()
-        news, self._news = self._news, News()
+        news, self._news = self._news, Notification()
         try:
             self._parent.call("POST", "news", _NEWS.write(news))
         except HaloError as error:
@@ -311,12 +325,12 @@ class DomainService(Service):
             if cable.link in self.config.neighbours and cable.heard:
                 is_news = cable.fault != self._miswired.get(cable.link)
                 if cable.fault and is_news and cable.heard.dpid not in ours:
-                    self.events.report(Kind.MISWIRED, cable.fault)
+                    self.events.report(SwitchEventKind.MISWIRED, cable.fault)
                 self._miswired[cable.link] = cable.fault
         return self.config.lldp
 
-    def _openflow(self) -> tuple[Address, Tls | None]:
-        place, folder = openflow_place(self.config.openflow), self.home.folder
+    def _openflow(self) -> tuple[Address, SwitchTls | None]:
+        place, folder = parse_openflow_address(self.config.openflow), self.files.folder
         if isinstance(place, Path):
             return folder / place, None
         if place.is_exposed:
@@ -324,4 +338,4 @@ class DomainService(Service):
         if not (place.secure and self.tls):
             return place[:2], None
         files = (self.tls.certificate, self.tls.key, self.tls.authority)
-        return place[:2], Tls(*(folder / file for file in files))
+        return place[:2], SwitchTls(*(folder / file for file in files))

@@ -2,10 +2,10 @@
 
 from halo_sdn.controller.errors import Unreachable
 
-from .client import Client
+from .client import ApiClient
 
 
-class FailFastClient(Client):
+class FailFastClient(ApiClient):
     """After a time-out, calls fail at once until `probe` is answered.
 
     The parent waits with its turn held, so a wait for each request would hold up all the others.

@@ -25,12 +25,12 @@ from halo_sdn.controller.protocol.calls import Call
 from halo_sdn.controller.protocol.messages import Request
 from halo_sdn.controller.resources.rings import RingsRecord
 
-from .answers import Listed, News, Outcome, Status, listed
 from .api import Endpoint, NotFound, Role
+from .bodies import BatchResult, LightpathSummary, Notification, Readiness, lightpath_summary
 from .config import ParentConfig, read_config
 from .fail_fast import FailFastClient
 from .proxy import RemoteDomain, route_of
-from .serving import Service, leaves_memory_astray
+from .serving import ControllerService, needs_reload
 from .store import StoreFailed
 
 #: How often the parent looks for domains that are away, and for ones that it has never met.
@@ -44,12 +44,13 @@ def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
     return [thread.wait() for thread in threads]
 
 
-class ParentService(Service):
+class ParentService(ControllerService):
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, ParentConfig, logging.warning)
         super().__init__(path, config, "parent", config.domains, ParentRecord)
         self._clients = {
-            d: self.peer(f"domain {d}", url, d, FailFastClient) for d, url in config.domains.items()
+            d: self.peer_client(f"domain {d}", url, d, FailFastClient)
+            for d, url in config.domains.items()
         }
         self._domains = {
             d: RemoteDomain(d, client, self.events) for d, client in self._clients.items()
@@ -67,14 +68,14 @@ class ParentService(Service):
             ]
             if self._in_use and set(known) != set(config.domains):
                 raise BadInput(
-                    f"{self.home.store} holds lightpaths of the domains {', '.join(known)}; put "
+                    f"{self.files.store} holds lightpaths of the domains {', '.join(known)}; put "
                     "back the old file and release them, or move the store away"
                 )
             if set(known) != set(config.domains):
                 self._stored_topology = None
 
     def run(self) -> None:
-        self.repeat(self._mend)
+        self.run_periodically(self._mend)
         self.serve(
             [
                 Endpoint("GET", "status", "status", self.status),
@@ -93,38 +94,38 @@ class ParentService(Service):
             raise Unreachable("the parent has not yet heard from every domain; start them all")
         return self._parent
 
-    def status(self) -> Status:
+    def status(self) -> Readiness:
         """Whether every domain is in step with the parent."""
         if self._parent is None:
-            return Status(False, dict(self._lacks))
+            return Readiness(False, dict(self._lacks))
         waiting = dict(self._parent.children.out_of_sync)
-        return Status(not waiting, waiting)
+        return Readiness(not waiting, waiting)
 
     def topology(self) -> ParentTopology:
         """The virtual topology and the global cycles: all that the parent knows of the network."""
         return self.parent.parent_topology
 
-    def lightpaths(self) -> list[Listed]:
+    def lightpaths(self) -> list[LightpathSummary]:
         """The lightpaths that the parent set up."""
         requests = ((path.id, path.request) for path in self.parent.services().values())
-        return [listed(name, r.source, r.target, r.vlan) for name, r in requests]
+        return [lightpath_summary(name, r.source, r.target, r.vlan) for name, r in requests]
 
-    def connect(self, request: Request) -> Listed:
+    def connect(self, request: Request) -> LightpathSummary:
         """Set up a lightpath. It is stored, and the switches have confirmed it, on return."""
         (outcome,) = self._connect([request])
         if isinstance(outcome, HaloError):
             raise outcome
-        return listed(outcome, request.source, request.target, request.vlan)
+        return lightpath_summary(outcome, request.source, request.target, request.vlan)
 
-    def connect_all(self, requests: list[Request]) -> list[Outcome]:
+    def connect_all(self, requests: list[Request]) -> list[BatchResult]:
         """Set up many lightpaths, in order. One that fails does not stop the rest."""
         outcomes: list[str | HaloError] = []
         for start in range(0, len(requests), _TOGETHER):
             outcomes += self._connect(requests[start : start + _TOGETHER])
         return [
-            Outcome(one)
+            BatchResult(one)
             if isinstance(one, str)
-            else Outcome(None, str(one), getattr(one, "reason", None))
+            else BatchResult(None, str(one), getattr(one, "reason", None))
             for one in outcomes
         ]
 
@@ -140,7 +141,7 @@ class ParentService(Service):
             with suppress(HaloError), self._changing():
                 self.parent.restore()
 
-    def news(self, news: News, caller: str) -> None:
+    def news(self, news: Notification, caller: str) -> None:
         """A domain says that something of its own has changed."""
         self.events.note("message", f"news from domain {caller}")
         if self._parent is None:
@@ -173,11 +174,11 @@ class ParentService(Service):
     @contextmanager
     def _changing(self) -> Iterator[None]:
         """If the store fails, memory goes back to it, and the domains after it."""
-        with self.turn():
+        with self.exclusive():
             try:
                 yield
             except Exception as error:
-                if leaves_memory_astray(error):
+                if needs_reload(error):
                     self.events.report("error", str(error))
                     try:
                         self._reload().recover()

@@ -21,9 +21,9 @@ from halo_sdn.controller.protocol.messages import (
 )
 
 from ..schemas import Codec
-from .client import Client
-from .complaints import first_complaint
+from .client import ApiClient
 from .events import EventLog
+from .validation_errors import first_error
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ def route_of(call: Call) -> str:
 class RemoteDomain:
     """A domain in another process. Any call may raise Unreachable."""
 
-    def __init__(self, name: str, client: Client, events: EventLog) -> None:
+    def __init__(self, name: str, client: ApiClient, events: EventLog) -> None:
         self._name, self._client, self._events = name, client, events
 
     def abstract_topology(self) -> AbstractTopology:
@@ -89,7 +89,7 @@ class RemoteDomain:
             self._events.note("error", f"{about} failed: {error}")
             if isinstance(error, Unreachable):
                 raise
-            cause = first_complaint(error) if isinstance(error, ValidationError) else error
+            cause = first_error(error) if isinstance(error, ValidationError) else error
             raise Unreachable(f"{self._client.who} could not {call}: {cause}") from None
 
 

@@ -20,12 +20,12 @@ import eventlet.wsgi
 from halo_sdn.controller.errors import BadInput, HaloError, Unreachable
 
 from . import limits
+from .addresses import parse_url
 from .api import Endpoint, callers, make_app
-from .client import Client
-from .config import Config, Tls
+from .client import ApiClient
+from .config import Config, TlsConfig
 from .events import EventLog
-from .home import Home, read_secret
-from .places import http_place
+from .files import ProcessFiles, read_secret
 from .store import Store, StoreFailed
 
 #: How long one process waits for another's answer, and for its own turn to change something.
@@ -35,7 +35,7 @@ _GARBAGE = 10_000
 
 _log = logging.getLogger(__name__)
 
-C = TypeVar("C", bound=Client)
+C = TypeVar("C", bound=ApiClient)
 
 
 class _Protocol(eventlet.wsgi.HttpProtocol):  # type: ignore[misc]
@@ -48,27 +48,27 @@ class _Protocol(eventlet.wsgi.HttpProtocol):  # type: ignore[misc]
         """A malformed request has had its answer."""
 
 
-class Service:
+class ControllerService:
     def __init__(
         self, file: Path, config: Config, who: str, peers: Iterable[str], kinds: Any
     ) -> None:
-        self.home, self.who, self.tls = Home(file.parent), who, config.tls
-        self.events = EventLog(self.home.events, who)
-        token, self.peer_tokens = _tokens(self.home, peers)
+        self.files, self.who, self.tls = ProcessFiles(file.parent), who, config.tls
+        self.events = EventLog(self.files.events, who)
+        token, self.peer_tokens = _tokens(self.files, peers)
         self._callers = callers(token, self.peer_tokens, config.rate)
         self._lock, self._url = Lock(), config.url
-        _claim(self.home)
-        self._socket = _listen(config.url, _context(self.home, self.tls) if self.tls else None)
-        self.store: Store[Any] = Store(self.home.store, kinds)
-        if http_place(config.url).is_exposed:
+        _claim(self.files)
+        self._socket = _listen(config.url, _context(self.files, self.tls) if self.tls else None)
+        self.store: Store[Any] = Store(self.files.store, kinds)
+        if parse_url(config.url).is_exposed:
             self.events.report("warning", f"tokens reach {config.url} in the clear; use https")
 
-    def peer(self, who: str, url: str, domain: str, kind: type[C]) -> C:
-        authority = str(self.home.folder / self.tls.authority) if self.tls else None
+    def peer_client(self, who: str, url: str, domain: str, kind: type[C]) -> C:
+        authority = str(self.files.folder / self.tls.authority) if self.tls else None
         return kind(who, url, self.peer_tokens[domain], PEER_SECONDS, authority)
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def exclusive(self) -> Iterator[None]:
         """One change at a time. Reading needs no turn: threads switch only while they wait."""
         if not self._lock.acquire(timeout=TURN_SECONDS):
             raise Unreachable(f"{self.who} is too busy; try again")
@@ -77,7 +77,7 @@ class Service:
         finally:
             self._lock.release()
 
-    def repeat(self, chore: Callable[[], float]) -> None:
+    def run_periodically(self, chore: Callable[[], float]) -> None:
         """Do a chore for ever. It returns the seconds until it is due again."""
 
         def loop() -> None:
@@ -96,7 +96,7 @@ class Service:
 
     def serve(self, endpoints: Sequence[Endpoint]) -> None:
         app = make_app(f"HALO {self.who}", endpoints, self._callers)
-        self.repeat(self._fold_log)
+        self.run_periodically(self._checkpoint)
         # Rules are many small objects that last, and the collector would keep walking them.
         gc.freeze()
         gc.set_threshold(_GARBAGE)
@@ -115,17 +115,17 @@ class Service:
             socket_timeout=limits.IDLE_SECONDS,
         )
 
-    def _fold_log(self) -> float:
-        self.store.fold_log()
+    def _checkpoint(self) -> float:
+        self.store.checkpoint()
         return _FOLD_SECONDS
 
 
-def leaves_memory_astray(error: Exception) -> bool:
+def needs_reload(error: Exception) -> bool:
     """The logic undoes what it refuses. It cannot undo a failed write, or a fault of its own."""
     return isinstance(error, StoreFailed) or not isinstance(error, HaloError)
 
 
-def _claim(home: Home) -> None:
+def _claim(home: ProcessFiles) -> None:
     """The lock lasts as long as the process, and keeps a second one away from its store."""
     try:
         fcntl.flock(os.open(home.folder, os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -138,7 +138,7 @@ def _claim(home: Home) -> None:
 
 
 def _listen(url: str, context: ssl.SSLContext | None) -> Any:
-    host, port, secure = http_place(url)
+    host, port, secure = parse_url(url)
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         server = socket.create_server((host, port), family=family, backlog=limits.CONNECTIONS)
@@ -151,7 +151,7 @@ def _listen(url: str, context: ssl.SSLContext | None) -> Any:
     return context.wrap_socket(server, server_side=True, do_handshake_on_connect=False)
 
 
-def _context(home: Home, tls: Tls) -> ssl.SSLContext:
+def _context(home: ProcessFiles, tls: TlsConfig) -> ssl.SSLContext:
     """The authority is of use only later, but a fault in it should be found now."""
     context, files = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), f"{tls.certificate} and {tls.key}"
     try:
@@ -166,7 +166,7 @@ def _context(home: Home, tls: Tls) -> ssl.SSLContext:
     return context
 
 
-def _tokens(home: Home, peers: Iterable[str]) -> tuple[str, dict[str, str]]:
+def _tokens(home: ProcessFiles, peers: Iterable[str]) -> tuple[str, dict[str, str]]:
     """The operator's, and each peer's."""
     token, tokens = _usable(read_secret(home.token), home.token), {}
     try:

@@ -28,7 +28,7 @@ class StoreFailed(HaloError):
     """A change could not be written. The store is as it was."""
 
 
-class Records(Generic[R]):
+class StoreReader(Generic[R]):
     """A store as anyone may read it, even while its process writes."""
 
     def __init__(self, path: Path, kinds: Any) -> None:
@@ -76,7 +76,7 @@ class Records(Generic[R]):
         )
 
 
-class Store(Records[R]):
+class Store(StoreReader[R]):
     def __init__(self, path: Path, kinds: Any) -> None:
         super().__init__(path, kinds)
         self._has_log = True
@@ -112,7 +112,7 @@ class Store(Records[R]):
         except sqlite3.Error as error:
             raise self._failed(error) from None
 
-    def fold_log(self) -> None:
+    def checkpoint(self) -> None:
         """Move changes into the main file. In the log, damage would pass for a torn last write."""
         if self._has_log:
             with suppress(sqlite3.Error):  # They are safe where they are, until the next try.

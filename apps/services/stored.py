@@ -12,8 +12,8 @@ from halo_sdn.controller.planning.roles import make_domain
 
 from ..schemas import freeze
 from .config import DomainConfig
-from .home import Home
-from .store import Records
+from .files import ProcessFiles
+from .store import StoreReader
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +30,7 @@ KINDS = DomainRecord | Identity
 
 
 def identity_of(config: DomainConfig) -> Identity:
-    part = config.part
+    part = config.topology
     links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
     facts = [
         part.name,
@@ -44,14 +44,14 @@ def identity_of(config: DomainConfig) -> Identity:
     return Identity(sha256(json.dumps(facts).encode()).hexdigest())
 
 
-def stored_domain(config: DomainConfig, home: Home) -> Domain:
-    records = Records[Any](home.store, KINDS).read()
+def stored_domain(config: DomainConfig, files: ProcessFiles) -> Domain:
+    records = StoreReader[Any](files.store, KINDS).read()
     same = records.pop(IDENTITY, None) == identity_of(config)
     if not (same or all(isinstance(record, DomainCounters) for record in records.values())):
         raise BadInput(
-            f"{home.store} holds lightpaths of another topology or scheme; put back the old file "
+            f"{files.store} holds lightpaths of another topology or scheme; put back the old file "
             "and release them, or move the store away"
         )
-    domain = make_domain(config.part, config.scheme, config.options)
+    domain = make_domain(config.topology, config.scheme, config.options)
     domain.adopt(records)
     return domain

@@ -3,7 +3,7 @@ import json
 from halo_sdn.apps.deployment.folder import DeploymentFolder
 from halo_sdn.apps.deployment.timeline import Timeline
 from halo_sdn.apps.services import events
-from halo_sdn.apps.services.home import Home
+from halo_sdn.apps.services.files import ProcessFiles
 from tests.support import halo
 
 
@@ -16,7 +16,7 @@ def texts(timeline):
 
 
 def test_files_merge_by_time_and_torn_lines_lose_only_themselves(tmp_path):
-    folder, domain = DeploymentFolder(tmp_path), Home.of_domain(tmp_path, "a/b")
+    folder, domain = DeploymentFolder(tmp_path), ProcessFiles.of_domain(tmp_path, "a/b")
     domain.folder.mkdir(parents=True)
     domain.events.write_text(line(2, "second") + line(3, "torn")[:20] + line(4, '{"time": 4'))
     folder.events.write_text(line(1, "first") + '[]\n{"time": NaN}\n\0\n' + line(5, "slow")[:30])

@@ -1,6 +1,6 @@
 """The far side of `remote.Remote`: takes calls on standard input."""
 
-import halo_sdn.apps.openflow.green  # noqa: F401
+import halo_sdn.apps.openflow.eventlet_patch  # noqa: F401
 
 # isort: split
 import gc

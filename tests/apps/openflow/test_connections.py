@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from halo_sdn.apps.openflow.events import Kind, SwitchError
+from halo_sdn.apps.openflow.events import SwitchError, SwitchEventKind
 from halo_sdn.apps.openflow.lldp import Peer, announcement, miswiring, sender_of
-from halo_sdn.apps.openflow.tls import Tls
+from halo_sdn.apps.openflow.tls import SwitchTls
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.model.wiring import Switch
 from halo_sdn.controller.rules.model import Flow, Match, Output
@@ -33,7 +33,7 @@ def app(tmp_path_factory):
 def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
     log = []
     MockSwitch(app.address(), 1, log=log)
-    app.events(Kind.CONNECTED)
+    app.events(SwitchEventKind.CONNECTED)
     with pytest.raises(SwitchError, match="switch B is not connected"):
         app.update({"A": [ADMIT], "B": [DELIVER]})
     assert app.not_ready() == {"A": "not in step", "B": "not connected"}
@@ -41,7 +41,7 @@ def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
     b = MockSwitch(app.address(), 2, log=log)
     app.wait_ready()
     assert log[:2] == [(2, DELIVER.table), (1, ADMIT.table)]
-    app.events(Kind.CONNECTED)
+    app.events(SwitchEventKind.CONNECTED)
     b.silent = True
     with pytest.raises(SwitchError, match="switch B did not answer in time") as caught:
         app.update(remove={"B": [DELIVER]})
@@ -56,13 +56,13 @@ def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
 def test_strangers_are_turned_away_and_a_second_connection_replaces_the_first(app):
     assert app.address().stat().st_mode & 0o777 == 0o600
     assert MockSwitch(app.address(), 0xBAD).hung_up_on()
-    assert "0xbad" in app.events(Kind.TURNED_AWAY)[0].text
+    assert "0xbad" in app.events(SwitchEventKind.TURNED_AWAY)[0].text
     with socket.socket(socket.AF_UNIX) as confused:
         confused.connect(str(app.address()))
         confused.sendall(b"\x63\x00\x00\x08\x00\x00\x00\x00")
-        app.events(Kind.TURNED_AWAY)
+        app.events(SwitchEventKind.TURNED_AWAY)
     first = MockSwitch(app.address(), 1)
-    app.events(Kind.CONNECTED)
+    app.events(SwitchEventKind.CONNECTED)
     second = MockSwitch(app.address(), 1)
     assert first.hung_up_on()
     app.update({"A": [DELIVER]})
@@ -77,9 +77,9 @@ def test_reconnecting_leaks_nothing(app):
     def reconnect(times):
         for _ in range(times):
             switch = MockSwitch(app.address(), 1)
-            app.events(Kind.CONNECTED)
+            app.events(SwitchEventKind.CONNECTED)
             switch.close()
-            app.events(Kind.LOST)
+            app.events(SwitchEventKind.LOST)
         return app.census(), app.open_files()
 
     (*before, objects_before), files_before = reconnect(5)
@@ -106,21 +106,23 @@ def test_tls_admits_only_certified_switches_on_its_one_port(tmp_path):
             made.load_cert_chain(*chain)
         return made
 
-    with Remote(WIRING, LOOPBACK, tls=Tls(*ours, theirs[0])) as app:
+    with Remote(WIRING, LOOPBACK, tls=SwitchTls(*ours, theirs[0])) as app:
         app.replace({})
         assert listening_ports(app.process.pid) == [f"0100007F:{app.address()[1]:04X}"]
         for refused in (context(), context(*other), None):
             assert MockSwitch(app.address(), 1, context=refused).hung_up_on()
-            assert [event.kind for event in app.events(Kind.TURNED_AWAY)] == [Kind.TURNED_AWAY]
+            assert [event.kind for event in app.events(SwitchEventKind.TURNED_AWAY)] == [
+                SwitchEventKind.TURNED_AWAY
+            ]
         switch = MockSwitch(app.address(), 1, context=context(*theirs))
-        app.events(Kind.CONNECTED)
+        app.events(SwitchEventKind.CONNECTED)
         app.update({"A": [DELIVER]})
         assert switch.log == [(1, DELIVER.table)]
         assert MockSwitch(app.address(), 9, context=context(*theirs)).hung_up_on()
         switch.close()
-        app.events(Kind.LOST)
+        app.events(SwitchEventKind.LOST)
     with pytest.raises(HaloError, match=r"cannot use .* for TLS"):
-        Remote(WIRING, LOOPBACK, tls=Tls(ours[0], theirs[1], theirs[0]))
+        Remote(WIRING, LOOPBACK, tls=SwitchTls(ours[0], theirs[1], theirs[0]))
 
 
 def listening_ports(pid):

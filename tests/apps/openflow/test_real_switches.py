@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from halo_sdn.apps.openflow.events import Kind, SwitchError
+from halo_sdn.apps.openflow.events import SwitchError, SwitchEventKind
 from halo_sdn.apps.openflow.lldp import Peer
 from halo_sdn.controller.model.wiring import Switch, wire
 from halo_sdn.controller.rules.model import (
@@ -179,7 +179,7 @@ def test_audit_puts_right_whatever_was_done_by_hand(app, testbed):
     assert {node: len(notes) for node, notes in found.items()} == {"A": 2, "B": 7, "C": 1, "D": 1}
     assert found["A"][0].startswith("missing group_id=10")
     assert held(app) == cabled_tables()
-    assert {e.node for e in app.events() if e.kind is Kind.REPAIRED} == set("ABCD")
+    assert {e.node for e in app.events() if e.kind is SwitchEventKind.REPAIRED} == set("ABCD")
 
 
 def test_counters_follow_real_frames(app, testbed):
@@ -196,10 +196,10 @@ def test_counters_follow_real_frames(app, testbed):
 
 def test_cuts_and_repairs_are_heard(app, testbed):
     testbed.cut(["bc"])
-    assert [event.link for event in app.events(Kind.LINK_DOWN)] == ["bc"]
+    assert [event.link for event in app.events(SwitchEventKind.LINK_DOWN)] == ["bc"]
     assert app.down_links() == {"bc"}
     testbed.repair()
-    app.events(Kind.LINK_UP)
+    app.events(SwitchEventKind.LINK_UP)
     assert app.down_links() == set()
 
 
@@ -245,12 +245,12 @@ def test_a_restarted_app_sends_only_what_is_missing(app, running_app, testbed):
     by_hand(testbed, "D", ("del-flows",), ("del-groups",), ("del-meters",))
     before = ages()
     app = running_app(fresh=True)
-    app.events(Kind.CONNECTED, 4)
+    app.events(SwitchEventKind.CONNECTED, 4)
     assert app.read("A").tables == cabled_tables()["A"]  # Untouched until the tables are given.
     assert app.not_ready()
     app.replace(cabled_tables())
     assert not app.not_ready()
-    assert {event.node for event in app.events() if event.kind is Kind.SENT} == {"D"}
+    assert {event.node for event in app.events() if event.kind is SwitchEventKind.SENT} == {"D"}
     assert held(app) == cabled_tables()
     assert min(ages()) > min(before) + 0.1
 
@@ -265,7 +265,11 @@ def test_lldp_hears_the_far_ends_and_names_a_miswired_port(running_app):
         for link in NETWORK.links
         for node, far in (link.ends, link.ends[::-1])
     }
-    told = [event.text for event in app.events(Kind.MISWIRED, 4) if event.kind is Kind.MISWIRED]
+    told = [
+        event.text
+        for event in app.events(SwitchEventKind.MISWIRED, 4)
+        if event.kind is SwitchEventKind.MISWIRED
+    ]
     assert "port 2 of C (link cd) should lead to port 2 of D, but leads to port 3 of B" in told
     assert app.audit() == {}
 
@@ -282,6 +286,6 @@ def test_the_same_app_runs_under_ryu_itself(running_app, testbed):
     with pytest.raises(SwitchError, match="BAD_OUT_GROUP"):
         app.update({"B": [Flow(5, 1, Match(), (ToGroup(404),))]})
     testbed.cut(["ab"])
-    app.events(Kind.LINK_DOWN)
+    app.events(SwitchEventKind.LINK_DOWN)
     assert app.down_links() == {"ab"}
     testbed.repair()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from halo_sdn.apps.openflow.events import Kind
+from halo_sdn.apps.openflow.events import SwitchEventKind
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.emulation.testbed import Testbed
 from tests.apps.openflow.remote import Remote
@@ -16,11 +16,11 @@ def test_a_silent_cut_is_heard(tmp_path):
         Testbed.start(tmp_path, NETWORK, bfd_ms=BFD_MS) as testbed,
         Remote(wire(NETWORK), Testbed.controller_socket(tmp_path, 0)) as app,
     ):
-        app.events(Kind.CONNECTED, 4)
+        app.events(SwitchEventKind.CONNECTED, 4)
         assert "bc" not in app.down_links()
         testbed.cut(["bc"], silent=True)
         while "bc" not in app.down_links():
-            app.events(Kind.LINK_DOWN)
+            app.events(SwitchEventKind.LINK_DOWN)
         testbed.repair()
         while app.down_links():
-            app.events(Kind.LINK_UP)
+            app.events(SwitchEventKind.LINK_UP)

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from halo_sdn.controller.errors import BadInput
 
 
-class Place(NamedTuple):
+class HostPort(NamedTuple):
     host: str
     port: int
     secure: bool
@@ -24,13 +24,13 @@ class Place(NamedTuple):
         return True
 
 
-def http_place(url: str) -> Place:
+def parse_url(url: str) -> HostPort:
     if place := _place(url, "http", "https"):
         return place
     raise BadInput(f"cannot read the url {url!r}; write http://HOST:PORT or https://HOST:PORT")
 
 
-def openflow_place(address: str) -> Place | Path:
+def parse_openflow_address(address: str) -> HostPort | Path:
     kind, _, rest = address.partition(":")
     if kind == "unix" and rest:
         return Path(rest)
@@ -39,11 +39,11 @@ def openflow_place(address: str) -> Place | Path:
     raise BadInput(f"cannot read {address!r}; write tcp:HOST:PORT, ssl:HOST:PORT or unix:PATH")
 
 
-def _place(url: str, plain: str, secure: str) -> Place | None:
+def _place(url: str, plain: str, secure: str) -> HostPort | None:
     with suppress(ValueError):
         parts = urlsplit(url)
         bare = parts.path in ("", "/") and not (parts.query or parts.username or " " in url)
         if parts.scheme in (plain, secure) and parts.hostname and parts.port and bare:
             parts.hostname.encode("idna")
-            return Place(parts.hostname, parts.port, parts.scheme == secure)
+            return HostPort(parts.hostname, parts.port, parts.scheme == secure)
     return None

@@ -9,14 +9,14 @@ from ..schemas import freeze
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class Readiness:
     ready: bool
     #: The switches or domains that it lacks, and why.
     waiting: Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
-class Listed:
+class LightpathSummary:
     """A lightpath. A domain gives the ends of its own part."""
 
     id: str
@@ -31,13 +31,15 @@ class Listed:
     target_mac: str | None
 
 
-def listed(name: str, source: str, target: str, vlan: int | None, *, whole: bool = True) -> Listed:
+def lightpath_summary(
+    name: str, source: str, target: str, vlan: int | None, *, whole: bool = True
+) -> LightpathSummary:
     near, far = (None if vlan else client_mac(name, at_target=end) for end in (False, True))
-    return Listed(name, source, target, whole, vlan, near, far)
+    return LightpathSummary(name, source, target, whole, vlan, near, far)
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class BatchResult:
     """One request of a batch: its lightpath's id, or why it has none."""
 
     id: str | None = None
@@ -46,7 +48,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, slots=True)
-class News:
+class Notification:
     """Its offer may have changed. The token says which domain speaks."""
 
     #: It has restarted, or released something of the parent's.
@@ -55,9 +57,9 @@ class News:
     cuts: bool = False
 
 
-freeze(Status, "Status", ready="ready", waiting="waiting")
+freeze(Readiness, "Status", ready="ready", waiting="waiting")
 freeze(
-    Listed,
+    LightpathSummary,
     "Listed",
     id="id",
     source="source",
@@ -67,5 +69,5 @@ freeze(
     source_mac="source_mac",
     target_mac="target_mac",
 )
-freeze(Outcome, "Outcome", id="id", error="error", reason="reason")
-freeze(News, "News", resync="settle", cuts="cuts")
+freeze(BatchResult, "Outcome", id="id", error="error", reason="reason")
+freeze(Notification, "News", resync="settle", cuts="cuts")

@@ -14,7 +14,7 @@ from halo_sdn.controller.model.values import mapping
 from halo_sdn.controller.model.wording import shown
 
 from ..schemas import Codec
-from .complaints import first_complaint
+from .validation_errors import first_error
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ def build(kind: type[T], document: object) -> T:
     try:
         return codec.read_parsed(_tidy(document, codec.twin, ()))
     except ValidationError as error:
-        raise BadInputAt(first_complaint(error), error.errors()[0]["loc"]) from None
+        raise BadInputAt(first_error(error), error.errors()[0]["loc"]) from None
 
 
 def _tidy(value: Any, kind: Any, trail: KeyPath) -> Any:

@@ -22,7 +22,7 @@ class MeterCount(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Foreign:
+class UndecodedRule:
     """A rule that our model cannot express, so someone else made it."""
 
     text: str
@@ -33,9 +33,9 @@ class Foreign:
 
 
 @dataclass(slots=True)
-class Reading:
+class Readback:
     tables: Tables = field(default_factory=Tables)
-    foreign: list[Foreign] = field(default_factory=list)
+    foreign: list[UndecodedRule] = field(default_factory=list)
     flow_counts: dict[FlowKey, Count] = field(default_factory=dict)
     group_counts: dict[int, GroupCount] = field(default_factory=dict)
     meter_counts: dict[int, MeterCount] = field(default_factory=dict)

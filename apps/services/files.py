@@ -13,15 +13,15 @@ _WRITTEN = "keep it as `halo split` or `halo up` wrote it, beside the process's 
 
 
 @dataclass(frozen=True, slots=True)
-class Home:
+class ProcessFiles:
     folder: Path
 
     @classmethod
-    def of_parent(cls, root: Path) -> "Home":
+    def of_parent(cls, root: Path) -> "ProcessFiles":
         return cls(root / "parent")
 
     @classmethod
-    def of_domain(cls, root: Path, name: str) -> "Home":
+    def of_domain(cls, root: Path, name: str) -> "ProcessFiles":
         """The folder has the domain's name, escaped only where a file system needs that."""
         safe = name.replace("%", "%25").replace("/", "%2F")
         safe = "%2E" + safe[1:] if safe.startswith(".") else safe

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 _PLAINER = {"unexpected_keyword_argument": "unknown key", "missing": "this key is missing"}
 
 
-def first_complaint(error: ValidationError) -> str:
+def first_error(error: ValidationError) -> str:
     """An unknown key comes before a missing one: it is most likely that one, misspelt."""
     faults = error.errors()
     strange = [fault for fault in faults if fault["type"] == "unexpected_keyword_argument"]
