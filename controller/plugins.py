@@ -16,7 +16,7 @@ _GROUPS = {"scheme": "halo.schemes", "routing": "halo.routing"}
 _WANTED = {"scheme": "subclass of halo_sdn.Scheme", "routing": "function"}
 
 
-def anchored(name: str) -> str:
+def absolute_name(name: str) -> str:
     """The name as a process in another folder would need it."""
     file, attribute = _in_file(name)
     return f"{file.absolute()}{f':{attribute}' if attribute else ''}" if file else name
@@ -42,7 +42,7 @@ def find(name: str, kind: str, fits: Callable[[object], bool], built_in: Iterabl
     return found[0]
 
 
-def mishap(error: BaseException) -> str:
+def describe_exception(error: BaseException) -> str:
     """What was raised and where, without its text, which may name a domain's inside."""
     ours = str(Path(__file__).parent)
     frames = traceback.extract_tb(error.__traceback__)
@@ -66,7 +66,7 @@ def _installed(name: str, kind: str, built_in: Iterable[str]) -> Any:
     try:
         return points[name].load()
     except Exception as error:
-        raise BadInput(f"loading the plug-in {name} {mishap(error)}: {error}") from None
+        raise BadInput(f"loading the plug-in {name} {describe_exception(error)}: {error}") from None
 
 
 @cache
@@ -84,5 +84,5 @@ def _load(file: Path) -> ModuleType:
             raise BadInput(f"{file}: {error.msg}; save it as UTF-8 text") from None
         raise BadInput(f"{error.filename}, line {error.lineno}: {error.msg}") from None
     except Exception as error:
-        raise BadInput(f"loading {file} {mishap(error)}: {error}") from None
+        raise BadInput(f"loading {file} {describe_exception(error)}: {error}") from None
     return module

@@ -8,7 +8,7 @@ from typing import Any
 
 from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.formats.readers.wattages import read_wattages
-from halo_sdn.controller.plugins import anchored
+from halo_sdn.controller.plugins import absolute_name
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.timing import Timing
 from halo_sdn.emulation.experiments.settings import build, flags_of, parse
@@ -35,5 +35,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
         if name == "wattages":
             values[flag] = read_wattages(Path(value), warnings.warn)
         else:
-            values[flag] = anchored(str(value)) if name == "routing" else parse(flag, str(value))
+            values[flag] = (
+                absolute_name(str(value)) if name == "routing" else parse(flag, str(value))
+            )
     return build(Options, values, timing=build(Timing, values))

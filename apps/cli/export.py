@@ -65,7 +65,7 @@ def export(
     if output is None:
         sys.stdout.buffer.write(text.encode())  # UTF-8 in any locale, as files are.
         return
-    files.write_whole(output, text)
+    files.write_atomically(output, text)
     nodes, links = len(shown.domain_of), len(shown.edges)
     if as_json:
         emit({"file": str(output), "nodes": nodes, "links": links})

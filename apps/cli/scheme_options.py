@@ -87,7 +87,7 @@ def _options(
 ) -> Options:
     from halo_sdn.controller.formats.readers.wattages import read_wattages
     from halo_sdn.controller.model.wattages import Wattages
-    from halo_sdn.controller.plugins import anchored
+    from halo_sdn.controller.plugins import absolute_name
     from halo_sdn.controller.schemes.options import Options
     from halo_sdn.controller.schemes.timing import Timing
 
@@ -95,7 +95,7 @@ def _options(
         seed=seed,
         reserve=reserve.value,
         gateways=gateways.value,
-        routing=routing and anchored(routing),
+        routing=routing and absolute_name(routing),
         max_hops=max_hops,
         max_switch_us=max_switch_us,
         k=k,

@@ -13,10 +13,10 @@ from ..model.network import Demand, Network
 from ..model.values import node_finder, number, whole
 from ..model.wording import Warn, counted, ignore
 from .locations import at
-from .readers.detect import kind_of, read_any
+from .readers.detect import is_table, read_network_file
+from .readers.matrix import read_matrix
 from .readers.raw import TrafficVolume
 from .readers.source_file import errors_in, warnings_in
-from .readers.square import read_square
 from .readers.table import ENDS, Columns, read_table
 from .sources import find
 from .text import read_text
@@ -43,9 +43,9 @@ def load_demands(spec: str, network: Network, *, seed: int, warn: Warn = ignore)
     with errors_in(source):
         text = read_text(path, warn)
     with errors_in(source, text):
-        if kind_of(text, path) != "table":
-            return _from_traffic(read_any(text, path, ignore).traffic, network, rate, warn)
-        if square := read_square(text, node_finder(network.domain_of)):
+        if not is_table(text, path):
+            return _from_traffic(read_network_file(text, path, ignore).traffic, network, rate, warn)
+        if square := read_matrix(text, node_finder(network.domain_of)):
             return _from_traffic(square, network, rate, warn)
         if rate is not None:
             raise BadInput("a table counts lightpaths already; leave out the @RATE")

@@ -9,7 +9,7 @@ from ..model.partition import partition, partition_by
 from ..model.values import whole
 from ..model.wording import Warn, ignore
 from .readers import own
-from .readers.detect import read_any
+from .readers.detect import read_network_file
 from .readers.source_file import errors_in, warnings_in
 from .sources import examples, find
 from .text import read_text
@@ -37,7 +37,7 @@ def load_network(
     with errors_in(source):
         text = read_text(path, warn)
     with errors_in(source, text):
-        reading = read_any(text, path, warn)
+        reading = read_network_file(text, path, warn)
         network = reading.network
         if domains is not None:
             network = partition(network, domains, warn)

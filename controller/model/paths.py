@@ -90,7 +90,7 @@ def simple_paths(
             budget -= costs[path.links[at]]
 
 
-def least_worst(graph: Graph, costs: Costs, source: str) -> dict[str, float]:
+def bottleneck_costs(graph: Graph, costs: Costs, source: str) -> dict[str, float]:
     """For each node, the least that the dearest link on a way there can cost."""
     best, queue = {source: 0.0}, [(0.0, source)]
     while queue:

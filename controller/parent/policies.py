@@ -47,7 +47,9 @@ def _guarded(policy: Callable[[Query], Any]) -> Router:
         except Exception as error:
             if isinstance(error, Blocked) and isinstance(error.reason, Reason):
                 raise
-            raise Blocked(Reason.UNSOUND, f"the policy {plugins.mishap(error)}: {error}") from None
+            raise Blocked(
+                Reason.UNSOUND, f"the policy {plugins.describe_exception(error)}: {error}"
+            ) from None
 
     return route
 

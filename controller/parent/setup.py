@@ -10,7 +10,7 @@ from math import inf
 from ..errors import Blocked, Reason
 from ..model.channels import Channel
 from ..model.graph import Graph
-from ..model.paths import least_worst
+from ..model.paths import bottleneck_costs
 from ..model.service import TrunkProtection
 from ..protocol.messages import (
     AddedDelay,
@@ -317,7 +317,7 @@ class Setup:
             for gate, us in self._bounds[node].items():
                 ends[name := f"{len(ends)}#stay"], times[name] = (node, gate), us
         graph = Graph(ends, [request.source])
-        return least_worst(graph, times, request.source).get(request.target, 0)
+        return bottleneck_costs(graph, times, request.source).get(request.target, 0)
 
     def _ticketed(self, keys: Mapping[str, list[str]]) -> dict[str, OrderKeys]:
         return {

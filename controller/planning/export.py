@@ -5,7 +5,7 @@ from itertools import combinations
 from pathlib import Path
 
 from ..errors import BadInput
-from ..formats.writers.files import safe_name, write_whole
+from ..formats.writers.files import safe_name, write_atomically
 from ..formats.writers.topology import Edge, Topology, fibre_edge
 from ..model.values import made_unique
 from ..model.wiring import wire
@@ -41,7 +41,7 @@ def write_rules(plan: Plan, folder: Path) -> None:
         for kind in ("meters", "groups", "flows"):
             files[kind] = f"s{switch.dpid}-{safe_name(node)}.{kind}"
             lines = (f"{ofctl(rule)}\n" for rule in getattr(tables, kind).values())
-            write_whole(folder / files[kind], "".join(lines))
+            write_atomically(folder / files[kind], "".join(lines))
         index[node] = {
             "bridge": f"s{switch.dpid}",
             "dpid": switch.dpid,
@@ -50,4 +50,4 @@ def write_rules(plan: Plan, folder: Path) -> None:
             **files,
         }
     document = {"version": FORMAT_VERSION, "switches": index}
-    write_whole(folder / INDEX, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
+    write_atomically(folder / INDEX, json.dumps(document, indent=2, ensure_ascii=False) + "\n")

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from ..errors import Reason
 from ..model.graph import Path
-from ..model.paths import least_worst, shortest, shortest_within
+from ..model.paths import bottleneck_costs, shortest, shortest_within
 from ..resources.domain_resources import Backup, Protection
 from ..resources.spectrum import Stuck
 from .base import Scheme
@@ -68,7 +68,7 @@ class Bounded(Scheme):
 
     def link_by_link(self, a: str, b: str) -> float:
         """The smallest bound that would do if every link were a sub-path."""
-        return least_worst(self.graph, self.link_times(), a)[b]
+        return bottleneck_costs(self.graph, self.link_times(), a)[b]
 
     def _backups(self, stretch: Path) -> list[Backup]:
         for parts in islice(splits(stretch), self.most_parts):

@@ -8,7 +8,7 @@ from itertools import islice
 from ..errors import BadInput, Blocked, Reason
 from ..model.graph import Graph, Path
 from ..model.service import TrunkProtection
-from ..plugins import mishap
+from ..plugins import describe_exception
 from ..resources.domain_resources import Backup, OnCycle, Protection
 from ..resources.shared_spare import Risks
 from ..resources.spectrum import Stuck
@@ -30,7 +30,7 @@ class _Guard(Scheme):
         try:
             super().prepare()
         except Exception as error:
-            raise BadInput(f"{type(self).__name__} {mishap(error)}: {error}") from None
+            raise BadInput(f"{type(self).__name__} {describe_exception(error)}: {error}") from None
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         with self._blaming():
@@ -74,9 +74,11 @@ class _Guard(Scheme):
         except Exception as error:
             if isinstance(error, Blocked | Stuck) and isinstance(error.reason, Reason):
                 raise
-            if (warning := f"the scheme {mishap(error)}: {error}") not in self.warnings[-20:]:
+            if (warning := f"the scheme {describe_exception(error)}: {error}") not in self.warnings[
+                -20:
+            ]:
                 self.warnings[:] = [*self.warnings[-19:], warning]
-            raise Blocked(Reason.UNSOUND, f"the scheme {mishap(error)}") from None
+            raise Blocked(Reason.UNSOUND, f"the scheme {describe_exception(error)}") from None
 
 
 def _covered_by(graph: Graph, path: Path, protection: Protection) -> Iterator[tuple[str, bool]]:

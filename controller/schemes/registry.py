@@ -70,7 +70,7 @@ def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
     for name in (default, *named.values()):
         if name not in scheme_names():
             scheme_named(name)
-    return {domain: plugins.anchored(named.get(domain, default)) for domain in domains}
+    return {domain: plugins.absolute_name(named.get(domain, default)) for domain in domains}
 
 
 def require_agreement(schemes: Collection[str], options: Options) -> None:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..model.graph import Graph, Path
 from ..model.paths import (
     Costs,
+    bottleneck_costs,
     distances,
-    least_worst,
     length,
     shortest,
     simple_paths,
@@ -88,7 +88,7 @@ class SubPaths:
     def bounds_to_try(self, a: str, b: str) -> list[float]:
         """The sub-paths' times, from the least at which any walk joins two nodes."""
         times = {name: min(sub.us for sub in row) for name, row in self._rows.items()}
-        least = least_worst(self._graph, times, a).get(b, inf)
+        least = bottleneck_costs(self._graph, times, a).get(b, inf)
         return sorted({sub.us for row in self._rows.values() for sub in row if sub.us >= least})
 
     def searches(

@@ -6,9 +6,9 @@ from math import inf
 
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.locations import KeyPath, at
-from halo_sdn.controller.formats.readers.detect import kind_of, read_any
+from halo_sdn.controller.formats.readers.detect import is_table, read_network_file
+from halo_sdn.controller.formats.readers.matrix import read_matrix
 from halo_sdn.controller.formats.readers.source_file import errors_in, warnings_in
-from halo_sdn.controller.formats.readers.square import read_square
 from halo_sdn.controller.formats.readers.table import ENDS, Columns, read_table
 from halo_sdn.controller.formats.sources import find
 from halo_sdn.controller.formats.text import read_text
@@ -42,9 +42,9 @@ def load_matrix(source: str, network: Network, warn: Warn = ignore) -> Matrix:
     weights: dict[tuple[str, str], float] = defaultdict(float)
     with errors_in(source, text):
         entries: list[_Entry]
-        if kind_of(text, path) != "table":
-            entries = list(read_any(text, path, ignore).traffic)
-        elif not (entries := list(read_square(text, node))):
+        if not is_table(text, path):
+            entries = list(read_network_file(text, path, ignore).traffic)
+        elif not (entries := list(read_matrix(text, node))):
             rows = read_table(text, _MATRIX, ["weight"], network.nodes, warn)
             blank = 0 if any("weight" in cells for _, cells in rows) else 1
             entries = [(c["source"], c["target"], line, c.get("weight", blank)) for line, c in rows]

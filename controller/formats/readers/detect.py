@@ -18,9 +18,9 @@ from . import (
     sndlib,
 )
 from .document import parse_document
-from .markup import parse_xml
 from .raw import NetworkFile, RawNetwork, assemble
 from .table import NoTable
+from .xml_tree import parse_xml
 
 _SIGNS = {
     "xml": r"\A\s*<[?!\w]",
@@ -39,7 +39,7 @@ def kind_of(text: str, path: Path) -> str:
     return _BY_SUFFIX.get(path.suffix.lower(), "table")
 
 
-def read_any(text: str, path: Path, warn: Warn) -> NetworkFile:
+def read_network_file(text: str, path: Path, warn: Warn) -> NetworkFile:
     title = printable(path.stem) or "network"
     match kind_of(text, path):
         case "document":
@@ -82,3 +82,7 @@ def _read_xml(text: str, warn: Warn) -> RawNetwork:
     if root.tag == "network" and root.all("physicalTopology", "layer", "node"):
         return net2plan.read(root, warn)
     raise BadInputAt(f"<{root.tag}> is not a GraphML, SNDlib or Net2Plan network", root.line)
+
+
+def is_table(text: str, path: Path) -> bool:
+    return kind_of(text, path) == "table"

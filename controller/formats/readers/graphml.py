@@ -2,8 +2,8 @@
 
 from ...errors import BadInput
 from ...model.wording import Warn, counted
-from .markup import Element
 from .raw import RawNetwork
+from .xml_tree import Element
 
 
 def read(root: Element, warn: Warn) -> RawNetwork:

@@ -2,8 +2,8 @@
 
 from ...model.wording import Warn, shown
 from ..locations import at
-from .markup import Element
 from .raw import RawNetwork, RawNode, point_of
+from .xml_tree import Element
 
 
 def read(root: Element, warn: Warn) -> RawNetwork:

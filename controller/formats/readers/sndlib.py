@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ..locations import BadInputAt, at
-from .markup import Element
 from .raw import RawNetwork, RawNode, key_of, point_of
+from .xml_tree import Element
 
 _WORD = r"([^\s()]+)"
 _PAIR = rf"\(\s*{_WORD}\s+{_WORD}\s*\)"

@@ -14,7 +14,7 @@ def safe_name(name: str) -> str:
     return re.sub(r"\A[.-]|[^A-Za-z0-9.-]+", "_", name)[:_LONGEST_NAME]
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str) -> None:
     """Replace the file whole, or not at all. A pipe or a device is written to, not replaced."""
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".halo-{os.getpid()}.tmp"

@@ -7,7 +7,7 @@ import yaml
 
 from ...errors import BadInput
 from ...model.network import Network
-from .files import write_whole
+from .files import write_atomically
 
 
 class _Dumper(yaml.SafeDumper):
@@ -33,4 +33,4 @@ def save_network(network: Network, path: Path) -> None:
         text = as_yaml(network)
     else:
         raise BadInput(f"{path}: the name must end in .yaml, .yml or .json, to give the format")
-    write_whole(path, text)
+    write_atomically(path, text)

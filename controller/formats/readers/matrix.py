@@ -18,7 +18,7 @@ _COLUMNS: Columns = {**ENDS, "weight": ("weight",)}
 _TITLES = 10
 
 
-def read_square(text: str, node: Callable[[str], str]) -> list[TrafficVolume]:
+def read_matrix(text: str, node: Callable[[str], str]) -> list[TrafficVolume]:
     """A volume for each cell, or none if the table is not square."""
 
     def is_node(cell: str) -> bool:
