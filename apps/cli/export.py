@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.formats.writers.registry import EXPORT_FORMATS, choose_format
 
 from .options import (
     AsJson,
@@ -20,10 +21,8 @@ from .options import (
 from .output import emit, warn
 from .scheme_options import SchemeOpt
 
-
-class Format(StrEnum):
-    rfc8345 = "rfc8345"
-    graphml = "graphml"
+# Typer takes an option's choices from an enum, and mypy cannot follow one that is computed.
+Format = StrEnum("Format", list(EXPORT_FORMATS))  # type: ignore[misc]
 
 
 def export(
@@ -45,15 +44,14 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the physical or the abstract topology as RFC 8345 JSON, or as GraphML."""
-    from halo_sdn.controller.formats.writers import files, graphml, rfc8345, topology
+    from halo_sdn.controller.formats.writers import files, topology
     from halo_sdn.controller.model.wording import counted
     from halo_sdn.controller.planning.export import abstract_topology
     from halo_sdn.controller.planning.planner import Planner
 
-    by_suffix = output is not None and output.suffix.lower() == ".graphml"
-    as_graphml = form is Format.graphml or (form is None and by_suffix)
-    if as_json and as_graphml and not output:
-        raise BadInput("GraphML is not JSON; give -o FILE, or leave out --json")
+    chosen = choose_format(form, output)
+    if as_json and not chosen.is_json and not output:
+        raise BadInput(f"{chosen.title} is not JSON; give -o FILE, or leave out --json")
     network = open_network(source, wavelengths, domains, domains_by)
     if abstract:
         shown = abstract_topology(network.name, Planner(network, scheme).parent.topology)
@@ -61,7 +59,7 @@ def export(
         shown = topology.physical(network)
     if not shown.domain_of:
         warn("no link joins two domains, so the parent knows no node; --domains N makes some")
-    text = graphml.as_graphml(shown) if as_graphml else rfc8345.as_rfc8345(shown)
+    text = chosen.write(shown)
     if output is None:
         sys.stdout.buffer.write(text.encode())  # UTF-8 in any locale, as files are.
         return
