@@ -71,7 +71,7 @@ def _known_gap(testbed: Testbed, plan: Plan) -> Row:
 
 def _protection(operator: Operator, plan: Plan) -> _Outages:
     """The controllers are stopped, as they would delete the floor's rules."""
-    for home in operator.folder.homes():
+    for home in operator.folder.controller_files():
         processes.stop(home.process, grace=0)
     testbed, outages = operator.testbed, _Outages([], [], [])
     lightpaths = {lightpath.id: lightpath for lightpath in plan.lightpaths}

@@ -72,7 +72,7 @@ class Lab:
 
     def api(self, name, path, method="GET", body=None):
         member = self.operator.process(name)
-        return http(f"{member.url}/api/v1/{path}", member.home.token.read_text(), method, body)
+        return http(f"{member.url}/api/v1/{path}", member.files.token.read_text(), method, body)
 
     def pid(self, name):
         status = self.operator.status()
@@ -125,7 +125,7 @@ class Lab:
             operator.disconnect(service.id)
 
     def logs(self):
-        return "".join(home.log.read_text() for home in self.operator.folder.homes())
+        return "".join(home.log.read_text() for home in self.operator.folder.controller_files())
 
 
 @contextmanager

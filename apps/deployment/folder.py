@@ -25,7 +25,7 @@ class DeployedProcess:
     """One controller: the parent, or a domain."""
 
     domain: str | None
-    home: ProcessFiles
+    files: ProcessFiles
     url: str
 
     @property
@@ -33,7 +33,7 @@ class DeployedProcess:
         return "the parent" if self.domain is None else f"domain {self.domain}"
 
     def client(self, seconds: float = 120) -> ApiClient:
-        return ApiClient(self.title, self.url, read_token(self.home.token), seconds)
+        return ApiClient(self.title, self.url, read_token(self.files.token), seconds)
 
 
 class PageServer(DeployedProcess):
@@ -46,7 +46,7 @@ class PageServer(DeployedProcess):
     @property
     def address(self) -> str:
         """For a browser, which sends the fragment to nobody."""
-        return f"{self.url}/#token={quote(read_token(self.home.token), safe='')}"
+        return f"{self.url}/#token={quote(read_token(self.files.token), safe='')}"
 
 
 class DeploymentFolder:
@@ -55,7 +55,7 @@ class DeploymentFolder:
         #: It holds the whole network, so it is the operator's, and no controller reads it.
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
-        self.page_home = ProcessFiles(self.path / PAGE)
+        self.page_files = ProcessFiles(self.path / PAGE)
 
     def remember(
         self, network: Network, scheme: str, structure: object, urls: list[str], page: str
@@ -111,9 +111,9 @@ class DeploymentFolder:
 
     @property
     def page(self) -> PageServer:
-        return PageServer(None, self.page_home, self.description["page"])
+        return PageServer(None, self.page_files, self.description["page"])
 
-    def homes(self) -> list[ProcessFiles]:
+    def controller_files(self) -> list[ProcessFiles]:
         """Every controller's folder that is there, whatever the record says."""
         try:
             domains = sorted((self.path / "domains").iterdir())

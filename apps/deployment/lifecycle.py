@@ -91,7 +91,7 @@ def restart(folder: DeploymentFolder, member: DeployedProcess) -> None:
     """Return once it is in step with all that is alive."""
     if not Testbed(folder.path).running:
         raise HaloError(f"no testbed is running in {folder.path}; run `halo up`")
-    processes.stop(member.home.process, grace=0)
+    processes.stop(member.files.process, grace=0)
     _spawn(member)
     if member == folder.parent:
         alive = [name for name, domain in folder.domains.items() if _answers(domain)]
@@ -110,7 +110,7 @@ def _answers(member: DeployedProcess) -> bool:
 
 def _spawn(member: DeployedProcess) -> None:
     """`-P` keeps the working directory's modules from passing for ours."""
-    home, command = member.home, "parent" if member.domain is None else "domain"
+    home, command = member.files, "parent" if member.domain is None else "domain"
     argv = [sys.executable, "-P", "-m", "halo_sdn.apps.services", command, str(home.config)]
     if isinstance(member, PageServer):
         argv[3:] = "halo_sdn.apps.page", str(home.folder.parent)
@@ -125,7 +125,7 @@ def _await(member: DeployedProcess, content: Callable[[Collection[object]], bool
     deadline, why = time.monotonic() + _READY_SECONDS, "it does not answer"
     with closing(member.client(5)) as client:
         while time.monotonic() < deadline:
-            if not processes.running(member.home.process):
+            if not processes.running(member.files.process):
                 raise _death(member)
             with suppress(Unreachable):
                 waiting = client.json("GET", "status")["waiting"]
@@ -133,25 +133,25 @@ def _await(member: DeployedProcess, content: Callable[[Collection[object]], bool
                     return
                 why = "; ".join(f"{name}: {state}" for name, state in list(waiting.items())[:3])
             time.sleep(0.03)
-    raise HaloError(f"{member.title} is not ready ({why}); see {member.home.log}")
+    raise HaloError(f"{member.title} is not ready ({why}); see {member.files.log}")
 
 
 def _death(member: DeployedProcess) -> HaloError:
-    last = member.home.log.read_text(errors="replace").strip().rpartition("\n")[2]
+    last = member.files.log.read_text(errors="replace").strip().rpartition("\n")[2]
     if last.startswith("error: "):
         return BadInput(f"{member.title} cannot start: {last.removeprefix('error: ')}")
-    return HaloError(f"{member.title} stopped as it started; see {member.home.log}")
+    return HaloError(f"{member.title} stopped as it started; see {member.files.log}")
 
 
 def _stop_controllers(folder: DeploymentFolder) -> None:
     """They keep nothing in memory alone, so they need no time to finish."""
-    for home in (*folder.homes(), folder.page_home):
+    for home in (*folder.controller_files(), folder.page_files):
         processes.stop(home.process, grace=0)
 
 
 def _require_ours(folder: DeploymentFolder) -> None:
     """Files from `halo split` may have been edited, and their stores belong to other switches."""
-    files = [] if folder.record.exists() else [home.config for home in folder.homes()]
+    files = [] if folder.record.exists() else [home.config for home in folder.controller_files()]
     if theirs := next((file for file in files if file.exists()), None):
         raise BadInput(f"{theirs} was not written by `halo up`; use another --dir")
 
@@ -165,7 +165,7 @@ def _require_fit(folder: DeploymentFolder, network: Network, scheme: str, option
     same = same and assign(folder.description["scheme"], old.domains) == assign(scheme, old.domains)
     if same and folder.description["structure"] == _structure(options):
         return
-    if any(map(_holds_lightpaths, folder.homes())):
+    if any(map(_holds_lightpaths, folder.controller_files())):
         raise BadInput(
             f"{folder.path} stores lightpaths of {old.name} under {folder.description['scheme']}; "
             "bring that up, use another --dir, or drop them with `halo down --forget`"
@@ -192,7 +192,7 @@ def _holds_lightpaths(home: ProcessFiles) -> bool:
 
 def _forget(folder: DeploymentFolder) -> None:
     """Only files of our own naming go: the folder may be one that the user has other uses for."""
-    for home in folder.homes():
+    for home in folder.controller_files():
         stores = [Path(f"{home.store}{suffix}") for suffix in ("", "-wal", "-shm")]
         for path in (*stores, home.config):
             path.unlink(missing_ok=True)

@@ -23,13 +23,13 @@ _SECONDS = 10
 def live_plan(folder: DeploymentFolder, testbed: Testbed) -> Plan:
     views = [_view(member, testbed) for member in folder.domains.values()]
     cycles = [layout.nodes for layout in parent_topology_of(folder).layouts]
-    options = read_config(folder.parent.home.config, ParentConfig).options
+    options = read_config(folder.parent.files.config, ParentConfig).options
     return Plan(folder.description["scheme"], folder.network, views, cycles, options)
 
 
 def parent_topology_of(folder: DeploymentFolder) -> ParentTopology:
     """What the parent knows, from its store: it never changes while the parent runs."""
-    records = StoreReader[Any](folder.parent.home.store, ParentRecord).read(only=ParentTopology)
+    records = StoreReader[Any](folder.parent.files.store, ParentRecord).read(only=ParentTopology)
     if not records:
         raise Unreachable("the parent has not yet heard from every domain; see `halo status`")
     atlas: ParentTopology = records.popitem()[1]
@@ -42,7 +42,7 @@ def _view(member: DeployedProcess, testbed: Testbed) -> DomainView:
         with closing(member.client(_SECONDS)) as client:
             return _VIEW.read(client.call("GET", "view"))
     except Unreachable:
-        domain = stored_domain(read_config(member.home.config, DomainConfig), member.home)
+        domain = stored_domain(read_config(member.files.config, DomainConfig), member.files)
         domain.see(testbed.cut_links())
         view = view_of(domain)
         note = "its controller does not answer, so this is from its store"

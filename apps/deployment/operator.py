@@ -49,7 +49,7 @@ class Operator:
             "testbed": {"up": running},
             "parent": parent,
             "domains": domains,
-            "page": _page_status(folder.page) if folder.page_home.token.exists() else None,
+            "page": _page_status(folder.page) if folder.page_files.token.exists() else None,
             "cut": self.testbed.cut_links() if running else [],
         }
 
@@ -144,7 +144,7 @@ class Operator:
             try:
                 return client.json(method, path, body)
             except Unreachable as error:
-                if processes.running(member.home.process):
+                if processes.running(member.files.process):
                     raise
                 remedy = f"`halo restart {member.domain or PARENT}` starts it again"
                 raise Unreachable(f"{error}; {remedy}") from None
@@ -155,7 +155,7 @@ def _page_status(page: PageServer) -> Json:
 
 
 def _status(member: DeployedProcess) -> Json:
-    process, status = processes.running(member.home.process), None
+    process, status = processes.running(member.files.process), None
     if process:
         with suppress(Unreachable), closing(member.client(2)) as client:
             status = client.json("GET", "status")

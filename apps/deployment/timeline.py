@@ -33,7 +33,7 @@ class Timeline:
 
     def news(self) -> list[LoggedEvent]:
         """The events since the last call: at first, all that are kept."""
-        files = [self._folder.events, *(home.events for home in self._folder.homes())]
+        files = [self._folder.events, *(home.events for home in self._folder.controller_files())]
         paths = (path for file in files for path in (file.with_name(f"{file.name}.1"), file))
         events = (_event(line) for path in paths for line in self._new_lines(path))
         return sorted(filter(None, events), key=lambda event: event.time)

@@ -19,7 +19,7 @@ def main(folder: str) -> None:
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     operator = Operator(Path(folder))
     page = operator.folder.page
-    app = make_page(PageApi(operator).endpoints(), read_token(page.home.token))
+    app = make_page(PageApi(operator).endpoints(), read_token(page.files.token))
     address = "127.0.0.1", urlsplit(page.url).port or 0
     try:
         listener = socket.create_server(address)

@@ -72,7 +72,7 @@ class PageApi:
 
     def stamp(self) -> str:
         """Changes whenever the scene may have. It troubles no controller."""
-        homes = self._operator.folder.homes()
+        homes = self._operator.folder.controller_files()
         files = [path for home in homes for path in (home.events, Path(f"{home.store}-wal"))]
         written = [_last_written(path) for path in files]
         signs = (
@@ -88,7 +88,7 @@ class PageApi:
         folder, cut = self._operator.folder, self._operator.testbed.cut_links()
         plan = self._operator.plan()
         scene = scene_of(plan, parent_topology_of(folder), self._places)
-        if not processes.running(folder.parent.home.process):
+        if not processes.running(folder.parent.files.process):
             scene["warnings"].append("The parent is dead; `halo restart parent` starts it again.")
         unnoticed = self._unnoticed([link for link in cut if link not in plan.failed_links])
         return scene | {"live": True, "cut": cut, "unnoticed": unnoticed}

@@ -20,7 +20,7 @@ def lab(tmp_path_factory):
         yield lab
         page = lab.operator.status()["page"]
     assert not is_running(page["pid"])
-    assert lab.operator.folder.page_home.log.read_text() == ""
+    assert lab.operator.folder.page_files.log.read_text() == ""
 
 
 @pytest.fixture
