@@ -30,7 +30,7 @@ def main() -> None:
     for stages in set_ups:
         start = time.perf_counter()
         for stage in stages:
-            asked = {n: app.connections[n].ask(list(map(encode, c))) for n, c in stage.items()}
+            asked = {n: app.connections[n].request(list(map(encode, c))) for n, c in stage.items()}
             for node, exchange in asked.items():
                 app.connections[node].wait(exchange, time.monotonic() + 10)
                 if exchange.failure or exchange.errors:

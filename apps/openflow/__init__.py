@@ -1,1 +1,7 @@
-"""The southbound side: a Ryu app that keeps switches in step with the desired rules."""
+"""The southbound side of a domain's controller: a Ryu app that installs the desired rules.
+
+Start with `switches.py`, the interface that the rest of the controller uses. Below it,
+`installer.py` sends each switch the difference between its desired and its installed rules,
+`app.py` handles Ryu's events, and `encode.py` and `decode.py` translate between HALO's rules and
+OpenFlow 1.3.
+"""

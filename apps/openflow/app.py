@@ -1,6 +1,8 @@
-"""The Ryu app: it knows which switches are connected, and passes on what they say.
+"""The Ryu app: it tracks which switches are connected and which links are down.
 
-Its handlers never wait, for replies come through the same queue as the events that they handle.
+No handler here may wait for a switch's reply. Replies come through the same queue as the event
+that is being handled, so such a handler would deadlock. Work that waits runs in other green
+threads (see `switches.py`).
 """
 
 from __future__ import annotations
@@ -26,107 +28,115 @@ _REPLIES = [
 _MAIN, _DEAD = handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER
 
 
-def _on(events: Any, states: Any = _MAIN) -> Callable[[Callable[..., None]], Any]:
+def _handles(events: Any, states: Any = _MAIN) -> Callable[[Callable[..., None]], Any]:
+    """Ryu's `set_ev_cls` decorator, with a type."""
     return handler.set_ev_cls(events, states)  # type: ignore[no-any-return]
 
 
 class HaloApp(App):  # type: ignore[misc]
+    """Admits the switches in `wiring`, routes their replies, and reports their events to `emit`."""
+
     OFP_VERSIONS = (ofp.OFP_VERSION,)
 
     def __init__(self, wiring: Wiring, emit: Callable[[SwitchEvent], None]) -> None:
         super().__init__()
         self._wiring = wiring
         self._emit = emit
-        self._node_of = {switch.dpid: node for node, switch in wiring.items()}
+        self._node_of_dpid = {switch.dpid: node for node, switch in wiring.items()}
+        #: The current connection of each node whose switch is connected.
         self.connections: dict[str, Connection] = {}
-        #: For each link that is down, the nodes that last said so.
-        self.dark: dict[str, set[str]] = {}
-        #: Called with a node whose switch has just connected.
+        #: For each link that is down, the nodes whose port on it was last reported dead.
+        self.down_links: dict[str, set[str]] = {}
+        #: Called with a node whose switch has just connected. It must not wait.
         self.on_connect: Callable[[str], object] = lambda node: None
-        #: Called with a node, a port, and a frame that came in there.
+        #: Called with the node, the ingress port and the frame of a packet-in. It must not wait.
         self.on_packet: Callable[[str, int, bytes], None] = lambda node, port, frame: None
 
-    @_on(ofp_event.EventOFPStateChange, _MAIN)
+    @_handles(ofp_event.EventOFPStateChange, _MAIN)
     def _connected(self, event: Any) -> None:
         datapath = event.datapath
-        node = self._node_of.get(datapath.id)
+        node = self._node_of_dpid.get(datapath.id)
         if node is None:
             text = f"datapath id {datapath.id:#x} is not in this domain, and was turned away"
             self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
-            datapath.socket.hang_up()
+            datapath.socket.disconnect()
             return
-        datapath.socket.known = True
+        datapath.socket.admitted = True  # This lifts the listener's deadline for the handshake.
         if node in self.connections:
-            self._forget(node, "connected anew")
+            self._drop_connection(node, "reconnected")
         self.connections[node] = Connection(datapath)
         self._emit(SwitchEvent(SwitchEventKind.CONNECTED, node, f"switch {node} connected"))
+        # A port that changed while the switch was disconnected sends no port-status message.
         for link, port in self._wiring[node].ports.items():
-            self._note_port(node, link, datapath.ports.get(port))
+            self._update_link(node, link, datapath.ports.get(port))
         self.on_connect(node)
 
-    @_on(ofp_event.EventOFPStateChange, _DEAD)
+    @_handles(ofp_event.EventOFPStateChange, _DEAD)
     def _disconnected(self, event: Any) -> None:
-        if (node := self._speaker(event.datapath)) is not None:
-            self._forget(node, "lost its connection")
+        node = self._current_node(event.datapath)
+        if node is not None:
+            self._drop_connection(node, "lost its connection")
 
-    @_on(_REPLIES)
+    @_handles(_REPLIES)
     def _replied(self, event: Any) -> None:
-        node = self._speaker(event.msg.datapath)
-        if node is None or self.connections[node].receive(event.msg):
+        node = self._current_node(event.msg.datapath)
+        if node is None:
             return
-        if isinstance(event, ofp_event.EventOFPErrorMsg):
-            self._emit(
-                SwitchEvent(
-                    SwitchEventKind.ERROR, node, f"switch {node} reports {error_name(event.msg)}"
-                )
-            )
+        was_awaited = self.connections[node].receive(event.msg)
+        # Ryu logs a switch's errors at DEBUG only, so one that nobody awaits would go unseen.
+        if not was_awaited and isinstance(event, ofp_event.EventOFPErrorMsg):
+            text = f"switch {node} reports {error_name(event.msg)}"
+            self._emit(SwitchEvent(SwitchEventKind.ERROR, node, text))
 
-    @_on(ofp_event.EventOFPPortStatus)
+    @_handles(ofp_event.EventOFPPortStatus)
     def _port_changed(self, event: Any) -> None:
         message = event.msg
-        if (node := self._speaker(message.datapath)) is None:
+        node = self._current_node(message.datapath)
+        if node is None:
             return
         port = None if message.reason == ofp.OFPPR_DELETE else message.desc
         for link, number in self._wiring[node].ports.items():
             if number == message.desc.port_no:
-                self._note_port(node, link, port)
+                self._update_link(node, link, port)
 
-    @_on(ofp_event.EventOFPPacketIn)
+    @_handles(ofp_event.EventOFPPacketIn)
     def _packet_in(self, event: Any) -> None:
-        if (node := self._speaker(event.msg.datapath)) is not None:
+        node = self._current_node(event.msg.datapath)
+        if node is not None:
             self.on_packet(node, event.msg.match["in_port"], bytes(event.msg.data))
 
-    def _speaker(self, datapath: Any) -> str | None:
-        """The node, if this is its present connection: an earlier one may linger."""
-        node = self._node_of.get(datapath.id)
-        current = node in self.connections and self.connections[node].datapath is datapath
-        return node if current else None
+    def _current_node(self, datapath: Any) -> str | None:
+        """The node whose current connection this is, or None for an old or unknown connection.
 
-    def _forget(self, node: str, why: str) -> None:
-        self.connections.pop(node).close(why)
-        self._emit(SwitchEvent(SwitchEventKind.LOST, node, f"switch {node} {why}"))
+        A switch that reconnects appears twice for a moment, under one datapath id. Going by the
+        id alone, the end of the old connection would close the new one.
+        """
+        node = self._node_of_dpid.get(datapath.id)
+        if node in self.connections and self.connections[node].datapath is datapath:
+            return node
+        return None
 
-    def _note_port(self, node: str, link: str, port: Message | None) -> None:
-        """A link is down while either end says so."""
+    def _drop_connection(self, node: str, reason: str) -> None:
+        self.connections.pop(node).close(reason)
+        self._emit(SwitchEvent(SwitchEventKind.LOST, node, f"switch {node} {reason}"))
+
+    def _update_link(self, node: str, link: str, port: Message | None) -> None:
+        """Record the state of one end of a link. The link is down while either end is dead."""
         if not _is_live(port):
-            if link not in self.dark:
-                self._emit(
-                    SwitchEvent(
-                        SwitchEventKind.LINK_DOWN, node, f"link {link} is down at {node}", link
-                    )
-                )
-            self.dark.setdefault(link, set()).add(node)
-        elif link in self.dark:
-            self.dark[link].discard(node)
-            if not self.dark[link]:
-                del self.dark[link]
+            if link not in self.down_links:
+                text = f"link {link} is down at {node}"
+                self._emit(SwitchEvent(SwitchEventKind.LINK_DOWN, node, text, link))
+            self.down_links.setdefault(link, set()).add(node)
+        elif link in self.down_links:
+            self.down_links[link].discard(node)
+            if not self.down_links[link]:
+                del self.down_links[link]
                 self._emit(SwitchEvent(SwitchEventKind.LINK_UP, node, f"link {link} is up", link))
 
 
 def _is_live(port: Message | None) -> bool:
-    """BFD clears LIVE and leaves the rest alone."""
-    return (
-        port is not None
-        and port.state & (ofp.OFPPS_LIVE | ofp.OFPPS_LINK_DOWN) == ofp.OFPPS_LIVE
-        and not port.config & ofp.OFPPC_PORT_DOWN
-    )
+    """Whether a port exists and can carry frames."""
+    if port is None or port.config & ofp.OFPPC_PORT_DOWN or port.state & ofp.OFPPS_LINK_DOWN:
+        return False
+    # When BFD fails, Open vSwitch clears LIVE and does not set LINK_DOWN.
+    return bool(port.state & ofp.OFPPS_LIVE)

@@ -1,65 +1,86 @@
-"""Send LLDP out of every fibre port, again and again, and keep what is heard."""
+"""Checks the cabling: sends LLDP out of every fibre port periodically, and records what arrives."""
 
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from halo_sdn.controller.model.wiring import Wiring
 
 from .app import HaloApp
 from .events import SwitchEvent, SwitchEventKind
 from .framework import OPENFLOW_13, Message, hub, ofp, parser
-from .lldp import Cabling, Peer, announcement, miswiring, sender_of
+from .lldp import DatapathPort, LldpNeighbours, lldp_frame, miswiring, sender_of
+
+#: A check listens for this many periods. Another domain's controller sends on its own timer, so
+#: its next frame may be a whole period away.
+_PERIODS_PER_CHECK = 1.5
+
+
+class _Received(NamedTuple):
+    """The latest LLDP frame on one port."""
+
+    time: float
+    sender: DatapathPort
 
 
 class CablingCheck:
+    """Sends LLDP every `period` seconds, and emits an event for each newly miswired port."""
+
     def __init__(
         self, app: HaloApp, wiring: Wiring, period: float, emit: Callable[[SwitchEvent], None]
     ) -> None:
         self._app, self._wiring, self._period, self._emit = app, wiring, period, emit
         self._ports = [(node, port) for node in wiring for port in wiring[node].ports.values()]
-        self._heard: dict[tuple[str, int], tuple[float, Peer]] = {}
-        self._news = hub.Event()
-        app.on_packet = self._hear
-        self._thread = hub.spawn(self._repeat)
+        self._latest: dict[tuple[str, int], _Received] = {}
+        self._frame_arrived = hub.Event()
+        app.on_packet = self._receive
+        self._thread = hub.spawn(self._send_periodically)
 
-    def check(self) -> Cabling:
-        """Listen until every port has heard someone, or other domains have had their turn."""
+    def check(self) -> LldpNeighbours:
+        """Send LLDP now, and return each port's neighbour once all have one or time is up."""
         start = time.monotonic()
-        self._announce()
+        deadline = start + _PERIODS_PER_CHECK * self._period
+        self._send()
         while True:
-            fresh = {port: peer for port, (at, peer) in self._heard.items() if at >= start}
-            left = start + 1.5 * self._period - time.monotonic()
-            if len(fresh) == len(self._ports) or left <= 0:
+            fresh = {
+                port: frame.sender for port, frame in self._latest.items() if frame.time >= start
+            }
+            seconds_left = deadline - time.monotonic()
+            if len(fresh) == len(self._ports) or seconds_left <= 0:
                 return {port: fresh.get(port) for port in self._ports}
-            self._news.clear()
-            self._news.wait(left)
+            self._frame_arrived.clear()
+            self._frame_arrived.wait(seconds_left)
 
     def close(self) -> None:
         hub.kill(self._thread)
 
-    def _repeat(self) -> None:
+    def _send_periodically(self) -> None:
         while True:
             hub.sleep(self._period)
-            self._announce()
+            self._send()
 
-    def _announce(self) -> None:
+    def _send(self) -> None:
+        # A copy, because sending may yield to a thread that adds or drops a connection.
         for node, connection in list(self._app.connections.items()):
             switch = self._wiring[node]
-            connection.tell([_packet_out(Peer(switch.dpid, p)) for p in switch.ports.values()])
+            senders = [DatapathPort(switch.dpid, port) for port in switch.ports.values()]
+            connection.send([_packet_out(sender) for sender in senders])
 
-    def _hear(self, node: str, port: int, frame: bytes) -> None:
-        peer = sender_of(frame)
-        if peer is None or port not in self._wiring[node].ports.values():
+    def _receive(self, node: str, port: int, frame: bytes) -> None:
+        sender = sender_of(frame)
+        if sender is None or port not in self._wiring[node].ports.values():
             return
-        _, before = self._heard.get((node, port), (0, None))
-        self._heard[node, port] = time.monotonic(), peer
-        self._news.set()
-        if peer != before and (text := miswiring(self._wiring, node, port, peer)):
-            self._emit(SwitchEvent(SwitchEventKind.MISWIRED, node, text))
+        previous = self._latest.get((node, port))
+        self._latest[node, port] = _Received(time.monotonic(), sender)
+        self._frame_arrived.set()
+        if previous and previous.sender == sender:
+            return  # Report a miswired port once, and not in every period.
+        if fault := miswiring(self._wiring, node, port, sender):
+            self._emit(SwitchEvent(SwitchEventKind.MISWIRED, node, fault))
 
 
-def _packet_out(sender: Peer) -> Message:
+def _packet_out(sender: DatapathPort) -> Message:
     actions = [parser.OFPActionOutput(sender.port)]
     return parser.OFPPacketOut(
-        OPENFLOW_13, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, announcement(sender)
+        OPENFLOW_13, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, lldp_frame(sender)
     )

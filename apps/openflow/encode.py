@@ -1,4 +1,8 @@
-"""Our rules as OpenFlow 1.3 messages."""
+"""Translates changes to HALO's rules into OpenFlow 1.3 messages.
+
+Ryu is slow at serialising, and most parts of a message recur from one rule to the next. So match
+fields, actions and instructions are serialised once and cached, as `_Packed` bytes.
+"""
 
 import struct
 from functools import lru_cache
@@ -26,11 +30,19 @@ from .framework import OPENFLOW_13, Message, ofp, parser
 
 VLAN_ETHERTYPE = 0x8100
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
-_ANY, _REMEMBERED = parser.OFPMatch(), 2048
+#: The mask that writes all 64 bits of the metadata.
+WHOLE_METADATA = 2**64 - 1
+
+_EMPTY_MATCH = parser.OFPMatch()
+_CACHE_SIZE = 2048
 
 
 def encode(change: Change) -> Message:
-    """The one message that makes this change."""
+    """The one message that makes this change.
+
+    A group or meter that exists is modified in place. Adding it again would be an error, and
+    deleting it first would also delete the flows that use it.
+    """
     rule = change.rule
     if isinstance(rule, Flow):
         if change.new is None:
@@ -46,7 +58,7 @@ def encode(change: Change) -> Message:
 
 
 def delete_flow(table: int, priority: int, match: Message, *, strict: bool = True) -> Message:
-    """Unless strict, this deletes all of the table's flows that are as narrow or narrower."""
+    """Delete one flow or, unless `strict`, every flow in the table whose match lies within this."""
     return parser.OFPFlowMod(
         OPENFLOW_13,
         command=ofp.OFPFC_DELETE_STRICT if strict else ofp.OFPFC_DELETE,
@@ -63,35 +75,46 @@ def encode_match(match: Match) -> Message:
 
 
 def _fields(match: Match) -> list[tuple[str, Any]]:
-    """In the order of their numbers, which puts each after those that it requires."""
-    vlan: Any = match.vlan
-    if vlan is not None and match.vlan_mask != WHOLE_ID:
-        vlan = (VLAN_PRESENT | vlan, VLAN_PRESENT | match.vlan_mask)
-    elif vlan not in (None, UNTAGGED):
-        vlan |= VLAN_PRESENT
+    """The match's OpenFlow fields, in numeric order, which puts each after its prerequisites."""
     fields = (
         ("in_port", match.in_port),
         ("metadata", match.metadata),
         ("eth_dst", match.eth_dst),
         ("eth_type", match.eth_type),
-        ("vlan_vid", vlan),
+        ("vlan_vid", _vlan_vid(match)),
         ("vlan_pcp", match.pcp),
     )
     return [field for field in fields if field[1] is not None]
 
 
+def _vlan_vid(match: Match) -> int | tuple[int, int] | None:
+    """The `vlan_vid` field, or its (value, mask). OpenFlow sets a bit in it for a tagged frame."""
+    if match.vlan is None:
+        return None
+    if match.vlan_mask != WHOLE_ID:
+        return VLAN_PRESENT | match.vlan, VLAN_PRESENT | match.vlan_mask
+    return UNTAGGED if match.vlan == UNTAGGED else VLAN_PRESENT | match.vlan
+
+
 def _add_flow(flow: Flow) -> Message:
-    """Adding over a flow replaces it in one step, and keeps its counters."""
+    """Add a flow. One with the same key is replaced atomically, and its counters are kept."""
     message = parser.OFPFlowMod(
-        OPENFLOW_13, cookie=flow.cookie, table_id=flow.table, priority=flow.priority, match=_ANY
+        OPENFLOW_13,
+        cookie=flow.cookie,
+        table_id=flow.table,
+        priority=flow.priority,
+        match=_EMPTY_MATCH,
     )
+    # The constructor accepts only Ryu's own types, so the packed parts are put in afterwards.
     message.match = _packed_match(flow.match)
-    message.instructions = [_packed_steps(flow.meter, flow.actions, flow.write_metadata, flow.goto)]
+    message.instructions = [
+        _packed_instructions(flow.meter, flow.actions, flow.write_metadata, flow.goto)
+    ]
     return message
 
 
 class _Packed:
-    """Parts of a message, serialised once. The framework is slow at it, and most parts recur."""
+    """Serialised parts of a message, with the `len` and `serialize` that Ryu expects of a part."""
 
     def __init__(self, data: bytes) -> None:
         self._bytes, self.len = data, len(data)
@@ -104,39 +127,45 @@ class _Packed:
         return cls(bytes(data))
 
     def serialize(self, buffer: bytearray, offset: int) -> int:
-        """The framework may leave a gap before the offset, for a header that it writes later."""
-        buffer[offset:] = bytes(max(offset - len(buffer), 0)) + self._bytes
+        # Ryu may leave a gap before the offset, for a header that it writes later.
+        gap = bytes(max(offset - len(buffer), 0))
+        buffer[offset:] = gap + self._bytes
         return self.len
 
 
 def _packed_match(match: Match) -> _Packed:
+    """An `ofp_match`: a 4-byte header, the fields, and padding to a multiple of 8 bytes."""
     fields = b"".join(map(_packed_field, _fields(match)))
     length = 4 + len(fields)
     return _Packed(struct.pack("!HH", ofp.OFPMT_OXM, length) + fields + bytes(-length % 8))
 
 
-@lru_cache(_REMEMBERED)
+@lru_cache(_CACHE_SIZE)
 def _packed_field(field: tuple[str, Any]) -> bytes:
-    ofp.oxm_serialize(*ofp.oxm_from_user(*field), data := bytearray(), 0)
+    data = bytearray()
+    ofp.oxm_serialize(*ofp.oxm_from_user(*field), data, 0)
     return bytes(data)
 
 
-@lru_cache(_REMEMBERED)
-def _packed_steps(
+@lru_cache(_CACHE_SIZE)
+def _packed_instructions(
     meter: int | None, actions: tuple[Action, ...], metadata: int | None, goto: int | None
 ) -> _Packed:
-    steps = [] if meter is None else [parser.OFPInstructionMeter(meter)]
+    instructions = []
+    if meter is not None:
+        instructions.append(parser.OFPInstructionMeter(meter))
     if actions:
-        steps.append(parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, []))
-        steps[-1].actions = list(map(_packed_action, actions))
+        apply_actions = parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, [])
+        apply_actions.actions = list(map(_packed_action, actions))
+        instructions.append(apply_actions)
     if metadata is not None:
-        steps.append(parser.OFPInstructionWriteMetadata(metadata, 2**64 - 1))
+        instructions.append(parser.OFPInstructionWriteMetadata(metadata, WHOLE_METADATA))
     if goto is not None:
-        steps.append(parser.OFPInstructionGotoTable(goto))
-    return _Packed.of(*steps)
+        instructions.append(parser.OFPInstructionGotoTable(goto))
+    return _Packed.of(*instructions)
 
 
-@lru_cache(_REMEMBERED)
+@lru_cache(_CACHE_SIZE)
 def _packed_action(action: Action) -> _Packed:
     return _Packed.of(_action(action))
 

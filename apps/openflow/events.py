@@ -1,4 +1,7 @@
-"""What the OpenFlow side tells its owner. Plain data, which any process may import."""
+"""The events and the error that the OpenFlow app reports to the domain's controller.
+
+This is plain data. Importing it loads neither Ryu nor eventlet, so any process may do so.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,12 +11,15 @@ from halo_sdn.controller.errors import HaloError
 
 
 class SwitchEventKind(StrEnum):
+    """The values are the `kind` in the event log, so users' scripts depend on them."""
+
     CONNECTED = "switch connected"
     LOST = "switch lost"
     TURNED_AWAY = "switch turned away"
     LINK_DOWN = "link down"
     LINK_UP = "link up"
     SENT = "rules sent"
+    #: A switch held other rules than the desired ones, and was corrected.
     REPAIRED = "rules repaired"
     MISWIRED = "miswired"
     ERROR = "error"
@@ -22,15 +28,18 @@ class SwitchEventKind(StrEnum):
 @dataclass(frozen=True, slots=True)
 class SwitchEvent:
     kind: SwitchEventKind
-    #: None for a peer that is none of our switches.
+    #: None if the peer is not one of this domain's switches.
     node: str | None
-    #: A whole sentence. It names nodes and links, so it is not for the parent.
+    #: A sentence for the operator. It names interior nodes and links: never send it to the parent.
     text: str
     link: str | None = None
 
 
 class SwitchError(HaloError):
-    """Switches are absent, silent, or refuse a rule. The text names them: not for the parent."""
+    """Some switches are disconnected, did not answer, or refused a rule.
+
+    The message and `nodes` name those switches, so neither may be passed on to the parent.
+    """
 
     def __init__(self, text: str, nodes: Iterable[str] = ()) -> None:
         super().__init__(text)

@@ -1,4 +1,7 @@
-"""Ryu's API: from os-ken, its maintained fork, or with HALO_OPENFLOW=ryu from Ryu itself."""
+"""Loads Ryu's API from os-ken, its maintained fork, or with HALO_OPENFLOW=ryu from Ryu itself.
+
+The other modules import that API from here alone, and say "Ryu" for either.
+"""
 
 import os
 from importlib import import_module
@@ -6,7 +9,7 @@ from typing import Any
 
 from halo_sdn.controller.errors import BadInput, unknown
 
-from . import eventlet_patch  # noqa: F401
+from . import eventlet_patch  # noqa: F401  It must run before Ryu is imported.
 
 _APP_CLASSES = {"os_ken": "OSKenApp", "ryu": "RyuApp"}
 NAME = os.environ.get("HALO_OPENFLOW") or "os_ken"
@@ -38,7 +41,8 @@ ofp_handler = _load("controller.ofp_handler")
 parser = _load("ofproto.ofproto_v1_3_parser")
 
 App: Any = getattr(app_manager, _APP_CLASSES[NAME])
-#: What a message needs of a switch in order to be serialised: the protocol's version.
+#: Passed in place of a datapath when a message is built. Serialising needs only the protocol's
+#: version, so a message can be built without a connection.
 OPENFLOW_13 = _load("ofproto.ofproto_protocol").ProtocolDesc(ofp.OFP_VERSION)
-#: One of the framework's OpenFlow messages, or a part of one.
+#: One of Ryu's OpenFlow messages, or a part of one.
 Message = Any

@@ -1,81 +1,42 @@
-"""Keep desired rules apart from installed rules, and send switches the difference."""
+"""Sends each switch the difference between its desired rules and its installed rules.
+
+Say that a set-up adds a flow at A, which admits a client's frames, and one at B, which delivers
+them. `rules.diff.stages` puts B's flow in an earlier stage than A's, so that no frame enters the
+network before its path is complete. `send` writes to B, waits for its barrier reply, and only then
+writes to A.
+
+If B is disconnected, `send` reports that and sends A nothing. Both flows stay *pending*. When B
+connects, `reconcile` reads its tables, and sends what is pending: first to B, then to A.
+`reconcile` also undoes whatever else it finds, such as a flow that was added by hand.
+"""
 
 from __future__ import annotations
 
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from halo_sdn.controller.model.wiring import Wiring
-from halo_sdn.controller.rules.diff import Change, Stage, differences, stages
-from halo_sdn.controller.rules.model import Flow, Rule, RuleKey, rule_key
+from halo_sdn.controller.rules.diff import Change, Stage, stages
+from halo_sdn.controller.rules.model import RuleKey
 from halo_sdn.controller.rules.syntax import ofctl
 
 from .connection import Connection, Exchange
-from .decode import decode, questions
-from .encode import delete_flow, encode, encode_match
+from .decode import decode, readback_requests
+from .encode import delete_flow, encode
 from .events import SwitchEvent, SwitchEventKind
 from .framework import OPENFLOW_13, Message, ofp, parser
 from .readback import Readback
+from .switch_rules import Drift, SwitchRules
 
-#: For each switch that failed, the rest of a sentence that begins with its name.
-Failures = dict[str, str]
-#: An ordered set.
-Keys = dict[RuleKey, None]
+#: Why each switch failed, by node. The text continues the sentence "switch NODE ...".
+SwitchFailures = dict[str, str]
 
-
-@dataclass(slots=True)
-class Books:
-    """What is known of one switch."""
-
-    desired: dict[RuleKey, Rule] = field(default_factory=dict)
-    installed: dict[RuleKey, Rule] = field(default_factory=dict)
-    #: Where the two may differ.
-    owed: Keys = field(default_factory=dict)
-    #: The connection on which `installed` was read. On any other it is only a memory.
-    read_on: Connection | None = None
-
-    def changes(self, keys: Collection[RuleKey]) -> list[Change]:
-        """What to send for these keys. Those that need nothing are no longer owed."""
-        changes = differences(
-            (self.installed[key] for key in keys if key in self.installed),
-            (self.desired[key] for key in keys if key in self.desired),
-        )
-        for key in keys:
-            self.owed.pop(key, None)
-        self.owed |= dict.fromkeys(rule_key(change.rule) for change in changes)
-        return changes
-
-    def confirm(self, change: Change) -> None:
-        key = rule_key(change.rule)
-        del self.owed[key]
-        if change.new is None:
-            del self.installed[key]
-        else:
-            self.installed[key] = change.new
-
-
-class _Stray(NamedTuple):
-    """A flow that should not be there. It is `keyed` if our model can express its match."""
-
-    table: int
-    priority: int
-    match: Message
-    keyed: bool
-
-
-class _Finding(NamedTuple):
-    """What is amiss in one switch."""
-
-    notes: list[str]
-    keys: list[RuleKey]
-    strays: list[_Stray]
+_NOT_CONNECTED = "is not connected"
 
 
 class Installer:
-    """Its caller runs `send` and `reconcile` one at a time."""
+    """Installs a domain's rules. The caller must not let `send` and `reconcile` overlap."""
 
     def __init__(
         self,
@@ -86,159 +47,184 @@ class Installer:
     ) -> None:
         self._wiring, self._connections = wiring, connections
         self._emit, self._timeout = emit, timeout
-        self.books = {node: Books() for node in wiring}
+        self.rules = {node: SwitchRules() for node in wiring}
 
-    def known(self, node: str) -> bool:
+    def has_read(self, node: str) -> bool:
         """Whether the switch is connected, and has been read since it connected."""
-        connection = self.books[node].read_on
-        return connection is not None and connection.open
+        connection = self.rules[node].read_on
+        return connection is not None and connection.is_open
 
-    def send(self, keys: Mapping[str, Collection[RuleKey]]) -> Failures:
-        """Make these entries as desired, stage by stage.
+    def pending(self) -> dict[str, list[RuleKey]]:
+        """The pending keys of each switch that can be sent changes now."""
+        return {
+            node: list(rules.pending) for node, rules in self.rules.items() if self.has_read(node)
+        }
 
-        After a stage that fails, the rest stay owed: to go on could send frames where no rule
-        is ready for them. Deletions alone cannot, so they go on.
+    def send(self, keys: Mapping[str, Collection[RuleKey]]) -> SwitchFailures:
+        """Make the rules with these keys as desired, stage by stage.
+
+        After a stage fails, the later ones stay pending: they could send frames to a switch that
+        has no rule for them. An update that only deletes cannot do that, so it goes on.
         """
-        changes = {node: self.books[node].changes(of_node) for node, of_node in keys.items()}
-        only_deletions = not any(c.new for of_node in changes.values() for c in of_node)
-        failures = {n: "is not connected" for n in keys if keys[n] and not self.known(n)}
+        changes = {node: self.rules[node].changes(keys[node]) for node in keys}
+        only_deletes = all(change.new is None for node in changes for change in changes[node])
+        failures = {node: _NOT_CONNECTED for node in keys if keys[node] and not self.has_read(node)}
         for stage in stages(changes, self._wiring):
-            failures |= self._send_stage({n: b for n, b in stage.items() if n not in failures})
-            if failures and not only_deletions:
+            reachable = {node: batch for node, batch in stage.items() if node not in failures}
+            failures |= self._send_stage(reachable)
+            if failures and not only_deletes:
                 break
         return failures
 
     def read(
         self, nodes: Iterable[str], *, counters: bool = False
-    ) -> tuple[dict[str, Readback], Failures]:
-        asked = {node: questions(counters=counters) for node in nodes}
-        exchanges, failures = self._exchange(asked)
-        readings = {}
+    ) -> tuple[dict[str, Readback], SwitchFailures]:
+        """Read what these switches hold. This changes neither them nor the record of them."""
+        requests = {node: readback_requests(counters=counters) for node in nodes}
+        exchanges, failures = self._exchange(requests)
+        readbacks = {}
         for node, exchange in exchanges.items():
-            whole = {r.xid for r in exchange.replies if not r.flags & ofp.OFPMPF_REPLY_MORE}
-            # A switch without meters or groups may refuse those questions, but never the first.
-            if exchange.xids[0] in whole and whole.union(exchange.errors) >= set(exchange.xids):
-                readings[node] = decode(exchange.replies)
+            if _is_complete_readback(exchange):
+                readbacks[node] = decode(exchange.replies)
             else:
                 failures[node] = "did not list its rules in a form that can be read"
-        return readings, failures
+        return readbacks, failures
 
-    def reconcile(self, nodes: Collection[str]) -> tuple[dict[str, list[str]], Failures]:
-        """Read these switches, and put them right. Gives what was amiss in each, in words."""
-        found, failures = self._survey(nodes)
-        # What a failed update held back elsewhere can go in too, unless something still fails.
-        if found and (not all(map(self.known, self.books)) or self.send(self.owed())):
-            failures |= self.send({node: finding.keys for node, finding in found.items()})
-        failures |= self._purge([n for n in found if found[n].strays and n not in failures])
-        return {node: finding.notes for node, finding in found.items() if finding.notes}, failures
+    def reconcile(self, nodes: Collection[str]) -> tuple[dict[str, list[str]], SwitchFailures]:
+        """Read these switches and correct them. Returns a description of each one's drift."""
+        drifts, failures = self._find_drift(nodes)
+        if drifts and not self._send_all_pending():
+            failures |= self._correct(drifts)
+        with_strays = [node for node in drifts if drifts[node].strays and node not in failures]
+        failures |= self._purge_strays(with_strays)
+        descriptions = {
+            node: drift.descriptions for node, drift in drifts.items() if drift.descriptions
+        }
+        return descriptions, failures
 
-    def owed(self) -> dict[str, list[RuleKey]]:
-        return {node: list(books.owed) for node, books in self.books.items() if self.known(node)}
+    def _send_all_pending(self) -> bool:
+        """Send the drift together with what failed updates held back. Returns whether it went in.
 
-    def _purge(self, nodes: Collection[str]) -> Failures:
-        """See that stray flows are gone.
-
-        OpenFlow 1.3 cannot name exactly every match that Open vSwitch can hold, so a strict
-        deletion may miss. A loose one does not, but takes other flows too, which are put back.
+        That needs every switch: a change may be held back for the sake of any one of them.
         """
-        found, failures = self._survey(nodes, loose=True)
-        found, unread = self._survey([node for node in found if found[node].strays])
-        failures |= unread | self.send({node: finding.keys for node, finding in found.items()})
-        return failures | {n: "keeps a flow that was deleted" for n in found if found[n].strays}
+        if not all(self.has_read(node) for node in self.rules):
+            return False
+        failures = self.send(self.pending())
+        return not failures
 
-    def _survey(
-        self, nodes: Collection[str], *, loose: bool = False
-    ) -> tuple[dict[str, _Finding], Failures]:
-        """Read switches into the books, and delete at once what the books have no key for."""
+    def _correct(self, drifts: Mapping[str, Drift]) -> SwitchFailures:
+        return self.send({node: drift.keys for node, drift in drifts.items()})
+
+    def _purge_strays(self, nodes: Collection[str]) -> SwitchFailures:
+        """Make sure that the stray flows which were deleted strictly are gone.
+
+        Open vSwitch can hold matches that OpenFlow 1.3 reports only roughly, such as `vlan_tci=0`,
+        and a strict delete misses those. A non-strict delete gets them. It may take desired flows
+        with it, so the switch is read once more, and those are put back.
+        """
+        survivors, failures = self._find_drift(nodes, strict=False)
+        drifts, unread = self._find_drift([node for node in survivors if survivors[node].strays])
+        failures |= unread
+        failures |= self._correct(drifts)
+        for node, drift in drifts.items():
+            if drift.strays:
+                failures[node] = "keeps a flow that was deleted"
+        return failures
+
+    def _find_drift(
+        self, nodes: Collection[str], *, strict: bool = True
+    ) -> tuple[dict[str, Drift], SwitchFailures]:
+        """Read these switches, record what they hold, and delete the strays that `send` cannot.
+
+        Those are the stray flows without a key. If not `strict`, every stray flow is deleted, by a
+        non-strict delete.
+        """
+        # Noted before the read: a switch that reconnects meanwhile must not count as read.
         connections = {node: self._connections.get(node) for node in nodes}
-        readings, failures = self.read(nodes)
-        found = {
-            n: _enter(reading, self.books[n], connections[n]) for n, reading in readings.items()
-        }
-        deletions = {
-            node: [
-                delete_flow(table, priority, match, strict=not loose)
-                for table, priority, match, keyed in finding.strays
-                if loose or not keyed
-            ]
-            for node, finding in found.items()
-        }
-        return found, failures | self._exchange({n: m for n, m in deletions.items() if m})[1]
+        readbacks, failures = self.read(nodes)
+        drifts = {}
+        deletes: dict[str, list[Message]] = {}
+        for node, readback in readbacks.items():
+            drifts[node] = self.rules[node].record_readback(readback, connections[node])
+            for stray in drifts[node].strays:
+                if not (strict and stray.has_key):
+                    message = delete_flow(stray.table, stray.priority, stray.match, strict=strict)
+                    deletes.setdefault(node, []).append(message)
+        _, delete_failures = self._exchange(deletes)
+        return drifts, failures | delete_failures
 
-    def _send_stage(self, stage: Stage) -> Failures:
-        encoded = {node: [encode(change) for change in batch] for node, batch in stage.items()}
-        exchanges, failures = self._exchange({n: _fenced(m) for n, m in encoded.items()})
+    def _send_stage(self, stage: Stage) -> SwitchFailures:
+        messages = {node: [encode(change) for change in batch] for node, batch in stage.items()}
+        exchanges, failures = self._exchange(
+            {node: _with_barriers(batch) for node, batch in messages.items()}
+        )
         for node, exchange in exchanges.items():
-            for change, message in zip(stage[node], encoded[node], strict=True):
+            for change, message in zip(stage[node], messages[node], strict=True):
                 if error := exchange.errors.get(message.xid):
                     failures.setdefault(node, f"refused `{ofctl(change.rule)}` with {error}")
                 else:
-                    self.books[node].confirm(change)
-            self._emit(
-                SwitchEvent(SwitchEventKind.SENT, node, f"sent {node}: {_summary(stage[node])}")
-            )
+                    self.rules[node].confirm(change)
+            text = f"sent {node}: {_summary(stage[node])}"
+            self._emit(SwitchEvent(SwitchEventKind.SENT, node, text))
         return failures
 
     def _exchange(
         self, messages: Mapping[str, Sequence[Message]]
-    ) -> tuple[dict[str, Exchange], Failures]:
-        """Write to all these switches, then wait for all."""
-        reached = {node: self._connections[node] for node in messages if node in self._connections}
-        exchanges = {node: connection.ask(messages[node]) for node, connection in reached.items()}
-        failures = {node: "is not connected" for node in messages if node not in reached}
+    ) -> tuple[dict[str, Exchange], SwitchFailures]:
+        """Write to all these switches, then wait for all. Returns the exchanges that finished."""
+        connections = {
+            node: self._connections[node] for node in messages if node in self._connections
+        }
+        failures = {node: _NOT_CONNECTED for node in messages if node not in connections}
+        started = {node: connections[node].request(messages[node]) for node in connections}
         deadline = time.monotonic() + self._timeout
-        for node, exchange in exchanges.items():
-            reached[node].wait(exchange, deadline)
+        finished = {}
+        for node, exchange in started.items():
+            connections[node].wait(exchange, deadline)
             if exchange.failure:
                 failures[node] = exchange.failure
-        return {node: done for node, done in exchanges.items() if node not in failures}, failures
+            else:
+                finished[node] = exchange
+        return finished, failures
 
 
-def _fenced(messages: Sequence[Message]) -> list[Message]:
-    """A switch may reorder what no barrier parts, and flows need their groups and meters first."""
-    fenced: list[Message] = []
+def _is_complete_readback(exchange: Exchange) -> bool:
+    """Whether the last part of the reply to each of `readback_requests` has come.
+
+    A switch without groups or meters may refuse those requests, but must answer the one for flows.
+    """
+    answered = {reply.xid for reply in exchange.replies if not reply.flags & ofp.OFPMPF_REPLY_MORE}
+    flows_xid, *other_xids = exchange.xids
+    return flows_xid in answered and all(
+        xid in answered or xid in exchange.errors for xid in other_xids
+    )
+
+
+def _with_barriers(messages: Sequence[Message]) -> list[Message]:
+    """Put a barrier between messages of different types.
+
+    A switch may reorder messages that no barrier separates, and it refuses a flow whose group or
+    meter is not there yet.
+    """
+    separated: list[Message] = []
     for message in messages:
-        if fenced and type(message) is not type(fenced[-1]):
-            fenced.append(parser.OFPBarrierRequest(OPENFLOW_13))
-        fenced.append(message)
-    return fenced
-
-
-def _enter(reading: Readback, books: Books, connection: Connection | None) -> _Finding:
-    """Enter a reading in the books. What was owed on this connection anyway is no news."""
-    held_back = books.owed if books.read_on is connection else {}
-    stand_ins = {rule.stand_in: rule.text for rule in reading.foreign if rule.stand_in}
-    rules = [*reading.tables.rules(), *stand_ins]
-    wrong = {rule_key(c.rule): c for c in differences(rules, books.desired.values())}
-    books.installed = {rule_key(rule): rule for rule in rules}
-    books.owed, books.read_on = dict.fromkeys(wrong), connection
-    news = {key: change for key, change in wrong.items() if key not in held_back}
-    notes = [_amiss(change, stand_ins) for change in news.values()]
-    strays = [
-        _Stray(old.table, old.priority, encode_match(old.match), keyed=True)
-        for old, new in news.values()
-        if isinstance(old, Flow) and new is None
-    ]
-    for rule in reading.foreign:
-        if rule.address:
-            table, priority, fields = rule.address
-            notes.append(f"foreign {rule.text}")
-            strays.append(_Stray(table, priority, parser.OFPMatch(**fields), keyed=False))
-    return _Finding(notes, list(news), strays)
-
-
-def _amiss(change: Change, foreign: Mapping[Rule, str]) -> str:
-    if change.old is None:
-        return f"missing {ofctl(change.rule)}"
-    if change.new is not None:
-        return f"altered {ofctl(change.new)}"
-    return f"foreign {foreign.get(change.old) or ofctl(change.old)}"
+        if separated and type(message) is not type(separated[-1]):
+            separated.append(parser.OFPBarrierRequest(OPENFLOW_13))
+        separated.append(message)
+    return separated
 
 
 def _summary(changes: Iterable[Change]) -> str:
-    """Such as `add 2 groups, add 1 flow`."""
-    counts = Counter(
-        ("add" if not c.old else "change" if c.new else "delete", type(c.rule).__name__.lower())
-        for c in changes
-    )
-    return ", ".join(f"{verb} {n} {kind}{'s' * (n > 1)}" for (verb, kind), n in counts.items())
+    """Count changes for the event log, as in `add 2 groups, add 1 flow`."""
+    counts = Counter((_verb(change), type(change.rule).__name__.lower()) for change in changes)
+    parts = []
+    for (verb, noun), count in counts.items():
+        plural = "s" if count > 1 else ""
+        parts.append(f"{verb} {count} {noun}{plural}")
+    return ", ".join(parts)
+
+
+def _verb(change: Change) -> str:
+    if change.old is None:
+        return "add"
+    return "delete" if change.new is None else "change"

@@ -1,4 +1,7 @@
-"""The one socket on which switches call, and the start of each call."""
+"""Accepts the switches' connections on one TCP, TLS or Unix socket, and hands them to Ryu.
+
+It replaces Ryu's own listener, which opens two ports on every address of the machine.
+"""
 
 from __future__ import annotations
 
@@ -15,32 +18,34 @@ from halo_sdn.controller.errors import HaloError
 from .framework import controller, hub
 from .tls import SwitchTls
 
+#: The path of a Unix socket, or a host and a TCP port.
 Address = Path | tuple[str, int]
 
-#: A peer that has not said which switch it is by then is cut off.
+#: A peer is disconnected if it has not been admitted as one of the domain's switches by then.
 _HANDSHAKE_SECONDS = 10
-#: So is a switch that leaves this many echo requests unanswered.
-_ECHOES, _ECHO_SECONDS = 2, 5
+#: A switch is disconnected once more echo requests than this are unanswered.
+_MAX_UNANSWERED_ECHOES = 2
+_ECHO_INTERVAL_SECONDS = 5
 
 
 class Listener:
-    """Takes the place of Ryu's own, which opens two ports on every address."""
+    """Listens from the moment it is made. `on_failure` is told why a connection has failed."""
 
     def __init__(
-        self, address: Address, tls: SwitchTls | None, refused: Callable[[str], None]
+        self, address: Address, tls: SwitchTls | None, on_failure: Callable[[str], None]
     ) -> None:
         self._context = None if tls is None else tls.server_context()
-        self._refused = refused
-        self._streams: set[_Stream] = set()
+        self._on_failure = on_failure
+        self._streams: set[_SwitchSocket] = set()
         try:
             self._socket = _listen(address)
         except OSError as error:
-            place = address if isinstance(address, Path) else f"{address[0]}:{address[1]}"
+            where = address if isinstance(address, Path) else f"{address[0]}:{address[1]}"
             raise HaloError(
-                f"cannot listen for switches on {place}: {error.strerror or error}; "
+                f"cannot listen for switches on {where}: {error.strerror or error}; "
                 "choose another address, or stop what is using it"
             ) from None
-        #: With the port that was chosen, where 0 was asked for.
+        #: Where it listens. If port 0 was asked for, this has the port that the system chose.
         self.address = address if isinstance(address, Path) else self._socket.getsockname()[:2]
         self._thread = hub.spawn(self._accept)
 
@@ -48,7 +53,7 @@ class Listener:
         hub.kill(self._thread)
         self._socket.close()
         for stream in list(self._streams):
-            stream.hang_up()
+            stream.disconnect()
         if isinstance(self.address, Path):
             self.address.unlink(missing_ok=True)
 
@@ -56,42 +61,44 @@ class Listener:
         while True:
             try:
                 hub.spawn(self._serve, *self._socket.accept())
-            except OSError as error:  # Out of descriptors, most likely, which passes.
-                self._refused(f"cannot take a call: {error}")
+            except OSError as error:  # Most likely out of file descriptors, for a while.
+                self._on_failure(f"cannot accept a connection: {error}")
                 hub.sleep(1)
 
     def _serve(self, peer: socket.socket, address: Any) -> None:
-        stream = _Stream(peer)
+        stream = _SwitchSocket(peer)
         self._streams.add(stream)
         try:
             if self._context is not None:
                 peer.settimeout(_HANDSHAKE_SECONDS)
                 stream.socket = self._context.wrap_socket(peer, server_side=True)
-            _converse(stream, address)
+            _run_session(stream, address)
         except Exception as error:  # A peer may send anything, and Ryu's parsers raise anything.
-            self._refused(f"a call from {address[0] if address else 'this host'} failed: {error}")
+            host = address[0] if address else "this host"  # A Unix socket's peer has no address.
+            self._on_failure(f"a connection from {host} failed: {error}")
         finally:
             self._streams.discard(stream)
             stream.close()
 
 
-def _converse(stream: _Stream, address: Any) -> None:
+def _run_session(stream: _SwitchSocket, address: Any) -> None:
+    """Let Ryu speak OpenFlow on a connection, from the hello until either side closes it."""
     datapath = controller.Datapath(stream, address)
-    datapath.max_unreplied_echo_requests = _ECHOES
-    datapath.echo_request_interval = _ECHO_SECONDS
+    datapath.max_unreplied_echo_requests = _MAX_UNANSWERED_ECHOES
+    datapath.echo_request_interval = _ECHO_INTERVAL_SECONDS
     try:
         datapath.serve()
     finally:
         datapath.close()
 
 
-class _Stream:
-    """A socket as Ryu's Datapath needs it, whether it is TCP, TLS or Unix."""
+class _SwitchSocket:
+    """Wraps a TCP, TLS or Unix socket for Ryu's Datapath. The app sees it as `datapath.socket`."""
 
     def __init__(self, peer: socket.socket) -> None:
         self.socket = peer
-        #: The app has taken the peer for one of our switches.
-        self.known = False
+        #: The app sets this once it has recognised the peer's datapath id.
+        self.admitted = False
         self._deadline = time.monotonic() + _HANDSHAKE_SECONDS
 
     def __getattr__(self, name: str) -> Any:
@@ -103,18 +110,22 @@ class _Stream:
             self.socket.setsockopt(level, option, value)
 
     def recv(self, size: int) -> bytes:
-        """Ryu tries again after a time-out, and after any TLS error, however fatal."""
-        if not self.known and time.monotonic() > self._deadline:
+        """Read as a socket does, but report the end of the stream where the session must end.
+
+        Ryu retries after a time-out and after any TLS error, however fatal. Only an empty read
+        stops its loop.
+        """
+        if not self.admitted and time.monotonic() > self._deadline:
             return b""
         try:
             return self.socket.recv(size)
         except ssl.SSLError as error:
-            if "timed out" in str(error):
+            if "timed out" in str(error):  # Eventlet raises a time-out under TLS as an SSLError.
                 raise
             return b""
 
-    def hang_up(self) -> None:
-        """End the call both ways, which wakes its reader."""
+    def disconnect(self) -> None:
+        """Shut the socket down in both directions, which also wakes the thread that reads it."""
         with suppress(OSError, ValueError):
             self.socket.shutdown(socket.SHUT_RDWR)
 
@@ -123,12 +134,7 @@ def _listen(address: Address) -> socket.socket:
     if not isinstance(address, Path):
         family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         return socket.create_server(address, family=family, backlog=socket.SOMAXCONN)
-    if address.is_socket():
-        with socket.socket(socket.AF_UNIX) as probe:
-            try:
-                probe.connect(str(address))
-            except ConnectionRefusedError:  # Left by a controller that was killed.
-                address.unlink()
+    _remove_if_stale(address)
     server = socket.socket(socket.AF_UNIX)
     try:
         server.bind(str(address))
@@ -138,3 +144,13 @@ def _listen(address: Address) -> socket.socket:
         server.close()
         raise
     return server
+
+
+def _remove_if_stale(path: Path) -> None:
+    """Remove a Unix socket on which nobody listens: a killed controller leaves its own behind."""
+    if path.is_socket():
+        with socket.socket(socket.AF_UNIX) as probe:
+            try:
+                probe.connect(str(path))
+            except ConnectionRefusedError:
+                path.unlink()

@@ -1,7 +1,12 @@
-"""A domain's switches, as the rest of its controller sees them.
+"""A domain's switches, as the rest of its controller sees them: say which rules they should hold.
 
-Import `halo_sdn.apps.openflow.eventlet_patch` before anything else in the process, and call from
-any green thread.
+    switches = start_switches(wiring, ("127.0.0.1", 6653), on_event=print)
+    switches.replace(tables)            # All the desired rules, by node. This must come first.
+    switches.update(add={"A": [flow]})  # Returns once A has confirmed the flow.
+
+From then on, a switch that connects or reconnects is read and corrected with no further call.
+
+Import `eventlet_patch` before anything else in the process. Any green thread may call the methods.
 """
 
 from __future__ import annotations
@@ -17,11 +22,14 @@ from .app import HaloApp
 from .cabling import CablingCheck
 from .events import SwitchError, SwitchEvent, SwitchEventKind
 from .framework import app_manager, hub, ofp_handler
-from .installer import Failures, Installer, Keys
+from .installer import Installer, SwitchFailures
 from .listener import Address, Listener
-from .lldp import Cabling, catching_flows
+from .lldp import LldpNeighbours, lldp_flows
 from .readback import Readback
 from .tls import SwitchTls
+
+#: The event for a corrected switch describes this many of its wrong rules, and counts the rest.
+_RULES_IN_EVENT = 3
 
 _log = logging.getLogger(__name__)
 
@@ -35,15 +43,18 @@ def start_switches(
     lldp: float | None = None,
     timeout: float = 5.0,
 ) -> Switches:
-    """Start the app, once in a process. No switch is changed until `replace` is called.
+    """Start the Ryu app, at most once in a process. No switch is changed until `replace`.
 
-    `on_event` runs in a green thread of its own, in order, and may call anything here. `lldp` is
-    the seconds between announcements, if any, and `timeout` those that a switch has to answer.
+    `on_event` gets the events in order, in a green thread of its own, so it may call any method of
+    `Switches`. `lldp` is the seconds between LLDP frames, or None for no LLDP. `timeout` is the
+    seconds that a switch has to answer.
     """
     return Switches(wiring, listen, tls, on_event, lldp, timeout)
 
 
 class Switches:
+    """The running app, with its listener and its installer. `start_switches` makes one."""
+
     def __init__(
         self,
         wiring: Wiring,
@@ -56,140 +67,155 @@ class Switches:
         self._wiring = wiring
         self._events = hub.Queue()
         self._emit: Callable[[SwitchEvent], None] = self._events.put
-        self._listener = Listener(listen, tls, self._turned_away)
+        self._listener = Listener(listen, tls, self._report_failed_connection)
         self.address = self._listener.address
         manager = app_manager.AppManager.get_instance()
-        manager.instantiate(ofp_handler.OFPHandler)  # Not started, or it would listen too.
+        # Ryu's own app does the handshake. It is not started, or it would open its own ports.
+        manager.instantiate(ofp_handler.OFPHandler)
         self._app: HaloApp = manager.instantiate(HaloApp, wiring, self._emit)
-        self._app.on_connect = lambda node: hub.spawn(self._welcome, node)
+        # In a new thread, because a handler of the app must not wait for replies.
+        self._app.on_connect = lambda node: hub.spawn(self._sync_new_switch, node)
         self._app.start()
         self._installer = Installer(wiring, self._app.connections, self._emit, timeout)
-        self._books = self._installer.books
+        self._rules = self._installer.rules
         self._cabling = CablingCheck(self._app, wiring, lldp, self._emit) if lldp else None
-        self._given = False
+        #: Until `replace` is called, no rule is desired. To reconcile then would empty switches
+        #: that carry traffic, each time that the controller restarts.
+        self._has_desired_rules = False
         self._lock = hub.Semaphore()
-        self._reporter = hub.spawn(self._report, on_event)
+        self._event_thread = hub.spawn(self._deliver_events, on_event)
 
     def replace(self, tables: Mapping[str, Tables]) -> None:
-        """Set all the desired rules. Switches that are absent get theirs when they connect."""
+        """Set all the desired rules. A disconnected switch gets its rules when it connects."""
         self._require_nodes(tables)
         with self._lock:
-            for node, books in self._books.items():
-                own = catching_flows(self._wiring[node]) if self._cabling else []
-                rules = [*tables.get(node, Tables()).rules(), *own]
-                books.desired = {rule_key(rule): rule for rule in rules}
-                books.owed = dict.fromkeys([*books.installed, *books.desired])
-            self._given = True
-            failures = self._installer.send(self._installer.owed())
-            failures |= self._reconcile(self._unread(self._wiring))[1]
-            self._conclude(failures)
+            for node, rules in self._rules.items():
+                desired = [*tables.get(node, Tables()).rules()]
+                if self._cabling:
+                    desired += lldp_flows(self._wiring[node])
+                rules.desired = {rule_key(rule): rule for rule in desired}
+                rules.pending = dict.fromkeys([*rules.installed, *rules.desired])
+            self._has_desired_rules = True
+            failures = self._installer.send(self._installer.pending())
+            failures |= self._reconcile_unread(self._wiring)
+            self._raise_failures(failures)
 
     def update(
         self,
         add: Mapping[str, Iterable[Rule]] | None = None,
         remove: Mapping[str, Iterable[Rule]] | None = None,
     ) -> None:
-        """Change the desired rules, and return once the switches have confirmed the change.
+        """Change the desired rules, by node, and return once the switches have confirmed that.
 
-        Removals come first, by key, and an added rule replaces any with its key. After a
-        SwitchError the desired rules stay as asked: undo them, or they go in when they can.
+        Rules are removed first, by their keys, and an added rule replaces any with its key. After
+        a SwitchError the desired rules stay changed: undo that, or they are installed later.
         """
         add, remove = add or {}, remove or {}
-        keys: dict[str, Keys] = {node: {} for node in (*remove, *add)}
-        self._require_nodes(keys)
-        if not self._given:
+        nodes = list(dict.fromkeys([*remove, *add]))
+        self._require_nodes(nodes)
+        if not self._has_desired_rules:
             raise RuntimeError("call replace first, to say what else the switches should hold")
         with self._lock:
-            self._reconcile(self._unread(keys))
-            for node, touched in keys.items():
-                desired = self._books[node].desired
-                for key in map(rule_key, remove.get(node, ())):
-                    touched[key] = None
-                    desired.pop(key, None)
-                for rule in add.get(node, ()):
-                    touched[key := rule_key(rule)] = None
-                    desired[key] = rule
-            self._conclude(self._installer.send(keys))
+            # A switch that cannot be read fails again in `send`, which reports it.
+            self._reconcile_unread(nodes)
+            keys = {
+                node: self._rules[node].change_desired(add.get(node, ()), remove.get(node, ()))
+                for node in nodes
+            }
+            self._raise_failures(self._installer.send(keys))
 
     def audit(self) -> dict[str, list[str]]:
-        """Read the connected switches and put them right. Gives what was amiss in each."""
+        """Read the connected switches and correct them. Returns what was wrong, by node."""
         with self._lock:
-            notes, failures = self._reconcile(list(self._app.connections) if self._given else [])
-            self._conclude(failures)
-            return notes
+            if not self._has_desired_rules:
+                return {}
+            wrong_rules, failures = self._reconcile(list(self._app.connections))
+            self._raise_failures(failures)
+            return wrong_rules
 
     def read(self, node: str) -> Readback:
-        """What the switch holds now, with its counters."""
+        """The rules that the switch holds now, with their counters."""
         self._require_nodes([node])
-        readings, failures = self._installer.read([node], counters=True)
-        self._conclude(failures)
-        return readings[node]
+        readbacks, failures = self._installer.read([node], counters=True)
+        self._raise_failures(failures)
+        return readbacks[node]
 
     def not_ready(self) -> dict[str, str]:
-        """The switches that are `not connected` or `not in step`. Being updated is the latter."""
+        """The switches that may lack their desired rules, as `not connected` or `not in step`.
+
+        A switch is `not in step` until it has been read, and while a change to it is unconfirmed.
+        """
         return {
             node: "not in step" if node in self._app.connections else "not connected"
-            for node, books in self._books.items()
-            if books.owed or not self._installer.known(node)
+            for node, rules in self._rules.items()
+            if rules.pending or not self._installer.has_read(node)
         }
 
     def down_links(self) -> frozenset[str]:
         """The links with a dead port at either end, as each switch last reported."""
-        return frozenset(self._app.dark)
+        return frozenset(self._app.down_links)
 
-    def check_cabling(self) -> Cabling:
-        """Who is heard now on each fibre port. `lldp.miswiring` judges it."""
+    def check_cabling(self) -> LldpNeighbours:
+        """The LLDP neighbour of each fibre port now. `lldp.miswiring` says if one is wrong."""
         if self._cabling is None:
             raise BadInput("LLDP is off; start the controller with it on to check the cabling")
         return self._cabling.check()
 
     def close(self) -> None:
-        """Stop listening and hang up. The switches keep their rules."""
+        """Stop listening, and disconnect the switches. They keep their rules."""
         self._listener.close()
         if self._cabling is not None:
             self._cabling.close()
-        hub.kill(self._reporter)
+        hub.kill(self._event_thread)
 
-    def _welcome(self, node: str) -> None:
+    def _sync_new_switch(self, node: str) -> None:
         with self._lock:
-            if self._given:
-                self._announce(self._reconcile(self._unread([node]))[1])
+            if self._has_desired_rules:
+                self._report_failures(self._reconcile_unread([node]))
 
-    def _reconcile(self, nodes: Collection[str]) -> tuple[dict[str, list[str]], Failures]:
-        notes, failures = self._installer.reconcile(nodes)
-        for node, amiss in notes.items():
-            if node not in failures:
-                more = f", and {len(amiss) - 3} more" * (len(amiss) > 3)
-                text = f"put {node} right: {'; '.join(amiss[:3])}{more}"
-                self._emit(SwitchEvent(SwitchEventKind.REPAIRED, node, text))
-        return notes, failures
+    def _reconcile_unread(self, nodes: Iterable[str]) -> SwitchFailures:
+        """Reconcile those of these switches that have connected, and not been read since."""
+        connected = (node for node in nodes if node in self._app.connections)
+        unread = [node for node in connected if not self._installer.has_read(node)]
+        _, failures = self._reconcile(unread)
+        return failures
 
-    def _unread(self, nodes: Iterable[str]) -> list[str]:
-        return [n for n in nodes if n in self._app.connections and not self._installer.known(n)]
+    def _reconcile(self, nodes: Collection[str]) -> tuple[dict[str, list[str]], SwitchFailures]:
+        """As `Installer.reconcile`, with an event for each switch that was corrected."""
+        wrong_rules, failures = self._installer.reconcile(nodes)
+        for node, descriptions in wrong_rules.items():
+            if node in failures:
+                continue
+            text = f"repaired the rules of {node}: {'; '.join(descriptions[:_RULES_IN_EVENT])}"
+            if len(descriptions) > _RULES_IN_EVENT:
+                text += f", and {len(descriptions) - _RULES_IN_EVENT} more"
+            self._emit(SwitchEvent(SwitchEventKind.REPAIRED, node, text))
+        return wrong_rules, failures
 
     def _require_nodes(self, nodes: Iterable[str]) -> None:
         for node in nodes:
             if node not in self._wiring:
                 raise unknown("node", node, self._wiring)
 
-    def _announce(self, failures: Failures) -> None:
+    def _report_failures(self, failures: SwitchFailures) -> None:
         for node, failure in failures.items():
             self._emit(SwitchEvent(SwitchEventKind.ERROR, node, f"switch {node} {failure}"))
 
-    def _conclude(self, failures: Failures) -> None:
-        self._announce(failures)
+    def _raise_failures(self, failures: SwitchFailures) -> None:
+        """Emit an event for each failure, and raise SwitchError if there is any."""
+        self._report_failures(failures)
         if failures:
             node, *others = failures
             also = f" ({', '.join(others)} failed too)" if others else ""
             raise SwitchError(f"switch {node} {failures[node]}{also}", failures)
 
-    def _turned_away(self, text: str) -> None:
+    def _report_failed_connection(self, text: str) -> None:
         self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
 
-    def _report(self, on_event: Callable[[SwitchEvent], None]) -> None:
+    def _deliver_events(self, on_event: Callable[[SwitchEvent], None]) -> None:
         while True:
             event = self._events.get()
             try:
                 on_event(event)
-            except Exception:
+            except Exception:  # If this thread died, no later cut would be reported.
                 _log.exception("could not handle the event: %s", event.text)

@@ -1,4 +1,4 @@
-"""The files that secure the switches' connections."""
+"""TLS for the OpenFlow connections, with a certificate at both ends."""
 
 import ssl
 from pathlib import Path
@@ -8,17 +8,18 @@ from halo_sdn.controller.errors import BadInput
 
 
 class SwitchTls(NamedTuple):
-    """PEM files: our certificate and key, and the authority that signs the switches'."""
+    """PEM files: the controller's certificate and key, and the CA of the switches' certificates."""
 
     certificate: Path
     key: Path
     authority: Path
 
     def server_context(self) -> ssl.SSLContext:
-        """A context that insists on a certificate from the switch."""
+        """A context that accepts only switches whose certificate the authority has signed."""
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         context.verify_mode = ssl.CERT_REQUIRED
         try:
+            # Without a password, OpenSSL would prompt on the terminal for an encrypted key.
             context.load_cert_chain(self.certificate, self.key, password="")
             context.load_verify_locations(self.authority)
         except OSError as error:

@@ -189,7 +189,7 @@ def test_rules_changed_by_hand_are_put_right_and_reported(lab):
     lab.ofctl("del-flows", "A1")
     lab.ofctl("add-flow", "A3", "priority=999,actions=drop")
     until(lambda: lab.tables() == before, 60)
-    assert "put A3 right" in lab.operator.process("A").files.events.read_text()
+    assert "repaired the rules of A3" in lab.operator.process("A").files.events.read_text()
 
 
 def test_concurrent_requests_never_get_one_channel(lab):

@@ -11,7 +11,10 @@ PORT_DESC, LIVE = b"\0\x0d", 4
 
 class MockSwitch:
     def __init__(self, address, dpid, *, context=None, log=None, ports=()):
-        """`log` gets (dpid, table) for each flow message. Its `ports` are live."""
+        """Connect, and report `ports` as live. `log` gets (dpid, table) for each flow-mod.
+
+        Set `silent` to make it stop answering.
+        """
         if isinstance(address, tuple):
             self.socket = socket.create_connection(address)
             self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -25,7 +28,8 @@ class MockSwitch:
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
-    def hung_up_on(self):
+    def was_disconnected(self):
+        """Wait for the controller to close the connection, and return whether it did."""
         self._thread.join(10)
         return not self._thread.is_alive()
 

@@ -1,4 +1,4 @@
-"""The app in a process of its own, since eventlet must not patch pytest's."""
+"""Runs the OpenFlow app in a child process, because eventlet must not patch pytest's own."""
 
 import os
 import pickle
@@ -14,8 +14,8 @@ RYU = Path(os.environ.get("HALO_RYU_PATH") or Path(sys.prefix, "ryu"))
 UNDER_RYU = {"HALO_OPENFLOW": "ryu", "PYTHONPATH": str(RYU)}
 
 
-class Remote:
-    """Stands for `Switches`, and for the extra methods of `served.Served`."""
+class RemoteSwitches:
+    """A proxy for `Switches` in the child, and for the extra methods of `served.SwitchesServer`."""
 
     def __init__(self, wiring, listen, *, ryu=False, **options):
         self.process = subprocess.Popen(
@@ -38,9 +38,10 @@ class Remote:
         return self
 
     def __exit__(self, *_exception):
-        assert self.kill() == "", "the app complained"
+        assert self.kill() == "", "the app wrote to standard error"
 
     def kill(self):
+        """Kill the child, and return what it wrote to standard error."""
         self.process.kill()
         return self.process.communicate()[1].decode()
 

@@ -1,4 +1,4 @@
-"""The far side of `remote.Remote`: takes calls on standard input."""
+"""The child process of `remote.RemoteSwitches`: it answers pickled calls on standard input."""
 
 import halo_sdn.apps.openflow.eventlet_patch  # noqa: F401
 
@@ -15,9 +15,9 @@ from halo_sdn.apps.openflow.switches import start_switches
 from halo_sdn.controller.errors import HaloError
 
 
-class Served:
+class SwitchesServer:
     def start(self, wiring, listen, *, audit_on_connect=False, **options):
-        self.seen, self.news = [], hub.Event()
+        self.seen, self.event_arrived = [], hub.Event()
         self.audit_on_connect = audit_on_connect
         self.switches = start_switches(wiring, listen, on_event=self.note, **options)
 
@@ -29,19 +29,19 @@ class Served:
         if self.audit_on_connect and event.kind == "switch connected":
             self.switches.audit()
         self.seen.append(event)
-        self.news.set()
+        self.event_arrived.set()
 
     def events(self, kind=None, count=1):
-        """Wait for this many of a kind, then give all events since the last call."""
+        """Wait for `count` events of this kind, then return all events since the last call."""
         hub.sleep(0)
         while kind and sum(event.kind == kind for event in self.seen) < count:
-            self.news.clear()
-            if not self.news.wait(10):
+            self.event_arrived.clear()
+            if not self.event_arrived.wait(10):
                 raise HaloError(f"no {kind} among {self.seen}")
         seen, self.seen = self.seen, []
         return seen
 
-    def census(self):
+    def live_objects(self):
         """How many connections, green threads and objects are alive."""
         timers = get_hub()  # It drops cancelled timers only once it has a thousand.
         timers.prepare_timers()
@@ -56,7 +56,7 @@ class Served:
         return App.__module__
 
 
-served = Served()
+served = SwitchesServer()
 while True:
     trampoline(sys.stdin, read=True)
     name, arguments, options = pickle.load(sys.stdin.buffer)

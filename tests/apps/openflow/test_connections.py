@@ -1,4 +1,4 @@
-"""Switches that come, go and misbehave."""
+"""The OpenFlow app against mock switches that connect, disconnect and misbehave."""
 
 import socket
 import ssl
@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from halo_sdn.apps.openflow.events import SwitchError, SwitchEventKind
-from halo_sdn.apps.openflow.lldp import Peer, announcement, miswiring, sender_of
+from halo_sdn.apps.openflow.lldp import DatapathPort, lldp_frame, miswiring, sender_of
 from halo_sdn.apps.openflow.tls import SwitchTls
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.model.wiring import Switch
 from halo_sdn.controller.rules.model import Flow, Match, Output
 from tests.apps.openflow.mock_switch import MockSwitch
-from tests.apps.openflow.remote import Remote
+from tests.apps.openflow.remote import RemoteSwitches
 
 WIRING = {"A": Switch(1, 1, {}), "B": Switch(2, 1, {})}
 ADMIT = Flow(0, 1, Match(in_port=1), (Output(2),))
@@ -25,12 +25,12 @@ LOOPBACK = ("127.0.0.1", 0)
 @pytest.fixture
 def app(tmp_path_factory):
     path = tmp_path_factory.mktemp("of") / "s"
-    with Remote(WIRING, path, timeout=2, audit_on_connect=True) as remote:
+    with RemoteSwitches(WIRING, path, timeout=2, audit_on_connect=True) as remote:
         remote.replace({})
         yield remote
 
 
-def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
+def test_a_disconnected_or_silent_switch_is_named_and_gets_its_rules_later(app):
     log = []
     MockSwitch(app.address(), 1, log=log)
     app.events(SwitchEventKind.CONNECTED)
@@ -46,16 +46,16 @@ def test_an_absent_or_silent_switch_is_named_and_caught_up_later(app):
     with pytest.raises(SwitchError, match="switch B did not answer in time") as caught:
         app.update(remove={"B": [DELIVER]})
     assert caught.value.nodes == ("B",)
-    assert b.hung_up_on()
+    assert b.was_disconnected()
     log.clear()
     with pytest.raises(SwitchError, match="switch B is not connected"):
         app.update(remove={"A": [ADMIT], "B": [DELIVER]})
-    assert log == [(1, ADMIT.table)]  # An undo reaches whom it can.
+    assert log == [(1, ADMIT.table)]  # A deletion goes to the switches that can be reached.
 
 
-def test_strangers_are_turned_away_and_a_second_connection_replaces_the_first(app):
+def test_unknown_peers_are_turned_away_and_a_second_connection_replaces_the_first(app):
     assert app.address().stat().st_mode & 0o777 == 0o600
-    assert MockSwitch(app.address(), 0xBAD).hung_up_on()
+    assert MockSwitch(app.address(), 0xBAD).was_disconnected()
     assert "0xbad" in app.events(SwitchEventKind.TURNED_AWAY)[0].text
     with socket.socket(socket.AF_UNIX) as confused:
         confused.connect(str(app.address()))
@@ -64,13 +64,13 @@ def test_strangers_are_turned_away_and_a_second_connection_replaces_the_first(ap
     first = MockSwitch(app.address(), 1)
     app.events(SwitchEventKind.CONNECTED)
     second = MockSwitch(app.address(), 1)
-    assert first.hung_up_on()
+    assert first.was_disconnected()
     app.update({"A": [DELIVER]})
     assert (first.log, second.log[0]) == ([], (1, DELIVER.table))
     with pytest.raises(HaloError, match=r"cannot listen for switches on .*in use"):
-        Remote(WIRING, app.address())
+        RemoteSwitches(WIRING, app.address())
     app.close()
-    assert second.hung_up_on()
+    assert second.was_disconnected()
 
 
 def test_reconnecting_leaks_nothing(app):
@@ -80,7 +80,7 @@ def test_reconnecting_leaks_nothing(app):
             app.events(SwitchEventKind.CONNECTED)
             switch.close()
             app.events(SwitchEventKind.LOST)
-        return app.census(), app.open_files()
+        return app.live_objects(), app.open_files()
 
     (*before, objects_before), files_before = reconnect(5)
     (*after, objects_after), files_after = reconnect(200)
@@ -106,11 +106,11 @@ def test_tls_admits_only_certified_switches_on_its_one_port(tmp_path):
             made.load_cert_chain(*chain)
         return made
 
-    with Remote(WIRING, LOOPBACK, tls=SwitchTls(*ours, theirs[0])) as app:
+    with RemoteSwitches(WIRING, LOOPBACK, tls=SwitchTls(*ours, theirs[0])) as app:
         app.replace({})
         assert listening_ports(app.process.pid) == [f"0100007F:{app.address()[1]:04X}"]
         for refused in (context(), context(*other), None):
-            assert MockSwitch(app.address(), 1, context=refused).hung_up_on()
+            assert MockSwitch(app.address(), 1, context=refused).was_disconnected()
             assert [event.kind for event in app.events(SwitchEventKind.TURNED_AWAY)] == [
                 SwitchEventKind.TURNED_AWAY
             ]
@@ -118,14 +118,15 @@ def test_tls_admits_only_certified_switches_on_its_one_port(tmp_path):
         app.events(SwitchEventKind.CONNECTED)
         app.update({"A": [DELIVER]})
         assert switch.log == [(1, DELIVER.table)]
-        assert MockSwitch(app.address(), 9, context=context(*theirs)).hung_up_on()
+        assert MockSwitch(app.address(), 9, context=context(*theirs)).was_disconnected()
         switch.close()
         app.events(SwitchEventKind.LOST)
     with pytest.raises(HaloError, match=r"cannot use .* for TLS"):
-        Remote(WIRING, LOOPBACK, tls=SwitchTls(ours[0], theirs[1], theirs[0]))
+        RemoteSwitches(WIRING, LOOPBACK, tls=SwitchTls(ours[0], theirs[1], theirs[0]))
 
 
 def listening_ports(pid):
+    """The TCP addresses on which a process listens, in /proc's hexadecimal. 0A is LISTEN."""
     sockets = {str(fd.readlink()) for fd in Path(f"/proc/{pid}/fd").iterdir()}
     tables = (Path(f"/proc/{pid}/net/{name}") for name in ("tcp", "tcp6"))
     rows = [row.split() for table in tables if table.exists() for row in table.open()]
@@ -133,9 +134,9 @@ def listening_ports(pid):
 
 
 def test_lldp_from_another_domain_is_understood_and_other_frames_are_not():
-    frame = announcement(Peer(2**64 - 1, 10))
+    frame = lldp_frame(DatapathPort(2**64 - 1, 10))
     assert sender_of(frame) == (2**64 - 1, 10)
     assert [sender_of(frame[:length]) for length in (0, 14, 40)] == [None] * 3
     border = {"A": Switch(1, 1, {"out": 2}), "B": Switch(2, 1, {})}
-    assert miswiring(border, "A", 2, Peer(77, 4)) is None
-    assert "should lead to another domain" in miswiring(border, "A", 2, Peer(2, 4))
+    assert miswiring(border, "A", 2, DatapathPort(77, 4)) is None
+    assert "should lead to another domain" in miswiring(border, "A", 2, DatapathPort(2, 4))

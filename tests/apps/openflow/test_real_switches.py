@@ -1,4 +1,4 @@
-"""The app and the tracer against Open vSwitch."""
+"""The OpenFlow app and the tracer, against real Open vSwitch bridges in a ring of four."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from halo_sdn.apps.openflow.events import SwitchError, SwitchEventKind
-from halo_sdn.apps.openflow.lldp import Peer
+from halo_sdn.apps.openflow.lldp import DatapathPort
 from halo_sdn.controller.model.wiring import Switch, wire
 from halo_sdn.controller.rules.model import (
     IN_PORT,
@@ -28,7 +28,7 @@ from halo_sdn.controller.rules.model import (
 from halo_sdn.controller.rules.pipeline import Frame, Tag, rejection_reason
 from halo_sdn.controller.rules.tracer import Tracer
 from halo_sdn.emulation.testbed import Testbed
-from tests.apps.openflow.remote import RYU, Remote
+from tests.apps.openflow.remote import RYU, RemoteSwitches
 from tests.ovs import OFCTL, assert_tracer_agrees, assert_traces_agree, beside_switches, load_tables
 from tests.ring import BLUE, NETWORK, RED, cabled_tables
 
@@ -36,6 +36,7 @@ pytestmark = pytest.mark.testbed
 
 WIRING = wire(NETWORK)
 TAGGED = Match(vlan=0, vlan_mask=0)
+#: Rules at the limits of the model, which no scheme writes.
 UNUSUAL = [
     Meter(9, 1, 1),
     Group(90, ()),
@@ -60,19 +61,19 @@ def testbed(folder):
 
 @pytest.fixture(scope="module")
 def running_app(testbed, folder):
-    """A new app in place of the last, or the same again if it has the same options."""
+    """A function that starts the app. It reuses the running one if the options are the same."""
     apps = []
 
     def start(wiring=WIRING, *, fresh=False, **options):
         if fresh or not apps or apps[0][1] != (wiring, options):
             stop()
-            app = Remote(wiring, Testbed.controller_socket(folder, 0), **options)
+            app = RemoteSwitches(wiring, Testbed.controller_socket(folder, 0), **options)
             apps.append((app, (wiring, options)))
         return apps[0][0]
 
     def stop():
         if apps:
-            assert apps.pop()[0].kill() == "", "the app complained"
+            assert apps.pop()[0].kill() == "", "the app wrote to standard error"
 
     yield start
     stop()
@@ -88,7 +89,8 @@ def app(running_app):
     return app
 
 
-def by_hand(testbed, node, *commands):
+def ofctl(testbed, node, *commands):
+    """Run `ovs-ofctl` commands on a node's bridge, behind the app's back."""
     bridge = testbed.bridge(node)
     return beside_switches(testbed, *((*OFCTL, verb, bridge, *rest) for verb, *rest in commands))
 
@@ -100,15 +102,15 @@ def with_unusual():
     return tables
 
 
-def held(app):
-    readings = {node: app.read(node) for node in WIRING}
-    assert not any(reading.foreign for reading in readings.values())
-    return {node: reading.tables for node, reading in readings.items()}
+def installed_tables(app):
+    readbacks = {node: app.read(node) for node in WIRING}
+    assert not any(readback.undecoded for readback in readbacks.values())
+    return {node: readback.tables for node, readback in readbacks.items()}
 
 
 def test_every_kind_of_rule_reads_back_as_sent(app):
     app.update({"A": UNUSUAL})
-    assert held(app) == with_unusual()
+    assert installed_tables(app) == with_unusual()
     changed = [
         Meter(9, 500, 50),
         Group(90, (Bucket(3, (Output(3),)),)),
@@ -117,14 +119,14 @@ def test_every_kind_of_rule_reads_back_as_sent(app):
     app.update({"A": changed})
     assert set(changed) <= set(app.read("A").tables.rules())
     app.update(remove={"A": UNUSUAL})
-    assert held(app) == cabled_tables()
+    assert installed_tables(app) == cabled_tables()
     app.replace({})
-    assert held(app) == dict.fromkeys(WIRING, Tables())
+    assert installed_tables(app) == dict.fromkeys(WIRING, Tables())
 
 
 def test_ofctl_loads_our_syntax_as_the_same_rules(app, testbed, folder):
     load_tables(testbed, with_unusual(), folder)
-    assert held(app) == with_unusual()
+    assert installed_tables(app) == with_unusual()
 
 
 def test_only_the_difference_is_sent(app):
@@ -149,16 +151,16 @@ def test_a_refusal_comes_back_and_the_verifier_foresees_it(app, flow, error):
     admit = Flow(0, 10, Match(1, 200), (Output(2),))
     with pytest.raises(SwitchError, match=f"switch B refused `table=5.*{error}"):
         app.update({"B": [flow], "A": [admit]})
-    assert held(app) == cabled_tables()
+    assert installed_tables(app) == cabled_tables()
     assert app.not_ready() == {"A": "not in step", "B": "not in step"}
     app.update(remove={"B": [flow], "A": [admit]})
     assert not app.not_ready()
 
 
-def test_audit_puts_right_whatever_was_done_by_hand(app, testbed):
+def test_audit_undoes_every_change_made_with_ofctl(app, testbed):
     assert app.audit() == {}
-    by_hand(testbed, "A", ("del-groups", "group_id=10"))
-    by_hand(
+    ofctl(testbed, "A", ("del-groups", "group_id=10"))
+    ofctl(
         testbed,
         "B",
         ("mod-group", "group_id=10,type=all,bucket=output:1"),
@@ -169,16 +171,16 @@ def test_audit_puts_right_whatever_was_done_by_hand(app, testbed):
         ("add-flow", "table=2,priority=99,reg3=7,actions=normal"),
         ("add-flow", "table=2,priority=5,hard_timeout=900,actions=flood"),
     )
-    by_hand(
+    ofctl(
         testbed, "C", ("mod-meter", "meter=1,kbps,burst,stats,band=type=drop,rate=1,burst_size=1")
     )
     # OpenFlow 1.3 reads this match back as a looser one, by which it cannot be deleted strictly.
-    by_hand(testbed, "D", ("add-flow", "table=3,priority=3,vlan_tci=0,actions=drop"))
-    assert len(app.read("B").foreign) == 7
+    ofctl(testbed, "D", ("add-flow", "table=3,priority=3,vlan_tci=0,actions=drop"))
+    assert len(app.read("B").undecoded) == 7
     found = app.audit()
     assert {node: len(notes) for node, notes in found.items()} == {"A": 2, "B": 7, "C": 1, "D": 1}
     assert found["A"][0].startswith("missing group_id=10")
-    assert held(app) == cabled_tables()
+    assert installed_tables(app) == cabled_tables()
     assert {e.node for e in app.events() if e.kind is SwitchEventKind.REPAIRED} == set("ABCD")
 
 
@@ -187,14 +189,14 @@ def test_counters_follow_real_frames(app, testbed):
     app.replace(cabled_tables())
     frame = "02000000000202000000000181000064" + "0800" + "00" * 46
     send = ("packet-out", f"in_port=1,packet={frame},actions=table")
-    by_hand(testbed, "C", send, send, send)
-    reading = app.read("C")
-    assert reading.flow_counts[0, 10, Match(1, 100)] == (3, 3 * 64)
-    assert [bucket.packets for bucket in reading.group_counts[30].buckets] == [3, 0]
-    assert reading.meter_counts[1].offered.packets == 3
+    ofctl(testbed, "C", send, send, send)
+    readback = app.read("C")
+    assert readback.flow_counts[0, 10, Match(1, 100)] == (3, 3 * 64)
+    assert [bucket.packets for bucket in readback.group_counts[30].buckets] == [3, 0]
+    assert readback.meter_counts[1].offered.packets == 3
 
 
-def test_cuts_and_repairs_are_heard(app, testbed):
+def test_cuts_and_repairs_are_reported(app, testbed):
     testbed.cut(["bc"])
     assert [event.link for event in app.events(SwitchEventKind.LINK_DOWN)] == ["bc"]
     assert app.down_links() == {"bc"}
@@ -208,7 +210,7 @@ def test_the_tracer_agrees_with_ofproto_trace(app, testbed, down):
     assert assert_tracer_agrees(testbed, cabled_tables(), [RED, BLUE], down) >= 8
 
 
-def test_the_tracer_agrees_on_the_traps(app, testbed):
+def test_the_tracer_agrees_on_open_vswitchs_quirks(app, testbed):
     push = (PushVlan(), SetVlan(5))
     buckets = [
         (*push, PushVlan(), SetVlan(6), Output(2)),
@@ -239,10 +241,10 @@ def test_the_tracer_agrees_on_the_traps(app, testbed):
 
 def test_a_restarted_app_sends_only_what_is_missing(app, running_app, testbed):
     def ages():
-        (dump,) = by_hand(testbed, "A", ("dump-flows",))
+        (dump,) = ofctl(testbed, "A", ("dump-flows",))
         return [float(age) for age in re.findall(r"duration=([\d.]+)s", dump)]
 
-    by_hand(testbed, "D", ("del-flows",), ("del-groups",), ("del-meters",))
+    ofctl(testbed, "D", ("del-flows",), ("del-groups",), ("del-meters",))
     before = ages()
     app = running_app(fresh=True)
     app.events(SwitchEventKind.CONNECTED, 4)
@@ -251,26 +253,28 @@ def test_a_restarted_app_sends_only_what_is_missing(app, running_app, testbed):
     app.replace(cabled_tables())
     assert not app.not_ready()
     assert {event.node for event in app.events() if event.kind is SwitchEventKind.SENT} == {"D"}
-    assert held(app) == cabled_tables()
+    assert installed_tables(app) == cabled_tables()
     assert min(ages()) > min(before) + 0.1
 
 
-def test_lldp_hears_the_far_ends_and_names_a_miswired_port(running_app):
+def test_lldp_finds_the_neighbours_and_names_a_miswired_port(running_app):
     swapped = WIRING | {"C": Switch(3, 1, {"bc": 3, "cd": 2})}
     app = running_app(swapped, lldp=5)
     app.replace({})
     app.wait_ready()
     assert app.check_cabling() == {
-        (node, WIRING[node].ports[link.id]): Peer(WIRING[far].dpid, WIRING[far].ports[link.id])
+        (node, WIRING[node].ports[link.id]): DatapathPort(
+            WIRING[far].dpid, WIRING[far].ports[link.id]
+        )
         for link in NETWORK.links
         for node, far in (link.ends, link.ends[::-1])
     }
-    told = [
+    texts = [
         event.text
         for event in app.events(SwitchEventKind.MISWIRED, 4)
         if event.kind is SwitchEventKind.MISWIRED
     ]
-    assert "port 2 of C (link cd) should lead to port 2 of D, but leads to port 3 of B" in told
+    assert "port 2 of C (link cd) should lead to port 2 of D, but leads to port 3 of B" in texts
     assert app.audit() == {}
 
 
@@ -280,8 +284,8 @@ def test_the_same_app_runs_under_ryu_itself(running_app, testbed):
     assert app.framework() == "ryu.base.app_manager"
     app.replace(with_unusual())
     app.wait_ready()
-    assert held(app) == with_unusual()
-    by_hand(testbed, "B", ("add-flow", "ip,actions=normal"))
+    assert installed_tables(app) == with_unusual()
+    ofctl(testbed, "B", ("add-flow", "ip,actions=normal"))
     assert list(app.audit()) == ["B"]
     with pytest.raises(SwitchError, match="BAD_OUT_GROUP"):
         app.update({"B": [Flow(5, 1, Match(), (ToGroup(404),))]})

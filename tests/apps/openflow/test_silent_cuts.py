@@ -5,16 +5,16 @@ import pytest
 from halo_sdn.apps.openflow.events import SwitchEventKind
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.emulation.testbed import Testbed
-from tests.apps.openflow.remote import Remote
+from tests.apps.openflow.remote import RemoteSwitches
 from tests.ring import NETWORK
 from tests.support import BFD_MS
 
 
 @pytest.mark.testbed
-def test_a_silent_cut_is_heard(tmp_path):
+def test_a_silent_cut_is_reported(tmp_path):
     with (
         Testbed.start(tmp_path, NETWORK, bfd_ms=BFD_MS) as testbed,
-        Remote(wire(NETWORK), Testbed.controller_socket(tmp_path, 0)) as app,
+        RemoteSwitches(wire(NETWORK), Testbed.controller_socket(tmp_path, 0)) as app,
     ):
         app.events(SwitchEventKind.CONNECTED, 4)
         assert "bc" not in app.down_links()

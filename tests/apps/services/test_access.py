@@ -108,7 +108,7 @@ def test_a_second_process_leaves_the_first_alone(site):
 
 def test_an_unknown_switch_is_turned_away_and_given_no_rule(site):
     stranger = MockSwitch(site["A"].openflow, site["B"].config["switches"]["B1"]["dpid"])
-    assert stranger.hung_up_on()
+    assert stranger.was_disconnected()
     assert stranger.log == []
     until(lambda: "datapath id 0x4 is not in this domain" in site["A"].log.read_text())
 
@@ -199,7 +199,7 @@ def test_tls_carries_http_and_openflow_and_a_stranger_is_not_trusted(idle, tmp_p
     with pytest.raises(OSError):
         http(f"http://127.0.0.1:{port}/api/v1/status", domain.token)
     for stranger in (None, context(*forged.values())):
-        assert MockSwitch(domain.openflow, 4, context=stranger).hung_up_on()
+        assert MockSwitch(domain.openflow, 4, context=stranger).was_disconnected()
     assert idle.parent.connect("A3", "B1")[0] == 201
 
     domain.kill()
