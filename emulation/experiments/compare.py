@@ -51,8 +51,8 @@ def compare(
 
 def _figures(planner: Planner, plan: Plan, demands: int, failure_rates: FailureRates) -> Row:
     network, gauges = planner.network, StateSamples()
-    gauges.read_books(planner)
-    gauges.read_plan(plan)
+    gauges.sample_resources(planner)
+    gauges.sample_lightpaths(plan)
     state, blocked = gauges.figures(), len(plan.blocked)
     fates = survival(plan, failure_rates)
     survived = fates.figures() if fates else {}

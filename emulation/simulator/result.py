@@ -1,4 +1,4 @@
-"""What a run found."""
+"""The figures of one simulation, as JSON and as a row of a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from halo_sdn.controller.errors import Reason
 from halo_sdn.controller.model.network import Json
 
-from .events import BlockedRequest
+from .event_loop import BlockedRequest
 from .intervals import Estimate
 from .samples import rounded
 from .survival import Survival
@@ -17,19 +17,22 @@ Cell = str | int | float | bool | None
 
 @dataclass(frozen=True, slots=True)
 class SimulationResult:
-    """Counts leave the warm-up out. Only `requests_per_second` differs between equal runs."""
+    """Every count leaves the warm-up out. Only `requests_per_second` differs between equal runs."""
 
     requests: int
     warm_up: int
     blocking: Estimate
+    #: How many requests were blocked for each reason, the commonest first.
     blocked_by: Mapping[Reason, int]
-    #: Channels, lengths, switching times and power: see `StateSamples.figures`.
+    #: Channels, path lengths, switching times and power, from `StateSamples.figures`.
     state: Json
     dijkstra_runs: int
-    #: The parent's calls on its domains, by kind. Each has an answer, which is not counted.
+    #: How many calls of each kind the parent made on its domains. Their answers are not counted.
     messages: Mapping[str, int]
     requests_per_second: float
+    #: None unless `--survival` asked for it and some service was in place at the end.
     survival: Survival | None
+    #: None unless `--list-blocked` asked for them.
     blocked_requests: Sequence[BlockedRequest] | None
     warnings: Sequence[str]
 
@@ -38,6 +41,7 @@ class SimulationResult:
         return sum(self.blocked_by.values())
 
     def document(self) -> Json:
+        """The figures as `halo simulate --json` prints them."""
         document = {
             "requests": self.requests,
             "warm_up": self.warm_up,
@@ -55,27 +59,42 @@ class SimulationResult:
         if self.survival:
             document["survival"] = self.survival.document()
         if self.blocked_requests is not None:
-            document["blocked_requests"] = [
-                {"request": at, "source": demand.source, "target": demand.target, "reason": reason}
-                for at, demand, reason in self.blocked_requests
-            ]
+            document["blocked_requests"] = [_blocked_entry(each) for each in self.blocked_requests]
         return document
 
     def row(self) -> dict[str, Cell]:
-        """Flat, and the same whenever and wherever the run is repeated."""
+        """The figures as a row of a sweep's results.csv. It leaves out the speed, which varies."""
         state = dict(self.state)
         power = state.pop("power") or {}
-        return {
+        row: dict[str, Cell] = {
             "requests": self.requests,
             "blocked": self.blocked,
             "blocking": self.blocking.mean,
             "blocking_low": rounded(self.blocking.low),
             "blocking_high": rounded(self.blocking.high),
-            **{f"blocked_{why.name.lower()}": self.blocked_by.get(why, 0) for why in Reason},
+            **{blocked_column(reason): self.blocked_by.get(reason, 0) for reason in Reason},
             **state,
             "dijkstra_runs": self.dijkstra_runs,
             "messages": sum(self.messages.values()),
+            # "offer" is the protocol's outside name for a fetch of abstract link costs.
             "offers": self.messages.get("offer", 0),
-            **{name if "watts" in name else f"power_{name}": power[name] for name in power},
-            **(self.survival.figures() if self.survival else {}),
         }
+        for name, value in power.items():
+            row[name if "watts" in name else f"power_{name}"] = value
+        if self.survival:
+            row.update(self.survival.figures())
+        return row
+
+
+def blocked_column(reason: Reason) -> str:
+    """The column of results.csv that counts the requests blocked for this reason."""
+    return f"blocked_{reason.name.lower()}"
+
+
+def _blocked_entry(blocked: BlockedRequest) -> Json:
+    return {
+        "request": blocked.request,
+        "source": blocked.demand.source,
+        "target": blocked.demand.target,
+        "reason": blocked.reason,
+    }

@@ -1,8 +1,8 @@
-"""One run of the simulator."""
+"""One run of the simulator: warm the network up, serve the counted requests, gather the figures."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from time import perf_counter
 
@@ -12,34 +12,37 @@ from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import DEFAULT
 
-from .events import EventLoop
-from .intervals import BATCH_HOLDINGS, BlockingCount, blocking
+from .event_loop import EventLoop
+from .intervals import BlockingCount, blocking, independent_batches
 from .result import SimulationResult
 from .samples import StateSamples
 from .survival import FailureRates, survival
 from .traffic import Traffic, arrivals
 from .updates import UpdatePolicy
 
-#: A run is served in this many stretches, and the books are read after each.
+#: The counted requests are served in this many steps, and the resources are sampled after each.
 STEPS = 200
-#: At most this many times, every lightpath is followed too.
-_PLANS = 5
-#: A run of fewer mean holding times than this says little of the steady state.
-_SHORT = 20
+#: Sampling every lightpath is costly, so a run does it at most this many times.
+_MAX_LIGHTPATH_SAMPLES = 5
+#: A run of fewer mean holding times than this says little about the steady state.
+_MIN_HOLDING_TIMES = 20
 
 
 @dataclass(frozen=True, slots=True)
 class ControlPlane:
-    """What the controllers know."""
+    """How much the simulated controllers know of the network, and how fresh that knowledge is."""
 
-    #: One controller sees the whole network. The requests stay the same.
+    #: One controller sees the whole network, in place of the hierarchy. It gets the same requests.
     flat: bool = False
-    updates: UpdatePolicy = UpdatePolicy()  # noqa: RUF009
+    updates: UpdatePolicy = field(default_factory=UpdatePolicy)
 
     def view_of(self, network: Network, scheme: str) -> Network:
-        if self.flat and "=" in scheme:
+        """The network as the controllers divide it: with `flat`, into a single domain."""
+        if not self.flat:
+            return network
+        if "=" in scheme:  # A scheme for each domain, as in `west=mhcp,east=msp`.
             raise BadInput("--flat has one controller, so give it one scheme")
-        return replace(network, domains={"all": network.nodes}) if self.flat else network
+        return replace(network, domains={"all": network.nodes})
 
 
 def simulate(
@@ -53,80 +56,97 @@ def simulate(
     list_blocked: bool = False,
     step: Callable[[], None] = lambda: None,
 ) -> SimulationResult:
-    """Offer the traffic to the controllers. `options.seed` decides the requests too.
+    """Offer the traffic to the controllers. `options.seed` seeds the requests too.
 
-    With `failure_rates`, the services at the end are tried against pairs of cuts. `step` is
-    called after each stretch of the run.
+    With `failure_rates`, the services in place at the end are tried against pairs of cuts. `step`
+    is called after each of the run's steps, for a progress bar.
     """
-    options, traffic, control = (
-        options or Options(),
-        traffic or Traffic(),
-        control or ControlPlane(),
-    )
+    options = options or Options()
+    traffic = traffic or Traffic()
+    control = control or ControlPlane()
     requests = arrivals(network, traffic, options.seed)
     planner = Planner(control.view_of(network, scheme), scheme, options)
-    children, gauges = planner.parent.children, StateSamples()
-    events = EventLoop(planner, requests, control.updates.govern(children))
-    events.serve(traffic.uncounted)
-    events.reasons.clear()
-    events.blocked_requests = [] if list_blocked else None
-    searches, calls = _searches(planner), Counter(children.calls)
-    tallies, seconds = _measure(events, planner, traffic, gauges, step)
-    gauges.read_plan(plan := planner.plan())
+    children = planner.parent.children
+    loop = EventLoop(planner, requests, control.updates.install(children))
+
+    loop.serve(traffic.uncounted)
+    loop.blocked_by.clear()
+    if list_blocked:
+        loop.blocked_requests = []
+    warm_up_searches = _dijkstra_runs(planner)
+    warm_up_calls = Counter(children.calls)
+
+    samples = StateSamples()
+    counts, seconds = _serve_and_sample(loop, planner, traffic, samples, step)
+    plan = planner.plan()
+    samples.sample_lightpaths(plan)
     return SimulationResult(
         requests=traffic.counted,
         warm_up=traffic.uncounted,
-        blocking=blocking(tallies, traffic.erlang),
-        blocked_by=dict(events.reasons.most_common()),
-        state=gauges.figures(),
-        dijkstra_runs=_searches(planner) - searches,
-        messages=dict(sorted((children.calls - calls).items())),
+        blocking=blocking(counts, traffic.erlang),
+        blocked_by=dict(loop.blocked_by.most_common()),
+        state=samples.figures(),
+        dijkstra_runs=_dijkstra_runs(planner) - warm_up_searches,
+        messages=dict(sorted((children.calls - warm_up_calls).items())),
         requests_per_second=traffic.counted / seconds,
         survival=survival(plan, failure_rates) if failure_rates else None,
-        blocked_requests=events.blocked_requests,
-        warnings=[*plan.warnings, *_doubts(network, traffic, failure_rates)],
+        blocked_requests=loop.blocked_requests,
+        warnings=[*plan.warnings, *_accuracy_warnings(network, traffic, failure_rates)],
     )
 
 
-def _measure(
-    events: EventLoop,
+def _serve_and_sample(
+    loop: EventLoop,
     planner: Planner,
     traffic: Traffic,
-    gauges: StateSamples,
+    samples: StateSamples,
     step: Callable[[], None],
 ) -> tuple[list[BlockingCount], float]:
-    """Serve the counted requests. Where nothing departs, only the final state is of interest."""
-    total, erlang = traffic.counted, traffic.erlang
-    stretches = min(total, STEPS)
-    plans = min(_PLANS, int(total / (BATCH_HOLDINGS * max(erlang, 1)))) if erlang else 1
-    planned = {stretches * part // plans for part in range(1, plans)}
-    edges = (total * part // stretches for part in range(stretches + 1))
-    tallies, seconds = list[BlockingCount](), 0.0
-    for done, (first, last) in enumerate(pairwise(edges), 1):
+    """Serve the counted requests. Return each step's count, and the seconds spent serving."""
+    steps = min(traffic.counted, STEPS)
+    edges = [traffic.counted * number // steps for number in range(steps + 1)]
+    lightpath_steps = _lightpath_sampling_steps(traffic, steps)
+    counts = []
+    seconds = 0.0
+    for number, (start, end) in enumerate(pairwise(edges), 1):
         started = perf_counter()
-        tallies.append(BlockingCount(last - first, events.serve(last - first)))
+        blocked = loop.serve(end - start)
         seconds += perf_counter() - started
-        if erlang is not None or done == stretches:
-            gauges.read_books(planner)
-        if done in planned:
-            gauges.read_plan(planner.plan())
+        counts.append(BlockingCount(end - start, blocked))
+        # Where nothing departs the network only fills, and just its final state is of interest.
+        if traffic.erlang is not None or number == steps:
+            samples.sample_resources(planner)
+        if number in lightpath_steps:
+            samples.sample_lightpaths(planner.plan())
         step()
-    return tallies, seconds
+    return counts, seconds
 
 
-def _searches(planner: Planner) -> int:
+def _lightpath_sampling_steps(traffic: Traffic, steps: int) -> set[int]:
+    """The steps, other than the last, after which the lightpaths are sampled.
+
+    They are far enough apart for most lightpaths to be new each time.
+    """
+    if not traffic.erlang:
+        return set()
+    samples = min(_MAX_LIGHTPATH_SAMPLES, independent_batches(traffic.counted, traffic.erlang))
+    return {steps * sample // samples for sample in range(1, samples)}
+
+
+def _dijkstra_runs(planner: Planner) -> int:
     domains = planner.domains.values()
     return planner.parent.setup.searches + sum(domain.scheme.searches for domain in domains)
 
 
-def _doubts(
+def _accuracy_warnings(
     network: Network, traffic: Traffic, failure_rates: FailureRates | None
 ) -> Iterator[str]:
-    if traffic.load and traffic.counted < _SHORT * traffic.load:
+    if traffic.load and traffic.counted < _MIN_HOLDING_TIMES * traffic.load:
         yield (
-            f"the run lasts under {_SHORT} mean holding times, so its interval is rough; "
-            f"give --requests {_SHORT * traffic.load:.0f} or more"
+            f"the run lasts under {_MIN_HOLDING_TIMES} mean holding times, so its interval is "
+            f"rough; give --requests {_MIN_HOLDING_TIMES * traffic.load:.0f} or more"
         )
-    if failure_rates and (unknown := sum(link.km is None for link in network.links)):
+    without_length = sum(link.km is None for link in network.links)
+    if failure_rates and without_length:
         km = failure_rates.default_km
-        yield f"availability takes {km:g} km for links with no length ({unknown})"
+        yield f"availability takes {km:g} km for links with no length ({without_length})"

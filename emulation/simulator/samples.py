@@ -1,4 +1,4 @@
-"""Readings of the network's state, taken at a few instants of a run and averaged."""
+"""Samples of the network's state, taken at some instants of a run and then averaged."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,20 +7,23 @@ from halo_sdn.controller.model.network import Json
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.planner import Planner
 
+#: The attributes of `Power` that are sampled. They are keys in the JSON too.
 _POWER = ("consumed", "saved", "watts", "watts_per_unit")
 
 
 class StateSamples:
+    """The sum, count and maximum of each quantity sampled, so memory does not grow with the run."""
+
     def __init__(self) -> None:
         self._sums: dict[str, float] = defaultdict(float)
         self._counts: dict[str, int] = defaultdict(int)
-        self._peaks: dict[str, float] = {}
+        self._maxima: dict[str, float] = {}
 
-    def read_books(self, planner: Planner) -> None:
-        """Cheap: a look at each link."""
-        ledgers = [domain.resources.spectrum for domain in planner.domains.values()]
-        ledgers.append(planner.parent.resources.spectrum)
-        fibres = [fibre for ledger in ledgers for fibre in ledger.fibres.values()]
+    def sample_resources(self, planner: Planner) -> None:
+        """Sample the channels in use and the power drawn. This is cheap: one look at each link."""
+        spectra = [domain.resources.spectrum for domain in planner.domains.values()]
+        spectra.append(planner.parent.resources.spectrum)
+        fibres = [fibre for spectrum in spectra for fibre in spectrum.fibres.values()]
         self._add("channels", [sum(fibre.size for fibre in fibres)])
         self._add("working", [sum(fibre.working.bit_count() for fibre in fibres)])
         self._add("spare", [sum(fibre.spare.bit_count() for fibre in fibres)])
@@ -28,15 +31,15 @@ class StateSamples:
             for name in _POWER:
                 self._add(name, [getattr(power, name)])
 
-    def read_plan(self, plan: Plan) -> None:
-        """Costly: it follows every lightpath and every detour."""
+    def sample_lightpaths(self, plan: Plan) -> None:
+        """Sample path lengths and switching times. This is costly: it follows every detour."""
         for lightpath in plan.lightpaths:
             self._add("path_hops", [len(lightpath.working)])
             self._add("detour_hops", [len(detour.hops) for detour in lightpath.detours.values()])
             self._add("switch_us", [plan.switch_us(lightpath)])
 
     def figures(self) -> Json:
-        """A figure of which there was no reading is None."""
+        """The means and maxima, by their JSON keys. A figure with no sample is None."""
         figures: Json = {
             "working": self._mean("working"),
             "spare": self._mean("spare"),
@@ -44,25 +47,37 @@ class StateSamples:
             "utilisation": rounded(self._ratio(["working", "spare"], "channels")),
         }
         for name in ("path_hops", "detour_hops", "switch_us"):
-            figures |= {name: self._mean(name), f"{name}_max": self._peaks.get(name)}
+            figures[name] = self._mean(name)
+            figures[f"{name}_max"] = self._maxima.get(name)
+        figures["power"] = self._power()
+        return figures
+
+    def _power(self) -> Json | None:
+        """Only the grooming schemes model power, so under any other this is None."""
+        if not self._counts["watts"]:
+            return None
         power = {name: self._mean(name) for name in _POWER}
         power["ratio"] = rounded(self._ratio(["consumed"], "saved"))
-        return figures | {"power": power if self._counts["watts"] else None}
+        return power
 
-    def _add(self, name: str, readings: Iterable[float | None]) -> None:
-        if values := [value for value in readings if value is not None]:
+    def _add(self, name: str, samples: Iterable[float | None]) -> None:
+        if values := [value for value in samples if value is not None]:
             self._sums[name] += sum(values)
             self._counts[name] += len(values)
-            self._peaks[name] = max(self._peaks.get(name, 0), *values)
+            self._maxima[name] = max(self._maxima.get(name, 0), *values)
 
     def _mean(self, name: str) -> float | None:
-        return rounded(self._sums[name] / self._counts[name]) if self._counts[name] else None
+        if not self._counts[name]:
+            return None
+        return rounded(self._sums[name] / self._counts[name])
 
-    def _ratio(self, above: list[str], below: str) -> float | None:
-        whole = self._sums[below]
-        return sum(self._sums[name] for name in above) / whole if whole else None
+    def _ratio(self, numerators: list[str], denominator: str) -> float | None:
+        """A ratio of sums over all samples. It is None where the denominator's sum is 0."""
+        if not self._sums[denominator]:
+            return None
+        return sum(self._sums[name] for name in numerators) / self._sums[denominator]
 
 
 def rounded(value: float | None) -> float | None:
-    """To six significant digits, which is more than any run can vouch for."""
+    """The value to six significant digits, which is more than any run is accurate to."""
     return None if value is None else float(f"{value:.6g}")

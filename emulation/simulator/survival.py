@@ -1,13 +1,16 @@
-"""What outlives two cuts at once, and the availability that follows.
+"""The share of services that survive one cut, two cuts or a node's failure, and their availability.
 
-Spare is shared on the promise of one cut, so under two, two detours may want one channel. Packet
-switches carry both. A wavelength carries one: the lightpath that was switched first keeps it.
+A service is a lightpath or, under grooming, a circuit, which needs all of its carriers. Only the
+switches' own protection counts, not restoration by the controllers.
 
-What is counted is services: lightpaths, or under grooming circuits, which need all their carriers.
+Availability is expanded to the second order, so it leaves out what only three cuts would do. Let
+u(a) be the share of time for which link a is cut, and f be 1 if some cuts take a service down and
+else 0. The service is then down for this share of the time:
+
+    sum over links of u(a) f(a)  +  sum over pairs of u(a) u(b) (f(a, b) - f(a) - f(b))
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -15,25 +18,25 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.network import Json, Link
 from halo_sdn.controller.model.values import number
-from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan
 
-#: A network with more pairs of links than this has a sample of them tried.
+from .double_cuts import CutAnalysis
+
+#: In a network with more pairs of links than this, a random sample of this many is tried.
 MAX_PAIRS = 5000
 _HOURS_A_YEAR = 8766
 
 
 @dataclass(frozen=True, slots=True)
 class FailureRates:
-    """Links fail and are repaired independently. The defaults are assumptions."""
+    """How often links are cut, and for how long, each independently. The defaults are assumed."""
 
     #: Cuts a year, for each 1,000 km.
     cut_rate: float = 2
     repair_hours: float = 12
-    #: The length of a link whose own is not known.
+    #: The length taken for a link whose own is not known.
     default_km: float = 100
 
     def __post_init__(self) -> None:
@@ -41,39 +44,46 @@ class FailureRates:
             number(getattr(self, name), f"--{name.replace('_', '-')}", 0, 1e9)
 
     def unavailability(self, link: Link) -> float:
-        """MTTR / (MTTF + MTTR)."""
+        """The share of time for which the link is cut: MTTR / (MTTF + MTTR)."""
         km = self.default_km if link.km is None else link.km
-        down_over_up = self.cut_rate * km / 1000 * self.repair_hours / _HOURS_A_YEAR
-        return down_over_up / (1 + down_over_up)
+        mttr_over_mttf = self.cut_rate * km / 1000 * self.repair_hours / _HOURS_A_YEAR
+        return mttr_over_mttf / (1 + mttr_over_mttf)
 
 
 class DoubleCut(NamedTuple):
+    """What is left when two links are cut at once. The fields' names are keys in the JSON."""
+
     links: tuple[str, str]
-    #: The share of services that outlive both cuts, with one signal on a channel.
+    #: The share of services that survive, if a channel carries one signal.
     survive: float
-    #: The share whose light finds a way, if channels can be shared as on the testbed.
+    #: The share that survive if detours can share a channel, as on the testbed's packet switches.
     connected: float
 
 
 @dataclass(frozen=True, slots=True)
 class Survival:
-    #: The mean share of services that outlive one cut.
+    #: The share of services that survive a single cut, averaged over all links.
     one_cut: float
     pairs: Sequence[DoubleCut]
+    #: Whether `pairs` is only a sample of the network's pairs of links.
     sampled: bool
-    #: Of all the times that a service passes a node, the share with a way round its death.
+    #: Of all pairs of a service and a node in its middle, the share in which the service survives
+    #: the node's failure. None if no service has such a node.
     transit_node: float | None
-    #: A service's share of time down: the mean, and unless pairs were sampled the worst.
+    #: The share of time for which a service is down, averaged over the services.
     unavailability: float
+    #: The same for the worst service. None if pairs were sampled, as its worst pair may be missed.
     worst_unavailability: float | None
 
     def figures(self) -> dict[str, float | None]:
-        pairs, worst = self.pairs, self.worst_unavailability
+        """The figures that are single numbers, by their JSON keys."""
+        survive = [pair.survive for pair in self.pairs]
+        worst = self.worst_unavailability
         figures = {
             "one_cut": self.one_cut,
-            "two_cuts": fmean(pair.survive for pair in pairs) if pairs else None,
-            "two_cuts_worst": min((pair.survive for pair in pairs), default=None),
-            "two_cuts_connected": fmean(pair.connected for pair in pairs) if pairs else None,
+            "two_cuts": _mean(survive),
+            "two_cuts_worst": min(survive, default=None),
+            "two_cuts_connected": _mean([pair.connected for pair in self.pairs]),
             "transit_node": self.transit_node,
             "availability": 1 - self.unavailability,
             "availability_worst": None if worst is None else 1 - worst,
@@ -86,112 +96,75 @@ class Survival:
         return {**self.figures(), "sampled": self.sampled, "pairs": pairs}
 
 
-def survival(plan: Plan, failure_rates: FailureRates) -> Survival | None:
-    """None if there is no service. Availability leaves out what only three cuts would do.
-
-    With u a link's unavailability and f 1 for a loss, a service is down for a share of time
-    sum of u(a) f(a) + sum of u(a) u(b) (f(a, b) - f(a) - f(b)).
-    """
-    if not (services := list(plan.lightpaths_by_service().values())):
+def survival(plan: Plan, rates: FailureRates) -> Survival | None:
+    """Try the plan's services against every cut and pair of cuts. None if it has no service."""
+    services = list(plan.lightpaths_by_service().values())
+    if not services:
         return None
-    cuts, count = _Cuts(plan.lightpaths, services), len(services)
-    risk = {link.id: failure_rates.unavailability(link) for link in plan.network.links}
-    lost = {link: cuts.lost_to(link) for link in risk}
-    down = [0.0] * count
+    count = len(services)
+    cuts = CutAnalysis(plan.lightpaths, services)
+    time_cut = {link.id: rates.unavailability(link) for link in plan.network.links}
+    time_down = [0.0] * count
+
+    def add_time_down(victims: Iterable[int], time: float) -> None:
+        for service in victims:
+            time_down[service] += time
+
+    # The formula's first sum.
+    lost = {link: cuts.lost_to(link) for link in time_cut}
     for link, victims in lost.items():
-        for victim in victims:
-            down[victim] += risk[link]
-    tried, pairs = _pairs(list(risk), plan.options.seed), []
-    stands_for = comb(len(risk), 2) / max(len(tried), 1)
+        add_time_down(victims, time_cut[link])
+
+    # Its second sum. In a sample, each pair stands for `weight` pairs.
+    tried = _pairs_to_try(list(time_cut), plan.options.seed)
+    weight = comb(len(time_cut), 2) / max(len(tried), 1)
+    pairs = []
     for a, b in tried:
-        dark, crowded = cuts.lost_to_both(a, b)
-        both = stands_for * risk[a] * risk[b]
-        for fallen, share in ((dark, 1), (crowded, 0.5), (lost[a], -1), (lost[b], -1)):
-            for victim in fallen:
-                down[victim] += both * share
-        connected = 1 - len(dark) / count
-        pairs.append(DoubleCut((a, b), connected - len(crowded) / 2 / count, connected))
-    down = [min(max(share, 0), 1) for share in down]
-    one_cut, sampled = 1 - fmean(map(len, lost.values())) / count, stands_for > 1
-    nodes = _transit_nodes(plan)
-    return Survival(one_cut, pairs, sampled, nodes, fmean(down), None if sampled else max(down))
+        disconnected, contended = cuts.lost_to_both(a, b)
+        both_cut = weight * time_cut[a] * time_cut[b]
+        add_time_down(disconnected, both_cut)
+        add_time_down(contended, both_cut / 2)  # Each of the two orders of the cuts counts half.
+        add_time_down(lost[a], -both_cut)
+        add_time_down(lost[b], -both_cut)
+        connected = 1 - len(disconnected) / count
+        pairs.append(DoubleCut((a, b), connected - len(contended) / 2 / count, connected))
+
+    # At very high cut rates the truncated expansion can stray beyond 0 or 1.
+    unavailability = [min(max(time, 0), 1) for time in time_down]
+    sampled = weight > 1
+    return Survival(
+        one_cut=1 - fmean(map(len, lost.values())) / count,
+        pairs=pairs,
+        sampled=sampled,
+        transit_node=_transit_node_survival(plan),
+        unavailability=fmean(unavailability),
+        worst_unavailability=None if sampled else max(unavailability),
+    )
 
 
-def _pairs(links: list[str], seed: int) -> list[tuple[str, str]]:
+def _pairs_to_try(links: list[str], seed: int) -> list[tuple[str, str]]:
     if comb(len(links), 2) <= MAX_PAIRS:
         return list(combinations(links, 2))
-    random, chosen = Random(f"cuts {seed}"), set[tuple[int, ...]]()
+    random = Random(f"cuts {seed}")
+    chosen: set[tuple[int, ...]] = set()
     while len(chosen) < MAX_PAIRS:
         chosen.add(tuple(sorted(random.sample(range(len(links)), 2))))
     return [(links[a], links[b]) for a, b in sorted(chosen)]
 
 
-def _transit_nodes(plan: Plan) -> float | None:
-    around, under = plan.network.graph.around, plan.lightpaths_by_service()
-    dark = {node: {link for link, _ in links} for node, links in around.items()}
-    fates = []
+def _transit_node_survival(plan: Plan) -> float | None:
+    """See `Survival.transit_node`. A node fails with all its links; contention is not counted."""
+    around = plan.network.graph.around
+    links_at = {node: {link for link, _ in neighbours} for node, neighbours in around.items()}
+    lightpaths_of = plan.lightpaths_by_service()
+    survived = []
     for service in plan.services():
-        paths = under[service.id]
-        passed = {node for path in paths for node in path.nodes} - {service.source, service.target}
-        fates += [all(path.survives(dark[node]) for path in paths) for node in passed]
-    return fmean(fates) if fates else None
+        paths = lightpaths_of[service.id]
+        nodes = {node for path in paths for node in path.nodes}
+        for node in nodes - {service.source, service.target}:
+            survived.append(all(path.survives(links_at[node]) for path in paths))
+    return _mean(survived)
 
 
-class _Way(NamedTuple):
-    """Where a lightpath's light goes, both ways, under some cuts."""
-
-    arrives: bool
-    links: frozenset[str]
-    spare: frozenset[Channel]
-
-
-def _way(lightpath: Lightpath, dark: tuple[str, ...]) -> _Way:
-    there, arrives = lightpath.light(dark)
-    back, returns = lightpath.light(dark, onward=False) if arrives else ([], False)
-    hops = frozenset(there + back)
-    return _Way(returns, frozenset(hop.link for hop in hops), hops.difference(lightpath.working))
-
-
-class _Cuts:
-    """Lightpaths and services go by their positions. A second cut matters where it meets light."""
-
-    def __init__(
-        self, lightpaths: Sequence[Lightpath], services: Sequence[Sequence[Lightpath]]
-    ) -> None:
-        self._lightpaths = lightpaths
-        self._riders: dict[str, list[int]] = defaultdict(list)
-        for at, paths in enumerate(services):
-            for path in paths:
-                self._riders[path.id].append(at)
-        self._ways: dict[str, dict[int, _Way]] = defaultdict(dict)
-        for at, lightpath in enumerate(lightpaths):
-            for link in (hop.link for hop in lightpath.working):
-                self._ways[link][at] = _way(lightpath, (link,))
-
-    def lost_to(self, link: str) -> set[int]:
-        return self._riding(at for at, way in self._ways[link].items() if not way.arrives)
-
-    def lost_to_both(self, a: str, b: str) -> tuple[set[int], list[int]]:
-        """Those with no way left, and those crowded out: once for each order of the cuts."""
-        ways = {}
-        for cut, other in ((a, b), (b, a)):
-            for at, way in self._ways[cut].items():
-                if at not in ways:
-                    met = other in way.links or at in self._ways[other]
-                    ways[at] = _way(self._lightpaths[at], (a, b)) if met else way
-        dark = self._riding(at for at, way in ways.items() if not way.arrives)
-        orders = (self._riding(self._crowded_out(ways, first)) for first in (a, b))
-        return dark, [service for crowded in orders for service in crowded - dark]
-
-    def _riding(self, positions: Iterable[int]) -> set[int]:
-        return {service for at in positions for service in self._riders[self._lightpaths[at].id]}
-
-    def _crowded_out(self, ways: dict[int, _Way], first: str) -> Iterator[int]:
-        taken: set[Channel] = set()
-        for at in dict.fromkeys([*self._ways[first], *ways]):
-            if not ways[at].arrives:
-                continue
-            if taken.isdisjoint(ways[at].spare):
-                taken |= ways[at].spare
-            else:
-                yield at
+def _mean(values: Sequence[float]) -> float | None:
+    return fmean(values) if values else None

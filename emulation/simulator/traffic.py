@@ -1,4 +1,15 @@
-"""What is asked of the network, and when. No scheme has a say, so all see the same requests."""
+"""The requests that a simulation offers, and when they arrive and depart.
+
+There are three kinds of traffic:
+
+    incremental    one request in each unit of time, and nothing ever departs
+    Poisson        `load` Erlang with exponential holding times, whose mean is the unit of time
+    a trace        exactly the requests of a file
+
+End nodes, gaps between arrivals and holding times each come from a random stream of their own, on
+which no scheme draws. So with one seed every scheme sees the same requests, and another load
+changes only their times. The texts that seed the streams are part of the results: keep them.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,14 +28,17 @@ from halo_sdn.controller.model.wording import counted
 
 DEFAULT_REQUESTS = 10_000
 MAX_REQUESTS = 10**12
-#: The default warm-up, in mean holding times. What is left of the empty start is then e^-6.
-WARM_UP_HOLDINGS = 6
+#: The default warm-up, in mean holding times. The effect of the empty start has then decayed to
+#: e^-6, or 0.25%.
+_WARM_UP_HOLDING_TIMES = 6
 
-#: How much of the traffic each ordered pair of nodes has, in any unit.
+#: A traffic matrix: the weight of each ordered pair of nodes, in any unit.
 Matrix = Mapping[tuple[str, str], float]
 
 
 class RequestArrival(NamedTuple):
+    """One request of a trace. With an infinite holding time it never departs."""
+
     time: float
     demand: Demand
     holding: float = inf
@@ -32,17 +46,21 @@ class RequestArrival(NamedTuple):
 
 @dataclass(frozen=True)
 class Traffic:
-    #: How many are counted, after the warm-up. By default 10,000, or the rest of the trace.
+    """The traffic of one run. Each field's name is that of a flag, and of an experiment's key."""
+
+    #: How many requests are counted, after the warm-up. By default 10,000, or the rest of a trace.
     requests: int | None = None
-    #: In Erlang, over the whole network. Without it nothing departs.
+    #: The offered load in Erlang, over the whole network. Without it nothing departs.
     load: float | None = None
-    #: Requests that come first and are not counted.
+    #: How many requests are served first, without being counted.
     warm_up: int | None = None
     #: The share of requests whose ends lie in different domains.
     inter_domain: float | None = None
+    #: The size of each groomed circuit.
     units: int = 1
+    #: Without a matrix, all pairs of nodes are equally likely.
     matrix: Matrix | None = None
-    #: In order of time.
+    #: The requests to replay, in order of time.
     trace: Sequence[RequestArrival] | None = None
 
     def __post_init__(self) -> None:
@@ -59,9 +77,14 @@ class Traffic:
             self._check_trace(self.trace)
 
     def _check_trace(self, trace: Sequence[RequestArrival]) -> None:
-        given = {"load": self.load, "inter-domain": self.inter_domain, "matrix": self.matrix}
-        for flag, value in (given | {"units": self.units > 1 or None}).items():
-            if value is not None:
+        given = {
+            "load": self.load is not None,
+            "inter-domain": self.inter_domain is not None,
+            "matrix": self.matrix is not None,
+            "units": self.units > 1,
+        }
+        for flag, is_given in given.items():
+            if is_given:
                 raise BadInput(f"a trace fixes every request; leave out --{flag}")
         if self.uncounted + (self.requests or 1) > len(trace):
             rows = counted(len(trace), "request")
@@ -69,34 +92,43 @@ class Traffic:
 
     @property
     def counted(self) -> int:
+        """How many requests are counted: `requests`, or its default."""
         if self.requests is not None:
             return self.requests
-        return DEFAULT_REQUESTS if self.trace is None else len(self.trace) - self.uncounted
+        if self.trace is not None:
+            return len(self.trace) - self.uncounted
+        return DEFAULT_REQUESTS
 
     @property
     def uncounted(self) -> int:
+        """How many requests warm the network up: `warm_up`, or its default."""
         if self.warm_up is not None:
             return self.warm_up
-        return min(self.counted, ceil(WARM_UP_HOLDINGS * self.load)) if self.load else 0
+        if not self.load:
+            return 0
+        return min(self.counted, ceil(_WARM_UP_HOLDING_TIMES * self.load))
 
     @cached_property
     def erlang(self) -> float | None:
-        """The load, or for a trace its estimate. None if nothing departs."""
-        stays = [arrival.holding for arrival in self.trace or () if arrival.holding < inf]
-        if not (self.trace and stays):
+        """The offered load, which for a trace is estimated. None if nothing departs."""
+        if not self.trace:
             return self.load
-        span = self.trace[-1].time - self.trace[0].time
-        return min(len(stays), sum(stays) / span if span else inf)
+        holdings = [arrival.holding for arrival in self.trace if arrival.holding < inf]
+        if not holdings:
+            return None
+        duration = self.trace[-1].time - self.trace[0].time
+        if not duration:
+            return len(holdings)
+        # However short the trace, no more requests can be in place than it has.
+        return min(len(holdings), sum(holdings) / duration)
 
 
 def arrivals(
     network: Network, traffic: Traffic, seed: int
 ) -> Iterator[tuple[float, Demand, float]]:
-    """Endless: a trace repeats its last request. Ends, gaps and holding times have a stream each.
-
-    The unit of time is the mean holding time, or where nothing departs one request.
-    """
+    """An endless stream of each request's arrival time, demand and holding time."""
     if traffic.trace is not None:
+        # The event loop looks one request ahead, so the last is repeated. It is never served twice.
         return chain(traffic.trace, repeat(traffic.trace[-1]))
     demands = _demands(network, traffic, seed)
     if traffic.units > 1:
@@ -111,40 +143,49 @@ def arrivals(
 def _demands(network: Network, traffic: Traffic, seed: int) -> Iterator[Demand]:
     share, matrix = traffic.inter_domain, traffic.matrix
     if share is None:
-        return random_demands(network, seed) if matrix is None else _weighted(matrix, seed)
+        return random_demands(network, seed) if matrix is None else _from_matrix(matrix, seed)
+    # With a share of 0 or 1, the network or the matrix need not have pairs of the other kind.
     if share in (0, 1):
-        return _of_one_kind(network, matrix, seed, between=share == 1)
-    kinds = [_of_one_kind(network, matrix, seed, between=kind) for kind in (False, True)]
+        return _demands_of_kind(network, matrix, seed, inter_domain=share == 1)
+    within = _demands_of_kind(network, matrix, seed, inter_domain=False)
+    between = _demands_of_kind(network, matrix, seed, inter_domain=True)
     draw = Random(f"kinds {seed}").random
-    return (next(kinds[draw() < share]) for _ in count())
+    return (next(between if draw() < share else within) for _ in count())
 
 
-def _of_one_kind(
-    network: Network, matrix: Matrix | None, seed: int, *, between: bool
+def _demands_of_kind(
+    network: Network, matrix: Matrix | None, seed: int, *, inter_domain: bool
 ) -> Iterator[Demand]:
     """Only demands between domains, or only demands within one."""
-    home, kind = network.domain_of, "between domains" if between else "within a domain"
+    domain_of = network.domain_of
+    kind = "between domains" if inter_domain else "within a domain"
 
-    def fits(source: str, target: str) -> bool:
-        return (home[source] != home[target]) == between
+    def is_wanted(source: str, target: str) -> bool:
+        return (domain_of[source] != domain_of[target]) == inter_domain
 
     if matrix is not None:
-        if not (part := {pair: weight for pair, weight in matrix.items() if fits(*pair)}):
+        wanted = {pair: weight for pair, weight in matrix.items() if is_wanted(*pair)}
+        if not wanted:
             raise BadInput(f"--inter-domain needs traffic {kind}, and the matrix has none")
-        return _weighted(part, f"{seed} {kind}")
-    if len(network.domains) == (1 if between else len(network.nodes)):
+        return _from_matrix(wanted, f"{seed} {kind}")
+    # Without such a pair, the filter below would draw for ever.
+    if inter_domain:
+        has_pairs = len(network.domains) > 1
+    else:
+        has_pairs = len(network.domains) < len(network.nodes)
+    if not has_pairs:
         raise BadInput(
             f"--inter-domain needs pairs of nodes {kind}, and {network.name} has none; "
             "split it with --domains N"
         )
-    return (demand for demand in random_demands(network, seed) if fits(*demand[:2]))
+    return (each for each in random_demands(network, seed) if is_wanted(each.source, each.target))
 
 
-def _weighted(matrix: Matrix, seed: int | str) -> Iterator[Demand]:
+def _from_matrix(matrix: Matrix, seed: int | str) -> Iterator[Demand]:
+    """Demands drawn in proportion to the weights. The order of a file's rows has no effect."""
     pairs = sorted(matrix)
-    demands, sums = (
-        [Demand(*pair) for pair in pairs],
-        list(accumulate(map(matrix.__getitem__, pairs))),
-    )
+    demands = [Demand(*pair) for pair in pairs]
+    cumulative = list(accumulate(matrix[pair] for pair in pairs))
     choose = Random(f"demands {seed}").choices
-    return chain.from_iterable(choose(demands, cum_weights=sums, k=256) for _ in count())
+    # Many at a time, because a call for each would slow the simulator.
+    return chain.from_iterable(choose(demands, cum_weights=cumulative, k=256) for _ in count())

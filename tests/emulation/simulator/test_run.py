@@ -13,7 +13,7 @@ from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import scheme_names
-from halo_sdn.emulation.simulator.intervals import BlockingCount, blocking, student
+from halo_sdn.emulation.simulator.intervals import BlockingCount, blocking, student_t
 from halo_sdn.emulation.simulator.run import ControlPlane, simulate
 from halo_sdn.emulation.simulator.traffic import RequestArrival, Traffic
 from halo_sdn.emulation.simulator.updates import UpdatePolicy
@@ -23,6 +23,7 @@ SMALL = replace(load_network("three-domains", wavelengths=4), units=2)
 
 
 def erlang_b(load, channels):
+    """Erlang's B formula: the blocking probability of one link."""
     terms = [load**n / factorial(n) for n in range(channels + 1)]
     return terms[-1] / sum(terms)
 
@@ -51,7 +52,7 @@ def test_bursts_widen_the_interval_and_no_blocking_still_has_one():
 
 
 def test_students_t_agrees_with_the_tables():
-    found = [student(freedom) for freedom in (1, 4, 5, 8, 9, 24, 1000)]
+    found = [student_t(freedom) for freedom in (1, 4, 5, 8, 9, 24, 1000)]
     assert found == pytest.approx([12.706, 2.776, 2.571, 2.306, 2.262, 2.064, 1.962], abs=1e-3)
 
 
@@ -70,9 +71,9 @@ def test_incremental_traffic_is_the_planners_random_demands(scheme):
 
 @pytest.mark.parametrize("scheme", scheme_names())
 def test_a_trace_gives_the_planners_accepts_and_blocks(scheme):
-    dice = Random(1)
+    random = Random(1)
     trace = [
-        RequestArrival(time, Demand(*dice.sample(SMALL.nodes, 2)), dice.randint(1, 40))
+        RequestArrival(time, Demand(*random.sample(SMALL.nodes, 2)), random.randint(1, 40))
         for time in range(120)
     ]
     planner, held, refused = Planner(SMALL, scheme), [], []
@@ -113,7 +114,7 @@ def test_the_warm_up_is_served_and_not_counted():
 def test_memory_does_not_grow_with_the_run(scheme):
     sizes = []
 
-    def weigh():
+    def measure_memory():
         if len(sizes) in (49, 199):
             gc.collect()
             young = gc.get_objects()
@@ -123,13 +124,13 @@ def test_memory_does_not_grow_with_the_run(scheme):
 
     gc.freeze()
     try:
-        simulate(SMALL, scheme, traffic=Traffic(4000, 4), step=weigh)
+        simulate(SMALL, scheme, traffic=Traffic(4000, 4), step=measure_memory)
     finally:
         gc.unfreeze()
     assert sizes[199] - sizes[49] < 1500  # One thing kept for each request would be 3,000.
 
 
-def test_one_controller_finds_a_way_that_the_hierarchy_hides():
+def test_one_controller_finds_a_route_that_the_hierarchy_hides():
     network = network_of("a-b a-c c-b", {"A": "a b", "B": "c"}, wavelengths=1)
     traffic = Traffic(trace=[RequestArrival(0, Demand("a", "b"))] * 2)
     assert simulate(network, "none", traffic=traffic).blocked == 1
@@ -142,8 +143,8 @@ def test_one_controller_finds_a_way_that_the_hierarchy_hides():
     ("updates", "misled"),
     [("change", False), ("threshold:5", False), ("period:1", False), ("period:100", True)],
 )
-def test_a_stale_offer_sends_a_request_to_a_full_domain(updates, misled):
-    """The short way from s to t crosses M, which the first request fills."""
+def test_stale_link_costs_send_a_request_to_a_full_domain(updates, misled):
+    """The short route from s to t crosses M, which the first request fills."""
     domains = {"S": "s", "M": "m n", "T": "t", "L": "w x y z"}
     network = network_of("s-m m-n n-t s-w w-x x-y y-z z-t t-s", domains, wavelengths=1)
     trace = [RequestArrival(time, Demand(*ends)) for time, ends in enumerate(["st", "mn", "st"])]
@@ -153,13 +154,12 @@ def test_a_stale_offer_sends_a_request_to_a_full_domain(updates, misled):
     assert result.messages["reserve"] == (6 if misled else 3)
 
 
-def test_rarer_updates_are_fewer():
-    def offers(updates):
+def test_a_higher_threshold_or_a_longer_period_sends_fewer_updates():
+    def cost_updates(updates):
         control = ControlPlane(updates=UpdatePolicy.parse(updates))
         network = load_network("three-domains")
-        return simulate(network, "none", traffic=Traffic(300, 10), control=control).messages[
-            "offer"
-        ]
+        result = simulate(network, "none", traffic=Traffic(300, 10), control=control)
+        return result.messages["offer"]
 
-    assert offers("threshold:0") > offers("threshold:0.5") > offers("threshold:2")
-    assert offers("period:0.1") > offers("period:1") > offers("period:10")
+    assert cost_updates("threshold:0") > cost_updates("threshold:0.5") > cost_updates("threshold:2")
+    assert cost_updates("period:0.1") > cost_updates("period:1") > cost_updates("period:10")

@@ -12,12 +12,12 @@ from halo_sdn.emulation.simulator.survival import FailureRates, survival
 from tests.plans import network_of, planned, untidy_network
 
 
-def outliving(lightpaths, first, second):
-    """Those that the first cut moved have the first claim on spare channels."""
+def survivors(lightpaths, first, second):
+    """How many survive two cuts. Those that the first cut switched get their spare first."""
     taken, count = set(), 0
     for path in sorted(lightpaths, key=lambda p: all(hop.link != first for hop in p.working)):
-        lit = {hop for way in (True, False) for hop in path.light({first, second}, onward=way)[0]}
-        if path.survives({first, second}) and not taken & (spare := lit - set(path.working)):
+        used = {hop for way in (True, False) for hop in path.light({first, second}, onward=way)[0]}
+        if path.survives({first, second}) and not taken & (spare := used - set(path.working)):
             taken |= spare
             count += 1
     return count
@@ -31,7 +31,7 @@ def test_each_pair_against_following_every_lightpath(seed, scheme):
     assert [pair.links for pair in pairs] == list(combinations(network.link, 2))
     for (a, b), survive, connected in pairs:
         assert connected * len(paths) == pytest.approx(sum(p.survives({a, b}) for p in paths))
-        both_orders = outliving(paths, a, b) + outliving(paths, b, a)
+        both_orders = survivors(paths, a, b) + survivors(paths, b, a)
         assert survive * len(paths) == pytest.approx(both_orders / 2)
 
 
@@ -48,9 +48,11 @@ def test_availability_against_every_state_of_the_links(scheme):
     paths = (plan := planned(network, "all-pairs", scheme).plan()).lightpaths
     risk, down = 48 / (8766 + 48), [0.0] * len(paths)  # Two cuts a year, of a day each.
     for state in product((False, True), repeat=5):
-        dark = {link for link, cut in zip(network.link, state, strict=True) if cut}
+        failed = {link for link, cut in zip(network.link, state, strict=True) if cut}
         for at, path in enumerate(paths):
-            down[at] += prod(risk if cut else 1 - risk for cut in state) * (not path.survives(dark))
+            down[at] += prod(risk if cut else 1 - risk for cut in state) * (
+                not path.survives(failed)
+            )
     found = survival(plan, failure_rates)
     assert found.unavailability == pytest.approx(sum(down) / len(down), rel=0.02)
     assert found.worst_unavailability == pytest.approx(max(down), rel=0.02)
@@ -74,15 +76,15 @@ def test_a_circuit_needs_all_its_carriers(protect):
     found, circuits = survival(plan, FailureRates()), plan.circuits
     assert max(len(circuit.carriers) for circuit in circuits) > 2
 
-    def share(dark):
-        return fmean(all(path.survives(dark) for path in c.carriers) for c in circuits)
+    def share(failed):
+        return fmean(all(path.survives(failed) for path in c.carriers) for c in circuits)
 
     assert found.one_cut == pytest.approx(fmean(share({link}) for link in plan.network.link))
     for links, survive, connected in found.pairs:
         assert survive <= connected == pytest.approx(share(links))
 
 
-def test_a_circuit_dies_with_a_node_that_grooms_it():
+def test_a_circuit_is_lost_with_a_node_that_grooms_it():
     plan = planned(network_of("a-b b-c c-d d-a"), ["ab", "bc", "ac"], "mdg", protect="msp").plan()
     assert plan.circuits[-1].nodes == ("a", "b", "c")
     assert survival(plan, FailureRates()).transit_node == 0
