@@ -20,7 +20,7 @@ _forks.set_forkserver_preload(
         "halo_sdn.apps.deployment.inspection",
         "halo_sdn.apps.deployment.lifecycle",
         "halo_sdn.apps.deployment.live_plan",
-        "halo_sdn.apps.services.config",
+        "halo_sdn.apps.services.split",
         "halo_sdn.controller.formats.load",
         "halo_sdn.controller.planning.planner",
         "rich.progress",

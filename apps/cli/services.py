@@ -50,8 +50,8 @@ def split(
     as_json: AsJson = False,
 ) -> None:
     """Write a folder for the parent and for each domain, to run them without Mininet."""
-    from ..services.config import write_split
     from ..services.files import ProcessFiles
+    from ..services.split import write_split
 
     net = open_network(network, wavelengths, domains, domains_by)
     count = len(net.domains)

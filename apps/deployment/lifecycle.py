@@ -37,7 +37,7 @@ def up(
     say: Callable[[str], None] = lambda _: None,
 ) -> None:
     """Return once every switch has its rules. On any failure nothing is left running."""
-    from ..services.config import write_split
+    from ..services.split import write_split
 
     require_agreement(assign(scheme, network.domains).values(), options)
     _require_ours(folder)

@@ -6,7 +6,9 @@ from pathlib import PurePath
 
 from flask import Flask, Response, abort, request
 
-from ..services.api import Endpoint, callers, make_app
+from ..services.api import Endpoint
+from ..services.callers import make_callers
+from ..services.flask_app import make_app
 from .assets import policy, read_assets
 
 #: Any port will do, as an SSH tunnel may change it. Another name may be a site's that leads here.
@@ -27,7 +29,7 @@ _HEADERS = {
 
 def make_page(endpoints: Sequence[Endpoint], token: str) -> Flask:
     """The files say nothing of the network, so only the API needs the token."""
-    app, assets = make_app("HALO page", endpoints, callers(token, {})), read_assets()
+    app, assets = make_app("HALO page", endpoints, make_callers(token, {})), read_assets()
 
     @app.get("/")
     @app.get("/<name>")

@@ -1,1 +1,5 @@
-"""The parent and the domains as processes: their files, their stores, and HTTP between them."""
+"""The parent and the domains as processes: their configuration, their stores, and their HTTP APIs.
+
+Start with `domain.py` or `parent.py`. Each wraps the pure logic of `halo_sdn.controller` in a
+`ControllerService` (`serving.py`), which gives it a store, an event log and an HTTP server.
+"""

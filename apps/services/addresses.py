@@ -1,6 +1,5 @@
-"""The addresses in a process's file."""
+"""Parses the HTTP and OpenFlow addresses in a configuration file."""
 
-from contextlib import suppress
 from ipaddress import ip_address
 from pathlib import Path
 from typing import NamedTuple
@@ -12,38 +11,48 @@ from halo_sdn.controller.errors import BadInput
 class HostPort(NamedTuple):
     host: str
     port: int
+    #: Whether it uses TLS: `https://` or `ssl:`.
     secure: bool
 
     @property
     def is_exposed(self) -> bool:
-        """Whether what is said there crosses a network in the clear."""
-        with suppress(ValueError):
-            return not (
-                self.secure or self.host == "localhost" or ip_address(self.host).is_loopback
-            )
-        return True
+        """Whether traffic to this address may cross a network unencrypted."""
+        if self.host == "localhost" or self.secure:
+            return False
+        try:
+            return not ip_address(self.host).is_loopback
+        except ValueError:  # A host name, which may resolve to anything.
+            return True
 
 
 def parse_url(url: str) -> HostPort:
-    if place := _place(url, "http", "https"):
-        return place
+    """Read `http://HOST:PORT` or `https://HOST:PORT`."""
+    if host_port := _host_port(url, "http", "https"):
+        return host_port
     raise BadInput(f"cannot read the url {url!r}; write http://HOST:PORT or https://HOST:PORT")
 
 
 def parse_openflow_address(address: str) -> HostPort | Path:
-    kind, _, rest = address.partition(":")
-    if kind == "unix" and rest:
+    """Read an address as Open vSwitch writes it: `tcp:HOST:PORT`, `ssl:HOST:PORT`, `unix:PATH`."""
+    scheme, _, rest = address.partition(":")
+    if scheme == "unix" and rest:
         return Path(rest)
-    if place := _place(f"{kind}://{rest}", "tcp", "ssl"):
-        return place
+    if host_port := _host_port(f"{scheme}://{rest}", "tcp", "ssl"):
+        return host_port
     raise BadInput(f"cannot read {address!r}; write tcp:HOST:PORT, ssl:HOST:PORT or unix:PATH")
 
 
-def _place(url: str, plain: str, secure: str) -> HostPort | None:
-    with suppress(ValueError):
+def _host_port(url: str, plain_scheme: str, secure_scheme: str) -> HostPort | None:
+    """None unless the URL is one of the two schemes, a host and a port, with nothing more."""
+    try:
         parts = urlsplit(url)
-        bare = parts.path in ("", "/") and not (parts.query or parts.username or " " in url)
-        if parts.scheme in (plain, secure) and parts.hostname and parts.port and bare:
-            parts.hostname.encode("idna")
-            return HostPort(parts.hostname, parts.port, parts.scheme == secure)
-    return None
+        host, port = parts.hostname, parts.port
+        if not host or not port:
+            return None
+        host.encode("idna")  # The socket module does this later, and would raise there.
+    except ValueError:
+        return None
+    has_more = parts.path not in ("", "/") or parts.query or parts.username or " " in url
+    if has_more or parts.scheme not in (plain_scheme, secure_scheme):
+        return None
+    return HostPort(host, port, parts.scheme == secure_scheme)

@@ -1,4 +1,4 @@
-"""What the processes tell their operators, and what a domain tells the parent unasked."""
+"""The JSON bodies of the controllers' APIs, other than the messages of `controller.protocol`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,23 +10,25 @@ from ..schemas import freeze
 
 @dataclass(frozen=True, slots=True)
 class Readiness:
+    """Whether a process is ready for requests: the answer to `GET status`."""
+
     ready: bool
-    #: The switches or domains that it lacks, and why.
+    #: The reason why it is not ready, for each switch or domain that it is waiting for.
     waiting: Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
 class LightpathSummary:
-    """A lightpath. A domain gives the ends of its own part."""
+    """A lightpath as an API lists it. A domain lists the ends of the part that lies within it."""
 
     id: str
     source: str
     target: str
-    #: At a domain, false for part of a longer lightpath.
+    #: False if a domain lists only its part of a longer lightpath.
     whole: bool
-    #: The client's tag that selects it.
+    #: The client's VLAN id that selects the lightpath, if it is selected by one.
     vlan: int | None
-    #: Without a tag, a frame comes out at the end to whose address it is sent.
+    #: Otherwise the destination MAC selects it: a frame comes out at the end with that address.
     source_mac: str | None
     target_mac: str | None
 
@@ -34,26 +36,34 @@ class LightpathSummary:
 def lightpath_summary(
     name: str, source: str, target: str, vlan: int | None, *, whole: bool = True
 ) -> LightpathSummary:
-    near, far = (None if vlan else client_mac(name, at_target=end) for end in (False, True))
-    return LightpathSummary(name, source, target, whole, vlan, near, far)
+    """The summary of a lightpath, with the MAC addresses that select it if it has no VLAN id."""
+    source_mac = target_mac = None
+    if not vlan:
+        source_mac = client_mac(name, at_target=False)
+        target_mac = client_mac(name, at_target=True)
+    return LightpathSummary(name, source, target, whole, vlan, source_mac, target_mac)
 
 
 @dataclass(frozen=True, slots=True)
 class BatchResult:
-    """One request of a batch: its lightpath's id, or why it has none."""
+    """The result of one request in a batch: its lightpath's id, or the error that it met."""
 
     id: str | None = None
     error: str | None = None
+    #: The reason for blocking, if the request was blocked.
     reason: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Notification:
-    """Its offer may have changed. The token says which domain speaks."""
+    """A domain tells the parent that its abstract link costs may have changed.
 
-    #: It has restarted, or released something of the parent's.
+    The request's token says which domain it is.
+    """
+
+    #: The domain has restarted, or released one of the parent's orders, and needs a resync.
     resync: bool = False
-    #: A link was cut or repaired.
+    #: A link has failed or been repaired, so lightpaths may need restoration.
     cuts: bool = False
 
 

@@ -1,4 +1,4 @@
-"""The parent's line to a domain that may hang."""
+"""The client with which the parent calls a domain: a circuit breaker for one that hangs."""
 
 from halo_sdn.controller.errors import Unreachable
 
@@ -6,24 +6,28 @@ from .client import ApiClient
 
 
 class FailFastClient(ApiClient):
-    """After a time-out, calls fail at once until `probe` is answered.
+    """After one call has timed out, the next ones fail at once, until a `probe` is answered.
 
-    The parent waits with its turn held, so a wait for each request would hold up all the others.
+    The parent holds its lock while it waits for a domain. If every request waited out its own
+    time-out, a domain that hangs would also hold up all the requests that do not need it.
     """
 
-    _hang: str | None = None
+    #: The message of the time-out, while calls are failing at once.
+    _timeout_message: str | None = None
 
     def call(self, method: str, path: str, body: bytes | None = None) -> bytes:
-        if self._hang:
-            raise Unreachable(self._hang)
+        if self._timeout_message:
+            raise Unreachable(self._timeout_message)
         return super().call(method, path, body)
 
     def probe(self, method: str, path: str) -> bytes:
+        """Make a real call in any case. If it is answered, `call` works again."""
         answer = super().call(method, path)
-        self._hang = None
+        self._timeout_message = None
         return answer
 
-    def _silence(self, error: Exception) -> Unreachable:
-        silence = super()._silence(error)
-        self._hang = str(silence) if isinstance(error, TimeoutError) else None
-        return silence
+    def _unreachable(self, error: Exception) -> Unreachable:
+        unreachable = super()._unreachable(error)
+        # Other errors, such as a refused connection, cost no time, so they need no breaker.
+        self._timeout_message = str(unreachable) if isinstance(error, TimeoutError) else None
+        return unreachable

@@ -1,10 +1,14 @@
-"""How much a caller may ask of a process. docs/services.md states these."""
+"""The limits of a controller's HTTP server. docs/services.md lists them for users."""
 
-#: Bytes. A peer's largest message names every key that a domain holds.
-OPERATOR_BODY, PEER_BODY = 1 << 20, 32 << 20
+OPERATOR_BODY_BYTES = 1 << 20
+#: The parent's largest message, a resync, lists the key of every order that a domain holds.
+PEER_BODY_BYTES = 32 << 20
 #: Requests a second, for each token.
-OPERATOR_RATE, PEER_RATE = 500, 2000
-#: A caller that has been quiet may send this many seconds' worth at once.
+OPERATOR_RATE = 500
+PEER_RATE = 2000
+#: A caller that has been quiet may send this many seconds' worth of requests at once.
 BURST_SECONDS = 2
-#: Connections that are served at once, and the seconds for which one may be silent.
-CONNECTIONS, IDLE_SECONDS = 512, 120
+#: How many connections are served at the same time.
+CONNECTIONS = 512
+#: A connection that is silent for this long is closed.
+IDLE_SECONDS = 120

@@ -1,4 +1,11 @@
-"""A process's records in SQLite: JSON by key, changed a transaction at a time."""
+"""A controller's durable state: records by key, as JSON in one SQLite table.
+
+    key | kind (the frozen name of the record's class) | json | crc (of the other three)
+
+A write is one transaction, and is on the disk when it returns, so nothing that a controller has
+acknowledged is lost when it is killed. A store that is damaged, or of a newer format, is refused
+and left untouched: a controller that started from part of its records would delete live rules.
+"""
 
 import sqlite3
 from collections.abc import Mapping
@@ -15,10 +22,12 @@ from ..schemas import Codec
 
 FORMAT_VERSION = 1
 
-_SIGNATURE, _SMALLEST = b"SQLite format 3\0", 4096
-#: These say nothing of the store's own health.
-_OBSTACLES = ("CANTOPEN", "IOERR", "FULL", "BUSY", "READONLY", "PERM", "PROTOCOL")
-#: SQLite waits for a lock without letting other threads run.
+#: Every SQLite file starts with this signature, and has at least one page.
+_SIGNATURE, _PAGE_BYTES = b"SQLite format 3\0", 4096
+#: SQLite errors that come from the disk, permissions or locks, and do not mean a damaged store.
+_EXTERNAL_ERRORS = ("CANTOPEN", "IOERR", "FULL", "BUSY", "READONLY", "PERM", "PROTOCOL")
+#: Short, because SQLite blocks every green thread while it waits for a lock. After about 10 s of
+#: that, the switches would disconnect.
 _LOCK_SECONDS = 0.2
 
 R = TypeVar("R")
@@ -29,29 +38,30 @@ class StoreFailed(HaloError):
 
 
 class StoreReader(Generic[R]):
-    """A store as anyone may read it, even while its process writes."""
+    """Read-only access to a store, from any process, even while its controller is writing."""
 
-    def __init__(self, path: Path, kinds: Any) -> None:
-        """`kinds` is the union of the record classes. A row holds its class's frozen name."""
+    def __init__(self, path: Path, record_types: Any) -> None:
+        """`record_types` is the union of the classes of the records."""
         self._path = path
-        self._codecs = {kind: Codec[R](kind) for kind in get_args(kinds)}
-        self._kinds = {codec.twin.__name__: kind for kind, codec in self._codecs.items()}
+        self._codecs = {cls: Codec[R](cls) for cls in get_args(record_types)}
+        self._class_of_kind = {codec.twin.__name__: cls for cls, codec in self._codecs.items()}
 
     def read(self, only: type | None = None) -> dict[str, R]:
-        """Every record, the oldest first. A store that is newer or damaged is not written to."""
+        """Every record, or those of the class `only`, in the order of their first writing."""
         try:
             rows = self._rows()
-            if any(_checksum(*row[:3]) != row[3] for row in rows):
+            if any(_checksum(key, kind, text) != crc for key, kind, text, crc in rows):
                 raise self._damaged("a record fails its checksum")
-            return {
-                key: self._codecs[self._kinds[kind]].read(text)
-                for key, kind, text, _ in rows
-                if only is None or self._kinds[kind] is only
-            }
+            records = {}
+            for key, kind, text, _ in rows:
+                cls = self._class_of_kind[kind]
+                if only is None or cls is only:
+                    records[key] = self._codecs[cls].read(text)
+            return records
         except (ValidationError, KeyError, UnicodeError):
             raise self._damaged("a record cannot be read") from None
         except sqlite3.Error as error:
-            if any(name in getattr(error, "sqlite_errorname", "") for name in _OBSTACLES):
+            if any(name in getattr(error, "sqlite_errorname", "") for name in _EXTERNAL_ERRORS):
                 raise HaloError(
                     f"cannot read {self._path} ({error}); check its owner, and the disk's space"
                 ) from None
@@ -77,33 +87,36 @@ class StoreReader(Generic[R]):
 
 
 class Store(StoreReader[R]):
-    def __init__(self, path: Path, kinds: Any) -> None:
-        super().__init__(path, kinds)
-        self._has_log = True
+    """A store as its controller opens it, to write. One that does not exist is created."""
+
+    def __init__(self, path: Path, record_types: Any) -> None:
+        super().__init__(path, record_types)
+        self._needs_checkpoint = True
         try:
             if not path.exists():
                 _create(path)
             self._require_header()
-            self.read()
+            self.read()  # Find any damage read-only. A writer might change the file as it opens it.
             self._db = sqlite3.connect(path, _LOCK_SECONDS, check_same_thread=False)
             self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
         except (sqlite3.Error, OSError) as error:
             raise self._failed(error) from None
 
     def write(self, changes: Mapping[str, R | None]) -> None:
-        """Set each record, or delete it where None. They are on the disk when this returns."""
-        rows, gone = [], []
+        """Set each record, or delete it where None: all or none, and on the disk on return."""
+        rows, deleted = [], []
         for key, record in changes.items():
             if record is None:
-                gone.append((key,))
+                deleted.append((key,))
             else:
                 codec = self._codecs[type(record)]
                 kind, text = codec.twin.__name__, codec.write(record).decode()
                 rows.append((key, kind, text, _checksum(key, kind, text)))
-        self._has_log = True
+        self._needs_checkpoint = True
         try:
             with self._db:
-                self._db.executemany("DELETE FROM records WHERE key = ?", gone)
+                self._db.executemany("DELETE FROM records WHERE key = ?", deleted)
+                # An update keeps the row's rowid, and so its place in the order of `read`.
                 self._db.executemany(
                     "INSERT INTO records VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
                     "SET kind = excluded.kind, json = excluded.json, crc = excluded.crc",
@@ -113,20 +126,27 @@ class Store(StoreReader[R]):
             raise self._failed(error) from None
 
     def checkpoint(self) -> None:
-        """Move changes into the main file. In the log, damage would pass for a torn last write."""
-        if self._has_log:
-            with suppress(sqlite3.Error):  # They are safe where they are, until the next try.
+        """Move the changes in the write-ahead log into the main file.
+
+        SQLite takes damage in that log for an unfinished write, and silently drops all that
+        follows. In the main file, damage is detected.
+        """
+        if self._needs_checkpoint:
+            with suppress(sqlite3.Error):  # They stay in the log until the next try.
                 busy, *_ = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
-                self._has_log = bool(busy)
+                self._needs_checkpoint = bool(busy)
 
     def close(self) -> None:
         self._db.close()
 
     def _require_header(self) -> None:
-        """SQLite takes an empty file for a new store, and deletes its log, even as a reader."""
+        """Refuse a file that is empty or truncated, before SQLite sees it.
+
+        SQLite would take an empty file for a new store, and delete its write-ahead log.
+        """
         with self._path.open("rb") as file:
-            start = file.read(_SMALLEST)
-        if len(start) < _SMALLEST or not start.startswith(_SIGNATURE):
+            start = file.read(_PAGE_BYTES)
+        if len(start) < _PAGE_BYTES or not start.startswith(_SIGNATURE):
             raise self._damaged("it is cut short, or no SQLite file")
 
     def _failed(self, error: Exception) -> StoreFailed:
@@ -135,19 +155,19 @@ class Store(StoreReader[R]):
 
 
 def _checksum(key: str, kind: str, text: str) -> int:
-    """SQLite checks its own structure, but not what the rows say."""
+    """A row's CRC. SQLite's integrity check covers its own structures, and not the rows' values."""
     return crc32(f"{key}\0{kind}\0{text}".encode())
 
 
 def _create(path: Path) -> None:
-    """At one stroke, so that a store which is there and not whole can only be a damaged one."""
-    draft = path.with_name(f"{path.name}.new")
-    for stale in (draft, Path(f"{path}-wal"), Path(f"{path}-shm")):
+    """Create an empty store atomically, so that an incomplete one always means damage."""
+    temporary = path.with_name(f"{path.name}.new")
+    for stale in (temporary, Path(f"{path}-wal"), Path(f"{path}-shm")):
         stale.unlink(missing_ok=True)
-    with closing(sqlite3.connect(draft)) as db:
+    with closing(sqlite3.connect(temporary)) as db:
         db.executescript(
             f"PRAGMA journal_mode = OFF; PRAGMA user_version = {FORMAT_VERSION};"
             "CREATE TABLE records (key TEXT PRIMARY KEY, kind TEXT, json TEXT, crc INTEGER);"
             "PRAGMA journal_mode = WAL;"
         )
-    draft.replace(path)
+    temporary.replace(path)

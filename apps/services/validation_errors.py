@@ -1,14 +1,17 @@
-"""What pydantic finds wrong, in one line."""
+"""Turns pydantic's list of validation errors into one line for the user."""
 
 from pydantic import ValidationError
 
-_PLAINER = {"unexpected_keyword_argument": "unknown key", "missing": "this key is missing"}
+_UNKNOWN_KEY = "unexpected_keyword_argument"
+#: Replacements for pydantic's messages, by its type of error.
+_PLAIN_WORDS = {_UNKNOWN_KEY: "unknown key", "missing": "this key is missing"}
 
 
 def first_error(error: ValidationError) -> str:
-    """An unknown key comes before a missing one: it is most likely that one, misspelt."""
-    faults = error.errors()
-    strange = [fault for fault in faults if fault["type"] == "unexpected_keyword_argument"]
-    first = (strange or faults)[0]
-    text = _PLAINER.get(first["type"], first["msg"])
-    return ": ".join(filter(None, [".".join(map(str, first["loc"])), text]))
+    """The error to mend first, as in `options.reserve: this key is missing`."""
+    errors = error.errors()
+    # A misspelt key is both unknown and missing. The unknown one shows the user their mistake.
+    first = next((one for one in errors if one["type"] == _UNKNOWN_KEY), errors[0])
+    text = _PLAIN_WORDS.get(first["type"], first["msg"])
+    location = ".".join(map(str, first["loc"]))
+    return f"{location}: {text}" if location else text

@@ -40,7 +40,7 @@ def opened(stored, folder):
             domain.mocked = False
             domain.spawn()
         for domain in site.domains.values():
-            domain.attend()
+            domain.wait_until_serving()
             for node, switch in domain.config["switches"].items():
                 live = [port for link, port in switch["ports"].items() if link not in cut]
                 domain.switches[node] = MockSwitch(domain.openflow, switch["dpid"], ports=live)

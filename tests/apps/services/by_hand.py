@@ -1,4 +1,4 @@
-"""The services as a user runs them without Mininet: `halo split`, `halo domain`, `halo parent`."""
+"""The controllers as a user runs them, by hand: `halo split`, `halo domain`, `halo parent`."""
 
 import json
 import subprocess
@@ -54,8 +54,8 @@ class Process:
         with self.log.open("a") as log:
             self.process = subprocess.Popen([HALO, self.role, self.file], stderr=log)
 
-    def attend(self):
-        """Wait until it answers, and plug in its switches."""
+    def wait_until_serving(self):
+        """Wait until the process answers, and connect its mock switches."""
         until(self._answers, 60)
         for node in self.config["switches"] if self.mocked else ():
             self.plug_in(node)
@@ -68,7 +68,7 @@ class Process:
         )
 
     def refusal(self, status=2):
-        """Why it does not start."""
+        """Run the process, expect it to exit with this status, and return its error message."""
         return halo(self.role, self.file, status=status, timeout=60).stderr
 
     def kill(self):
@@ -100,6 +100,8 @@ class Process:
 
 
 class Site:
+    """A split network: the parent and its domains, by name."""
+
     def __init__(self, folder, network=None, *flags):
         if network is None:
             (network := folder / "network.yaml").write_text(TWO_DOMAINS)
@@ -127,7 +129,7 @@ class Site:
             process.kill()
             process.spawn()
         for process in chosen:
-            process.attend()
+            process.wait_until_serving()
         for process in chosen:
             until(lambda process=process: process.get("status")["ready"])
 
@@ -135,9 +137,11 @@ class Site:
         until(lambda: all(process.get("status")["ready"] for process in self.all))
 
     def holdings(self):
+        """Each domain's lightpath ids and spare channels."""
         return [(domain.ids(), domain.get("view")["spare"]) for domain in self.domains.values()]
 
     def empty(self):
+        """Restart any dead process, and release every lightpath."""
         for name in [*self.domains, "parent"]:
             if self[name].process.poll() is not None:
                 self.start(name)
@@ -148,7 +152,7 @@ class Site:
 
 
 def certify(folder, name, authority=None):
-    """As docs/services.md does it."""
+    """Make a key and a certificate as docs/services.md does: a CA's, if no `authority` is given."""
     command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
     command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
     if authority:
@@ -162,7 +166,7 @@ def certify(folder, name, authority=None):
 
 @contextmanager
 def split(folder, network=None, *flags, default_ports=False):
-    """Nothing runs yet. It fails if any process logs an exception."""
+    """A `Site` in which nothing runs yet. It fails at the end if a process logged a traceback."""
     site = Site(folder, network, *flags)
     if not default_ports:
         site.take_free_ports()

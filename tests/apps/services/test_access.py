@@ -1,4 +1,4 @@
-"""Who may ask what of a process, and how much."""
+"""Authentication, privacy and limits of the controllers' APIs."""
 
 import json
 import socket
@@ -38,7 +38,7 @@ def test_every_call_needs_a_token_of_that_very_process(site, name, tag):
         assert statuses(process, tag, token) == {401}
 
 
-def test_each_token_opens_its_own_side_alone(site):
+def test_each_token_works_for_its_own_role_only(site):
     secrets = site.parent.peer_tokens
     for process in (site["A"], site.parent):
         assert statuses(process, "operator", secrets["A"]) == {403}
@@ -61,7 +61,7 @@ def test_the_parents_token_learns_nothing_of_a_domains_inside(site):
     assert domain.ids() == [own]
 
 
-def test_a_domain_speaks_only_for_itself(site):
+def test_a_notification_is_taken_as_from_its_tokens_domain(site):
     secret, events = site.parent.peer_tokens["B"], site.parent.folder / "events.jsonl"
     assert site.parent.call("POST", "news", {"domain": "A"}, secret)[0] == 400
     heard = events.read_text().count("news from domain B")
@@ -76,7 +76,7 @@ def test_a_domain_that_answers_under_anothers_name_is_not_believed(idle):
     (idle.parent.folder / "peer-tokens.json").write_text(json.dumps(swapped))
     idle.parent.spawn()
     idle.start("A", "B")
-    idle.parent.attend()
+    idle.parent.wait_until_serving()
     until(lambda: "domain A answers as domain B" in idle.parent.get("status")["waiting"]["A"])
     assert idle.parent.connect("A3", "B3")[0] == 503
 
@@ -92,7 +92,7 @@ def test_files_are_their_owners_alone_and_ports_are_on_the_loopback(site):
         assert hosts == ["0100007F"] * (1 if process is site.parent else 2)
 
 
-def test_a_process_does_not_start_behind_a_weak_secret(idle):
+def test_a_process_does_not_start_with_a_weak_secret(idle):
     token = idle.parent.folder / "token"
     token.chmod(0o640)
     assert "chmod 600" in idle.parent.refusal()
@@ -113,29 +113,32 @@ def test_an_unknown_switch_is_turned_away_and_given_no_rule(site):
     until(lambda: "datapath id 0x4 is not in this domain" in site["A"].log.read_text())
 
 
-class Line:
-    """One connection to a process, kept open."""
+class KeptConnection:
+    """One HTTP connection to a process, kept open between requests."""
 
     def __init__(self, process):
         self.connection = HTTPConnection(process.config["url"].partition("//")[2], timeout=60)
         self.headers = {"Authorization": f"Bearer {process.token}"}
 
-    def ask(self, method, path, body=None):
+    def request(self, method, path, body=None):
         self.connection.request(method, f"/api/v1/{path}", body, self.headers)
         response = self.connection.getresponse()
         return response.status, json.loads(response.read()), response.headers
 
+    def close(self):
+        self.connection.close()
+
 
 @pytest.mark.parametrize("chunked", [False, True])
 def test_a_body_may_have_a_mebibyte_and_no_more(site, chunked):
-    line = Line(site.parent)
+    connection = KeptConnection(site.parent)
     for size, status in ((MIB, 201), (MIB + 1, 413), (8 * MIB, 413)):
         body = b'{"source": "A3", "target": "B3"}'.ljust(size)
-        answer = line.ask("POST", "lightpaths", iter([body]) if chunked else body)
+        answer = connection.request("POST", "lightpaths", iter([body]) if chunked else body)
         assert answer[0] == status
     assert "1 MiB" in answer[1]["error"]
-    assert len(line.ask("GET", "lightpaths")[1]) == 1
-    line.connection.close()
+    assert len(connection.request("GET", "lightpaths")[1]) == 1
+    connection.close()
 
 
 @pytest.mark.parametrize(
@@ -162,18 +165,18 @@ def test_a_caller_that_is_too_fast_is_told_so_and_slows_no_other(idle):
     domain = idle["A"]
     domain.edit(rate=1)
     domain.spawn()
-    domain.attend()
-    line = Line(domain)
-    answers = (line.ask("GET", "status") for _ in range(100))
+    domain.wait_until_serving()
+    connection = KeptConnection(domain)
+    answers = (connection.request("GET", "status") for _ in range(100))
     _, problem, headers = next(answer for answer in answers if answer[0] == 429)
     assert ("1 requests a second" in problem["error"], headers["Retry-After"]) == (True, "1")
     for _ in range(10):
         assert domain.call("POST", "abstract/offer", token=domain.peer_tokens["A"])[0] == 200
-    until(lambda: line.ask("GET", "status")[0] == 200)
-    line.connection.close()
+    until(lambda: connection.request("GET", "status")[0] == 200)
+    connection.close()
 
 
-def test_tls_carries_http_and_openflow_and_a_stranger_is_not_trusted(idle, tmp_path):
+def test_tls_carries_http_and_openflow_and_an_unknown_certificate_is_refused(idle, tmp_path):
     certify(tmp_path, "ca"), certify(tmp_path, "other")
     good, forged = certify(tmp_path, "good", "ca"), certify(tmp_path, "forged", "other")
     authority = {"authority": str(tmp_path / "ca.pem")}

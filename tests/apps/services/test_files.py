@@ -91,10 +91,10 @@ def test_no_command_overwrites_or_drops_what_was_split(folder, tmp_path):
 
 def test_ports_follow_the_first_that_is_asked_for(tmp_path):
     flags = "--out", tmp_path, "--port", 9000, "--openflow-port", 7000
-    told = halo_json("split", "three-domains", *flags)["domains"]["C"]
+    printed = halo_json("split", "three-domains", *flags)["domains"]["C"]
     config = read_config(tmp_path / "domains/C/config.json", DomainConfig)
     expected = "http://127.0.0.1:9003", "tcp:127.0.0.1:7002"
-    assert (config.url, config.openflow) == (told["url"], told["openflow"]) == expected
+    assert (config.url, config.openflow) == (printed["url"], printed["openflow"]) == expected
 
 
 def test_a_port_in_use_is_named_and_a_signal_stops_the_process(idle):
@@ -102,7 +102,7 @@ def test_a_port_in_use_is_named_and_a_signal_stops_the_process(idle):
     with socket.create_server(domain.openflow):
         assert "cannot listen for switches on 127.0.0.1" in domain.refusal(status=1)
     domain.spawn()
-    domain.attend()
+    domain.wait_until_serving()
     domain.process.send_signal(signal.SIGTERM)
     assert domain.process.wait() == 0
 

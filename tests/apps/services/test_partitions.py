@@ -76,7 +76,7 @@ def test_a_switch_that_hangs_fails_the_request_and_is_not_named_to_the_parent(si
     assert site.holdings() == [([], {})] * 2
 
 
-def test_a_switch_that_reconnects_200_times_is_refilled_and_leaks_nothing(site):
+def test_a_switch_that_reconnects_200_times_gets_its_rules_again_and_leaks_nothing(site):
     domain = site["A"]
     domain.connect("A3", "A1")
 

@@ -1,4 +1,4 @@
-"""Requests made from each API's own description, sound and unsound."""
+"""Valid and invalid requests, which Schemathesis generates from each API's own description."""
 
 import json
 import subprocess
@@ -14,9 +14,9 @@ ENDS = {"source": {"enum": ["A3", "A1"]}, "target": {"enum": ["A2", "B3"]}}
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """One of its own, as a forged ticket puts a domain out of the parent's reach."""
+    """Not the shared site: after a huge sequence number, a domain refuses the parent's messages."""
     with split(tmp_path_factory.mktemp("site")) as site:
-        site["A"].edit(lldp=0.1)  # Each look at the cabling waits for a round of it.
+        site["A"].edit(lldp=0.1)  # Each request for the cabling waits for an LLDP period.
         site.start()
         yield site
 

@@ -1,4 +1,4 @@
-"""Stores that are newer, damaged or out of room."""
+"""Stores that are newer, damaged or on a full disk."""
 
 import random
 import resource
@@ -19,13 +19,13 @@ class Note:
 
 
 freeze(Note, "Note", text="text")
-KINDS = Note | int
+RECORD_TYPES = Note | int
 NOTES = {f"key {n}": Note(f"note {n} " * 20) for n in range(100)}
 
 
 @pytest.fixture
 def path(tmp_path):
-    with closing(Store(path := tmp_path / "a ?#% folder.db", KINDS)) as store:
+    with closing(Store(path := tmp_path / "a ?#% folder.db", RECORD_TYPES)) as store:
         store.write(NOTES)
     return path
 
@@ -36,14 +36,14 @@ def sql(path, statement):
 
 
 def test_records_keep_their_order_through_changes_and_a_reopening(path):
-    with closing(Store(path, KINDS)) as store:
+    with closing(Store(path, RECORD_TYPES)) as store:
         store.write({"key 0": None, "key 1": Note("new"), "\0é": 7})
-    with closing(Store(path, KINDS)) as store:
+    with closing(Store(path, RECORD_TYPES)) as store:
         expected = [("key 1", Note("new")), *list(NOTES.items())[2:], ("\0é", 7)]
         assert list(store.read().items()) == expected
 
 
-HARMS = {
+DAMAGE = {
     "newer": (lambda p: sql(p, f"PRAGMA user_version = {FORMAT_VERSION + 1}"), "upgrade HALO"),
     "emptied": (lambda p: p.write_bytes(b""), "damaged"),
     "cut short": (lambda p: p.write_bytes(p.read_bytes()[:10_000]), "damaged"),
@@ -53,27 +53,27 @@ HARMS = {
 }
 
 
-@pytest.mark.parametrize(("harm", "words"), HARMS.values(), ids=HARMS)
-def test_a_newer_or_damaged_store_is_refused_and_left_untouched(path, harm, words):
-    harm(path)
+@pytest.mark.parametrize(("damage", "words"), DAMAGE.values(), ids=DAMAGE)
+def test_a_newer_or_damaged_store_is_refused_and_left_untouched(path, damage, words):
+    damage(path)
     before = path.read_bytes()
     with pytest.raises(BadInput, match=words):
-        Store(path, KINDS)
+        Store(path, RECORD_TYPES)
     assert path.read_bytes() == before
 
 
 def test_no_flipped_bit_changes_what_is_read(path):
     whole, draw, refused = path.read_bytes(), random.Random(0), 0
     for place in [*range(120), *draw.sample(range(len(whole)), 200)]:
-        harmed = bytearray(whole)
-        harmed[place] ^= 1 << draw.randrange(8)
-        (copy := path.with_name(f"{place}.db")).write_bytes(harmed)
+        damaged = bytearray(whole)
+        damaged[place] ^= 1 << draw.randrange(8)
+        (copy := path.with_name(f"{place}.db")).write_bytes(damaged)
         try:
-            with closing(Store(copy, KINDS)) as store:
+            with closing(Store(copy, RECORD_TYPES)) as store:
                 assert store.read() == NOTES, place
         except BadInput:
             refused += 1
-            assert copy.read_bytes() == harmed, place
+            assert copy.read_bytes() == damaged, place
     assert refused > 100
 
 
@@ -84,17 +84,17 @@ def test_a_process_does_not_start_on_a_damaged_store_and_does_on_its_copy(site, 
     process.kill()
     sql(store := process.folder / "state.db", "PRAGMA wal_checkpoint(TRUNCATE)")
     whole = store.read_bytes()
-    store.write_bytes(harmed := whole.replace(b'"A3"', b'"A2"'))
+    store.write_bytes(damaged := whole.replace(b'"A3"', b'"A2"'))
     assert f"{store} is damaged" in process.refusal()
-    assert store.read_bytes() == harmed
+    assert store.read_bytes() == damaged
     store.write_bytes(whole)
     site.start(name)
     assert (site.parent.ids(), site.holdings()) == ([made], before)
 
 
 @contextmanager
-def no_room(process):
-    """It cannot write a byte to any file."""
+def full_disk(process):
+    """Meanwhile, the process cannot write a byte to any file."""
     pid, limit = process.process.pid, resource.RLIMIT_FSIZE
     before = resource.prlimit(pid, limit)
     resource.prlimit(pid, limit, (0, before[1]))
@@ -111,7 +111,7 @@ def no_room(process):
 def test_a_full_disk_fails_the_request_and_nothing_else(site, full, asked, target, status):
     kept = site[asked].connect("A3", target)[1]["id"]
     before = site.holdings()
-    with no_room(site[full]):
+    with full_disk(site[full]):
         answer = site[asked].connect("A3", target)
         assert answer[0] == status
         assert "free some space" in answer[1]["error"]
@@ -129,7 +129,7 @@ def test_a_full_disk_fails_the_request_and_nothing_else(site, full, asked, targe
 
 
 @pytest.mark.parametrize("name", ["A", "parent"])
-def test_a_process_that_starts_empty_is_in_step_with_the_others_again(site, name):
+def test_a_process_that_starts_empty_is_resynced_with_the_others(site, name):
     site.parent.connect("A3", "B3")
     own = site["B"].connect("B1", "B2")[1]["id"]
     site[name].kill()
