@@ -81,11 +81,11 @@ def _entries(network: Network, cycles: list[Cycle]) -> list[Entry]:
 
 
 def _hamiltonian(network: Network, request: Request) -> Found:
-    from halo_sdn.controller.cycles.levels import hamiltonian_levels
+    from halo_sdn.controller.cycles.hamiltonian.multi_domain import local_and_global_cycles
 
     left, entries = _countdown(request), []
     steps = _HAMILTONIAN_STEPS if request.time_limit is None else 10**12
-    for level in hamiltonian_levels(network, steps, lambda: left() <= 0):
+    for level in local_and_global_cycles(network, steps, lambda: left() <= 0):
         virtual = [link for link in level.cycle.links if link not in network.link]
         extra = {"domain": level.domain, "virtual": virtual}
         entries.append(Entry(level.cycle, level.cycle.efficiency(level.graph), extra))

@@ -1,35 +1,47 @@
-"""A small stock of good cycles, for requests that come one by one."""
+"""A small set of good p-cycles to choose from, since a large network has too many to list."""
 
+from collections.abc import Iterator
+from functools import partial
 from random import Random
 
 from ..model.graph import Graph
 from ..model.paths import hop_costs
 from .blocks import blocks, shortest_cycle
-from .cover import cycle_cover, few_enough
-from .cycle import Cycle
-from .ears import Worth, improved
-from .targets import distinct
+from .cover import cycle_cover, has_enough_labels
+from .cycle import Cycle, distinct
+from .local_search import CycleProfit, improvements
 
-#: How many of a block's shortest cycles are grown, and how many sizes are kept of each.
-_GROWN = 40
-_SIZES = 4
+#: At most this many of a block's shortest cycles are grown into larger ones.
+_MAX_GROWN = 40
+#: A large block grows fewer, so that cycles grown × links stays near this number.
+_GROWTH_BUDGET = 10_000
+#: Of the cycles met while one grows, about this many are kept, evenly spaced.
+_SIZES_KEPT = 4
 
 
 def candidates(graph: Graph) -> list[Cycle]:
     """Simple cycles of all sizes, the shortest first, that protect every link but the bridges.
 
-    They are a cover, each link's shortest cycle, and more efficient cycles grown from those.
+    They are a cycle cover, each link's shortest cycle, and more efficient cycles grown from those.
     """
     found = list(dict.fromkeys(cycle_cover(graph).values()))
     for block in blocks(graph):
         hops = hop_costs(block)
         short = distinct(filter(None, (shortest_cycle(block, hops, link) for link in block.ends)))
         found += short
-        random = Random(0)
-        for seed in random.sample(short, min(len(short), _GROWN, 1 + 10_000 // len(hops))):
-            # A link earns two as a straddler and one on the cycle. The toll's rest buys efficiency.
-            toll = {link: random.uniform(1.9, 2.5) for link in hops}
-            worth = Worth(block, dict.fromkeys(hops, 2.0), toll)
-            grown = list(improved(seed, worth, fits=lambda cycle: few_enough(graph, cycle)))
-            found += grown[:: -(1 + len(grown) // _SIZES)]
+        found += _grown(graph, block, short)
     return distinct(found)
+
+
+def _grown(graph: Graph, block: Graph, short: list[Cycle]) -> Iterator[Cycle]:
+    """Larger cycles with more straddling links, grown from a sample of a block's short cycles."""
+    random = Random(0)
+    count = min(len(short), _MAX_GROWN, 1 + _GROWTH_BUDGET // len(block.ends))
+    for seed in random.sample(short, count):
+        # A protected link earns 2 and a link on the cycle pays about as much back, so the cycle
+        # grows only to gain straddling links. Random costs make the seeds grow in different ways.
+        costs = {link: random.uniform(1.9, 2.5) for link in block.ends}
+        profit = CycleProfit(block, dict.fromkeys(block.ends, 2.0), costs)
+        grown = list(improvements(seed, profit, allowed=partial(has_enough_labels, graph)))
+        stride = 1 + len(grown) // _SIZES_KEPT
+        yield from grown[::-stride]

@@ -1,4 +1,4 @@
-"""Cycles that may pass a node twice: listing them, and making them from a set of links."""
+"""Ways to make the cycles of an LDCCL design: closed trails, which may pass a node twice."""
 
 from collections.abc import Collection, Iterator
 from math import inf
@@ -9,69 +9,87 @@ from ...model.paths import distances, hop_costs, shortest
 from ..cycle import Cycle
 
 
-def all_trails(graph: Graph, longest: int, repeats: int, steps: int) -> Iterator[Cycle | None]:
-    """Every cycle of up to `longest` links that comes back to a node up to `repeats` times.
+def closed_trails(
+    graph: Graph, max_links: int, max_revisits: int, steps: int
+) -> Iterator[Cycle | None]:
+    """Every cycle of up to `max_links` links that returns to a node up to `max_revisits` times.
 
-    Ends with None if the steps run out first.
+    If the depth-first search runs out of steps, the last item is None.
     """
+    # A link costs `inf` while it is on the trail, and for good once all its cycles are listed.
     costs = hop_costs(graph)
-    for first, (home, second) in graph.ends.items():
-        costs[first] = inf
-        away = distances(graph, costs, home, below=longest)
-        nodes, links, stack = [home, second], [first], [(iter(graph.around[second]), 0)]
+    for first_link, (start, second) in graph.ends.items():
+        costs[first_link] = inf
+        hops_back = distances(graph, costs, start, below=max_links)
+        nodes, links = [start, second], [first_link]
+        stack = [(iter(graph.around[second]), 0)]
         while stack:
-            onward, again = stack[-1]
-            for link, node in onward:
-                if costs[link] == inf or len(links) + away.get(node, inf) >= longest:
+            untried, revisits = stack[-1]
+            for link, node in untried:
+                if costs[link] == inf or len(links) + hops_back.get(node, inf) >= max_links:
                     continue
-                if node == home:
+                if node == start:
                     yield Cycle(tuple(nodes), (*links, link))
-                if (more := again + (node in nodes)) <= repeats:
-                    if (steps := steps - 1) < 0:
-                        yield None
-                        return
-                    costs[link] = inf
-                    nodes.append(node)
-                    links.append(link)
-                    stack.append((iter(graph.around[node]), more))
-                    break
-            else:
+                revisits_after = revisits + (node in nodes)
+                if revisits_after > max_revisits:
+                    continue
+                steps -= 1
+                if steps < 0:
+                    yield None
+                    return
+                costs[link] = inf
+                nodes.append(node)
+                links.append(link)
+                stack.append((iter(graph.around[node]), revisits_after))
+                break
+            else:  # Every link has been tried, so backtrack.
                 stack.pop()
                 nodes.pop()
-                costs[links.pop()] = 1.0 if stack else inf
+                last_link = links.pop()
+                if last_link != first_link:
+                    costs[last_link] = 1.0
 
 
 def euler_tours(graph: Graph, links: Collection[str]) -> list[Cycle]:
-    """One cycle for each connected part of these links, of which every node has an even number."""
-    left, tours = set(links), []
-    onward = {node: iter(around) for node, around in graph.around.items()}
+    """One cycle through all of each connected component of these links (Hierholzer's algorithm).
+
+    Every node must have an even number of the links.
+    """
+    unused = set(links)
+    untried = {node: iter(arcs) for node, arcs in graph.around.items()}
+    tours = []
     for start in graph.around:
-        stack, done = [("", start)], []
+        # Each entry is a link and the node that it leads to. No link leads to the start.
+        stack, finished = [("", start)], []
         while stack:
-            if step := next((step for step in onward[stack[-1][1]] if step[0] in left), None):
-                left.remove(step[0])
-                stack.append(step)
+            _, node = stack[-1]
+            if arc := next((arc for arc in untried[node] if arc[0] in unused), None):
+                unused.remove(arc[0])
+                stack.append(arc)
             else:
-                done.append(stack.pop())
-        if done := done[:-1]:
-            tours.append(Cycle(tuple(node for _, node in done), tuple(link for link, _ in done)))
+                finished.append(stack.pop())
+        if arcs := finished[:-1]:
+            tours.append(Cycle(tuple(node for _, node in arcs), tuple(link for link, _ in arcs)))
     return tours
 
 
 def short_cycles(graph: Graph, random: Random) -> list[Cycle]:
-    """Short simple cycles, from which every other can be made by symmetric differences."""
-    found: dict[frozenset[str], Cycle] = {}
+    """Short simple cycles that include a cycle basis, so toggling them can reach any design.
 
-    def close(link: str, costs: dict[str, float]) -> None:
-        costs[link] = inf
-        if rest := shortest(graph, costs, *graph.ends[link]):
-            found.setdefault(frozenset((*rest.links, link)), Cycle(rest.nodes, (*rest.links, link)))
-        costs[link] = 1 + 2 * random.random()
-
+    Each is one link and the shortest other path between its ends, at random link costs.
+    """
     links = [link for link in graph.ends if link not in graph.bridges]
-    for _ in range(max(1, min(4, 600 // len(graph.ends))) if links else 0):
-        # The first pass admits one link after another, so what it closes is a basis.
+    if not links:
+        return []
+    found: dict[frozenset[str], Cycle] = {}
+    for _ in range(max(1, min(4, 600 // len(graph.ends)))):
+        # The first pass opens one link after another, so the cycles that it closes are a basis.
+        # The second has all links open, and so finds shorter ones.
         costs = dict.fromkeys(graph.ends, inf)
         for link in 2 * random.sample(links, len(links)):
-            close(link, costs)
+            costs[link] = inf
+            if rest := shortest(graph, costs, *graph.ends[link]):
+                cycle = Cycle(rest.nodes, (*rest.links, link))
+                found.setdefault(frozenset(cycle.links), cycle)
+            costs[link] = 1 + 2 * random.random()
     return list(found.values())

@@ -1,10 +1,12 @@
+"""Blocks, the cycle cover, and the local search that it uses."""
+
 from random import Random
 
 import networkx as nx
 
 from halo_sdn.controller.cycles.blocks import blocks
 from halo_sdn.controller.cycles.cover import MAX_PROTECTED, cycle_cover
-from halo_sdn.controller.cycles.ears import Worth, improved
+from halo_sdn.controller.cycles.local_search import CycleProfit, improvements
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.graph import Graph
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
@@ -38,14 +40,12 @@ def test_a_hamiltonian_block_gets_one_cycle():
                 assert len({cover[link] for link in block.ends}) == 1
 
 
-def test_a_cycle_is_within_the_limit_or_the_shortest_there_is():
+def test_a_cycle_is_within_the_limit_or_the_shortest_that_protects_its_link():
     for seed in range(400):
         graph, random = multigraph(seed, nodes=9), Random(seed)
         costs = {link: random.choice([1, 1, 1, 2, 3, 8]) for link in graph.ends}
-        needed, limit = (
-            [link for link in graph.ends if random.random() < 0.8],
-            random.randint(2, 14),
-        )
+        needed = [link for link in graph.ends if random.random() < 0.8]
+        limit = random.randint(2, 14)
         cover = cycle_cover(graph, needed=needed, costs=costs, max_hops=limit)
         assert_cover(graph, cover, needed)
         every = [(sum(map(costs.get, c.links)), c.protects(graph)) for c in all_cycles(graph)]
@@ -59,7 +59,7 @@ def test_there_is_nothing_to_cover_without_a_cycle():
         assert cycle_cover(graph) == {}
 
 
-def test_two_cycles_do_where_one_cannot():
+def test_two_cycles_cover_these_graphs_that_have_no_hamiltonian_cycle():
     for graph in load_network("njlata").graph, grid(5, 5):
         assert len(set(cycle_cover(graph).values())) == 2
 
@@ -71,14 +71,16 @@ def test_no_cycle_protects_more_links_than_it_has_labels_for():
     assert all(len(cycle.protects(graph)) <= MAX_PROTECTED for cycle in set(cover.values()))
 
 
-def test_every_move_of_the_local_search_gains():
+def test_every_move_of_the_local_search_raises_the_profit():
     moves = 0
     for seed in range(200):
         graph, random = multigraph(seed, nodes=9), Random(seed)
-        worth = Worth(graph, *({link: random.random() for link in graph.ends} for _ in range(2)))
+        profit = CycleProfit(
+            graph, *({link: random.random() for link in graph.ends} for _ in range(2))
+        )
         for before in all_cycles(graph)[:3]:
-            for after in improved(before, worth):
+            for after in improvements(before, profit):
                 assert_simple(graph, after)
-                assert worth.of(after) > worth.of(before)
+                assert profit.of(after) > profit.of(before)
                 before, moves = after, moves + 1
     assert moves > 200

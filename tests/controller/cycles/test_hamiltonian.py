@@ -1,19 +1,21 @@
+"""The search for Hamiltonian cycles, against brute force and graphs with known answers."""
+
 from itertools import combinations, count
 from math import inf
 from random import Random
 
 import pytest
 
-from halo_sdn.controller.cycles.hamiltonian import Search, hamiltonian_cycle
-from halo_sdn.controller.cycles.partial import Partial
-from halo_sdn.controller.cycles.tours import by_rotation
+from halo_sdn.controller.cycles.hamiltonian import HamiltonianResult, hamiltonian_cycle
+from halo_sdn.controller.cycles.hamiltonian.partial import PartialCycle
+from halo_sdn.controller.cycles.hamiltonian.rotations import find_tour
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.graph import Graph
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
 
 
 def petersen(size):
-    """Hamiltonian unless the size leaves 5 when divided by 6 (Alspach)."""
+    """The generalised Petersen graph GP(size, 2): Hamiltonian unless size % 6 == 5 (Alspach)."""
     outer = [(n, (n + 1) % size) for n in range(size)]
     inner = [(size + n, size + (n + 2) % size) for n in range(size)]
     return graph_of(outer + inner + [(n, size + n) for n in range(size)])
@@ -24,7 +26,7 @@ def assert_hamiltonian(graph, cycle):
     assert len(cycle) == len(graph.around)
 
 
-def test_it_agrees_with_brute_force_on_whether_there_is_one_and_on_the_cheapest():
+def test_the_search_agrees_with_brute_force_on_whether_there_is_one_and_on_the_cheapest():
     for seed in range(500):
         graph, random = multigraph(seed, nodes=8, extra=10), Random(seed)
         costs = {link: random.choice([0, 1, 1, 2, 3, 5.5, 9, inf]) for link in graph.ends}
@@ -42,22 +44,22 @@ def test_it_agrees_with_brute_force_on_whether_there_is_one_and_on_the_cheapest(
     "graph",
     [Graph({}), Graph({}, "a"), graph_of(["ab"]), grid(15, 15), petersen(5), petersen(11)],
 )
-def test_it_proves_that_there_is_none(graph):
-    assert hamiltonian_cycle(graph) == Search(None, complete=True)
+def test_the_search_proves_that_there_is_no_cycle(graph):
+    assert hamiltonian_cycle(graph) == HamiltonianResult(None, complete=True)
 
 
-def test_nj_lata_has_none():
-    assert hamiltonian_cycle(load_network("njlata").graph) == Search(None, complete=True)
+def test_nj_lata_has_no_hamiltonian_cycle():
+    assert hamiltonian_cycle(load_network("njlata").graph) == HamiltonianResult(None, complete=True)
 
 
 @pytest.mark.parametrize("graph", [grid(16, 19), petersen(24), clique(60)])
-def test_it_finds_one_in_a_large_graph(graph):
-    search = hamiltonian_cycle(graph)
-    assert search.complete
-    assert_hamiltonian(graph, search.cycle)
+def test_the_search_finds_a_cycle_in_a_large_graph(graph):
+    result = hamiltonian_cycle(graph)
+    assert result.complete
+    assert_hamiltonian(graph, result.cycle)
 
 
-def test_it_finds_one_in_a_ring_of_sixty_meshed_domains():
+def test_the_search_finds_a_cycle_in_a_ring_of_sixty_meshed_domains():
     random = Random(1)
     virtual = [pair for d in range(60) for pair in combinations(range(5 * d, 5 * d + 5), 2)]
     ring = [(5 * d, (5 * d + 6) % 300) for d in range(60)]
@@ -66,15 +68,15 @@ def test_it_finds_one_in_a_ring_of_sixty_meshed_domains():
     assert_hamiltonian(graph, hamiltonian_cycle(graph, costs, steps=1500).cycle)
 
 
-def test_it_says_when_it_gave_up():
-    assert hamiltonian_cycle(petersen(47), steps=100) == Search(None, complete=False)
+def test_the_search_says_when_it_gave_up():
+    assert hamiltonian_cycle(petersen(47), steps=100) == HamiltonianResult(None, complete=False)
     calls = count()
-    search = hamiltonian_cycle(petersen(47), steps=10**9, stop=lambda: next(calls) > 300)
-    assert search == Search(None, complete=False)
+    result = hamiltonian_cycle(petersen(47), steps=10**9, stop=lambda: next(calls) > 300)
+    assert result == HamiltonianResult(None, complete=False)
 
 
 def test_rotations_alone_find_a_cycle():
     neighbours = [sum(1 << (n + step) % 50 for step in (-7, -1, 1, 7)) for n in range(50)]
-    order = by_rotation(Partial.of(neighbours), Random(0), 10_000)
-    assert sorted(order) == list(range(50))
-    assert all(neighbours[node] >> order[at - 1] & 1 for at, node in enumerate(order))
+    tour = find_tour(PartialCycle.empty(neighbours), Random(0), 10_000)
+    assert sorted(tour) == list(range(50))
+    assert all(neighbours[node] >> tour[at - 1] & 1 for at, node in enumerate(tour))

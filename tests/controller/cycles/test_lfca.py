@@ -7,14 +7,14 @@ import pytest
 
 from halo_sdn.controller.cycles import enumeration, lfca, wdcs
 from halo_sdn.controller.cycles.cycle import Cycle
-from halo_sdn.controller.cycles.lfca_moves import Moves
-from halo_sdn.controller.cycles.targets import Budget
+from halo_sdn.controller.cycles.lfca_moves import CycleMoves
+from halo_sdn.controller.cycles.targets import StepBudget
 from halo_sdn.controller.errors import BadInput, Infeasible
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.paths import hop_costs
 from tests.brute import all_cycles, assert_simple, clique, graph_of, grid, multigraph
 
-#: For each node that can be encircled: its cycles, the shortest, and the best efficiency.
+#: For each node that can be encircled: the number of cycles, the least length, the best efficiency.
 ITALIAN = {
     "2": (248, 6, 2.2),
     "4": (248, 6, 2.4),
@@ -60,6 +60,7 @@ def link_sets(graph, cycles):
 
 
 def assert_some_of(graph, cycles, every):
+    """The cycles are among the link sets in `every`, and there are some unless that is empty."""
     assert link_sets(graph, cycles) <= every
     assert bool(cycles) == bool(every)
 
@@ -69,14 +70,18 @@ def test_cycles_around_a_node_agree_with_brute_force():
         graph = multigraph(seed, nodes=8, extra=9)
         cycles = all_cycles(graph)
         for node, out in graph.around.items():
-            near = {other for _, other in out}
-            fit = [c for c in cycles if near and near <= set(c.nodes) and not c.passes(node)]
-            every = link_sets(graph, fit)
+            neighbours = {other for _, other in out}
+            encircling = [
+                c
+                for c in cycles
+                if neighbours and neighbours <= set(c.nodes) and not c.passes(node)
+            ]
+            every = link_sets(graph, encircling)
             assert link_sets(graph, enumeration.around(graph, node)) == every
             assert_some_of(graph, wdcs.around(graph, node), every)
             for settings in lfca.THOROUGH, lfca.QUICK:
                 found = lfca.around(graph, node, settings)
-                assert_some_of(graph, found, every if len(near) > 1 else set())
+                assert_some_of(graph, found, every if len(neighbours) > 1 else set())
 
 
 def test_cycles_through_nodes_agree_with_brute_force():
@@ -87,34 +92,37 @@ def test_cycles_through_nodes_agree_with_brute_force():
         every = link_sets(graph, [c for c in all_cycles(graph) if set(nodes) <= set(c.nodes)])
         assert link_sets(graph, enumeration.through(graph, nodes)) == every
         assert_some_of(graph, wdcs.through(graph, nodes, costs=costs), every)
-        settings = lfca.Settings(by_cost=seed % 2 == 0)
+        settings = lfca.LfcaSettings(by_cost=seed % 2 == 0)
         assert_some_of(graph, lfca.through(graph, nodes, settings, costs=costs), every)
 
 
 def test_a_local_map_stops_at_its_radius():
     graph, centre = grid(7, 7), str((3, 3))
-    assert lfca.around(graph, centre, lfca.Settings(radius=1)) == []
-    assert list(map(len, lfca.around(graph, centre, lfca.Settings(radius=2)))) == [8]
+    assert lfca.around(graph, centre, lfca.LfcaSettings(radius=1)) == []
+    assert list(map(len, lfca.around(graph, centre, lfca.LfcaSettings(radius=2)))) == [8]
     costs = dict.fromkeys(graph.ends, 100)
     for radius, lengths in (199, []), (200, [8]):
-        settings = lfca.Settings(by_cost=True, radius=radius)
+        settings = lfca.LfcaSettings(by_cost=True, radius=radius)
         assert list(map(len, lfca.around(graph, centre, settings, costs=costs))) == lengths
 
 
 def test_each_move_on_a_triangle_with_ears():
     graph = graph_of(["ab", "bc", "ca", "ax", "xb", "ap", "pq", "qb", "by", "yc"])
     triangle = Cycle(("a", "b", "c"), ("e0", "e1", "e2"))
-    moves = Moves(graph, hop_costs(graph), Budget(inf))
+    moves = CycleMoves(graph, hop_costs(graph), StepBudget(inf))
 
-    def beyond(cycles):
+    def added_nodes(cycles):
         return ["".join(sorted(set(cycle.nodes) - set("abc"))) for cycle in cycles]
 
-    assert beyond(moves.add(triangle)) == ["x", "y"]
-    assert beyond(moves.expand(triangle)) == ["x", "xy"]
-    assert beyond(moves.grow(triangle)) == ["x", "xy", "y"]
-    assert beyond(moves.local_extend(triangle)) == ["pq", "y"]
+    assert added_nodes(moves.add(triangle)) == ["x", "y"]
+    assert added_nodes(moves.expand(triangle)) == ["x", "xy"]
+    assert added_nodes(moves.grow(triangle)) == ["x", "xy", "y"]
+    assert added_nodes(moves.local_extend(triangle)) == ["pq", "y"]
     *_, largest = moves.expand(triangle)
-    assert beyond([moves.contract(largest, "abc"), moves.contract(largest, "acy")]) == ["", "y"]
+    assert added_nodes([moves.contract(largest, "abc"), moves.contract(largest, "acy")]) == [
+        "",
+        "y",
+    ]
 
 
 @pytest.mark.parametrize(("graph", "node"), [(clique(50), "0"), (grid(25, 25), str((9, 9)))])

@@ -1,3 +1,5 @@
+"""The metrics of an LDCCL design, and the two baselines."""
+
 from itertools import pairwise
 
 import pytest
@@ -9,7 +11,7 @@ from halo_sdn.controller.errors import Infeasible
 from halo_sdn.controller.formats.load import load_network
 from tests.brute import clique, graph_of, grid, multigraph
 
-ANYHOW = Goal(connected=False)
+BEST_EFFORT = Goal(connected=False)
 
 
 def walk(graph, nodes):
@@ -35,7 +37,7 @@ def test_the_papers_designs_give_its_figures(cycles, figures):
     assert design.metrics == pytest.approx(figures, abs=0.005)
 
 
-def test_a_node_is_switched_where_backups_part():
+def test_a_node_is_switched_where_backups_diverge():
     graph = clique(4)
     backups = {"e1": walk(graph, "012"), "e2": walk(graph, "013"), "e4": walk(graph, "123")}
     assert Design(graph, (), backups).metrics == pytest.approx((3, 2, 2, 4, 2 / 3, 1))
@@ -44,24 +46,24 @@ def test_a_node_is_switched_where_backups_part():
 def assert_backs_up_all_but_bridges(design):
     graph = design.graph
     assert set(design.unprotected) == graph.bridges
-    for link, way in design.backups.items():
-        assert link not in way.links
-        assert way == graph.walk(way.nodes[0], way.links)
-        assert {way.nodes[0], way.nodes[-1]} == set(graph.ends[link])
+    for link, backup in design.backups.items():
+        assert link not in backup.links
+        assert backup == graph.walk(backup.nodes[0], backup.links)
+        assert {backup.nodes[0], backup.nodes[-1]} == set(graph.ends[link])
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_loopback_uses_each_link_in_one_direction(seed):
-    design = loopback(multigraph(seed), ANYHOW)
+    design = loopback(multigraph(seed), BEST_EFFORT)
     assert_backs_up_all_but_bridges(design)
-    tail = {link: way.nodes[-1] for link, way in design.backups.items()}
-    for way in design.backups.values():
-        assert [tail[link] for link in way.links] == list(way.nodes[:-1])
+    tail = {link: backup.nodes[-1] for link, backup in design.backups.items()}
+    for backup in design.backups.values():
+        assert [tail[link] for link in backup.links] == list(backup.nodes[:-1])
 
 
 @pytest.mark.parametrize("graph", [grid(3, 4), *(multigraph(seed, 6, 2) for seed in range(15))])
 def test_a_double_cover_passes_each_link_once_each_way(graph):
-    design = double_cover(graph, ANYHOW)
+    design = double_cover(graph, BEST_EFFORT)
     assert_backs_up_all_but_bridges(design)
     arcs = [arc for face in design.cycles for arc in zip(face.links, face.nodes, strict=True)]
     assert sorted(arcs) == sorted((k, end) for k in design.backups for end in graph.ends[k])

@@ -1,3 +1,5 @@
+"""The LDCCL searches, against brute force on small graphs and the known designs for NJ LATA."""
+
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise
@@ -9,8 +11,8 @@ import pytest
 
 from halo_sdn.controller.cycles.ldccl import protecting_cycles
 from halo_sdn.controller.cycles.ldccl.design import Goal, Minimise, design_of
-from halo_sdn.controller.cycles.ldccl.exact import best_of, candidates
-from halo_sdn.controller.cycles.ldccl.heuristic import Heuristic
+from halo_sdn.controller.cycles.ldccl.exact import candidate_cycles, solve_exactly
+from halo_sdn.controller.cycles.ldccl.heuristic import HeuristicSearch
 from halo_sdn.controller.cycles.ldccl.search import best_design
 from halo_sdn.controller.errors import Infeasible
 from halo_sdn.controller.formats.load import load_network
@@ -22,7 +24,7 @@ NJLATA = load_network("njlata").graph
 
 
 def closed_walks(graph, nodes, links):
-    """Every way home that takes no link twice, nor one before the first."""
+    """Every closed trail that starts with these links, and whose first link sorts lowest."""
     if nodes[-1] == nodes[0]:
         yield nodes, links
     for link, other in graph.around[nodes[-1]]:
@@ -31,6 +33,7 @@ def closed_walks(graph, nodes, links):
 
 
 def packings(walks):
+    """Every set of these closed trails in which no two share a link."""
     yield []
     for at, walk in enumerate(walks):
         apart = [other for other in walks[at + 1 :] if not set(other[1]) & set(walk[1])]
@@ -53,7 +56,7 @@ def backup_hops(graph, walks):
 
 @cache
 def every_design(seed):
-    """A small graph; and for each design P, B, H, Hmax and whether it connects all nodes."""
+    """A small random graph, and each design's P, B, H, Hmax and whether it connects all nodes."""
     random = Random(seed)
     size = random.randint(4, 7)
     pairs = [(at, random.randrange(at)) for at in range(1, size)]
@@ -74,14 +77,14 @@ def every_design(seed):
     return graph, designs
 
 
-def order(goal, protected, links, mean):
+def sort_key(goal, protected, links, mean):
     return (-protected, mean, links) if goal.minimise is HOPS else (-protected, links, mean)
 
 
 def brute_force(designs, goal):
     return min(
         (
-            order(goal, protected, links, mean)
+            sort_key(goal, protected, links, mean)
             for protected, links, mean, longest, joined in designs
             if longest <= (goal.max_hops or inf) and links <= (goal.max_backup_links or inf)
             if joined or not goal.connected
@@ -92,7 +95,7 @@ def brute_force(designs, goal):
 
 def score(goal, design):
     assert_sound(design.graph, design.cycles)
-    return order(goal, design.metrics.P, design.metrics.B, design.metrics.H)
+    return sort_key(goal, design.metrics.P, design.metrics.B, design.metrics.H)
 
 
 def assert_sound(graph, cycles):
@@ -117,7 +120,7 @@ GOALS = [
 def test_the_exact_model_alone_agrees_with_brute_force(seed):
     graph, designs = every_design(seed)
     for goal in GOALS:
-        cycles, proven = best_of(graph, goal, candidates(graph, goal), lambda: inf)
+        cycles, proven = solve_exactly(graph, goal, candidate_cycles(graph, goal), lambda: inf)
         assert proven
         found = score(goal, design_of(graph, cycles)) if cycles else None
         assert found == brute_force(designs, goal)
@@ -179,7 +182,7 @@ def test_an_infeasible_request_names_its_limit(graph, goal, words):
 def test_with_no_time_the_first_design_is_given_unproven():
     design, optimal = best_design(NJLATA, Goal(max_hops=6), lambda: 0)
     assert not optimal
-    assert design.parts == 1
+    assert design.components == 1
     assert design.metrics.Hmax <= 6
 
 
@@ -203,7 +206,7 @@ def test_the_heuristic_protects_all_of_a_grid():
 
 def test_the_heuristic_does_no_worse_for_having_no_limit():
     graph = load_network("cost239").graph
-    heuristic = Heuristic(graph, Goal(minimise=HOPS))
+    heuristic = HeuristicSearch(graph, Goal(minimise=HOPS))
     heuristic.run()
     limited = design_of(graph, set(protecting_cycles(graph, max_hops=5).values()))
     assert heuristic.best.metrics.P == limited.metrics.P == 26
