@@ -1,19 +1,16 @@
-"""The commands that start, stop and drive a testbed."""
+"""The commands that start, stop and drive a testbed, from `halo up` to `halo down`."""
 
 from __future__ import annotations
 
 import os
-import signal
+import shlex
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput
 
 from .options import (
     AsJson,
@@ -23,71 +20,17 @@ from .options import (
     Wavelengths,
     open_network,
 )
-from .output import emit, table
+from .output import emit, say, table
+from .plan_report import report_plan
 from .scheme_options import SchemeOpt, with_scheme_options
+from .signals import interruptible
+from .testbed_options import Bfd, Dir, LinkArg, operator_in
 
 if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Json
     from halo_sdn.controller.schemes.options import Options
 
-    from ..deployment.operator import Operator
-
-Dir = Annotated[
-    Path | None,
-    typer.Option(
-        "--dir",
-        envvar="HALO_DIR",
-        metavar="FOLDER",
-        help="Where the testbed keeps its state; by default ~/.local/state/halo.",
-    ),
-]
-Bfd = Annotated[
-    int | None,
-    typer.Option("--bfd", metavar="MS", help="Send BFD this often, so that silent cuts heal too."),
-]
-LinkWords = Annotated[
-    list[str] | None, typer.Argument(metavar="[LINK | A B]", help="A link's id, or its two ends.")
-]
-
-
-def state_folder(folder: Path | None) -> Path:
-    return folder or Path.home() / ".local/state/halo"
-
-
-def operator_in(folder: Path | None) -> Operator:
-    from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
-
-    from ..deployment.operator import Operator
-
-    path = state_folder(folder)
-    # sudo changes the home folder and drops HALO_DIR, so root's testbed may well be up elsewhere.
-    if os.geteuid() != 0 and not os.path.isdir(path):
-        raise HaloError(NEEDS_ROOT)
-    return Operator(path)
-
-
-def say(text: str) -> None:
-    """A terminal that has gone must not break off the clean-up."""
-    with suppress(OSError):
-        print(text, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def stoppable() -> Iterator[None]:
-    """Treat a kill or a hang-up like Ctrl-C, and let no second one break off the clean-up."""
-    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
-
-    def interrupt(*_: object) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    before = [signal.signal(number, interrupt) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
+_POLL_SECONDS = 0.2
 
 
 @with_scheme_options
@@ -103,22 +46,25 @@ def up(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Start Mininet, a controller for each domain, the parent and the web page. It needs root."""
+    """Start the switches, the controllers and the web page. It needs root."""
     from ..deployment import lifecycle
 
-    net, operator = open_network(network, wavelengths, domains, domains_by), operator_in(folder)
-    with stoppable():
+    net = open_network(network, wavelengths, domains, domains_by)
+    operator = operator_in(folder)
+    with interruptible():
         lifecycle.up(operator.folder, net, scheme, options, bfd_ms=bfd, page=True, say=say)
         try:
             operator.attach_clients()
-            _report(operator.status(), as_json)
+            _report_status(operator.status(), as_json)
             if detach:
                 return
             say("Ready. Use `halo connect A B` in another terminal; Ctrl-C here stops everything.")
             urls = operator.folder.description["urls"]
             while operator.testbed.running:
-                time.sleep(0.2)
-            if not lifecycle.is_still(operator.folder.path, urls):
+                time.sleep(_POLL_SECONDS)
+            # The testbed was stopped from elsewhere. If another `halo up` has taken the folder
+            # since, the clean-up below would stop that one's processes.
+            if not lifecycle.is_same_deployment(operator.folder.path, urls):
                 return
         except KeyboardInterrupt:
             say("Stopping")
@@ -137,12 +83,12 @@ def down(
     from ..deployment import lifecycle
 
     lifecycle.down(operator_in(folder).folder, forget=forget)
-    _done({"up": False}, "Down, with nothing stored." if forget else "Down.", as_json)
+    _report({"up": False}, "Down, with nothing stored." if forget else "Down.", as_json)
 
 
 def status(folder: Dir = None, as_json: AsJson = False) -> None:
-    """Show each process's address and whether it is up, and which links are cut."""
-    _report(operator_in(folder).status(), as_json)
+    """Show which controllers are up, and which links are cut."""
+    _report_status(operator_in(folder).status(), as_json)
 
 
 def restart(
@@ -150,12 +96,12 @@ def restart(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Start the parent, the page or a domain's controller again, dead or alive."""
+    """Restart the parent, the web page or a domain's controller. It may be running or dead."""
     from ..deployment import lifecycle
 
     operator = operator_in(folder)
     lifecycle.restart(operator.folder, operator.process(process))
-    _report(operator.status(), as_json)
+    _report_status(operator.status(), as_json)
 
 
 def connect(
@@ -172,15 +118,14 @@ def connect(
     as_json: AsJson = False,
 ) -> None:
     """Set up a lightpath. It returns once the switches have confirmed the rules."""
-    import shlex
-
     from halo_sdn.controller.protocol.messages import Request
 
-    name, (here, there) = operator_in(folder).connect(Request(source, target, units, key=key))
-    _done(
-        {"id": name, "addresses": {"source": here, "target": there}},
-        f"{name} joins {source} ({here}) to {target} ({there}).\n"
-        f"Try: halo exec {shlex.quote(source)} -- ping -c 3 {there}",
+    request = Request(source, target, units, key=key)
+    name, (source_address, target_address) = operator_in(folder).connect(request)
+    _report(
+        {"id": name, "addresses": {"source": source_address, "target": target_address}},
+        f"{name} joins {source} ({source_address}) to {target} ({target_address}).\n"
+        f"Try: halo exec {shlex.quote(source)} -- ping -c 3 {target_address}",
         as_json,
     )
 
@@ -188,20 +133,18 @@ def connect(
 def disconnect(
     name: Annotated[str, typer.Argument(metavar="ID")], folder: Dir = None, as_json: AsJson = False
 ) -> None:
-    """Release a lightpath, and the spare that only it needed."""
+    """Release a lightpath, and the spare capacity that only it used."""
     operator_in(folder).disconnect(name)
-    _done({"id": name}, f"{name} is released.", as_json)
+    _report({"id": name}, f"{name} is released.", as_json)
 
 
 def show(folder: Dir = None, as_json: AsJson = False) -> None:
-    """Show the live plan, put together from the domains."""
-    from .plan import report
-
-    report(operator_in(folder).plan(), as_json=as_json, live=True)
+    """Show the lightpaths, their protection and their state. It asks each domain directly."""
+    report_plan(operator_in(folder).plan(), as_json=as_json, live=True)
 
 
 def cut(
-    link: LinkWords = None,
+    link: LinkArg = None,
     node: Annotated[str | None, typer.Option(metavar="N", help="Cut all of its links.")] = None,
     silent: Annotated[
         bool, typer.Option("--silent", help="Drop frames, keep the carrier.")
@@ -209,7 +152,7 @@ def cut(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Cut a fibre, or kill a node."""
+    """Cut a fibre, or fail a node."""
     if bool(link) == (node is not None):
         raise BadInput("name a link, or its two ends, or give --node")
     operator = operator_in(folder)
@@ -219,15 +162,15 @@ def cut(
         network = operator.folder.network
         links = [name for name, _ in network.graph.around[network.require_node(node)]]
     operator.cut(links, silent=silent)
-    _done({"cut": operator.testbed.cut_links()}, f"Cut {', '.join(links)}.", as_json)
+    _report({"cut": operator.testbed.cut_links()}, f"Cut {', '.join(links)}.", as_json)
 
 
-def repair(link: LinkWords = None, folder: Dir = None, as_json: AsJson = False) -> None:
-    """Repair a fibre, or without one every fibre."""
+def repair(link: LinkArg = None, folder: Dir = None, as_json: AsJson = False) -> None:
+    """Repair a fibre, or all of them if none is named."""
     operator = operator_in(folder)
     repaired = operator.repair([operator.find_link(link)] if link else None)
     text = f"Repaired {', '.join(repaired)}." if repaired else "Nothing to repair."
-    _done({"repaired": repaired, "cut": operator.testbed.cut_links()}, text, as_json)
+    _report({"repaired": repaired, "cut": operator.testbed.cut_links()}, text, as_json)
 
 
 def execute(
@@ -237,7 +180,7 @@ def execute(
     ] = False,
     folder: Dir = None,
 ) -> None:
-    """Run a command on the client host at a node, or beside the switches."""
+    """Run a command on a node's client host, or beside the switches."""
     operator = operator_in(folder)
     if switches:
         argv = operator.testbed.switch_command(words)
@@ -249,33 +192,39 @@ def execute(
     os.execvp(argv[0], argv)
 
 
-def _done(document: Json, text: str, as_json: bool) -> None:
+def _report(document: Json, text: str, as_json: bool) -> None:
     if as_json:
         emit(document)
     else:
         print(text)
 
 
-def _report(status: Json, as_json: bool) -> None:
+def _report_status(status: Json, as_json: bool) -> None:
     if as_json:
         emit(status)
     else:
-        members = [("parent", status["parent"]), *status["domains"].items()]
-        rows = [
-            (name, _state(member), member["pid"] or "-", member["url"]) for name, member in members
-        ]
-        print(f"{status['network']} under {status['scheme']}")
-        table(["process", "state", "pid", "url"], rows)
-        if not status["testbed"]["up"]:
-            print("The switches are gone: run `halo down`, then `halo up`.")
-        print(f"Cut: {', '.join(status['cut']) or 'nothing'}")
-        if page := status["page"]:
-            gone = f"{_state(page)}; `halo restart page` starts it again"
-            print(f"Page: {page['url'] if page['up'] else gone}")
-    sys.stdout.flush()
+        _print_status(status)
+    sys.stdout.flush()  # `halo up` goes on running, and a script may be waiting for these lines.
 
 
-def _state(member: Json) -> str:
-    if not member["up"]:
-        return "not answering" if member["pid"] else "dead"
-    return f"waiting for {', '.join(member['waiting'])}" if member["waiting"] else "up"
+def _print_status(status: Json) -> None:
+    print(f"{status['network']} under {status['scheme']}")
+    controllers = [("parent", status["parent"]), *status["domains"].items()]
+    rows = [(name, _state(each), each["pid"] or "-", each["url"]) for name, each in controllers]
+    table(["process", "state", "pid", "url"], rows)
+    if not status["testbed"]["up"]:
+        print("The switches are gone: run `halo down`, then `halo up`.")
+    print(f"Cut: {', '.join(status['cut']) or 'nothing'}")
+    page = status["page"]
+    if page and page["up"]:
+        print(f"Page: {page['url']}")
+    elif page:
+        print(f"Page: {_state(page)}; `halo restart page` starts it again")
+
+
+def _state(process: Json) -> str:
+    if not process["up"]:
+        return "not answering" if process["pid"] else "dead"
+    if process["waiting"]:
+        return f"waiting for {', '.join(process['waiting'])}"
+    return "up"

@@ -1,35 +1,45 @@
-"""Results go to standard output, and everything else to standard error.
+"""Printing: results go to standard output, and progress and warnings to standard error.
 
-Nothing here reads markup, so a user's names are shown as they were typed.
+Rich's markup is off throughout, so that a name such as `[red]` is shown as the user typed it.
 """
 
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+#: In a pipe, a table is given so many columns that no row wraps.
+_PIPE_WIDTH = 10_000
 
 
 def emit(document: object) -> None:
-    """The one JSON document of `--json`: indented for a person, compact for a pipe.
+    """Print the JSON document of `--json`: indented on a terminal, and on one line in a pipe.
 
-    An iterator stands for a list, and goes into a pipe an item at a time.
+    An iterator in it is printed as a list. A pipe gets that an item at a time, so that a large
+    plan is never in memory whole.
     """
     if sys.stdout.isatty():
         print(json.dumps(document, indent=2, default=list))
         return
-    sys.stdout.writelines(_pieces(document))
+    sys.stdout.writelines(_json_pieces(document))
     print()
 
 
-def _pieces(value: object) -> Iterator[str]:
+def _json_pieces(value: object) -> Iterator[str]:
+    """The text that `json.dumps` would give if each iterator were a list, piece by piece."""
+    separator = ""
     if isinstance(value, Iterator):
         yield "["
-        yield from (", " * (at > 0) + json.dumps(item) for at, item in enumerate(value))
+        for item in value:
+            yield separator + json.dumps(item)
+            separator = ", "
         yield "]"
-    elif isinstance(value, dict) and any(isinstance(part, Iterator) for part in value.values()):
-        for at, (key, part) in enumerate(value.items()):
-            yield f"{', ' if at else '{'}{json.dumps(key)}: "
-            yield from _pieces(part)
+    elif isinstance(value, dict) and any(isinstance(item, Iterator) for item in value.values()):
+        yield "{"
+        for key, item in value.items():
+            yield f"{separator}{json.dumps(key)}: "
+            yield from _json_pieces(item)
+            separator = ", "
         yield "}"
     else:
         yield json.dumps(value)
@@ -39,7 +49,14 @@ def warn(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+def say(text: str) -> None:
+    """Print a line of progress. It never raises, so a closed terminal cannot stop a clean-up."""
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns, with no borders and no spaces at the ends of lines."""
     from rich.console import Console
     from rich.table import Table
 
@@ -48,7 +65,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         grid.add_column(title, overflow="fold")
     for row in rows:
         grid.add_row(*map(str, row))
-    width = None if sys.stdout.isatty() else 10_000
+    width = None if sys.stdout.isatty() else _PIPE_WIDTH
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as drawn:
         console.print(grid)

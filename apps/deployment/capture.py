@@ -13,38 +13,43 @@ from halo_sdn.emulation.testbed import Testbed
 from halo_sdn.emulation.testbed.tools import search_path
 
 
-def capture(
+def capture_link(
     testbed: Testbed,
     link: str,
-    opened: Callable[[], AbstractContextManager[IO[bytes]]],
+    open_file: Callable[[], AbstractContextManager[IO[bytes]]],
     *,
     count: int | None = None,
     seconds: float | None = None,
 ) -> int:
-    """Write a pcap until either limit or an interrupt, and return the number of frames.
+    """Write a pcap until `count` frames, `seconds` or Ctrl-C, and return the number of frames.
 
-    `opened` gives the file, and is called once tcpdump is listening.
+    `open_file` is called only once tcpdump is listening, so a failure to start overwrites no file.
     """
-    pipe = subprocess.PIPE
     argv = _command(testbed, link, count)
-    with subprocess.Popen(argv, bufsize=0, stdout=pipe, stderr=pipe, start_new_session=True) as tap:
-        assert tap.stdout and tap.stderr
-        timer = Timer(seconds or 0, tap.terminate)
+    pipe = subprocess.PIPE
+    # In a session of its own, tcpdump does not get the terminal's Ctrl-C. It is stopped from here,
+    # and what it has still to write is then copied, so that the file ends with a whole frame.
+    with subprocess.Popen(
+        argv, bufsize=0, stdout=pipe, stderr=pipe, start_new_session=True
+    ) as tcpdump:
+        assert tcpdump.stdout and tcpdump.stderr
+        timer = Timer(seconds or 0, tcpdump.terminate)
         try:
-            _await_listening(tap.stderr, link)
+            _wait_until_listening(tcpdump.stderr, link)
             if seconds is not None:
                 timer.start()
-            with opened() as file:
+            with open_file() as file:
                 try:
-                    _copy(tap.stdout, file)
+                    _copy(tcpdump.stdout, file)
                 except KeyboardInterrupt:
-                    tap.terminate()
-                    _copy(tap.stdout, file)
+                    tcpdump.terminate()
+                    _copy(tcpdump.stdout, file)
         finally:
             timer.cancel()
-            tap.terminate()
-        report = tap.stderr.read().decode(errors="replace")
-    if not (captured := re.search(r"(\d+) packets? captured", report)):
+            tcpdump.terminate()
+        report = tcpdump.stderr.read().decode(errors="replace")
+    captured = re.search(r"(\d+) packets? captured", report)
+    if not captured:
         raise HaloError(f"the capture on {link} broke off; is the testbed still running?")
     return int(captured[1])
 
@@ -54,19 +59,20 @@ def _command(testbed: Testbed, link: str, count: int | None) -> list[str]:
         raise HaloError("capturing needs tcpdump; run `make setup`, or `apt-get install tcpdump`")
     # A cut takes the first end's interface down, which would end the capture.
     interface = testbed.interface(link, testbed.network.link[link].ends[1])
-    # As another user, tcpdump would lose the signal that ends it with its parent.
+    # -Z root: on changing to another user, tcpdump would lose the signal that ends it when its
+    # parent dies. --immediate-mode and -U pass each frame on at once, for a live Wireshark.
     options = ["-Z", "root", "-p", "--immediate-mode", "-U", "-w", "-"]
     limit = ["-c", str(count)] if count else []
     return testbed.switch_command(["tcpdump", "-i", interface, *options, *limit])
 
 
-def _await_listening(complaints: IO[bytes], link: str) -> None:
-    heard = []
-    for line in complaints:
+def _wait_until_listening(stderr: IO[bytes], link: str) -> None:
+    messages = []
+    for line in stderr:
         if b"listening on" in line:
             return
-        heard.append(line.decode(errors="replace").strip())
-    raise HaloError(f"cannot capture on {link}: {' '.join(heard)}")
+        messages.append(line.decode(errors="replace").strip())
+    raise HaloError(f"cannot capture on {link}: {' '.join(messages)}")
 
 
 def _copy(source: IO[bytes], file: IO[bytes]) -> None:

@@ -1,4 +1,11 @@
-"""The folder of a deployment: what was brought up there, and where each process answers."""
+"""The folder of a deployment: what was brought up there, and where each process answers.
+
+deployment.json   the network, the scheme and each process's URL
+events.jsonl      the testbed's cuts and repairs
+parent/           the parent's configuration, store, token and logs
+domains/NAME/     the same for each domain
+page/             the web page's token and log
+"""
 
 import json
 from dataclasses import dataclass
@@ -14,25 +21,28 @@ from ..services.client import ApiClient
 from ..services.files import ProcessFiles, make_folder, read_token, write_private
 
 FORMAT_VERSION = 1
-#: Among the names of processes. A domain that has this name too is `domains/parent`.
+#: The names by which `halo restart` knows these two processes. A domain that is itself called
+#: "parent" or "page" is reached as `domains/parent` or `domains/page`.
 PARENT = "parent"
-#: Likewise.
 PAGE = "page"
 
 
 @dataclass(frozen=True)
 class DeployedProcess:
-    """One controller: the parent, or a domain."""
+    """A process that serves an HTTP API: the parent, or a domain's controller."""
 
+    #: The name of the domain that it controls, or None for the parent and the page.
     domain: str | None
     files: ProcessFiles
     url: str
 
     @property
     def title(self) -> str:
+        """What messages call it."""
         return "the parent" if self.domain is None else f"domain {self.domain}"
 
     def client(self, seconds: float = 120) -> ApiClient:
+        """A client with the operator's token, whose calls time out after `seconds`."""
         return ApiClient(self.title, self.url, read_token(self.files.token), seconds)
 
 
@@ -45,21 +55,28 @@ class PageServer(DeployedProcess):
 
     @property
     def address(self) -> str:
-        """For a browser, which sends the fragment to nobody."""
+        """The URL for a browser. The token is in the fragment, which browsers do not send."""
         return f"{self.url}/#token={quote(read_token(self.files.token), safe='')}"
 
 
 class DeploymentFolder:
+    """The files of one deployment, which need not exist yet."""
+
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
-        #: It holds the whole network, so it is the operator's, and no controller reads it.
+        #: This file holds the whole network, which no controller may know. It is the operator's.
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
         self.page_files = ProcessFiles(self.path / PAGE)
 
-    def remember(
+    def save_description(
         self, network: Network, scheme: str, structure: object, urls: list[str], page: str
     ) -> None:
+        """Write `deployment.json`.
+
+        `structure` holds the options that stored channels depend on. `urls` has the parent's URL
+        and then each domain's, and `page` is the web page's.
+        """
         description = {
             "network": network.full_form(),
             "scheme": scheme,
@@ -69,11 +86,16 @@ class DeploymentFolder:
         }
         make_folder(self.path)
         write_private(self.record, json.dumps({"version": FORMAT_VERSION, **description}))
-        for name in ("description", "network"):
-            vars(self).pop(name, None)
+        for cached in ("description", "network"):
+            vars(self).pop(cached, None)
 
     @cached_property
     def description(self) -> Json:
+        """The contents of `deployment.json`, read once."""
+        return self.require_description()
+
+    def require_description(self) -> Json:
+        """Read `deployment.json`, or raise an error that says why it cannot be read."""
         try:
             description: Json = json.loads(self.record.read_bytes())
             version = int(description["version"])
@@ -101,12 +123,10 @@ class DeploymentFolder:
 
     @property
     def domains(self) -> dict[str, DeployedProcess]:
-        named = zip(
-            self.description["network"]["domains"], self.description["urls"][1:], strict=True
-        )
+        names, urls = self.description["network"]["domains"], self.description["urls"][1:]
         return {
             name: DeployedProcess(name, ProcessFiles.of_domain(self.path, name), url)
-            for name, url in named
+            for name, url in zip(names, urls, strict=True)
         }
 
     @property
@@ -114,7 +134,10 @@ class DeploymentFolder:
         return PageServer(None, self.page_files, self.description["page"])
 
     def controller_files(self) -> list[ProcessFiles]:
-        """Every controller's folder that is there, whatever the record says."""
+        """The files of the parent and of each domain that has a folder here.
+
+        It does not read `deployment.json`, so that `halo down` works even if that is damaged.
+        """
         try:
             domains = sorted((self.path / "domains").iterdir())
         except (FileNotFoundError, NotADirectoryError):

@@ -1,4 +1,8 @@
-"""Rules to look into, the switches' own or a saved plan's, and the JSON that tells of them."""
+"""Builds the JSON documents of `halo flows`, `halo trace` and `halo verify`.
+
+The rules come from the testbed's switches (`inspect_live`), or are compiled from a saved plan
+(`inspect_saved`). From there on, both are treated alike.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -25,83 +29,99 @@ from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
 from .operator import Operator
 from .switch_state import links_seen_down, read_switches
 
-_ALIEN = "Not in the plan, and of a kind that HALO never writes and cannot follow."
-_MOST_READINGS = 4
+_FOREIGN_RULE_TEXT = "Not in the plan, and of a kind that HALO never writes and cannot follow."
+_MAX_READINGS = 4
 
 
 @dataclass(frozen=True)
 class Inspection:
+    """A plan, and the rules that the switches hold for it."""
+
     plan: Plan
     wiring: Wiring
+    #: By node, its switch's rules and counters.
     dumps: Mapping[str, Dump]
-    #: The links that the switches take for dead.
+    #: The links that the switches see as failed.
     failed_links: tuple[str, ...]
-    #: Those that are cut with no switch the wiser.
-    unnoticed: tuple[str, ...] = ()
-    #: What is wrong before any frame is traced.
+    #: The links that are cut silently, and that no switch sees as failed.
+    undetected_cuts: tuple[str, ...] = ()
+    #: Faults that need no trace: a saved plan contradicts itself, or a switch differs from it.
     findings: tuple[AuditFinding, ...] = ()
 
     def rules(self, node: str, lightpath: str | None = None) -> list[Json]:
         """A node's rules, or those that may carry the light of one lightpath or circuit."""
         dump = self.dumps[self.plan.network.require_node(node)]
-        entries = self._entries(node, dump.tables, self.failed_links)
+        rules = self._explain(node, dump.tables, self.failed_links)
         for kind, raw, counters in dump.foreign_rules:
-            entries.append(_entry(ExplainedRule(kind, raw, _ALIEN, (), None, False), counters))
+            rules.append(
+                _rule_document(
+                    ExplainedRule(kind, raw, _FOREIGN_RULE_TEXT, (), None, False), counters
+                )
+            )
         if lightpath is None:
-            return entries
+            return rules
         known = [each.id for each in self.plan.lightpaths] + [c.id for c in self.plan.circuits]
         if lightpath not in known:
             raise unknown("lightpath", lightpath, known)
-        return [entry for entry in entries if lightpath in entry["owners"]]
+        return [rule for rule in rules if lightpath in rule["owners"]]
 
     def trace(self, name: str, cuts: Iterable[str] = (), *, reverse: bool = False) -> Json:
-        """A frame's way under the cuts of the moment and these."""
-        service, down = self._service(name), list(dict.fromkeys([*self.failed_links, *cuts]))
+        """Follow a frame of a lightpath or circuit, under the present cuts and the given ones."""
+        service = self._service(name)
+        down = list(dict.fromkeys([*self.failed_links, *cuts]))
         tables = {node: dump.tables for node, dump in self.dumps.items()}
-        way = trace(self.plan.network, self.wiring, tables, service, reverse=reverse, down=down)
-        way = _lost_on(way, set(self.unnoticed).difference(down))
-        source, target = (service.source, service.target)[:: -1 if reverse else 1]
-        last = way.steps[-1]
-        right = (last.node, last.tags_out) == (target, way.frame.tags)
+        traced = trace(self.plan.network, self.wiring, tables, service, reverse=reverse, down=down)
+        traced = _drop_at_undetected_cut(traced, set(self.undetected_cuts).difference(down))
+        source, target = service.source, service.target
+        if reverse:
+            source, target = target, source
+        last = traced.steps[-1]
+        arrived_intact = last.node == target and last.tags_out == traced.frame.tags
+        # The tracer cannot follow a foreign rule, which may do anything to the frame.
+        uncertain = (step.node for step in traced.steps if self.dumps[step.node].foreign_rules)
         return {
             "id": name,
             "source": source,
             "target": target,
-            "cut": list(dict.fromkeys([*down, *self.unnoticed])),
-            "delivered": way.fate is Fate.DELIVERED and right,
-            "fate": way.fate.value,
-            "why": way.why,
-            "steps": [self._step(step, down) for step in way.steps],
-            "uncertain": list(
-                dict.fromkeys(s.node for s in way.steps if self.dumps[s.node].foreign_rules)
-            ),
+            "cut": list(dict.fromkeys([*down, *self.undetected_cuts])),
+            "delivered": traced.fate is Fate.DELIVERED and arrived_intact,
+            "fate": traced.fate.value,
+            "why": traced.why,
+            "steps": [self._step_document(step, down) for step in traced.steps],
+            "uncertain": list(dict.fromkeys(uncertain)),
         }
 
     def verify(self) -> Json:
+        """Run the verifier on the rules, and report its faults after the earlier findings."""
         report = verify_switches(self.plan, self.wiring, self.dumps)
         findings = [*self.findings, *map(AuditFinding.of, report.faults)]
-        counts = ("services", "cuts", "pairs", "dead_nodes", "traces")
         return {
             "ok": not findings,
             "switches": len(self.dumps),
             "rules": sum(len(d.tables.rules()) + len(d.foreign_rules) for d in self.dumps.values()),
-            **{name: getattr(report, name) for name in counts},
+            "services": report.services,
+            "cuts": report.cuts,
+            "pairs": report.pairs,
+            "dead_nodes": report.dead_nodes,
+            "traces": report.traces,
             "unprotected": {
                 s.id: sorted(s.unprotected) for s in promised_services(self.plan) if s.unprotected
             },
-            "cut": [*self.failed_links, *self.unnoticed],
+            "cut": [*self.failed_links, *self.undetected_cuts],
             "faults": [finding._asdict() for finding in findings],
         }
 
     def _service(self, name: str) -> Service:
+        """The connection between two clients that has this id. A carrier is not one."""
         services = {service.id: service for service in self.plan.services()}
         if name in services:
             return services[name]
-        if riders := [service.id for service in services.values() if name in service.carriers]:
-            raise BadInput(f"{name} has no clients; trace one of its circuits: {some(riders)}")
+        circuits = [service.id for service in services.values() if name in service.carriers]
+        if circuits:
+            raise BadInput(f"{name} has no clients; trace one of its circuits: {some(circuits)}")
         raise unknown("circuit" if self.plan.grooms else "lightpath", name, services)
 
-    def _step(self, step: Step, down: Collection[str]) -> Json:
+    def _step_document(self, step: Step, down: Collection[str]) -> Json:
         used = Tables()
         for rule in step.rules:
             used.add(rule)
@@ -109,20 +129,24 @@ class Inspection:
             "node": step.node,
             "in_port": step.in_port,
             "tags_in": [tag._asdict() for tag in step.tags_in],
-            "rules": self._entries(step.node, used, down),
+            "rules": self._explain(step.node, used, down),
             "out_port": step.out_port,
             "tags_out": [tag._asdict() for tag in step.tags_out],
             "link": step.link,
             "wavelength": step.tags_out[0].id if step.link and step.tags_out else None,
         }
 
-    def _entries(self, node: str, tables: Tables, down: Collection[str]) -> list[Json]:
+    def _explain(self, node: str, tables: Tables, down: Collection[str]) -> list[Json]:
         counters = self.dumps[node].counters
-        told = explain(self.plan, node, tables, self.wiring, down=down)
-        return [_entry(each, counters.get(rule_key(each.rule))) for each in told if each.rule]
+        return [
+            _rule_document(explained, counters.get(rule_key(explained.rule)))
+            for explained in explain(self.plan, node, tables, self.wiring, down=down)
+            if explained.rule
+        ]
 
 
 def inspect_saved(path: Path, warn: Warn = ignore) -> Inspection:
+    """Compile the rules of a plan that `halo plan --json` or `halo show --json` wrote."""
     plan = load_plan(path, warn)
     wiring = wire(plan.network)
     dumps = {node: Dump(tables) for node, tables in plan.tables(wiring).items()}
@@ -133,24 +157,29 @@ def inspect_saved(path: Path, warn: Warn = ignore) -> Inspection:
 def inspect_live(
     operator: Operator, nodes: Iterable[str] | None = None, plan: Plan | None = None
 ) -> Inspection:
-    """These nodes' switches, or all."""
-    dumps, plan = read_switches(operator, nodes), plan or operator.plan()
+    """Read the switches of these nodes, or all. Without `plan`, the domains are asked for it."""
+    dumps = read_switches(operator, nodes)
+    plan = plan or operator.plan()
     wiring = wire(plan.network)
-    dark = links_seen_down(dumps, wiring)
-    unnoticed = (link for link in operator.testbed.cut_links() if link not in dark)
-    return Inspection(plan, wiring, dumps, tuple(dark), tuple(unnoticed))
+    failed = links_seen_down(dumps, wiring)
+    undetected_cuts = (link for link in operator.testbed.cut_links() if link not in failed)
+    return Inspection(plan, wiring, dumps, tuple(failed), tuple(undetected_cuts))
 
 
 def audit_live(operator: Operator) -> Inspection:
-    """With the switches' drift from the plan. A change under way is no drift, so look again."""
-    before: tuple[AuditFinding, ...] = ()
-    for _ in range(_MOST_READINGS):
-        now = inspect_live(operator)
-        findings = tuple(drift(now.plan, now.wiring, now.dumps))
-        if findings in ((), before):
+    """Read every switch, with a finding for each difference between its rules and the plan.
+
+    A set-up that is under way looks like a difference too. So the switches are read again, until
+    there is none or two readings agree.
+    """
+    previous: tuple[AuditFinding, ...] = ()
+    for _ in range(_MAX_READINGS):
+        inspection = inspect_live(operator)
+        findings = tuple(drift(inspection.plan, inspection.wiring, inspection.dumps))
+        if not findings or findings == previous:
             break
-        before = findings
-    return replace(now, findings=findings)
+        previous = findings
+    return replace(inspection, findings=findings)
 
 
 def live_rules(operator: Operator, node: str, plan: Plan | None = None) -> list[Json]:
@@ -158,21 +187,29 @@ def live_rules(operator: Operator, node: str, plan: Plan | None = None) -> list[
     return inspect_live(operator, [node], plan).rules(node)
 
 
-def _lost_on(way: Trace, links: Collection[str]) -> Trace:
-    for at, step in enumerate(way.steps):
+def _drop_at_undetected_cut(traced: Trace, links: Collection[str]) -> Trace:
+    """End a trace at the first of these links: its switch still sends the frame into it."""
+    for index, step in enumerate(traced.steps):
         if step.link in links:
             why = f"{step.link} is cut silently, and without BFD no switch knows"
-            return Trace(way.frame, way.steps[: at + 1], Fate.DROPPED, why)
-    return way
+            return Trace(traced.frame, traced.steps[: index + 1], Fate.DROPPED, why)
+    return traced
 
 
-def _entry(told: ExplainedRule, counters: RuleCounters | None) -> Json:
-    entry: Json = {name: getattr(told, name) for name in ("kind", "raw", "text", "planned")}
-    entry["owners"] = list(told.owners)
-    if told.kind == "group":
-        entry["live_bucket"] = told.live_bucket
+def _rule_document(rule: ExplainedRule, counters: RuleCounters | None) -> Json:
+    document: Json = {
+        "kind": rule.kind,
+        "raw": rule.raw,
+        "text": rule.text,
+        "planned": rule.planned,
+        "owners": list(rule.owners),
+    }
+    if rule.kind == "group":
+        document["live_bucket"] = rule.live_bucket
     if counters:
-        entry |= {"packets": counters.packets, "bytes": counters.bytes}
-        entry |= {"bucket_packets": list(counters.buckets)} if told.kind == "group" else {}
-        entry |= {"dropped": counters.dropped} if told.kind == "meter" else {}
-    return entry
+        document |= {"packets": counters.packets, "bytes": counters.bytes}
+        if rule.kind == "group":
+            document["bucket_packets"] = list(counters.buckets)
+        elif rule.kind == "meter":
+            document["dropped"] = counters.dropped
+    return document

@@ -1,4 +1,8 @@
-"""The operator's full view. It asks each domain with that domain's token, and never the parent."""
+"""Puts the plan of a running network together, for `halo show` and the web page.
+
+No controller knows the whole plan. The operator asks each domain for its view, with that domain's
+token, so nothing of a domain's inside passes through the parent.
+"""
 
 from contextlib import closing
 from dataclasses import replace
@@ -17,32 +21,33 @@ from ..services.stored import stored_domain
 from .folder import DeployedProcess, DeploymentFolder
 
 _VIEW = Codec[DomainView](DomainView)
-_SECONDS = 10
+_TIMEOUT_SECONDS = 10
 
 
 def live_plan(folder: DeploymentFolder, testbed: Testbed) -> Plan:
-    views = [_view(member, testbed) for member in folder.domains.values()]
+    """The lightpaths and spare capacity of the moment. It works with any controller dead."""
+    views = [_view(process, testbed) for process in folder.domains.values()]
     cycles = [layout.nodes for layout in parent_topology_of(folder).layouts]
     options = read_config(folder.parent.files.config, ParentConfig).options
     return Plan(folder.description["scheme"], folder.network, views, cycles, options)
 
 
 def parent_topology_of(folder: DeploymentFolder) -> ParentTopology:
-    """What the parent knows, from its store: it never changes while the parent runs."""
+    """The parent topology, from the parent's store. It never changes while the parent runs."""
     records = StoreReader[Any](folder.parent.files.store, ParentRecord).read(only=ParentTopology)
     if not records:
         raise Unreachable("the parent has not yet heard from every domain; see `halo status`")
-    atlas: ParentTopology = records.popitem()[1]
-    return atlas
+    topology: ParentTopology = records.popitem()[1]
+    return topology
 
 
-def _view(member: DeployedProcess, testbed: Testbed) -> DomainView:
-    """A dead domain's store says what it holds."""
+def _view(process: DeployedProcess, testbed: Testbed) -> DomainView:
+    """A domain's view: from its controller or, if that does not answer, from its store."""
     try:
-        with closing(member.client(_SECONDS)) as client:
+        with closing(process.client(_TIMEOUT_SECONDS)) as client:
             return _VIEW.read(client.call("GET", "view"))
     except Unreachable:
-        domain = stored_domain(read_config(member.files.config, DomainConfig), member.files)
+        domain = stored_domain(read_config(process.files.config, DomainConfig), process.files)
         domain.see(testbed.cut_links())
         view = view_of(domain)
         note = "its controller does not answer, so this is from its store"

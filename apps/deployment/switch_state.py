@@ -1,7 +1,8 @@
-"""What the testbed's switches really hold, asked of them directly: no controller takes part.
+"""Reads the rules, counters and port states of the testbed's switches, with no controller.
 
-Each switch has a management socket that speaks OpenFlow. The questions are fixed bytes, and one
-`ovs-ofctl` turns the answers of all the switches into text.
+Each Open vSwitch bridge has a management socket that speaks OpenFlow. The same six multipart
+requests go to each, and a single `ovs-ofctl ofp-parse` turns all the replies into text. That saves
+starting `ovs-ofctl` six times for each switch. The wire formats are those of OpenFlow 1.3.
 """
 
 import os
@@ -21,50 +22,56 @@ from halo_sdn.emulation.testbed.tools import search_path
 
 from .operator import Operator
 
-_SECONDS = 30
-#: Version, type, length and transaction id.
+_TIMEOUT_SECONDS = 30
+#: An OpenFlow header: version, type, length and transaction id.
 _HEADER = struct.Struct("!BBHI")
 _OPENFLOW_13 = 4
 _HELLO, _ERROR, _MULTIPART, _MULTIPART_REPLY, _BARRIER, _BARRIER_REPLY = 0, 1, 18, 19, 20, 21
 _ANY, _ALL_GROUPS, _ALL_TABLES = 0xFFFFFFFF, 0xFFFFFFFC, 0xFF
-#: By multipart type: flows, groups' counters, groups, meters' counters, meters, and ports.
-_QUESTIONS = {
-    1: struct.pack("!B3xII4xQQHH4x", _ALL_TABLES, _ANY, _ANY, 0, 0, 1, 4),
-    6: struct.pack("!I4x", _ALL_GROUPS),
-    7: b"",
-    9: struct.pack("!I4x", _ANY),
-    10: struct.pack("!I4x", _ANY),
-    13: b"",
+#: A match of type OXM with no fields, which every flow meets: its type, length and padding.
+_MATCH_ALL = struct.pack("!HH4x", 1, 4)
+#: The body of each multipart request, by its type.
+_REQUESTS = {
+    # OFPMP_FLOW: of every table, with any output port, output group and cookie.
+    1: struct.pack("!B3xII4xQQ", _ALL_TABLES, _ANY, _ANY, 0, 0) + _MATCH_ALL,
+    6: struct.pack("!I4x", _ALL_GROUPS),  # OFPMP_GROUP: the groups' counters.
+    7: b"",  # OFPMP_GROUP_DESC
+    9: struct.pack("!I4x", _ANY),  # OFPMP_METER: the meters' counters.
+    10: struct.pack("!I4x", _ANY),  # OFPMP_METER_CONFIG
+    13: b"",  # OFPMP_PORT_DESC
 }
 
 
 def read_switches(operator: Operator, nodes: Iterable[str] | None = None) -> dict[str, Dump]:
     """The rules, counters and port states of these nodes' switches, or of all."""
-    devices, run = DeviceNames(operator.folder.network), TestbedFiles(operator.folder.path).run
-    if not operator.testbed.running:
-        raise HaloError(f"nothing is up in {operator.folder.path}; run `halo up` first")
+    devices = DeviceNames(operator.folder.network)
+    run = TestbedFiles(operator.folder.path).run
+    operator.require_up()
     names = devices.network.nodes if nodes is None else list(nodes)
-    answers = (_ask(run / f"{devices.bridge(node)}.mgmt", node) for node in names)
-    texts = re.split(r"^OFPT_BARRIER_REPLY .*$", _as_text(b"".join(answers)), flags=re.M)
+    replies = (_query(run / f"{devices.bridge(node)}.mgmt", node) for node in names)
+    # Each switch's replies end with the barrier's, which so separates the switches in the text.
+    texts = re.split(r"^OFPT_BARRIER_REPLY .*$", _as_text(b"".join(replies)), flags=re.M)
     return {node: read_dump(text) for node, text in zip(names, texts[:-1], strict=True)}
 
 
 def links_seen_down(dumps: dict[str, Dump], wiring: Wiring) -> list[str]:
-    """The links that these switches take for dead. Without BFD, a silent cut is not among them."""
-    ports = ((link, port, dumps[n]) for n in dumps for link, port in wiring[n].ports.items())
-    return list(dict.fromkeys(link for link, port, dump in ports if port in dump.failed_ports))
+    """The links that these switches see as failed. Without BFD, a silent cut is not among them."""
+    failed = []
+    for node, dump in dumps.items():
+        failed += [link for link, port in wiring[node].ports.items() if port in dump.failed_ports]
+    return list(dict.fromkeys(failed))
 
 
-def _ask(path: Path, node: str) -> bytes:
-    """The switch's replies, of which the barrier's is the last."""
-    questions = (
-        _message(_MULTIPART, struct.pack("!H6x", kind) + body) for kind, body in _QUESTIONS.items()
+def _query(path: Path, node: str) -> bytes:
+    """Send the requests and a barrier to one switch, and return its replies as raw messages."""
+    requests = (
+        _message(_MULTIPART, struct.pack("!H6x", kind) + body) for kind, body in _REQUESTS.items()
     )
     try:
         with socket.socket(socket.AF_UNIX) as switch:
-            switch.settimeout(_SECONDS)
+            switch.settimeout(_TIMEOUT_SECONDS)
             switch.connect(str(path))
-            switch.sendall(b"".join([_message(_HELLO), *questions, _message(_BARRIER)]))
+            switch.sendall(b"".join([_message(_HELLO), *requests, _message(_BARRIER)]))
             return b"".join(_replies(switch))
     except (OSError, struct.error):
         raise Unreachable(
@@ -77,10 +84,12 @@ def _message(kind: int, body: bytes = b"") -> bytes:
 
 
 def _replies(switch: socket.socket) -> Iterator[bytes]:
+    """The multipart replies, and then the barrier's reply, which shows that no more will come."""
     kind = None
     with switch.makefile("rb") as stream:
         while kind != _BARRIER_REPLY:
-            _, kind, length, _ = _HEADER.unpack(header := stream.read(_HEADER.size))
+            header = stream.read(_HEADER.size)
+            _, kind, length, _ = _HEADER.unpack(header)
             body = stream.read(length - _HEADER.size)
             if kind == _ERROR:
                 raise ConnectionError
@@ -89,7 +98,8 @@ def _replies(switch: socket.socket) -> Iterator[bytes]:
 
 
 def _as_text(messages: bytes) -> str:
-    argv, env = ["ovs-ofctl", "ofp-parse", "-"], os.environ | {"PATH": search_path()}
+    argv = ["ovs-ofctl", "ofp-parse", "-"]
+    env = os.environ | {"PATH": search_path()}
     done = subprocess.run(argv, input=messages, capture_output=True, env=env)
     if done.returncode:
         raise HaloError(f"ovs-ofctl failed: {done.stderr.decode(errors='replace').strip()}")

@@ -1,70 +1,92 @@
-"""Every process's events, merged by time."""
+"""Reads the event logs of a deployment's processes, and merges them by time."""
 
 import json
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.model.network import Json
 
 from .folder import DeploymentFolder
 
 _POLL_SECONDS = 0.1
-#: Quotes within a text are escaped, so this stands only where an event begins.
-_START = b'{"time"'
+#: JSON escapes the quotes within a text, so these bytes occur only where an event begins.
+_EVENT_START = b'{"time"'
 _YEAR_3000 = 32_503_680_000
 
 
-class LoggedEvent(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class LoggedEvent:
+    """One line of an event log."""
+
+    #: In seconds since the Unix epoch.
     time: float
+    #: The process that logged it: "parent", "domain A" or "testbed".
     who: str
     kind: str
     text: str
+    #: The keys that only some kinds have, such as the `lightpath` of a `restoration`.
+    details: Json
+
+    def document(self) -> Json:
+        """The event as `halo events --json` gives it."""
+        common = {"time": self.time, "who": self.who, "kind": self.kind, "text": self.text}
+        return common | self.details
 
 
 class Timeline:
+    """Gives each event once, while processes append to their logs and rotate them."""
+
     def __init__(self, folder: DeploymentFolder) -> None:
         self._folder = folder
-        #: How far each file has been read. A file keeps its inode when it is rotated, and its
-        #: first line tells it from a later file that is given the same inode.
-        self._read: dict[tuple[int, bytes], int] = {}
+        #: How many bytes of each file have been read, by its inode and first line. Rotation changes
+        #: a file's name but not its inode; and a later file may reuse the inode, but not the line.
+        self._offsets: dict[tuple[int, bytes], int] = {}
 
-    def news(self) -> list[LoggedEvent]:
-        """The events since the last call: at first, all that are kept."""
-        files = [self._folder.events, *(home.events for home in self._folder.controller_files())]
-        paths = (path for file in files for path in (file.with_name(f"{file.name}.1"), file))
-        events = (_event(line) for path in paths for line in self._new_lines(path))
-        return sorted(filter(None, events), key=lambda event: event.time)
+    def read_new(self) -> list[LoggedEvent]:
+        """The events since the last call, oldest first. The first call gives all that are kept."""
+        logs = [self._folder.events, *(files.events for files in self._folder.controller_files())]
+        lines = []
+        for log in logs:
+            lines += self._new_lines(log.with_name(f"{log.name}.1"))
+            lines += self._new_lines(log)
+        return sorted(filter(None, map(_parse, lines)), key=lambda event: event.time)
 
     def follow(self) -> Iterator[LoggedEvent]:
+        """Yield events as they are logged, for ever."""
         while True:
             time.sleep(_POLL_SECONDS)
-            yield from self.news()
+            yield from self.read_new()
 
     def _new_lines(self, path: Path) -> list[bytes]:
-        """A line that is still being written is left for the next time."""
+        """A file's unread lines. One that is still being written is left for the next call."""
         try:
             with path.open("rb") as file:
                 identity = os.fstat(file.fileno()).st_ino, file.readline()
-                file.seek(start := self._read.get(identity, 0))
-                *lines, _ = file.read().split(b"\n")
+                offset = self._offsets.get(identity, 0)
+                file.seek(offset)
+                *lines, _unfinished = file.read().split(b"\n")
         except (FileNotFoundError, NotADirectoryError):
             return []
         except OSError as error:
             raise HaloError(f"cannot read {path}: {error.strerror}") from None
-        self._read[identity] = start + sum(len(line) + 1 for line in lines)
+        self._offsets[identity] = offset + sum(len(line) + 1 for line in lines)
         return lines
 
 
-def _event(line: bytes) -> LoggedEvent | None:
-    """A process that died in mid-line leaves a stump before its next event."""
+def _parse(line: bytes) -> LoggedEvent | None:
+    """The event on a line, or None if the line is damaged."""
+    # A process that was killed in mid-line leaves a fragment in front of its next event.
+    start = max(line.rfind(_EVENT_START), 0)
     try:
-        found = json.loads(line[max(line.rfind(_START), 0) :])
-        event = LoggedEvent(
-            float(found["time"]), *(str(found[key]) for key in LoggedEvent._fields[1:])
-        )
+        fields = dict(json.loads(line[start:]))
+        when = float(fields.pop("time"))
+        who, kind, text = (str(fields.pop(key)) for key in ("who", "kind", "text"))
     except (ValueError, KeyError, TypeError):
         return None
-    return event if 0 <= event.time < _YEAR_3000 else None
+    if not 0 <= when < _YEAR_3000:  # NaN would upset the sorting, and a huge time has no date.
+        return None
+    return LoggedEvent(when, who, kind, text, fields)

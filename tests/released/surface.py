@@ -34,8 +34,8 @@ seen = {}
 
 def command_names():
     """With "" for `halo` itself."""
-    listed = halo("--help").stdout.partition("Commands:")[2]
-    return ["", *re.findall(r"^  (\w+)", listed, re.MULTILINE)]
+    # In every panel, a name at the margin is followed by a gap and then its summary.
+    return ["", *re.findall(r"^  (\w+) {2,}\S", halo("--help").stdout, re.MULTILINE)]
 
 
 def command(name):

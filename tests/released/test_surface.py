@@ -17,6 +17,10 @@ def python(tmp_path_factory):
     return surface.python(tmp_path_factory.mktemp("spy"))
 
 
+def test_the_help_lists_every_released_command():
+    assert set(RECORDED["commands"]) - set(surface.command_names()) == set()
+
+
 @pytest.mark.parametrize("name", RECORDED["commands"], ids=lambda name: name or "halo")
 def test_a_command_keeps_its_flags(name):
     assert set(RECORDED["commands"][name]) - set(surface.command(name)) == set()

@@ -1,3 +1,5 @@
+"""Writing event logs, and merging them into one timeline."""
+
 import json
 
 from halo_sdn.apps.deployment.folder import DeploymentFolder
@@ -12,7 +14,7 @@ def line(time, text):
 
 
 def texts(timeline):
-    return [event.text for event in timeline.news()]
+    return [event.text for event in timeline.read_new()]
 
 
 def test_files_merge_by_time_and_torn_lines_lose_only_themselves(tmp_path):
@@ -35,7 +37,7 @@ def test_rotation_neither_loses_nor_repeats_an_event(tmp_path, monkeypatch):
         writer.note("cut", str(number))
         seen += texts(timeline) if number % 3 == 2 else []
     assert seen == [str(number) for number in range(60)]
-    assert 0 < len(Timeline(folder).news()) < 20
+    assert 0 < len(Timeline(folder).read_new()) < 20
 
 
 def test_the_command_shows_text_as_text_and_says_when_nothing_was_up(tmp_path):

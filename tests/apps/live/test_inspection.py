@@ -103,6 +103,25 @@ def test_events_follow_a_cut_to_its_switchover(lab):
     assert events == sorted(events, key=lambda event: event["time"])
 
 
+def test_events_name_the_outcomes_of_the_controllers_own_logs(lab):
+    def shown():
+        return [" ".join(line.split()[2:]) for line in lab.run("events").stdout.splitlines()]
+
+    name, _ = lab.operator.connect(Request("C1", "C2"))
+    lab.operator.cut(["C1-C2"])
+    until(lambda: any(line.startswith("domain C switchover") for line in shown()))
+    lab.operator.repair()
+    until(lambda: any(line.startswith("domain C reverted") for line in shown()))
+    lab.operator.disconnect(name)
+    assert {
+        f"parent set up lightpath {name} from C1 to C2",
+        "testbed cut C1-C2",
+        "testbed repaired C1-C2",
+        f"parent released lightpath {name}",
+    } <= set(shown())
+    assert not any(line.startswith(("parent message", "domain C rules sent")) for line in shown())
+
+
 def tags_in(pcap):
     """Each frame's VLAN ids, the outer first."""
     data, at, frames = pcap.read_bytes(), 24, []

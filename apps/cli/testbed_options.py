@@ -1,0 +1,50 @@
+"""The arguments and options of the commands that use a testbed."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from halo_sdn.controller.errors import HaloError
+
+if TYPE_CHECKING:
+    from ..deployment.operator import Operator
+
+Dir = Annotated[
+    Path | None,
+    typer.Option(
+        "--dir",
+        envvar="HALO_DIR",
+        metavar="FOLDER",
+        help="Where the testbed keeps its state; by default ~/.local/state/halo.",
+    ),
+]
+Bfd = Annotated[
+    int | None,
+    typer.Option("--bfd", metavar="MS", help="Send BFD this often, so that silent cuts heal too."),
+]
+LinkArg = Annotated[
+    list[str] | None, typer.Argument(metavar="[LINK | A B]", help="A link's id, or its two ends.")
+]
+
+
+def state_folder(folder: Path | None) -> Path:
+    """The folder that `--dir` names, or the default one."""
+    return folder or Path.home() / ".local/state/halo"
+
+
+def operator_in(folder: Path | None) -> Operator:
+    """The handle on the deployment in the folder that `--dir` names."""
+    from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
+
+    from ..deployment.operator import Operator
+
+    path = state_folder(folder)
+    # sudo changes the home folder and drops HALO_DIR, so root's testbed may well be up elsewhere.
+    # "Nothing is up" would mislead a user who only forgot sudo.
+    if os.geteuid() != 0 and not os.path.isdir(path):
+        raise HaloError(NEEDS_ROOT)
+    return Operator(path)
