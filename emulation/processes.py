@@ -1,7 +1,8 @@
-"""Processes that outlive the command that started them, and are found again by a record.
+"""Background processes that outlive the command that started them.
 
-A pid alone may name a stranger by the time it is read, so a record also holds when the process
-started, and in which boot.
+`halo up` spawns a process and writes its *record*, a small JSON file. A later `halo down` reads the
+record to find and stop the process. By then Linux may have given the pid to an unrelated process,
+so unlike a pid file a record also holds when the process started, and in which boot.
 """
 
 from __future__ import annotations
@@ -18,27 +19,31 @@ from pathlib import Path
 
 from .kernel import open_process, signal_process
 
+#: How long a process may take to go after SIGKILL.
 _KILL_SECONDS = 30.0
 
-#: What this process started, kept so that each can be reaped.
+#: The processes that this one spawned, by pid. Each must be reaped, or it would stay a zombie.
 _children: dict[int, subprocess.Popen[bytes]] = {}
 
 
 @dataclass(frozen=True, slots=True)
 class Process:
+    """Identifies one process for good, whether or not it is still alive."""
+
     pid: int
     #: Clock ticks from the boot to its start.
     started: int
+    #: The kernel's random id of the boot in which it started.
     boot: str
 
     @classmethod
     def of(cls, pid: int) -> Process:
         """The process that has this pid now."""
-        return cls(pid, _state_and_start(pid)[1], _boot())
+        return cls(pid, _state_and_start(pid)[1], _boot_id())
 
     @classmethod
     def recorded(cls, record: Path) -> Process | None:
-        """The process that a record names, dead or alive. None without a sound record."""
+        """The process that a record names, dead or alive. None if it is missing or damaged."""
         try:
             fields = json.loads(record.read_bytes())
             return cls(int(fields["pid"]), int(fields["started"]), str(fields["boot"]))
@@ -46,9 +51,12 @@ class Process:
             return None
 
     def record(self, record: Path) -> None:
-        draft = record.with_name(record.name + ".new")
-        draft.write_text(json.dumps({"pid": self.pid, "started": self.started, "boot": self.boot}))
-        draft.replace(record)
+        """Write this process's record. A reader sees the whole file, or none."""
+        temporary = record.with_name(record.name + ".new")
+        temporary.write_text(
+            json.dumps({"pid": self.pid, "started": self.started, "boot": self.boot})
+        )
+        temporary.replace(record)
 
     @property
     def alive(self) -> bool:
@@ -56,21 +64,30 @@ class Process:
             state, started = _state_and_start(self.pid)
         except (FileNotFoundError, ProcessLookupError):
             return False
-        return state not in "ZX" and (started, _boot()) == (self.started, self.boot)
+        # Z is a zombie, and X is dead.
+        return state not in "ZX" and (started, _boot_id()) == (self.started, self.boot)
 
     def stop(self, grace: float = 3.0) -> None:
-        """Ask it to end, kill it after `grace` seconds, and return once it has gone."""
+        """Send SIGTERM, then SIGKILL after `grace` seconds, and return once it has gone."""
         if self.alive:
             with suppress(ProcessLookupError):
-                handle = open_process(self.pid)
-                try:
-                    # The handle stays with one process, so after this check no other can be hit.
-                    if self.alive and not (grace and _ends(handle, signal.SIGTERM, grace)):
-                        _ends(handle, signal.SIGKILL, _KILL_SECONDS)
-                finally:
-                    os.close(handle)
-        if self.pid in _children and _children[self.pid].poll() is not None:
+                self._terminate(grace)
+        child = _children.get(self.pid)
+        if child and child.poll() is not None:
             del _children[self.pid]
+
+    def _terminate(self, grace: float) -> None:
+        pidfd = open_process(self.pid)
+        try:
+            # The pid may have been reused just before it was opened. Once this check has passed,
+            # the pidfd is known to name our process, and a signal can reach no other.
+            if not self.alive:
+                return
+            if grace and _signal_and_wait(pidfd, signal.SIGTERM, grace):
+                return
+            _signal_and_wait(pidfd, signal.SIGKILL, _KILL_SECONDS)
+        finally:
+            os.close(pidfd)
 
 
 def spawn(
@@ -99,6 +116,7 @@ def spawn(
     try:
         process.record(record)
     except BaseException:
+        # Without a record, nobody could ever stop it.
         process.stop(grace=0)
         raise
     return process
@@ -111,24 +129,26 @@ def running(record: Path) -> Process | None:
 
 
 def stop(record: Path, grace: float = 3.0) -> None:
-    """Stop the recorded process, if any, and drop the record."""
+    """Stop the recorded process, if any, and delete the record."""
     if process := Process.recorded(record):
         process.stop(grace)
     record.unlink(missing_ok=True)
 
 
-def _ends(handle: int, number: signal.Signals, seconds: float) -> bool:
-    signal_process(handle, number)
+def _signal_and_wait(pidfd: int, number: signal.Signals, seconds: float) -> bool:
+    """Send a signal, and return whether the process ended within so many seconds."""
+    signal_process(pidfd, number)
     exits = select.poll()
-    exits.register(handle, select.POLLIN)
+    exits.register(pidfd, select.POLLIN)
     return bool(exits.poll(seconds * 1000))
 
 
 def _state_and_start(pid: int) -> tuple[str, int]:
-    # The command's name comes first, in brackets, and may hold anything.
+    """The process's state letter and start time: fields 3 and 22 of /proc/PID/stat."""
+    # Field 2 is the command's name, in brackets, and may itself hold spaces and brackets.
     fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
     return fields[0].decode(), int(fields[19])
 
 
-def _boot() -> str:
+def _boot_id() -> str:
     return Path("/proc/sys/kernel/random/boot_id").read_text().strip()

@@ -1,4 +1,8 @@
-"""The testbed as its users hold it. Nothing here imports Mininet."""
+"""The caller's handle on a testbed: it starts and stops the supervisor, and makes calls on it.
+
+A `Testbed` holds no state but its folder, so any process can take hold of a running testbed.
+Nothing here imports Mininet, which is slow to load and needed only by the supervisor.
+"""
 
 from __future__ import annotations
 
@@ -25,12 +29,14 @@ from .files import TestbedFiles
 from .names import HOST_INTERFACE, DeviceNames
 from .tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
 
+#: The longest wait for an answer from the supervisor. Building a large network takes minutes.
 _ANSWER_SECONDS = 600.0
-_LONGEST_BFD_MS = 60_000
+_MAX_BFD_MS = 60_000
+_SUPERVISOR = "halo_sdn.emulation.testbed.supervisor"
 
 
 class Testbed:
-    """The testbed that belongs to a folder, running or not. As a context manager, it stops it."""
+    """The testbed that belongs to a folder, running or not. Leaving a `with` block stops it."""
 
     __test__ = False  # Or pytest would collect it, for its name.
 
@@ -41,23 +47,26 @@ class Testbed:
     def controller_socket(folder: Path, domain_index: int) -> Path:
         """Where the controller of the network's nth domain, from 0, is to listen.
 
-        It may do so before the testbed starts.
+        The controller may start to listen there before the testbed starts.
         """
         files = TestbedFiles(folder)
-        with _as_root():
+        with _needing_root():
             files.run.mkdir(mode=0o700, exist_ok=True)
         return files.controller(domain_index)
 
     @classmethod
     def start(cls, folder: Path, network: Network, *, bfd_ms: int | None = None) -> Self:
-        """Return once every port is live. The testbed outlives the caller, until `stop`."""
-        if bfd_ms is not None and not 1 <= bfd_ms <= _LONGEST_BFD_MS:
-            raise BadInput(f"the BFD interval is {bfd_ms} ms; give 1 to {_LONGEST_BFD_MS}")
+        """Start a testbed, and return once every port is live. It runs until `stop` is called.
+
+        With `bfd_ms`, the switches run BFD on every link, at that interval.
+        """
+        if bfd_ms is not None and not 1 <= bfd_ms <= _MAX_BFD_MS:
+            raise BadInput(f"the BFD interval is {bfd_ms} ms; give 1 to {_MAX_BFD_MS}")
         require_testbed()
         testbed = cls(folder)
-        with _claimed(testbed._files) as claim:
+        with _locked(testbed._files) as lock:
             try:
-                _launch(testbed._files, claim)
+                _launch(testbed._files, lock)
                 testbed._call("build", network, bfd_ms)
             except BaseException:
                 testbed.stop()
@@ -65,17 +74,20 @@ class Testbed:
         return testbed
 
     def tune_connections(self) -> None:
-        """Once all switches are connected, before any cut: make them call back every second."""
+        """Make the switches retry a lost controller every second.
+
+        Call it once all switches are connected, and before any cut, as it repairs every link.
+        """
         self._call("tune_connections")
 
     @property
     def running(self) -> bool:
-        with _as_root():
+        with _needing_root():
             return processes.running(self._files.supervisor) is not None
 
     def stop(self, *, forget: bool = False) -> None:
-        """End all that `start` began, in whatever state. `forget` drops the stored addresses."""
-        with _as_root():
+        """Stop the testbed, even a half-started or dead one. `forget` deletes its addresses too."""
+        with _needing_root():
             processes.stop(self._files.supervisor, grace=1)
             processes.stop(self._files.launcher, grace=0)
             with suppress(FileNotFoundError):
@@ -91,18 +103,21 @@ class Testbed:
 
     @property
     def network(self) -> Network:
-        return self._layout.network
+        return self._names.network
 
     def bridge(self, node: str) -> str:
         """The name of a node's switch, for `ovs-vsctl` and `ovs-ofctl`."""
-        return self._layout.bridge(node)
+        return self._names.bridge(node)
 
     def interface(self, link: str, node: str) -> str:
         """The name of a fibre's end at a node, for `tcpdump`."""
-        return self._layout.interface(link, node)
+        return self._names.interface(link, node)
 
     def cut(self, links: Iterable[str], silent: bool = False) -> None:
-        """Return once the switches know. A silent cut drops frames and keeps the carrier."""
+        """Cut these links, and return once the switches have seen their ports go down.
+
+        A silent cut drops all frames but keeps the carrier, so there is nothing to wait for.
+        """
         self._call("cut", list(links), silent)
 
     def repair(self, links: Iterable[str] | None = None) -> None:
@@ -110,25 +125,30 @@ class Testbed:
         self._call("repair", None if links is None else list(links))
 
     def cut_links(self) -> list[str]:
+        """The links that are cut at present, silently or not."""
         return list(self._call("cut_links"))
 
     def attach(self, services: Iterable[Service]) -> dict[str, Addresses]:
         """Give each service an address on its two client hosts: the one it had before, if any."""
-        return dict(self._call("attach", self._layout.checked(services)))
+        return dict(self._call("attach", self._names.checked(services)))
 
     def detach(self, ids: Iterable[str]) -> None:
         """Take these services off their hosts, and free their addresses."""
         self._call("detach", list(ids))
 
     def attached(self) -> dict[str, Addresses]:
+        """The addresses of each service that is attached, by its id."""
         return dict(self._call("attached"))
 
     @contextmanager
     def probe(
         self, services: Iterable[Service], *, period: float = 0.05, size: int = 64
     ) -> Iterator[Probe]:
-        """Send a frame of `size` bytes each way every `period` seconds. It needs no `attach`."""
-        services = self._layout.checked(services)
+        """Send a frame of `size` bytes each way on each service, every `period` seconds.
+
+        The probe uses raw sockets, so the services need not be attached.
+        """
+        services = self._names.checked(services)
         self._call("resize_queues", True)
         try:
             with Probe(self._hosts(), HOST_INTERFACE, services, period=period, size=size) as probe:
@@ -142,43 +162,45 @@ class Testbed:
         return self._command(self._hosts()[self.network.require_node(node)], argv)
 
     def switch_command(self, argv: Sequence[str]) -> list[str]:
-        """A command line that runs `argv` beside the switches and their fibres."""
+        """A command line that runs `argv` in the switches' namespace, as `ovs-ofctl` needs."""
         return self._command(self._supervisor(), argv)
 
     def _command(self, process: Path, argv: Sequence[str]) -> list[str]:
-        # In the testbed's PID namespace, the command ends with the testbed. To get there nsenter
-        # forks, so setpriv has the command end with nsenter too.
-        settings = self._files.ovs_environment | {"PATH": search_path()}
-        return [
-            *("nsenter", f"--net={process}/ns/net", f"--mount={process}/ns/mnt"),
+        """A command line that runs `argv` in the namespaces of a process, given by its /proc."""
+        # In the testbed's PID namespace, the command ends when the testbed does.
+        namespaces = [
+            f"--net={process}/ns/net",
+            f"--mount={process}/ns/mnt",
             f"--pid={process}/ns/pid",
-            *(
-                "env",
-                f"--chdir={Path.cwd()}",
-                *(f"{key}={value}" for key, value in settings.items()),
-            ),
-            *("setpriv", "--pdeathsig", "TERM", "--", *argv),
         ]
+        variables = [f"{key}={value}" for key, value in _environment(self._files).items()]
+        # Entering a mount namespace changes the current folder to its root, so change back.
+        env = ["env", f"--chdir={Path.cwd()}", *variables]
+        # nsenter forks to enter a PID namespace. Without this, the command would outlive nsenter.
+        end_with_parent = ["setpriv", "--pdeathsig", "TERM", "--"]
+        return ["nsenter", *namespaces, *env, *end_with_parent, *argv]
 
     @cached_property
-    def _layout(self) -> DeviceNames:
+    def _names(self) -> DeviceNames:
         return DeviceNames(self._call("network"))
 
     def _supervisor(self) -> Path:
-        """The supervisor's folder in /proc."""
-        with _as_root():
+        """The supervisor's folder in /proc. Raises if no testbed is running."""
+        with _needing_root():
             supervisor = processes.running(self._files.supervisor)
         if supervisor is None:
             raise HaloError(f"no testbed is running in {self._files.folder}; run `halo up` first")
         return Path(f"/proc/{supervisor.pid}")
 
     def _hosts(self) -> dict[str, Path]:
-        """Each client host's folder in the supervisor's own /proc."""
+        """Each node's client host, as a folder in /proc."""
+        # The hosts' pids are those of the testbed's PID namespace, which has a /proc of its own.
         inner = self._supervisor() / "root/proc"
         return {node: inner / str(pid) for node, pid in self._call("host_pids").items()}
 
     def _call(self, method: str, *arguments: object) -> Any:
-        self._supervisor()
+        """Call a method of `Supervisor`, in its process, and return or raise what that did."""
+        self._supervisor()  # For its clearer error, if nothing is running.
         try:
             with Client(str(self._files.socket)) as supervisor:
                 supervisor.send((method, arguments))
@@ -186,14 +208,15 @@ class Testbed:
                     raise TimeoutError
                 answer = supervisor.recv()
         except (OSError, EOFError):
-            raise _lost(self._files) from None
+            raise _no_answer(self._files) from None
         if isinstance(answer, HaloError):
             raise answer
         return answer
 
 
 @contextmanager
-def _as_root() -> Iterator[None]:
+def _needing_root() -> Iterator[None]:
+    """Only root can read the run folder, so tell anyone else to use sudo."""
     try:
         yield
     except PermissionError:
@@ -201,8 +224,11 @@ def _as_root() -> Iterator[None]:
 
 
 @contextmanager
-def _claimed(files: TestbedFiles) -> Iterator[int]:
-    """Lock the run folder. The supervisor inherits the lock, so it lasts as long as the testbed."""
+def _locked(files: TestbedFiles) -> Iterator[int]:
+    """Lock the run folder, so that no second testbed starts there, and yield the descriptor.
+
+    The supervisor inherits the descriptor, so the lock lasts exactly as long as the testbed.
+    """
     try:
         files.folder.mkdir(parents=True, exist_ok=True)
         files.log.touch()
@@ -211,48 +237,47 @@ def _claimed(files: TestbedFiles) -> Iterator[int]:
             f"cannot write in {files.folder}: {error.strerror}; choose another folder"
         ) from None
     files.run.mkdir(mode=0o700, exist_ok=True)
-    claim = os.open(files.run, os.O_RDONLY)
+    lock = os.open(files.run, os.O_RDONLY)
     try:
         try:
-            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise HaloError(
                 f"a testbed is already running in {files.folder}; run `halo down` first"
             ) from None
-        yield claim
+        yield lock
     finally:
-        os.close(claim)
+        os.close(lock)
 
 
-def _launch(files: TestbedFiles, claim: int) -> None:
+def _launch(files: TestbedFiles, lock: int) -> None:
     """Start the supervisor, and wait until it listens."""
     files.clear()
     files.log.write_bytes(b"")
     launcher = processes.spawn(
-        [
-            *UNSHARE,
-            sys.executable,
-            "-P",
-            "-m",
-            "halo_sdn.emulation.testbed.supervisor",
-            files.folder,
-        ],
+        # -P keeps a user's files in the current folder from shadowing our imports.
+        [*UNSHARE, sys.executable, "-P", "-m", _SUPERVISOR, files.folder],
         record=files.launcher,
         log=files.log,
-        env=os.environ | files.ovs_environment | {"PATH": search_path()},
+        env=os.environ | _environment(files),
         cwd=files.folder,
-        pass_fds=[claim],
+        pass_fds=[lock],
     )
     while True:
         with suppress(FileNotFoundError, ConnectionRefusedError):
             Client(str(files.socket)).close()
             return
         if not launcher.alive:
-            raise _lost(files)
+            raise _no_answer(files)
         time.sleep(0.01)
 
 
-def _lost(files: TestbedFiles) -> HaloError:
+def _environment(files: TestbedFiles) -> dict[str, str]:
+    """The variables that every program run in the testbed needs."""
+    return files.ovs_environment | {"PATH": search_path()}
+
+
+def _no_answer(files: TestbedFiles) -> HaloError:
     return HaloError(
         f"the testbed does not answer; see {files.log}, then run `halo down` and `halo up`"
     )

@@ -1,4 +1,8 @@
-"""Cuts and repairs."""
+"""Cuts and repairs the testbed's links.
+
+An ordinary cut takes the veth pair down, so both switches lose the carrier, as on a loss of light.
+A silent cut drops every frame but keeps the carrier, so only BFD can notice it.
+"""
 
 from collections.abc import Sequence
 
@@ -6,42 +10,49 @@ from .names import DeviceNames
 from .switches import wait_until
 from .tools import batch
 
-#: Until it hears that the far end is up too, BFD allows that end three seconds of silence.
+#: The conditions for a BFD session to be fully up. Until it hears that the far end is up too, BFD
+#: allows that end three seconds of silence, and would be that slow to notice the next cut.
 _BFD_UP = ("bfd_status:state=up", "bfd_status:remote_state=up", "bfd_status:forwarding=true")
 
 
 class Fibres:
-    def __init__(self, layout: DeviceNames, *, bfd: bool) -> None:
-        self._layout = layout
-        self._live = ["link_state=up", *(_BFD_UP if bfd else ())]
+    """Knows which links are cut, and how, so that a repair undoes just that."""
+
+    def __init__(self, names: DeviceNames, *, bfd: bool) -> None:
+        self._names = names
+        #: What Open vSwitch reports of a port that is ready for traffic.
+        self._live_conditions = ["link_state=up"]
+        if bfd:
+            self._live_conditions += _BFD_UP
         self._without_carrier: set[str] = set()
         self._silent: set[str] = set()
 
     def cut_links(self) -> list[str]:
         cut = self._without_carrier | self._silent
-        return [link for link in self._layout.network.link if link in cut]
+        return [link for link in self._names.network.link if link in cut]
 
     def cut(self, links: Sequence[str], silent: bool) -> None:
-        ends = self._layout.interfaces(*links)
+        ends = self._names.interfaces(*links)
         if silent:
             # A queue with no room drops all that is sent. A filter on arrival would come after
             # the switch's packet socket had seen the frame.
             batch("tc", (f"qdisc replace dev {end} root pfifo limit 0" for end in ends))
             self._silent.update(links)
         else:
-            self._set(links, "down")
+            self._set_state(links, "down")
             self._without_carrier.update(links)
             wait_until(ends, "link_state=down")
 
     def repair(self, links: Sequence[str]) -> None:
-        ends = self._layout.interfaces(*links)
-        blocked = self._layout.interfaces(*sorted(self._silent.intersection(links)))
+        """Repair those of the links that are cut, and wait until all of them are live."""
+        ends = self._names.interfaces(*links)
+        blocked = self._names.interfaces(*sorted(self._silent.intersection(links)))
         batch("tc", (f"qdisc delete dev {end} root" for end in blocked))
         self._silent.difference_update(links)
-        self._set(sorted(self._without_carrier.intersection(links)), "up")
+        self._set_state(sorted(self._without_carrier.intersection(links)), "up")
         self._without_carrier.difference_update(links)
-        wait_until(ends, *self._live)
+        wait_until(ends, *self._live_conditions)
 
-    def _set(self, links: Sequence[str], state: str) -> None:
-        """One end of a veth is enough: the other loses or gains its carrier with it."""
-        batch("ip", (f"link set {self._layout.interfaces(link)[0]} {state}" for link in links))
+    def _set_state(self, links: Sequence[str], state: str) -> None:
+        """Set links up or down. One end of each is enough: the other's carrier follows it."""
+        batch("ip", (f"link set {self._names.interfaces(link)[0]} {state}" for link in links))

@@ -1,7 +1,8 @@
-"""The supervisor: the first process in the testbed's namespaces, which builds it and serves calls.
+"""The supervisor: the process that builds a testbed, and then serves the calls of `Testbed`.
 
-When it ends, for whatever reason, Linux ends every other process there, and the interfaces go
-with the namespaces. So there is nothing to tear down.
+It is process 1 of the testbed's own PID, network and mount namespaces. When it ends, for whatever
+reason, Linux kills every other process there, and the interfaces go with the namespaces. So there
+is nothing to tear down, and a crash leaves nothing behind.
 """
 
 import os
@@ -27,45 +28,53 @@ from .hosts import Hosts
 from .names import DeviceNames
 from .tools import run
 
+#: How often, when idle, it checks whether a daemon or a host has died.
 _REAP_SECONDS = 0.5
+#: How long a caller that has connected may take to send its call.
 _REQUEST_SECONDS = 10.0
 
 
 class Supervisor:
-    """Its public methods are the calls that `Testbed` makes, one at a time and `build` first."""
+    """Its methods are the calls that `Testbed` makes, one at a time, and `build` first."""
 
     def __init__(self, files: TestbedFiles) -> None:
         self._files = files
-        #: The processes without which the testbed is broken, by pid.
-        self.vital: dict[int, str] = {}
+        #: A description of each process without which the testbed is broken, by pid.
+        self.essential: dict[int, str] = {}
 
     def build(self, network: Network, bfd_ms: int | None) -> None:
+        """Start the daemons, build the network, and wait until every port is live."""
+        # Read first, so that a damaged file is reported before anything has been started.
         book = AddressBook(self._files.addresses)
-        self._layout = layout = DeviceNames(network)
-        database, self._daemon = switches.start_daemons(self._files)
-        self.vital |= {database: "ovsdb-server", self._daemon: "ovs-vswitchd"}
-        self._net = cabling.build(layout)
-        switches.configure(layout, self._files, bfd_ms)
-        self._pids = {node: self._net[layout.host(node)].pid for node in network.nodes}
-        self.vital |= {pid: f"the client host at {node}" for node, pid in self._pids.items()}
-        self._hosts = Hosts(self._pids, book)
-        self._fibres = Fibres(layout, bfd=bfd_ms is not None)
-        switches.wait_until(map(layout.client_interface, network.nodes), "link_state=up")
+        self._names = names = DeviceNames(network)
+        database_pid, self._daemon_pid = switches.start_daemons(self._files)
+        self.essential |= {database_pid: "ovsdb-server", self._daemon_pid: "ovs-vswitchd"}
+        self._net = cabling.build(names)
+        switches.configure(names, self._files, bfd_ms)
+        self._host_pids = {node: self._net[names.host(node)].pid for node in network.nodes}
+        self.essential |= {
+            pid: f"the client host at {node}" for node, pid in self._host_pids.items()
+        }
+        self._hosts = Hosts(self._host_pids, book)
+        self._fibres = Fibres(names, bfd=bfd_ms is not None)
+        switches.wait_until(map(names.client_interface, network.nodes), "link_state=up")
+        # Nothing is cut yet, so this only waits until each link is live.
         self._fibres.repair(list(network.link))
 
     def tune_connections(self) -> None:
-        switches.tune_connections(self._layout)
-        # The daemon forwards nothing while it takes new settings, which may alarm BFD.
-        self._fibres.repair(list(self._layout.network.link))
+        switches.tune_connections(self._names)
+        # The daemon forwards nothing while it takes new settings, so BFD may take links down.
+        # Wait until they are live again.
+        self._fibres.repair(list(self._names.network.link))
 
     def resize_queues(self, deep: bool) -> None:
-        queues.resize(self._daemon, deep=deep)
+        queues.resize(self._daemon_pid, deep=deep)
 
     def network(self) -> Network:
-        return self._layout.network
+        return self._names.network
 
     def host_pids(self) -> dict[str, int]:
-        return self._pids
+        return self._host_pids
 
     def cut(self, links: Sequence[str], silent: bool) -> None:
         self._fibres.cut(links, silent)
@@ -79,14 +88,15 @@ class Supervisor:
     def attach(self, services: Sequence[Service]) -> dict[str, Addresses]:
         return self._hosts.attach(services)
 
-    def detach(self, names: Sequence[str]) -> None:
-        self._hosts.detach(names)
+    def detach(self, ids: Sequence[str]) -> None:
+        self._hosts.detach(ids)
 
     def attached(self) -> dict[str, Addresses]:
         return self._hosts.attached()
 
 
 def _answer(supervisor: Supervisor, caller: Connection) -> None:
+    """Serve one call. An error is sent back as the answer, for `Testbed` to raise."""
     if not caller.poll(_REQUEST_SECONDS):
         return
     method, arguments = caller.recv()
@@ -99,25 +109,28 @@ def _answer(supervisor: Supervisor, caller: Connection) -> None:
     caller.send(answer)
 
 
-def _reap(vital: dict[int, str]) -> None:
-    """Orphans fall to the first process. End, rather than stay half alive, if one was needed."""
+def _reap(essential: dict[int, str]) -> None:
+    """Reap dead processes, as process 1 must. If one was essential, stop the whole testbed."""
     with suppress(ChildProcessError):
         while pid := os.waitpid(-1, os.WNOHANG)[0]:
-            if pid in vital:
-                sys.exit(f"{vital[pid]} died, so the testbed has stopped")
+            if pid in essential:
+                sys.exit(f"{essential[pid]} died, so the testbed has stopped")
 
 
 def main(folder: Path) -> None:
     if os.getpid() != 1:
         sys.exit("the supervisor runs only in namespaces of its own; use `halo up`")
+    # Linux delivers to process 1 only the signals for which it has a handler.
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     files = TestbedFiles(folder)
-    # Until it is mounted anew, /proc gives our pid as the user sees it.
+    # The record needs our pid as seen from outside, which /proc gives until it is mounted anew.
     Process.of(int(os.readlink("/proc/self"))).record(files.supervisor)
+    # The inherited /proc and /sys show the machine's processes and interfaces, not the testbed's.
     run("mount", "-t", "proc", "proc", "/proc")
     run("mount", "-t", "sysfs", "sysfs", "/sys")
-    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    # Every port and host takes file descriptors, and a large network exceeds the usual 1,024.
+    _, hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))
     supervisor = Supervisor(files)
     with socket.create_server(str(files.socket), family=socket.AF_UNIX) as server:
         server.settimeout(_REAP_SECONDS)
@@ -127,7 +140,7 @@ def main(folder: Path) -> None:
                 connection, _ = server.accept()
                 with Connection(connection.detach()) as caller:
                     _answer(supervisor, caller)
-            _reap(supervisor.vital)
+            _reap(supervisor.essential)
 
 
 if __name__ == "__main__":

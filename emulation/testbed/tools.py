@@ -1,4 +1,4 @@
-"""The programs that the testbed stands on: finding them, and running them."""
+"""Finds and runs the system programs that the testbed needs, such as `ip` and `ovs-vsctl`."""
 
 import os
 import shutil
@@ -26,7 +26,7 @@ _PACKAGES = {
 }
 _SYSTEM_FOLDERS = ("/usr/local/sbin", "/usr/sbin", "/sbin")
 
-#: Runs a command as the first process of new namespaces. Its death ends all that is in them.
+#: Runs a command as the first process of new namespaces. Its death kills all others there.
 UNSHARE = ("unshare", "--net", "--mount", "--pid", "--fork", "--kill-child")
 
 NEEDS_ROOT = (
@@ -36,24 +36,19 @@ NEEDS_ROOT = (
 
 
 def search_path() -> str:
-    """The caller's PATH, with the system's own folders, which `su` and cron leave out."""
+    """The caller's PATH and the sbin folders, which `su` and cron leave out."""
     folders = os.environ.get("PATH", os.defpath).split(os.pathsep)
     return os.pathsep.join(dict.fromkeys([*folders, *_SYSTEM_FOLDERS]))
 
 
 def require_testbed() -> None:
-    """Raise, with the remedy, unless a testbed can run here."""
+    """Raise an error that says what to do, unless a testbed can run on this machine."""
     if sys.platform != "linux":
         raise HaloError("the testbed needs Linux; run it in a Debian virtual machine")
     if os.geteuid() != 0:
         raise HaloError(NEEDS_ROOT)
-    if missing := [name for name in _PACKAGES if not shutil.which(name, path=search_path())]:
-        what = "Open vSwitch" if _PACKAGES[missing[0]] == "openvswitch-switch" else missing[0]
-        packages = " ".join(dict.fromkeys(_PACKAGES[name] for name in missing))
-        raise HaloError(
-            f"the testbed needs {what}, which is not installed; "
-            f"run `make setup`, or `apt-get install {packages}`"
-        )
+    _require_programs()
+    # The userspace datapath makes a tap device for each switch.
     if not Path("/dev/net/tun").exists():
         raise HaloError(
             "the testbed needs /dev/net/tun; run `modprobe tun`, or give a container --privileged"
@@ -67,8 +62,20 @@ def require_testbed() -> None:
         ) from None
 
 
+def _require_programs() -> None:
+    missing = [name for name in _PACKAGES if not shutil.which(name, path=search_path())]
+    if not missing:
+        return
+    what = "Open vSwitch" if _PACKAGES[missing[0]] == "openvswitch-switch" else missing[0]
+    packages = " ".join(dict.fromkeys(_PACKAGES[name] for name in missing))
+    raise HaloError(
+        f"the testbed needs {what}, which is not installed; "
+        f"run `make setup`, or `apt-get install {packages}`"
+    )
+
+
 def run(*argv: str | Path, lines: Iterable[str] = ()) -> None:
-    """Run a program with these lines as its input, and raise its complaint if it fails."""
+    """Run a program with these lines as its input, and raise its error output if it fails."""
     done = subprocess.run(
         argv,
         input="".join(f"{line}\n" for line in lines),
@@ -78,11 +85,11 @@ def run(*argv: str | Path, lines: Iterable[str] = ()) -> None:
         env=os.environ | {"PATH": search_path()},
     )
     if done.returncode:
-        complaint = " ".join(done.stderr.split()) or f"exit status {done.returncode}"
-        raise HaloError(f"{argv[0]} failed: {complaint}")
+        reason = " ".join(done.stderr.split()) or f"exit status {done.returncode}"
+        raise HaloError(f"{argv[0]} failed: {reason}")
 
 
 def batch(program: str, lines: Iterable[str]) -> None:
-    """Give `ip` or `tc` many commands at the cost of one."""
+    """Run many commands of `ip` or `tc` in one process, which is far quicker than one for each."""
     if lines := list(lines):
         run(program, "-batch", "-", lines=lines)

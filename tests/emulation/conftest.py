@@ -13,6 +13,6 @@ def running_triangle(tmp_path_factory):
 
 @pytest.fixture
 def triangle(running_triangle):
-    """One testbed for the module, with the hand-written rules and no fibre cut."""
+    """One testbed for the module, with the triangle's rules and no fibre cut."""
     yield running_triangle
     running_triangle.repair()

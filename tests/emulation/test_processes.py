@@ -1,3 +1,5 @@
+"""Background processes are found again by their records, and no other process is ever stopped."""
+
 import dataclasses
 import sys
 import time
@@ -42,16 +44,16 @@ def test_a_python_built_without_process_descriptors_stops_one_too(spawn, monkeyp
 
 
 @pytest.mark.parametrize("other", [{"started": 1}, {"boot": "an earlier one"}])
-def test_a_stranger_with_the_recorded_pid_is_left_alone(spawn, tmp_path, other):
-    stranger, _ = spawn()
+def test_another_process_with_the_recorded_pid_is_left_alone(spawn, tmp_path, other):
+    unrelated, _ = spawn()
     stale = tmp_path / "stale.json"
-    dataclasses.replace(stranger, **other).record(stale)
+    dataclasses.replace(unrelated, **other).record(stale)
     assert processes.running(stale) is None
     processes.stop(stale)
-    assert stranger.alive
+    assert unrelated.alive
 
 
 @pytest.mark.parametrize("text", ["", "{", "[]", '{"pid": "x"}'])
-def test_a_damaged_record_names_nobody(tmp_path, text):
+def test_a_damaged_record_names_no_process(tmp_path, text):
     (tmp_path / "record").write_text(text)
     assert Process.recorded(tmp_path / "record") is None

@@ -1,4 +1,4 @@
-"""A small network with awkward names, and rules for it written by hand."""
+"""A small network with awkward names, and fixed OpenFlow rules for it that need no controller."""
 
 import subprocess
 
@@ -12,11 +12,12 @@ TRIANGLE = Network(
     {"west": (A, B), "east": (C,)},
     (Link("ab", (A, B), 8), Link("ab2", (A, B), 8), Link("bc", (B, C), 8), Link("ca", (C, A), 8)),
 )
-#: The first is protected by way of C, under two tags. The second has the parallel fibre alone.
+#: The first works over ab, with a detour through C under two tags. The second has only ab2.
 PROTECTED, BARE = Service("protected", A, B), Service("bare", A, B)
 
 
 def on_switches(testbed, *argv, text=""):
+    """Run a command in the switches' namespace, and return its output."""
     command = testbed.switch_command(argv)
     return subprocess.run(command, input=text, text=True, stdout=subprocess.PIPE, check=True).stdout
 
@@ -27,6 +28,8 @@ def ofctl(testbed, command, node, *lines):
 
 
 def install(testbed):
+    """Install the rules that carry PROTECTED and BARE."""
+
     def tag(number):
         return f"push_vlan:0x8100,set_field:{0x1000 | number}->vlan_vid"
 

@@ -1,3 +1,5 @@
+"""The probe on a real testbed, against outages and faulty rules that the tests make."""
+
 import os
 import re
 import signal
@@ -12,7 +14,7 @@ from tests.emulation.triangle import BARE, PROTECTED, A, B, ofctl, on_switches
 
 pytestmark = pytest.mark.testbed
 
-#: Goes on in the background once the switch daemon is stopped, to wake it a second later.
+#: A shell script that pauses the testbed's switch daemon, and resumes it a second later.
 STALL = """
 daemon=$(cat "$OVS_RUNDIR/ovs-vswitchd.pid")
 kill -STOP $daemon
@@ -39,14 +41,18 @@ def test_a_known_gap_is_measured(triangle, probe):
     after_repair = time.time()
     window = probe.end_window()
     shortest, longest = 1000 * (before_repair - after_cut), 1000 * (after_repair - before_cut)
-    for way in window["bare"]:
-        assert shortest - way.latency_ms <= way.gap_ms <= longest + way.stall_ms + way.period_ms
-        assert 0 < (way.lost - 1) * way.period_ms <= longest + way.stall_ms
-        assert way.flowing
+    for direction in window["bare"]:
+        assert (
+            shortest - direction.latency_ms
+            <= direction.gap_ms
+            <= longest + direction.stall_ms + direction.period_ms
+        )
+        assert 0 < (direction.lost - 1) * direction.period_ms <= longest + direction.stall_ms
+        assert direction.flowing
     assert window["protected"].lost == 0
 
 
-def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
+def test_a_cut_takes_down_only_what_has_no_detour(triangle, probe):
     probe.speed_up(["protected"])
     triangle.cut(["ab", "ab2"])
     assert probe.wait_until_flowing(["protected"]) == []
@@ -57,7 +63,7 @@ def test_a_cut_darkens_only_what_has_no_detour(triangle, probe):
     assert window["protected"].misdelivered == 0
 
 
-def test_the_probes_own_stall_is_told_from_an_outage(probe):
+def test_the_probes_own_stall_is_distinguished_from_an_outage(probe):
     assert probe.wait_until_flowing() == []
     os.kill(probe.pid, signal.SIGSTOP)
     time.sleep(0.2)  # The stall to be measured.
@@ -78,9 +84,8 @@ def test_a_stall_of_the_switches_is_delay_and_not_loss(triangle, probe):
 
 def test_the_switches_queues_are_deep_only_while_a_probe_runs(triangle):
     def sizes():
-        return set(
-            map(int, re.findall(r"\brb(\d+)", on_switches(triangle, "ss", "--packet", "-am")))
-        )
+        listing = on_switches(triangle, "ss", "--packet", "-am")
+        return {int(size) for size in re.findall(r"\brb(\d+)", listing)}
 
     with socket.socket(socket.AF_UNIX) as any_socket:
         usual = any_socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
@@ -114,7 +119,7 @@ def test_wrong_rules_are_caught(triangle, vlan, actions, fault, arrives):
     with triangle.probe([service, BARE], period=0.005) as probe:
         for _ in range(5):
             assert probe.wait_until_flowing(["bare"]) == []
-        tally = probe.end_window(expect_down=[] if arrives else [service.id])[service.id].to_target
-    faults = [name for name in ("misdelivered", "duplicated", "altered") if getattr(tally, name)]
+        stats = probe.end_window(expect_down=[] if arrives else [service.id])[service.id].to_target
+    faults = [name for name in ("misdelivered", "duplicated", "altered") if getattr(stats, name)]
     assert faults == ([fault] if fault else [])
-    assert (tally.received > 0) == arrives
+    assert (stats.received > 0) == arrives

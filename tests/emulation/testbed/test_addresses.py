@@ -1,3 +1,5 @@
+"""Each service keeps its own subnet, across restarts."""
+
 from ipaddress import ip_interface
 
 import pytest

@@ -1,3 +1,5 @@
+"""Starting and stopping a testbed, and what is left when one of its processes is killed."""
+
 import os
 import signal
 import socket
@@ -20,14 +22,14 @@ pytestmark = pytest.mark.testbed
 
 @pytest.fixture
 def folder(tmp_path):
-    """Too deep for a socket's path."""
+    """A testbed's folder whose path is too long for a Unix socket."""
     folder = tmp_path / ("a long name, né à Zürich " * 5)
     yield folder
     Testbed(folder).stop()
 
 
 def processes_of(folder):
-    """By name, all that has the testbed's run folder in its environment."""
+    """The name and identity of each process with the testbed's run folder in its environment."""
     found = []
     for entry in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):

@@ -1,3 +1,5 @@
+"""A running testbed: its cabling, cuts, addresses, and commands run on its hosts."""
+
 import json
 import re
 import subprocess
@@ -74,7 +76,7 @@ def test_bad_names_change_nothing(triangle):
     assert "good" not in triangle.attached()
 
 
-def test_a_host_has_its_services_addresses_and_no_way_out(triangle):
+def test_a_host_has_its_services_addresses_and_no_other_route(triangle):
     def listed(what):
         return json.loads(subprocess.check_output(triangle.host_command(C, ["ip", "-j", what])))
 

@@ -1,3 +1,5 @@
+"""Where a testbed cannot run, the error says what to do."""
+
 import os
 import subprocess
 import sys
