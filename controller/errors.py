@@ -1,13 +1,19 @@
-"""What can go wrong, in words for the user. The class decides the exit status."""
+"""The errors that HALO reports to its user, and the reasons for which a request is blocked.
+
+An error's class decides the command's exit status, and the HTTP status of a controller's answer.
+"""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum
 from unicodedata import normalize
 
+#: The most names that the error for an unknown name lists.
+_MAX_LISTED = 12
+
 
 class HaloError(Exception):
-    """A failure whose message is one or two lines: the cause, the place, the remedy."""
+    """The base of all errors here. Its message gives cause, place and remedy in a line or two."""
 
 
 class BadInput(HaloError):
@@ -15,11 +21,11 @@ class BadInput(HaloError):
 
 
 class Infeasible(HaloError):
-    """A sound request that cannot be met."""
+    """A valid request that the network cannot meet."""
 
 
 class Reason(StrEnum):
-    """Why a request is blocked."""
+    """Why a request is blocked. docs/reference.md explains each value, and what to do about it."""
 
     NO_ROUTE = "no route"
     WORKING = "no working capacity"
@@ -34,7 +40,10 @@ class Reason(StrEnum):
 
 
 class Blocked(Infeasible):
-    """A request is refused. The text goes to the parent, so it names nothing inside a domain."""
+    """A request for a lightpath or a circuit is refused.
+
+    A domain sends this error to the parent, so `detail` must name no interior node or link.
+    """
 
     def __init__(self, reason: Reason, detail: str = "") -> None:
         super().__init__(f"{reason}: {detail}" if detail else str(reason))
@@ -47,20 +56,27 @@ class Unreachable(HaloError):
 
 
 class OutOfStep(Unreachable):
-    """A domain refuses the parent's message as stale. They must settle before the next."""
+    """A domain refuses the parent's message as stale. The parent must resync before the next."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> BadInput:
-    """The error for a name that does not exist, with the nearest ones that do."""
-    spelling = {candidate.casefold(): candidate for candidate in known}
+    """The error for a name that is not among `known`. `kind` says what it names, as "node" does."""
+    return BadInput(f"unknown {kind} {name!r}; {_suggestion(name, known)}")
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    """Advice on a wrong name: the known names that are most like it, or else the first few."""
+    by_lower_case = {candidate.casefold(): candidate for candidate in known}
+    names = list(by_lower_case.values())
+    # "ü" can be one character or two. "Did you mean" would show the user the very same word.
     composed = normalize("NFC", name)
-    if any(normalize("NFC", twin) == composed and twin != name for twin in spelling.values()):
-        twin = "one looks the same, but its accents are encoded otherwise, so copy that one"
-        return BadInput(f"unknown {kind} {name!r}; {twin}")
-    near = [spelling[match] for match in get_close_matches(name.casefold(), spelling, n=3)]
-    if near:
-        return BadInput(f"unknown {kind} {name!r}; did you mean {' or '.join(map(repr, near))}?")
-    some = ", ".join(list(spelling.values())[:12]) + (", ..." if len(spelling) > 12 else "")
-    return BadInput(
-        f"unknown {kind} {name!r}; " + (f"choose from {some}" if some else "none exist")
-    )
+    if any(normalize("NFC", other) == composed and other != name for other in names):
+        return "one looks the same, but its accents are encoded otherwise, so copy that one"
+    similar = get_close_matches(name.casefold(), by_lower_case, n=3)
+    if similar:
+        return f"did you mean {' or '.join(repr(by_lower_case[each]) for each in similar)}?"
+    if not names:
+        return "none exist"
+    if len(names) > _MAX_LISTED:
+        names = [*names[:_MAX_LISTED], "..."]
+    return f"choose from {', '.join(names)}"

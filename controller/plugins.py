@@ -1,4 +1,11 @@
-"""Finding a user's scheme or routing policy: by entry point, or as `FILE.py` or `FILE.py:NAME`."""
+"""Loads a user's plug-in: a protection scheme, or a routing policy for the parent.
+
+A plug-in is named in one of three ways:
+
+    mine            an entry point of an installed package, in `halo.schemes` or `halo.routing`
+    mine.py         a file that defines exactly one public scheme, or one public function
+    mine.py:Fast    the class or function `Fast` in that file
+"""
 
 import sys
 import traceback
@@ -12,75 +19,107 @@ from typing import Any
 
 from .errors import BadInput, unknown
 
-_GROUPS = {"scheme": "halo.schemes", "routing": "halo.routing"}
-_WANTED = {"scheme": "subclass of halo_sdn.Scheme", "routing": "function"}
+#: For each kind of plug-in: its group of entry points, and what messages say that it must be.
+_ENTRY_POINT_GROUPS = {"scheme": "halo.schemes", "routing": "halo.routing"}
+_DESCRIPTIONS = {"scheme": "subclass of halo_sdn.Scheme", "routing": "function"}
 
 
 def absolute_name(name: str) -> str:
-    """The name as a process in another folder would need it."""
-    file, attribute = _in_file(name)
-    return f"{file.absolute()}{f':{attribute}' if attribute else ''}" if file else name
+    """A plug-in's name with its file's path made absolute, for a process in another folder."""
+    file, attribute = _parse_name(name)
+    if file is None:
+        return name
+    if attribute:
+        return f"{file.absolute()}:{attribute}"
+    return str(file.absolute())
 
 
 def find(name: str, kind: str, fits: Callable[[object], bool], built_in: Iterable[str] = ()) -> Any:
-    """Without a NAME, a file must define just one public thing that fits."""
-    file, attribute = _in_file(name)
-    if file:
-        module = _load(file.absolute())
-        own = {
-            k: v for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
-        }
-        found = [
-            v for k, v in own.items() if (k == attribute if attribute else k[0] != "_") and fits(v)
-        ]
+    """Load the plug-in with this name, or raise BadInput.
+
+    `kind` is "scheme" or "routing", and `fits` tells whether an object is of that kind.
+    `built_in` lists HALO's own names, to suggest when the name is unknown.
+    """
+    file, attribute = _parse_name(name)
+    if file is None:
+        candidates = [_load_entry_point(name, kind, built_in)]
     else:
-        found = [value for value in [_installed(name, kind, built_in)] if fits(value)]
+        candidates = _definitions(_load_file(file.absolute()), attribute)
+    found = [candidate for candidate in candidates if fits(candidate)]
     if len(found) > 1:
-        raise BadInput(f"{file} has more than one {_WANTED[kind]}; choose with {file}:NAME")
+        raise BadInput(f"{file} has more than one {_DESCRIPTIONS[kind]}; choose with {file}:NAME")
     if not found:
-        raise BadInput(f"found no {_WANTED[kind]} in {name}")
+        raise BadInput(f"found no {_DESCRIPTIONS[kind]} in {name}")
     return found[0]
 
 
 def describe_exception(error: BaseException) -> str:
-    """What was raised and where, without its text, which may name a domain's inside."""
-    ours = str(Path(__file__).parent)
+    """What a plug-in raised and where, as in "raised KeyError in mine.py, line 12".
+
+    The exception's own text is left out: it may name a domain's interior nodes, which the parent
+    must not learn.
+    """
+    controller_folder = str(Path(__file__).parent)
     frames = traceback.extract_tb(error.__traceback__)
-    frame = ([f for f in frames if not f.filename.startswith((ours, "<"))] or frames)[-1]
+    # The user needs a line of their own code, not of HALO's or of "<frozen importlib>".
+    outside = [each for each in frames if not each.filename.startswith((controller_folder, "<"))]
+    frame = (outside or frames)[-1]
     return f"raised {type(error).__name__} in {Path(frame.filename).name}, line {frame.lineno}"
 
 
-def _in_file(name: str) -> tuple[Path | None, str]:
-    file, _, attribute = name.rpartition(":") if ".py:" in name.lower() else (name, "", "")
-    return Path(file).expanduser() if file.lower().endswith(".py") else None, attribute
+def _parse_name(name: str) -> tuple[Path | None, str]:
+    """The file and the NAME of `FILE.py:NAME`. An entry point has no file, and NAME may be ""."""
+    file, attribute = name, ""
+    if ".py:" in name.lower():
+        file, _, attribute = name.rpartition(":")
+    if not file.lower().endswith(".py"):
+        return None, attribute
+    return Path(file).expanduser(), attribute
 
 
-def _installed(name: str, kind: str, built_in: Iterable[str]) -> Any:
-    from importlib.metadata import entry_points
+def _definitions(module: ModuleType, attribute: str) -> list[object]:
+    """What the module defines as `attribute`, or under any public name if that is ""."""
+    found = []
+    for name, value in vars(module).items():
+        if getattr(value, "__module__", "") != module.__name__:
+            continue  # An import, such as the base class of the user's scheme.
+        if name == attribute or (not attribute and not name.startswith("_")):
+            found.append(value)
+    return found
 
-    points = entry_points(group=_GROUPS[kind])
-    if name not in points.names:
-        if not (known := [*built_in, *sorted(points.names)]):
+
+def _load_entry_point(name: str, kind: str, built_in: Iterable[str]) -> Any:
+    from importlib.metadata import entry_points  # Slow to import, and few runs need it.
+
+    installed = entry_points(group=_ENTRY_POINT_GROUPS[kind])
+    if name not in installed.names:
+        known = [*built_in, *sorted(installed.names)]
+        if not known:
             raise BadInput(f"no {kind} plug-in {name!r} is installed; a file's name ends in .py")
         raise unknown(kind, name, known)
     try:
-        return points[name].load()
+        return installed[name].load()
     except Exception as error:
         raise BadInput(f"loading the plug-in {name} {describe_exception(error)}: {error}") from None
 
 
 @cache
-def _load(file: Path) -> ModuleType:
+def _load_file(file: Path) -> ModuleType:
+    """Run a Python file as a module, once in each process."""
     if not file.is_file():
         raise BadInput(f"there is no file {file}")
-    title = f"halo_plugin_{len(sys.modules)}"
-    spec = spec_from_file_location(title, file, loader=SourceFileLoader(title, str(file)))
-    assert spec and spec.loader
-    module = sys.modules[spec.name] = module_from_spec(spec)
+    # Under its own name, a file such as `random.py` would replace the real module of that name.
+    module_name = f"halo_plugin_{len(sys.modules)}"
+    # Python would choose no loader for a suffix in capitals, such as `.PY`.
+    loader = SourceFileLoader(module_name, str(file))
+    spec = spec_from_file_location(module_name, file, loader=loader)
+    assert spec
+    module = module_from_spec(spec)
+    sys.modules[module_name] = module  # `dataclass` looks up a class's module there.
     try:
-        spec.loader.exec_module(module)
+        loader.exec_module(module)
     except SyntaxError as error:
-        if not error.lineno:
+        if not error.lineno:  # The file could not even be decoded.
             raise BadInput(f"{file}: {error.msg}; save it as UTF-8 text") from None
         raise BadInput(f"{error.filename}, line {error.lineno}: {error.msg}") from None
     except Exception as error:

@@ -1,1 +1,1 @@
-"""Users' files: a reader for each format, and writers for other tools'."""
+"""Reads and writes users' files: networks, demands and traffic, in HALO's format and others."""

@@ -1,4 +1,4 @@
-"""From what a user names to a Network."""
+"""Loads the network that a user names, and applies the options that change it."""
 
 import os
 from dataclasses import replace
@@ -25,24 +25,26 @@ def load_network(
     domains_by: str | None = None,
     warn: Warn = ignore,
 ) -> Network:
-    """Read a file in any format that we know, a bundled example, or `topohub:KEY`.
+    """Load a network from a file in any known format, a bundled example, or `topohub:KEY`.
 
-    `wavelengths` replaces every link's own, and `domains` or `domains_by` the file's domains.
-    `warn` hears of all that was changed or dropped.
+    `wavelengths` sets the number of wavelengths on every link. The file's domains are replaced by
+    `domains` computed ones, or by one for each value of the node attribute `domains_by`.
+    `warn` is called for everything in the file that was changed or dropped.
     """
     if domains is not None and domains_by is not None:
         raise BadInput("give --domains or --domains-by, not both")
     source = os.fspath(source)
-    path, warn = find(source, examples()), warnings_in(source, warn)
+    path = find(source, examples())
+    warn = warnings_in(source, warn)
     with errors_in(source):
         text = read_text(path, warn)
     with errors_in(source, text):
-        reading = read_network_file(text, path, warn)
-        network = reading.network
+        content = read_network_file(text, path, warn)
+        network = content.network
         if domains is not None:
             network = partition(network, domains, warn)
         if domains_by is not None:
-            network = partition_by(network, reading.attributes, domains_by, warn)
+            network = partition_by(network, content.attributes, domains_by, warn)
     if wavelengths is not None:
         count = whole(wavelengths, "--wavelengths", 1, MAX_WAVELENGTHS)
         links = tuple(replace(link, wavelengths=count) for link in network.links)
@@ -51,5 +53,5 @@ def load_network(
 
 
 def network_from(form: Json) -> Network:
-    """The network in a parsed document of our own format, such as `full_form()` gives."""
+    """The network in a parsed document in HALO's own format, such as `full_form()` gives."""
     return own.read(form, "network")

@@ -1,1 +1,1 @@
-"""The nouns of an optical network: nodes, links, paths, channels, failures and power."""
+"""The model of an optical network: nodes, links, paths, channels, failures and power."""

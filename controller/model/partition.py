@@ -1,90 +1,120 @@
-"""Gives a network new domains: a number of them, or one for each value of an attribute."""
+"""Divides a network into new domains, for the options `--domains N` and `--domains-by KEY`."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 from ..errors import BadInput, unknown
+from .graph import Graph
 from .limits import MAX_DOMAINS
 from .network import Network
-from .regions import split
+from .regions import Region, split
 from .survey import survey
 from .values import folded, name, printable, whole
 from .wording import Warn, counted, ignore, some
 
-#: The domain of nodes that have no value, and no route to a node with one.
-_NO_VALUE = "other"
+#: For each node, the attributes that its file gives it, such as {"Country": "Norway"}.
+NodeAttributes = Mapping[str, Mapping[str, str]]
+
+#: The domain of nodes that lack the attribute, and have no route to a node that has it.
+_FALLBACK_DOMAIN = "other"
 
 
 def partition(network: Network, count: int, warn: Warn = ignore) -> Network:
-    """The network in the domains D1 to D`count`, the same on every run.
+    """The network divided into `count` domains, named D1, D2 and so on, the same on every run.
 
-    Each is connected, unless the network has more components than domains.
+    Each domain is connected, unless the network has more components than domains.
     """
     whole(count, "--domains", 1, min(len(network.nodes), MAX_DOMAINS))
-    parts = sorted(network.graph.components(), key=len, reverse=True)
-    shares = _shares([len(part) for part in parts], count)
-    regions = [
-        region
-        for part, share in zip(parts, shares, strict=True)
-        if share
-        for region in split(network.graph.within(part), share, len(part) / len(network.nodes))
-    ]
-    strays = [part for part, share in zip(parts, shares, strict=True) if not share]
-    for part in strays:
-        min(regions, key=len).extend(part)
-    if strays and count > 1:
+    components = sorted(network.graph.components(), key=len, reverse=True)
+    shares = _domains_per_component([len(component) for component in components], count)
+    regions: list[Region] = []
+    left_over = []
+    for component, share in zip(components, shares, strict=True):
+        if share:
+            effort = len(component) / len(network.nodes)
+            regions += split(network.graph.within(component), share, effort)
+        else:
+            left_over.append(component)
+    for component in left_over:
+        min(regions, key=len).extend(component)
+    if left_over and count > 1:
         warn(
-            f"the network has {len(parts):,} components, so not all of {count} domains can be "
-            f"connected; the smallest domains took {counted(len(strays), 'component')} more"
+            f"the network has {len(components):,} components, so not all of {count} domains can be "
+            f"connected; the smallest domains took {counted(len(left_over), 'component')} more"
         )
-    home = {node: at for at, region in enumerate(regions) for node in region}
-    in_order = dict.fromkeys(home[node] for node in network.nodes)
-    titles = {at: f"D{number}" for number, at in enumerate(in_order, start=1)}
-    return _with_domains(network, {node: titles[at] for node, at in home.items()})
+    region_of = {node: index for index, region in enumerate(regions) for node in region}
+    # Domains are numbered in the order in which the network lists their first nodes.
+    in_order = dict.fromkeys(region_of[node] for node in network.nodes)
+    names = {index: f"D{number}" for number, index in enumerate(in_order, start=1)}
+    return _with_domains(network, {node: names[index] for node, index in region_of.items()})
 
 
-def _shares(sizes: list[int], count: int) -> list[int]:
-    """How many domains each component gets: one if all can have one, and the rest by size."""
-    shares = [int(len(sizes) <= count)] * len(sizes)
+def _domains_per_component(sizes: list[int], count: int) -> list[int]:
+    """Share `count` domains among components of these sizes, which are given largest first.
+
+    Each gets one if there are enough. The rest go by size (the Sainte-Laguë method).
+    """
+    shares = [1 if len(sizes) <= count else 0] * len(sizes)
+    largest = range(min(count, len(sizes)))
     for _ in range(count - sum(shares)):
-        roomy = (at for at in range(min(count, len(sizes))) if shares[at] < sizes[at])
-        shares[max(roomy, key=lambda at: sizes[at] / (shares[at] + 0.5))] += 1
+        with_room = (index for index in largest if shares[index] < sizes[index])
+        winner = max(with_room, key=lambda index: sizes[index] / (shares[index] + 0.5))
+        shares[winner] += 1
     return shares
 
 
 def partition_by(
-    network: Network, attributes: Mapping[str, Mapping[str, str]], key: str, warn: Warn = ignore
+    network: Network, attributes: NodeAttributes, key: str, warn: Warn = ignore
 ) -> Network:
-    """A domain for each value. A node with none joins the nearest node that has one."""
-    keys = list(dict.fromkeys(each for fields in attributes.values() for each in fields))
-    if not keys:
-        raise BadInput("its nodes have no attributes for --domains-by; use --domains N")
-    matching = [key] if key in keys else [each for each in keys if folded(each) == folded(key)]
-    if not matching:
-        raise unknown("node attribute", key, keys)
-    values = {node: printable(fields.get(matching[0], "")) for node, fields in attributes.items()}
-    home = {
-        node: name(value, "a domain") for node, value in values.items() if value not in ("", "None")
-    }
-    if lacking := [node for node in network.nodes if node not in home]:
+    """The network with a domain for each value of the node attribute `key`.
+
+    A node without a value joins the domain of the nearest node that has one.
+    """
+    key = _attribute_named(key, attributes)
+    domain_of = {}
+    for node, fields in attributes.items():
+        value = printable(fields.get(key, ""))
+        if value not in ("", "None"):  # Python's exporters write a missing value as "None".
+            domain_of[node] = name(value, "a domain")
+    lacking = [node for node in network.nodes if node not in domain_of]
+    if lacking:
         warn(
-            f"no {matching[0]} for {counted(len(lacking), 'node')}, which joined the nearest "
-            f"domain, or {_NO_VALUE!r} if none is in reach: {some(lacking)}"
+            f"no {key} for {counted(len(lacking), 'node')}, which joined the nearest "
+            f"domain, or {_FALLBACK_DOMAIN!r} if none is in reach: {some(lacking)}"
         )
-    reached = list(home)
-    for node in reached:
-        for _, other in network.graph.around[node]:
-            if other not in home:
-                home[other] = home[node]
-                reached.append(other)
-    network = _with_domains(network, dict.fromkeys(lacking, _NO_VALUE) | home)
-    if apart := [domain.name for domain in survey(network) if domain.components > 1]:
-        warn(f"not connected within themselves: {some(apart)}")
+    _spread_to_neighbours(network.graph, domain_of)
+    network = _with_domains(network, dict.fromkeys(lacking, _FALLBACK_DOMAIN) | domain_of)
+    disconnected = [domain.name for domain in survey(network) if domain.components > 1]
+    if disconnected:
+        warn(f"not connected within themselves: {some(disconnected)}")
     return network
 
 
-def _with_domains(network: Network, home: Mapping[str, str]) -> Network:
+def _attribute_named(typed: str, attributes: NodeAttributes) -> str:
+    """The file's spelling of an attribute's name. Case and punctuation need not match."""
+    keys = list(dict.fromkeys(key for fields in attributes.values() for key in fields))
+    if not keys:
+        raise BadInput("its nodes have no attributes for --domains-by; use --domains N")
+    if typed in keys:
+        return typed
+    for key in keys:
+        if folded(key) == folded(typed):
+            return key
+    raise unknown("node attribute", typed, keys)
+
+
+def _spread_to_neighbours(graph: Graph, domain_of: dict[str, str]) -> None:
+    """Add to `domain_of` every node that its nodes can reach, in the nearest one's domain."""
+    reached = list(domain_of)
+    for node in reached:  # A breadth-first search: the list grows as it is read.
+        for _, neighbour in graph.around[node]:
+            if neighbour not in domain_of:
+                domain_of[neighbour] = domain_of[node]
+                reached.append(neighbour)
+
+
+def _with_domains(network: Network, domain_of: Mapping[str, str]) -> Network:
     domains: dict[str, list[str]] = {}
     for node in network.nodes:
-        domains.setdefault(home[node], []).append(node)
+        domains.setdefault(domain_of[node], []).append(node)
     return replace(network, domains={domain: tuple(nodes) for domain, nodes in domains.items()})

@@ -1,9 +1,16 @@
-"""Cuts a connected graph into connected regions of like size, with few bridges inside them.
+"""Splits a connected graph into connected regions of similar size, to serve as domains.
 
-Recursive cuts of random spanning trees give a start. Annealing then moves border nodes across,
-and merges neighbouring regions to cut them afresh (the recombination of DeFord, Duchin and
-Solomon). Every move keeps each region connected. The seed is fixed and the work is counted in
-steps, so the result depends on the graph alone.
+A link that is a bridge of its domain cannot be protected inside that domain, so the split avoids
+making such bridges. Two triangles that are joined by two links come apart between the triangles:
+
+    >>> graph = Graph({ends: tuple(ends) for ends in "ab bc ca xy yz zx ax by".split()})
+    >>> sorted(sorted(region) for region in split(graph, 2))
+    [['a', 'b', 'c'], ['x', 'y', 'z']]
+
+The first split cuts random spanning trees. Simulated annealing then improves it with two moves:
+a border node changes region, or neighbouring regions are merged and cut afresh (the recombination
+of DeFord, Duchin and Solomon, 2021). Both keep every region connected. The seed is fixed and the
+work is counted in steps, not seconds, so the result depends on the graph alone.
 """
 
 from collections.abc import Collection, Iterable
@@ -13,148 +20,196 @@ from random import Random
 
 from .graph import Graph
 
+#: The nodes of one region.
 Region = list[str]
+#: A proposed change: the new nodes of each region that it touches, by the region's index.
+_Move = dict[int, Region]
 
 #: A region's size may differ from the mean by this share at little cost.
-_TOLERANCE = 0.2
-#: Costs, where a bridge that the cut makes inside a region costs 1.
+_SIZE_TOLERANCE = 0.2
+#: The weights of a region's cost, in which each bridge that the split makes counts 1.
 _BORDER_LINK_COST = 0.1
 _UNEVEN_COST = 2.0
 _BEYOND_TOLERANCE_COST = 6.0
-_HOTTEST = 0.6
+#: The temperature falls linearly from this to 0.
+_START_TEMPERATURE = 0.6
+#: A random draw below the first moves one node; one above the second merges three regions.
+_MOVE_NODE_BELOW = 0.6
+_MERGE_THREE_ABOVE = 0.9
 #: The search ends after this many moves for each node, or this many visits to links in all.
 _MOVES_PER_NODE = 40
-_MOST_VISITS = 1_200_000
+_MAX_LINK_VISITS = 1_200_000
 
 
 def split(graph: Graph, count: int, effort: float = 1.0) -> list[Region]:
-    """`count` regions of a connected graph that has at least as many nodes."""
-    if count in (1, len(graph.around)):
-        return [list(graph.around)] if count == 1 else [[node] for node in graph.around]
-    return _Search(graph, count).run(effort * _MOST_VISITS)
+    """Split a connected graph that has at least `count` nodes into `count` regions.
+
+    `effort` is the share of the full budget of work that this graph may use.
+    """
+    if count == 1:
+        return [list(graph.around)]
+    if count == len(graph.around):
+        return [[node] for node in graph.around]
+    return _RegionAnnealer(graph, count).run(effort * _MAX_LINK_VISITS)
 
 
-class _Search:
+class _RegionAnnealer:
+    """The current split, with the cost of each region, and the moves that change it."""
+
     def __init__(self, graph: Graph, count: int) -> None:
         self.graph = graph
         self.random = Random(0)
-        self.mean = len(graph.around) / count
-        self.visits = 0
-        self.regions = self._cut(list(graph.around), count)
+        self.mean_size = len(graph.around) / count
+        self.link_visits = 0
+        self.regions = _cut(graph, list(graph.around), count, self.random)
         self.costs = [self._cost(region) for region in self.regions]
-        self.home = {node: at for at, region in enumerate(self.regions) for node in region}
+        self.region_of: dict[str, int] = {}
+        for index, region in enumerate(self.regions):
+            self.region_of.update(dict.fromkeys(region, index))
 
-    def run(self, budget: float) -> list[Region]:
-        best, least = list(self.regions), sum(self.costs)
-        moves, self.visits = _MOVES_PER_NODE * len(self.home), 0
+    def run(self, max_link_visits: float) -> list[Region]:
+        """Anneal until the moves or the visits run out, and return the cheapest split seen."""
+        best, best_cost = list(self.regions), sum(self.costs)
+        moves = _MOVES_PER_NODE * len(self.region_of)
+        self.link_visits = 0
         for move in range(moves):
-            spent = max(move / moves, self.visits / budget)
-            if spent >= 1:
+            progress = max(move / moves, self.link_visits / max_link_visits)
+            if progress >= 1:
                 break
-            self._consider(self._proposal(), _HOTTEST * (1 - spent))
-            if sum(self.costs) < least:
-                best, least = list(self.regions), sum(self.costs)
+            self._try(self._random_move(), _START_TEMPERATURE * (1 - progress))
+            if sum(self.costs) < best_cost:
+                best, best_cost = list(self.regions), sum(self.costs)
         return best
 
-    def _consider(self, changed: dict[int, Region], heat: float) -> None:
-        costs = {at: self._cost(region) for at, region in changed.items()}
-        rise = sum(cost - self.costs[at] for at, cost in costs.items())
-        if rise <= 0 or self.random.random() < exp(-rise / heat):
-            for at, region in changed.items():
-                self.regions[at], self.costs[at] = region, costs[at]
-                self.home.update(dict.fromkeys(region, at))
+    def _try(self, move: _Move, temperature: float) -> None:
+        """Make a move that costs nothing, and sometimes one that does (the Metropolis rule)."""
+        costs = {index: self._cost(region) for index, region in move.items()}
+        increase = sum(cost - self.costs[index] for index, cost in costs.items())
+        if increase <= 0 or self.random.random() < exp(-increase / temperature):
+            for index, region in move.items():
+                self.regions[index] = region
+                self.costs[index] = costs[index]
+                self.region_of.update(dict.fromkeys(region, index))
 
-    def _proposal(self) -> dict[int, Region]:
+    def _random_move(self) -> _Move:
         here = self.random.randrange(len(self.regions))
-        node, there = self.random.choice(self._exits([here]))
-        kind = self.random.random()
-        if kind < 0.6 and len(self.regions[here]) > 1:
-            # The node takes along whatever it alone held to its region.
-            rest = self._inside(other for other in self.regions[here] if other != node)
-            kept, *loose = sorted(rest.components(), key=len, reverse=True)
-            moved = [node, *(other for piece in loose for other in piece)]
-            return {here: kept, there: self.regions[there] + moved}
+        node, there = self.random.choice(self._border_links([here]))
+        draw = self.random.random()
+        if draw < _MOVE_NODE_BELOW and len(self.regions[here]) > 1:
+            return self._move_node(node, here, there)
         merged = [here, there]
-        if kind > 0.9 and len(self.regions) > 2:
-            merged.append(self.random.choice(self._exits(merged))[1])
-        nodes = [node for at in merged for node in self.regions[at]]
-        return dict(zip(merged, self._cut(nodes, len(merged)), strict=True))
+        if draw > _MERGE_THREE_ABOVE and len(self.regions) > 2:
+            _, third = self.random.choice(self._border_links(merged))
+            merged.append(third)
+        nodes = [node for index in merged for node in self.regions[index]]
+        return dict(zip(merged, _cut(self.graph, nodes, len(merged), self.random), strict=True))
 
-    def _exits(self, group: Collection[int]) -> list[tuple[str, int]]:
+    def _move_node(self, node: str, source: int, target: int) -> _Move:
+        """Move a node to another region, with any nodes that it alone connected to its own."""
+        rest = self._subgraph(other for other in self.regions[source] if other != node)
+        kept, *detached = sorted(rest.components(), key=len, reverse=True)
+        moved = [node]
+        for component in detached:
+            moved += component
+        return {source: kept, target: self.regions[target] + moved}
+
+    def _border_links(self, indexes: Collection[int]) -> list[tuple[str, int]]:
         """For each link out of these regions: its end inside, and the region that it enters."""
-        return [
-            (node, self.home[other])
-            for at in group
-            for node in self.regions[at]
-            for _, other in self.graph.around[node]
-            if self.home[other] not in group
-        ]
+        found = []
+        for index in indexes:
+            for node in self.regions[index]:
+                for _, neighbour in self.graph.around[node]:
+                    if self.region_of[neighbour] not in indexes:
+                        found.append((node, self.region_of[neighbour]))
+        return found
 
-    def _inside(self, nodes: Iterable[str]) -> Graph:
-        """As `Graph.within`, at a cost that depends on these nodes alone."""
-        kept, around = dict.fromkeys(nodes), self.graph.around
-        ends = {link: (a, b) for a in kept for link, b in around[a] if a < b and b in kept}
+    def _subgraph(self, nodes: Iterable[str]) -> Graph:
+        """The same as `Graph.within`, but without a pass over every link of the whole graph."""
+        kept = dict.fromkeys(nodes)
+        ends = {}
+        for a in kept:
+            for link, b in self.graph.around[a]:
+                if a < b and b in kept:
+                    ends[link] = a, b
         return Graph(ends, kept)
 
     def _cost(self, region: Region) -> float:
-        inside = self._inside(region)
+        """The penalty for a region's new bridges, its links to other regions, and its size."""
+        inside = self._subgraph(region)
         degree = sum(len(self.graph.around[node]) for node in region)
-        self.visits += degree
-        off = abs(len(region) - self.mean)
-        beyond = max(0, off - max(1, _TOLERANCE * self.mean))
+        self.link_visits += degree
+        new_bridges = len(inside.bridges - self.graph.bridges)
+        border_links = degree - 2 * len(inside.ends)
+        mean = self.mean_size
+        deviation = abs(len(region) - mean)
+        excess = max(0, deviation - max(1, _SIZE_TOLERANCE * mean))
         return (
-            len(inside.bridges - self.graph.bridges)
-            + _BORDER_LINK_COST * (degree - 2 * len(inside.ends)) / 2
-            + _UNEVEN_COST * off**2 / self.mean**2
-            + _BEYOND_TOLERANCE_COST * beyond * (1 + beyond / self.mean) / sqrt(self.mean)
+            new_bridges
+            + _BORDER_LINK_COST * border_links / 2  # The region at the far end pays the other half.
+            + _UNEVEN_COST * deviation**2 / mean**2
+            + _BEYOND_TOLERANCE_COST * excess * (1 + excess / mean) / sqrt(mean)
         )
 
-    def _cut(self, nodes: Region, count: int) -> list[Region]:
-        regions, waiting = [], [(nodes, count)]
-        while waiting:
-            nodes, count = waiting.pop()
-            if count == 1:
-                regions.append(nodes)
-            else:
-                waiting += self._halves(nodes, count)
-        return regions
 
-    def _halves(self, nodes: Region, count: int) -> list[tuple[Region, int]]:
-        """Two connected parts, each with its share of the count, cut at one link of a tree."""
-        above = self._random_tree(nodes)
-        root, *others = above
-        size = dict.fromkeys(above, 1)
-        for node in reversed(others):
-            size[above[node]] += size[node]
+def _cut(graph: Graph, nodes: Region, count: int, random: Random) -> list[Region]:
+    """Cut connected nodes into `count` connected regions, by bisecting again and again."""
+    regions, waiting = [], [(nodes, count)]
+    while waiting:
+        nodes, count = waiting.pop()
+        if count == 1:
+            regions.append(nodes)
+        else:
+            waiting += _bisect(_random_tree(graph, nodes, random), count)
+    return regions
 
-        def share(node: str) -> int:
-            fair = round(count * size[node] / len(nodes))
-            return min(max(fair, 1, count - len(nodes) + size[node]), count - 1, size[node])
 
-        def unevenness(node: str) -> float:
-            inner = share(node)
-            return abs(size[node] / inner - (len(nodes) - size[node]) / (count - inner))
+def _bisect(parent: dict[str, str], count: int) -> list[tuple[Region, int]]:
+    """Cut a spanning tree at the link that best divides it for `count` regions of equal size.
 
-        top = min(others, key=unevenness)
-        below = {root: False}
-        for node in others:
-            below[node] = node == top or below[above[node]]
-        return [
-            ([node for node in above if below[node]], share(top)),
-            ([node for node in above if not below[node]], count - share(top)),
-        ]
+    Returns the nodes of both sides, each with the number of regions that it is to hold.
+    """
+    root, *others = parent
+    total = len(parent)
+    subtree_size = dict.fromkeys(parent, 1)
+    for node in reversed(others):
+        subtree_size[parent[node]] += subtree_size[node]
 
-    def _random_tree(self, nodes: Region) -> dict[str, str]:
-        """The node above each, listed from the root down: Prim's tree under random weights."""
-        left, root = set(nodes), self.random.choice(nodes)
-        above: dict[str, str] = {}
-        queue = [(0.0, root, root)]
-        while left:
-            _, node, parent = heappop(queue)
-            if node in left:
-                left.remove(node)
-                above[node] = parent
-                for _link, other in self.graph.around[node]:
-                    if other in left:
-                        heappush(queue, (self.random.random(), other, node))
-        return above
+    def regions_below(node: str) -> int:
+        size = subtree_size[node]
+        # Each side needs at least one region, and no more regions than it has nodes.
+        fewest = max(1, count - (total - size))
+        most = min(count - 1, size)
+        return min(max(round(count * size / total), fewest), most)
+
+    def imbalance(node: str) -> float:
+        size, regions = subtree_size[node], regions_below(node)
+        return abs(size / regions - (total - size) / (count - regions))
+
+    subtree_root = min(others, key=imbalance)
+    in_subtree = {root: False}
+    for node in others:
+        in_subtree[node] = node == subtree_root or in_subtree[parent[node]]
+    return [
+        ([node for node in parent if in_subtree[node]], regions_below(subtree_root)),
+        ([node for node in parent if not in_subtree[node]], count - regions_below(subtree_root)),
+    ]
+
+
+def _random_tree(graph: Graph, nodes: Region, random: Random) -> dict[str, str]:
+    """A spanning tree of these nodes, by Prim's algorithm with random weights.
+
+    Returns each node's parent. The root is first, and every node comes after its parent.
+    """
+    unreached = set(nodes)
+    root = random.choice(nodes)
+    parent: dict[str, str] = {}
+    queue = [(0.0, root, root)]
+    while unreached:
+        _, node, reached_from = heappop(queue)
+        if node in unreached:
+            unreached.remove(node)
+            parent[node] = reached_from
+            for _link, neighbour in graph.around[node]:
+                if neighbour in unreached:
+                    heappush(queue, (random.random(), neighbour, node))
+    return parent

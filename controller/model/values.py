@@ -16,9 +16,12 @@ from .wording import shown
 
 #: Control characters, line separators, halves of surrogate pairs and stray byte-order marks.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
+#: The largest magnitude that a check allows by default. A float holds every integer up to it.
+LARGEST_NUMBER = 1e15
 
 
 def printable(text: str) -> str:
+    """The text with a space for each run of control characters, and no blanks at its ends."""
     return _UNPRINTABLE.sub(" ", text).strip()
 
 
@@ -28,6 +31,7 @@ def folded(key: str) -> str:
 
 
 def name(value: object, what: str, longest: int = MAX_NAME) -> str:
+    """A name of printable text. A number or a boolean is taken as the text that JSON has for it."""
     if isinstance(value, int | float):
         return str(value).lower()
     if not isinstance(value, str) or not value.strip():
@@ -39,21 +43,24 @@ def name(value: object, what: str, longest: int = MAX_NAME) -> str:
     return value
 
 
-def number(value: object, what: str, low: float = 0, high: float = 1e15) -> float:
+def number(value: object, what: str, low: float = 0, high: float = LARGEST_NUMBER) -> float:
     """A finite number in a range. A whole one comes back as an int, which prints as typed."""
     try:
         found = float(str(value).replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         raise BadInput(f"{what} must be a number, not {shown(value)}") from None
-    if not (isfinite(found) and low <= found <= high):
-        span = f"{low:g} or more" if found < low and high >= 1e15 else f"from {low:g} to {high:g}"
-        span = span if isfinite(found) else "a finite number"
-        raise BadInput(f"{what} must be {span}, not {shown(value)}")
+    if not isfinite(found):
+        raise BadInput(f"{what} must be a finite number, not {shown(value)}")
+    if found < low and high >= LARGEST_NUMBER:
+        raise BadInput(f"{what} must be {low:g} or more, not {shown(value)}")
+    if not low <= found <= high:
+        raise BadInput(f"{what} must be from {low:g} to {high:g}, not {shown(value)}")
     return int(found) if found.is_integer() else found
 
 
 def whole(value: object, what: str, low: int, high: int) -> int:
-    found = number(value, what, -1e15)
+    """A whole number from `low` to `high`, both included."""
+    found = number(value, what, -LARGEST_NUMBER)
     if not isinstance(found, int) or not low <= found <= high:
         raise BadInput(f"{what} must be a whole number from {low} to {high:,}, not {shown(value)}")
     return found
@@ -72,11 +79,17 @@ def sequence(value: object, what: str) -> list[Any]:
 
 
 def node_finder(nodes: Collection[str]) -> Callable[[str], str]:
-    """Finds a node as typed, or else with its accents composed or its blanks typed another way."""
-    plain = {normalize("NFKC", node).strip(): node for node in nodes}
+    """A function that gives the node for a name in a file, or raises BadInput.
+
+    A name also matches if it differs only in how its accents or blanks are encoded, as happens
+    when two files come from different programs.
+    """
+    by_normal_form = {normalize("NFKC", node).strip(): node for node in nodes}
 
     def find(typed: str) -> str:
-        found = typed if typed in nodes else plain.get(normalize("NFKC", typed).strip())
+        if typed in nodes:
+            return typed
+        found = by_normal_form.get(normalize("NFKC", typed).strip())
         if found is None:
             raise unknown("node", typed, nodes)
         return found
@@ -85,16 +98,22 @@ def node_finder(nodes: Collection[str]) -> Callable[[str], str]:
 
 
 def made_unique(wanted: list[str], taken: Iterable[str] = ()) -> list[str]:
-    """The first to want a name gets it, and the others get `name#2`, `name#3` and so on."""
+    """The wanted names in order, with a number added to each that is repeated or already taken.
+
+    A number is skipped if it would make a name that is wanted as it stands:
+
+        >>> made_unique(["A", "A", "A#2", "B"], taken=["B"])
+        ['A', 'A#3', 'A#2', 'B#2']
+    """
     used = set(taken)
-    spoken_for = used | set(wanted)
-    last: dict[str, int] = {}
+    reserved = used | set(wanted)
+    last_number: dict[str, int] = {}
     names = []
     for stem in wanted:
         chosen = stem
-        while chosen in used or (chosen != stem and chosen in spoken_for):
-            last[stem] = last.get(stem, 1) + 1
-            chosen = f"{stem}#{last[stem]}"
+        while chosen in used or (chosen != stem and chosen in reserved):
+            last_number[stem] = last_number.get(stem, 1) + 1
+            chosen = f"{stem}#{last_number[stem]}"
         used.add(chosen)
         names.append(chosen)
     return names

@@ -1,1 +1,1 @@
-"""One reader for each format. `detect` chooses among them; `raw` tidies what they find."""
+"""A reader for each file format. `detect` chooses among them, and is where a new one is listed."""

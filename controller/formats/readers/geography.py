@@ -1,4 +1,8 @@
-"""Tells longitudes and latitudes from a drawing's coordinates, and measures with them."""
+"""Decides whether a file's coordinates are geographic, and computes missing link lengths from them.
+
+Many files give positions in a drawing under the same keys as longitudes and latitudes. Lengths
+that were computed from those would be nonsense, and so would the delays and power that follow.
+"""
 
 from dataclasses import replace
 from math import asin, cos, isclose, radians, sin, sqrt
@@ -7,66 +11,84 @@ from statistics import median
 from ...model.network import Link, Place
 from ...model.wording import Warn, counted, some
 
+#: The mean radius.
 _EARTH_RADIUS_KM = 6371.0088
+#: Unless more than this share of the points lie on the globe, none is taken as geographic.
+_ON_GLOBE_SHARE = 0.8
 
 
 def great_circle_km(a: Place, b: Place) -> float:
-    """By the haversine formula."""
+    """The distance between two places over the Earth's surface, by the haversine formula."""
     north, east = radians(b.lat - a.lat), radians(b.lon - a.lon)
     haversine = sin(north / 2) ** 2 + cos(radians(a.lat)) * cos(radians(b.lat)) * sin(east / 2) ** 2
+    # Rounding can put the value just outside 0 to 1, where `sqrt` or `asin` would raise.
     return 2 * _EARTH_RADIUS_KM * asin(sqrt(min(1, max(0, haversine))))
 
 
-def locate(
+def places_and_lengths(
     points: dict[str, Place], links: list[Link], geographic: bool | None, warn: Warn
 ) -> tuple[dict[str, Place], list[Link]]:
-    """The points that are places, and the links with every length that those can supply.
+    """The nodes' points that are geographic, and the links with missing lengths computed from them.
 
-    `geographic` is what the file says of its coordinates, or None where it does not say.
+    `geographic` is what the file says of its coordinates, or None if it does not say.
     """
-    places = {
-        node: point
-        for node, point in points.items()
-        if -180 <= point.lon <= 360 and -90 <= point.lat <= 90
-    }
-    stretches = [
-        link.km / direct
-        for link in links
-        if link.km and (direct := _direct_km(link, points)) is not None and direct > 0
-    ]
+    places = {node: point for node, point in points.items() if _is_on_globe(point)}
+    stretches = _stretch_factors(links, points)
     if geographic is None:
-        geographic = len(places) == len(points) and not _drawn(list(points.values()), stretches)
-    if points and not (geographic and len(places) > 0.8 * len(points)):
+        geographic = len(places) == len(points) and not _is_drawing(points, stretches)
+    mostly_on_globe = len(places) > _ON_GLOBE_SHARE * len(points)
+    if points and not (geographic and mostly_on_globe):
         warn("dropped the coordinates, which are not longitudes and latitudes")
+        # TopoHub computes great-circle lengths even from a drawing's coordinates.
         if len(stretches) > 2 and all(isclose(each, 1, rel_tol=0.005) for each in stretches):
             warn("dropped the lengths, which were measured as if they were")
             links = [replace(link, km=None) for link in links]
         return {}, links
-    if off := [node for node in points if node not in places]:
-        warn(f"dropped coordinates that are not on the globe: {some(off)}")
-    return places, _measured(links, places, warn)
+    off_globe = [node for node in points if node not in places]
+    if off_globe:
+        warn(f"dropped coordinates that are not on the globe: {some(off_globe)}")
+    return places, _with_missing_lengths(links, places, warn)
 
 
-def _drawn(points: list[Place], stretches: list[float]) -> bool:
-    """Whether these look like a grid or a unit square, or disagree with the stated lengths."""
-    values = [value for point in points for value in point]
-    return (
-        (len(points) >= 10 and all(value == int(value) for value in values))
-        or all(abs(value) <= 1 for value in values)
-        or bool(stretches and not 0.2 < median(stretches) < 5)
-    )
+def _is_on_globe(point: Place) -> bool:
+    """Whether these can be degrees. Longitudes may run from -180 to 180, or from 0 to 360."""
+    return -180 <= point.lon <= 360 and -90 <= point.lat <= 90
+
+
+def _stretch_factors(links: list[Link], points: dict[str, Place]) -> list[float]:
+    """Stated length over great-circle distance, for each link that has both."""
+    factors = []
+    for link in links:
+        if link.km:
+            direct = _direct_km(link, points)
+            if direct:
+                factors.append(link.km / direct)
+    return factors
+
+
+def _is_drawing(points: dict[str, Place], stretches: list[float]) -> bool:
+    """Whether the points lie on a grid or in a unit square, or contradict the stated lengths."""
+    values = [value for point in points.values() for value in point]
+    on_grid = len(points) >= 10 and all(value == int(value) for value in values)
+    in_unit_square = all(abs(value) <= 1 for value in values)
+    contradict_lengths = bool(stretches) and not 0.2 < median(stretches) < 5
+    return on_grid or in_unit_square or contradict_lengths
 
 
 def _direct_km(link: Link, places: dict[str, Place]) -> float | None:
+    """The great-circle distance between a link's ends, or None if either has no coordinates."""
     a, b = link.ends
-    return round(great_circle_km(places[a], places[b]), 2) if a in places and b in places else None
+    if a not in places or b not in places:
+        return None
+    return round(great_circle_km(places[a], places[b]), 2)
 
 
-def _measured(links: list[Link], places: dict[str, Place], warn: Warn) -> list[Link]:
+def _with_missing_lengths(links: list[Link], places: dict[str, Place], warn: Warn) -> list[Link]:
     measured = [
         replace(link, km=_direct_km(link, places)) if link.km is None else link for link in links
     ]
     unknown = [link.id for link in measured if link.km is None]
+    # A network with no lengths at all is normal, and needs no warning.
     if 0 < len(unknown) < len(links):
         warn(f"no length or places for {counted(len(unknown), 'link')}: {some(unknown)}")
     return measured

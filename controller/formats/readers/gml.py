@@ -1,4 +1,13 @@
-"""GML, as the Topology Zoo and networkx write it."""
+"""Reads GML (Graph Modelling Language), as the Topology Zoo and networkx write it.
+
+A file is a list of keys and values, in which a value may be another such list in brackets:
+
+    graph [
+      node [ id 0 label "Oslo" Longitude 10.7 Latitude 59.9 ]
+      node [ id 1 label "Bergen" ]
+      edge [ source 0 target 1 ]
+    ]
+"""
 
 import html
 import re
@@ -7,13 +16,17 @@ from typing import NamedTuple
 
 from ...errors import BadInput
 from ...model.limits import MAX_NESTING, MAX_VALUES, require_within
-from ...model.wording import shown
+from ...model.wording import Warn, shown
 from ..locations import TOO_DEEP, BadInputAt
 from .raw import RawNetwork
 
+#: `graph [` at the start of a line, or after a string, as in `Creator "yEd" graph [`.
+SIGNATURE = r'(^|")[ \t]*+graph\s*\['
+
+#: A comment, a string, a bare word or number, a bracket, or a quotation mark that is never closed.
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[^\s\[\]"]+|[\[\]"]')
 #: A bare ampersand, as in "St Kitts & Nevis", is no character reference and stays.
-_REFERENCE = re.compile(r"&#?\w{1,10};")
+_CHARACTER_REFERENCE = re.compile(r"&#?\w{1,10};")
 
 
 class _KeyValue(NamedTuple):
@@ -22,14 +35,13 @@ class _KeyValue(NamedTuple):
     line: int
 
 
-def read(text: str) -> RawNetwork:
+def read(text: str, warn: Warn) -> RawNetwork:
     graphs = [entry.value for entry in _parse(text) if entry.key == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise BadInput("a GML file must hold exactly one `graph [ ... ]`")
-    about = _scalars(graphs[0])
-    raw = RawNetwork(
-        about.get("label") or about.get("name", ""), directed=about.get("directed") == "1"
-    )
+    header = _scalars(graphs[0])
+    title = header.get("label") or header.get("name", "")
+    raw = RawNetwork(title, directed=header.get("directed") == "1")
     for key, value, line in graphs[0]:
         if key == "node":
             fields = _scalars(value)
@@ -41,16 +53,18 @@ def read(text: str) -> RawNetwork:
 
 
 def _scalars(entries: str | list[_KeyValue]) -> dict[str, str]:
+    """A list's keys and values, without those values that are lists themselves."""
     if isinstance(entries, str):
         return {}
     return {key: value for key, value, _ in entries if isinstance(value, str)}
 
 
 def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    line, seen = 1, 0
+    """Each token that is not a comment, with its line number."""
+    line, counted_up_to = 1, 0
     for match in _TOKEN.finditer(text):
-        line += text.count("\n", seen, match.start())
-        seen = match.start()
+        line += text.count("\n", counted_up_to, match.start())
+        counted_up_to = match.start()
         if match[0] == '"':
             raise BadInputAt("broken GML: a string is never closed", line)
         if not match[0].startswith("#"):
@@ -58,13 +72,14 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
 
 
 def _parse(text: str) -> list[_KeyValue]:
-    entries: list[_KeyValue] = []
-    around: list[list[_KeyValue]] = []
+    """The file's top-level entries, with the nested lists inside them."""
+    current: list[_KeyValue] = []
+    enclosing: list[list[_KeyValue]] = []
     tokens = _tokens(text)
     for count, (key, line) in enumerate(tokens):
         require_within(count, MAX_VALUES, "values")
-        if key == "]" and around:
-            entries = around.pop()
+        if key == "]" and enclosing:
+            current = enclosing.pop()
             continue
         if not key[0].isalpha() and key[0] != "_":
             raise BadInputAt(f"broken GML: expected a key, not {shown(key)}", line)
@@ -72,16 +87,20 @@ def _parse(text: str) -> list[_KeyValue]:
         if value == "]":
             raise BadInputAt(f"broken GML: {shown(key)} has no value", line)
         if value != "[":
-            plain = _REFERENCE.sub(lambda found: html.unescape(found[0]), value.strip('"'))
-            entries.append(_KeyValue(key, plain, line))
-        elif len(around) < MAX_NESTING:
-            inner: list[_KeyValue] = []
-            entries.append(_KeyValue(key, inner, line))
-            around.append(entries)
-            entries = inner
-        else:
+            current.append(_KeyValue(key, _unquoted(value), line))
+            continue
+        if len(enclosing) >= MAX_NESTING:
             raise BadInputAt(TOO_DEEP, line)
-    if around:
-        key, _, line = around[-1][-1]
+        nested: list[_KeyValue] = []
+        current.append(_KeyValue(key, nested, line))
+        enclosing.append(current)
+        current = nested
+    if enclosing:
+        key, _, line = enclosing[-1][-1]
         raise BadInputAt(f"broken GML: `{key} [` is never closed; is the file cut short?", line)
-    return entries
+    return current
+
+
+def _unquoted(token: str) -> str:
+    """A value's text, without quotation marks, and with references such as `&#246;` resolved."""
+    return _CHARACTER_REFERENCE.sub(lambda found: html.unescape(found[0]), token.strip('"'))

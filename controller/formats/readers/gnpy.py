@@ -1,4 +1,11 @@
-"""GNPy's topology JSON. A ROADM is a node; the fibres and amplifiers to the next are an arc."""
+"""Reads GNPy's topology JSON.
+
+GNPy lists `elements` (ROADMs, fibres, amplifiers, transceivers) and one-way `connections` between
+them. Each ROADM becomes a node. Each chain of elements from one ROADM to the next becomes one
+direction of a link, as long as its fibres together. So this is a link of 100 km from A to B:
+
+    Roadm A -> Fiber (80 km) -> Edfa -> Fiber (20 km) -> Roadm B
+"""
 
 from collections import defaultdict
 
@@ -9,67 +16,85 @@ from ...model.wording import Warn, counted, shown, some
 from ..locations import BadInputAt, at
 from .raw import RawNetwork, key_of
 
-_KM_PER = {"km": 1, "m": 0.001}
+_KM_PER_UNIT = {"km": 1, "m": 0.001}
+
+#: Each element's `type`, by its `uid`.
+_Types = dict[str, object]
+#: The elements that each element is connected to, by `uid`.
+_Successors = dict[str, list[str]]
+
+
+def recognises(document: Json) -> bool:
+    return "elements" in document
 
 
 def read(document: Json, warn: Warn) -> RawNetwork:
     raw = RawNetwork(str(document.get("network_name") or ""), directed=True)
-    kinds: dict[str, object] = {}
-    lengths: dict[str, float] = {}
+    types: _Types = {}
+    fibre_km: dict[str, float] = {}
     for index, entry in enumerate(sequence(document["elements"], "'elements'")):
         with at(("elements", index)):
             element = mapping(entry, "an element")
             uid = key_of(element.get("uid"))
-            if uid in kinds:
+            if uid in types:
                 raise BadInput(f"two elements have the uid {shown(uid)}; rename one")
-            kinds[uid] = element.get("type")
-            if kinds[uid] == "Roadm":
+            types[uid] = element.get("type")
+            if types[uid] == "Roadm":
                 metadata = mapping(element.get("metadata") or {}, "'metadata'")
                 location = mapping(metadata.get("location") or {}, "'location'")
                 raw.add_node(uid, ("elements", index), location)
-            elif kinds[uid] in ("Fiber", "RamanFiber"):
-                lengths[uid] = _km(mapping(element.get("params"), "a fibre's 'params'"))
+            elif types[uid] in ("Fiber", "RamanFiber"):
+                fibre_km[uid] = _length_km(mapping(element.get("params"), "a fibre's 'params'"))
     if not raw.nodes:
         raise BadInput("the file holds no element of type Roadm, and those are the nodes")
-    onward = _connections(document, kinds)
-    dead_ends = []
-    for node in raw.nodes:
-        for first in onward[node.key]:
-            *chain, end = _follow(first, onward, kinds)
-            spans = [lengths[uid] for uid in chain if uid in lengths]
-            if kinds[end] == "Roadm":
-                km = round(sum(spans), 6) if spans else None
-                raw.add_link(node.key, end, node.where, {"km": km})
-            elif spans or kinds[end] != "Transceiver":
-                dead_ends.append(shown(first))
-    if dead_ends:
-        warn(f"dropped {counted(len(dead_ends), 'line')} that reach no ROADM: {some(dead_ends)}")
+    _add_links(raw, _successors(document, types), types, fibre_km, warn)
     return raw
 
 
-def _km(parameters: Json) -> float:
+def _length_km(parameters: Json) -> float:
     unit = str(parameters.get("length_units", "km"))
-    if unit not in _KM_PER:
+    if unit not in _KM_PER_UNIT:
         raise BadInput(f"length_units must be km or m, not {shown(unit)}")
-    return number(parameters.get("length"), "a fibre's length") * _KM_PER[unit]
+    return number(parameters.get("length"), "a fibre's length") * _KM_PER_UNIT[unit]
 
 
-def _connections(document: Json, kinds: dict[str, object]) -> dict[str, list[str]]:
-    onward = defaultdict(list)
+def _successors(document: Json, types: _Types) -> _Successors:
+    successors = defaultdict(list)
     for index, entry in enumerate(sequence(document.get("connections"), "'connections'")):
         with at(("connections", index)):
             connection = mapping(entry, "a connection")
-            ends = key_of(connection.get("from_node")), key_of(connection.get("to_node"))
-        for uid in ends:
-            if uid not in kinds:
+            source, target = key_of(connection.get("from_node")), key_of(connection.get("to_node"))
+        for uid in (source, target):
+            if uid not in types:
                 raise BadInputAt(f"no element has the uid {shown(uid)}", ("connections", index))
-        onward[ends[0]].append(ends[1])
-    return onward
+        successors[source].append(target)
+    return successors
 
 
-def _follow(first: str, onward: dict[str, list[str]], kinds: dict[str, object]) -> list[str]:
-    """The elements up to the line's end. Uses up its connections, so a loop ends too."""
+def _add_links(
+    raw: RawNetwork, successors: _Successors, types: _Types, fibre_km: dict[str, float], warn: Warn
+) -> None:
+    """Add one direction of a link for each chain of elements from a ROADM to a ROADM."""
+    dead_ends = []
+    for node in raw.nodes:
+        for first in successors[node.key]:
+            *chain, end = _follow_chain(first, successors, types)
+            spans = [fibre_km[uid] for uid in chain if uid in fibre_km]
+            if types[end] == "Roadm":
+                km = round(sum(spans), 6) if spans else None
+                raw.add_link(node.key, end, node.where, {"km": km})
+            elif spans or types[end] != "Transceiver":  # A ROADM's own transceiver is no dead end.
+                dead_ends.append(shown(first))
+    if dead_ends:
+        warn(f"dropped {counted(len(dead_ends), 'line')} that reach no ROADM: {some(dead_ends)}")
+
+
+def _follow_chain(first: str, successors: _Successors, types: _Types) -> list[str]:
+    """The elements from `first` up to a ROADM, a transceiver or a dead end.
+
+    Each connection is removed as it is followed, or a loop of fibres would be followed for ever.
+    """
     chain = [first]
-    while kinds[chain[-1]] not in ("Roadm", "Transceiver") and onward[chain[-1]]:
-        chain.append(onward[chain[-1]].pop())
+    while types[chain[-1]] not in ("Roadm", "Transceiver") and successors[chain[-1]]:
+        chain.append(successors[chain[-1]].pop())
     return chain

@@ -1,4 +1,8 @@
-"""GraphML, as the Topology Zoo, networkx and yEd write it."""
+"""Reads GraphML, as the Topology Zoo, networkx and yEd write it.
+
+An attribute is declared once, as in `<key id="d0" for="node" attr.name="label"/>`. Nodes and edges
+then give their values by that id, as in `<data key="d0">Oslo</data>`.
+"""
 
 from ...errors import BadInput
 from ...model.wording import Warn, counted
@@ -6,32 +10,52 @@ from .raw import RawNetwork
 from .xml_tree import Element
 
 
+class _DeclaredAttributes:
+    """The names and default values that a file's `<key>` elements declare."""
+
+    def __init__(self, root: Element) -> None:
+        self._names: dict[str, str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+        for key in root.children_named("key"):
+            key_id = key.attributes.get("id", "")
+            name = self._names[key_id] = key.attributes.get("attr.name", key_id)
+            default = key.children_named("default")
+            for tag, defaults in self._defaults.items():
+                if default and key.attributes.get("for", "all") in (tag, "all"):
+                    defaults[name] = default[0].text
+
+    def of(self, element: Element) -> dict[str, str]:
+        """The attributes of a graph, a node or an edge, by name, with the defaults filled in."""
+        values = dict(self._defaults[element.tag])
+        for data in element.children_named("data"):
+            key_id = data.attributes.get("key", "")
+            values[self._names.get(key_id, key_id)] = data.text
+        return values
+
+
+def recognises(root: Element) -> bool:
+    return root.tag == "graphml"
+
+
 def read(root: Element, warn: Warn) -> RawNetwork:
-    if len(graphs := root.all("graph")) != 1:
+    graphs = root.children_named("graph")
+    if len(graphs) != 1:
         raise BadInput("a GraphML file must hold exactly one <graph>")
     graph = graphs[0]
-    titles = {}
-    defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
-    for key in root.all("key"):
-        key_id = key.attributes.get("id", "")
-        titles[key_id] = key.attributes.get("attr.name", key_id)
-        for kind, values in defaults.items():
-            if key.attributes.get("for", "all") in (kind, "all") and key.all("default"):
-                values[titles[key_id]] = key.all("default")[0].text
-
-    def fields(element: Element) -> dict[str, str]:
-        keyed = ((data.attributes.get("key", ""), data.text) for data in element.all("data"))
-        return defaults[element.tag] | {titles.get(key, key): text for key, text in keyed}
-
-    about = fields(graph)
+    attributes = _DeclaredAttributes(root)
+    header = attributes.of(graph)
     directed = graph.attributes.get("edgedefault") == "directed"
-    raw = RawNetwork(about.get("label") or about.get("name", ""), directed=directed)
-    for node in graph.below("node"):
-        drawn = {"label": label} if (label := node.text_of("NodeLabel")) else {}
-        raw.add_node(node.attributes.get("id"), node.line, fields(node) | drawn)
-    for edge in graph.below("edge"):
-        ends = edge.attributes
-        raw.add_link(ends.get("source"), ends.get("target"), edge.line, fields(edge))
-    if hyperedges := graph.all("hyperedge"):
+    raw = RawNetwork(header.get("label") or header.get("name", ""), directed=directed)
+    for node in graph.descendants("node"):
+        fields = attributes.of(node)
+        drawn_label = node.text_of("NodeLabel")  # yEd keeps the label among the node's graphics.
+        if drawn_label:
+            fields["label"] = drawn_label
+        raw.add_node(node.attributes.get("id"), node.line, fields)
+    for edge in graph.descendants("edge"):
+        source, target = edge.attributes.get("source"), edge.attributes.get("target")
+        raw.add_link(source, target, edge.line, attributes.of(edge))
+    hyperedges = graph.children_named("hyperedge")
+    if hyperedges:
         warn(f"dropped {counted(len(hyperedges), 'hyperedge')}: a link has two ends")
     return raw

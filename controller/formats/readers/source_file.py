@@ -23,7 +23,14 @@ def errors_in(source: object, text: str = "") -> Iterator[None]:
     try:
         yield
     except BadInput as error:
-        where = error.where if isinstance(error, BadInputAt) else None
-        line = line_of(text, where) if isinstance(where, tuple) else where
+        line = _line_number(error, text)
         location = f"{source}, line {line}" if line else f"{source}"
         raise BadInput(f"{location}: {error}") from None
+
+
+def _line_number(error: BadInput, text: str) -> int | None:
+    if not isinstance(error, BadInputAt):
+        return None
+    if isinstance(error.where, tuple):
+        return line_of(text, error.where)
+    return error.where

@@ -1,47 +1,48 @@
-"""The file of `--wattages`: what each piece of equipment draws."""
+"""Reads the file of `--wattages`, which says how much power each piece of equipment draws."""
 
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 
 from ...errors import BadInput, unknown
 from ...model.wattages import Wattages
-from ...model.wording import shown
-from ..locations import BadInputAt
+from ...model.wording import Warn, shown
+from ..locations import at
 from ..text import read_text
 from .document import parse_document
 from .source_file import errors_in, warnings_in
 
 
-def read_wattages(path: Path, warn: Callable[[str], None]) -> Wattages:
-    """YAML or JSON. A key is an equipment's name, or its symbol in the paper."""
-
-    names = {f.name: f.name for f in fields(Wattages)}
-    symbols = {f.metadata["about"].partition(":")[0].casefold(): f.name for f in fields(Wattages)}
-    given: dict[str, float] = {}
+def read_wattages(path: Path, warn: Warn) -> Wattages:
+    """Read a YAML or JSON mapping, such as `amplifier: 12`. What it omits keeps its default."""
     with errors_in(path):
         text = read_text(path, warnings_in(path, warn))
+    given: dict[str, float] = {}
     with errors_in(path, text):
         document = parse_document(text)
         if not isinstance(document, dict):
             raise BadInput("write one `equipment: watts` on each line, as `halo wattages` does")
         for key, value in document.items():
-            try:
-                spelt = key.strip().casefold().replace(" ", "_").replace("-", "_")
-                if not (name := names.get(spelt) or symbols.get(spelt)):
-                    raise unknown("equipment", key, names)
+            with at((key,)):
+                name = _field_named(key)
                 if name in given:
                     raise BadInput(f"{name} is given twice; keep one")
                 given[name] = _number(name, value)
-                Wattages(**given)
-            except BadInput as error:
-                raise BadInputAt(str(error), (key,)) from None
+                Wattages(**given)  # Checks the value's range here, where the error gets its line.
     return Wattages(**given)
 
 
-def _number(name: str, value: object) -> float:
+def _field_named(key: str) -> str:
+    """The field of `Wattages` that a key means: by its name, or by its symbol in the paper."""
+    normalised = key.strip().casefold().replace(" ", "_").replace("-", "_")
+    for field in fields(Wattages):
+        if normalised in (field.name, field.metadata["symbol"].casefold()):
+            return field.name
+    raise unknown("equipment", key, [field.name for field in fields(Wattages)])
 
-    try:
-        return float(value if isinstance(value, str) else "")
-    except ValueError:
-        raise BadInput(f"{name} is {shown(value)}; write a number such as 12.5") from None
+
+def _number(name: str, value: object) -> float:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return float(value)
+    raise BadInput(f"{name} is {shown(value)}; write a number such as 12.5")

@@ -1,4 +1,7 @@
-"""XML as a tree that knows its lines and has no namespaces. Entities are refused."""
+"""Parses XML into a tree whose elements know their line numbers, and whose tags have no namespace.
+
+Entity declarations are refused: they could expand without bound, or read another file.
+"""
 
 from __future__ import annotations
 
@@ -16,41 +19,49 @@ from ..locations import TOO_DEEP, BadInputAt
 
 @dataclass(slots=True)
 class Element:
+    """An XML element, with the number of the line on which it starts."""
+
     tag: str
     attributes: dict[str, str]
     line: int
     children: list[Element] = field(default_factory=list)
-    pieces: list[str] = field(default_factory=list)
+    #: The text directly inside the element, in the chunks in which the parser delivers it.
+    text_chunks: list[str] = field(default_factory=list)
 
     @property
     def text(self) -> str:
-        return "".join(self.pieces).strip()
+        return "".join(self.text_chunks).strip()
 
-    def all(self, *tags: str) -> list[Element]:
+    def children_named(self, *tags: str) -> list[Element]:
         """The children with one of these tags."""
         return [child for child in self.children if child.tag in tags]
 
-    def below(self, *tags: str) -> Iterator[Element]:
-        """The descendants with one of these tags."""
+    def descendants(self, *tags: str) -> Iterator[Element]:
+        """The elements at any depth below this one that have one of these tags, in file order."""
         for child in self.children:
             if child.tag in tags:
                 yield child
             if child.children:
-                yield from child.below(*tags)
+                yield from child.descendants(*tags)
 
     def text_of(self, tag: str) -> str | None:
-        return next((found.text for found in self.below(tag)), None)
+        """The text of the first descendant with this tag, or None if there is none."""
+        return next((found.text for found in self.descendants(tag)), None)
 
 
 class _XmlBuilder:
+    """The parser's target: it calls `start`, `data` and `end`, which build the tree."""
+
     def __init__(self) -> None:
+        #: The elements that are not closed yet. The first is a dummy that will hold the root.
         self.open = [Element("", {}, 0)]
         self.count = 0
         self.parser = DefusedXMLParser(target=self)
         self.expat = self.parser.parser
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition("}")[2], attributes, self.expat.CurrentLineNumber)
+        local_name = tag.rpartition("}")[2]  # The parser gives "{namespace}name".
+        element = Element(local_name, attributes, self.expat.CurrentLineNumber)
         if len(self.open) > MAX_NESTING:
             raise BadInputAt(TOO_DEEP, element.line)
         self.count += 1
@@ -59,14 +70,16 @@ class _XmlBuilder:
         self.open.append(element)
 
     def data(self, text: str) -> None:
-        self.open[-1].pieces.append(text)
+        self.open[-1].text_chunks.append(text)
 
     def end(self, tag: str) -> None:
         self.open.pop()
 
 
 def parse_xml(text: str) -> Element:
-    # The text is decoded already, and expat would refuse a declaration after a blank line.
+    """The root element, or a BadInputAt with the line at which the XML is broken."""
+    # The declaration goes: the text is decoded already, and expat refuses one after a blank line.
+    # Its line breaks stay, so that line numbers hold.
     text = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
     builder = _XmlBuilder()
     try:

@@ -1,1 +1,1 @@
-"""Topologies and rules in the formats of other tools."""
+"""Writes networks in HALO's own format, and topologies in the formats that `registry` lists."""

@@ -1,4 +1,4 @@
-"""Naming and writing the files that are exported."""
+"""Gives exported files safe names, and writes them so that a crash leaves none half written."""
 
 import os
 import re
@@ -10,16 +10,21 @@ _LONGEST_NAME = 60
 
 
 def safe_name(name: str) -> str:
-    """Enough of a name to know a file by, with nothing that a shell or a file system reads."""
+    """A short form of a name for use in a file's name, with only letters, digits and `._-`.
+
+    It never starts with a dot or a dash, which would hide the file or make it look like an option.
+    """
     return re.sub(r"\A[.-]|[^A-Za-z0-9.-]+", "_", name)[:_LONGEST_NAME]
 
 
 def write_atomically(path: Path, text: str) -> None:
-    """Replace the file whole, or not at all. A pipe or a device is written to, not replaced."""
-    target = Path(os.path.realpath(path))
+    """Replace a file's content completely or not at all, and keep its permissions."""
+    target = Path(os.path.realpath(path))  # Replace what a symbolic link points to, not the link.
+    # A rename is atomic only within one file system, so the new file is written beside the old.
     scratch = target.parent / f".halo-{os.getpid()}.tmp"
     try:
         if path.exists() and not path.is_file():
+            # A pipe or a device, such as /dev/stdout, must be written to and not replaced.
             path.write_text(text, encoding="utf-8")
             return
         with scratch.open("x", encoding="utf-8") as file:
