@@ -1,4 +1,15 @@
-"""Detours, found by following the light through what each domain's nodes will do."""
+"""Find each detour's route, by following its label through the domains' cross-connects.
+
+No controller stores a whole detour, which may cross several domains. Example: a lightpath runs
+from a to b, and the p-cycle a-c-b protects it on wavelength 8. The cross-connects say only this:
+
+    a   branch         if a-b fails, send on c-a, wavelength 8, with label 1
+    c   pass-through   forward any label from c-a to b-c, on wavelength 8
+    b   merge          label 1 from b-c, wavelength 8, rejoins the working path
+
+Following label 1 from a gives the detour of a-b: from a to b, over c-a and b-c. The OpenFlow rules
+are compiled from the same cross-connects, so this is the route that frames take.
+"""
 
 from __future__ import annotations
 
@@ -9,20 +20,14 @@ from typing import NamedTuple
 
 from ..model.channels import Channel
 from ..model.graph import Graph
-from ..rules.cross_connects import (
-    CrossConnects,
-    LabelledChannel,
-    LabelSpace,
-    PassThrough,
-    WorkingSegment,
-)
+from ..rules.cross_connects import CrossConnects, LabelledChannel, LabelSpace, PassThrough
 
-#: A working link, and the node at which its detour starts.
-Key = tuple[str, str]
+#: A working link, and the end of it at which a detour starts. Each direction has its own detour.
+DetourKey = tuple[str, str]
 
 
 class Detour(NamedTuple):
-    """When `link` goes dark, `start` sends the light along `hops` to `end`."""
+    """When `link` fails, `start` sends the light along `hops`, to rejoin the lightpath at `end`."""
 
     link: str
     start: str
@@ -31,98 +36,122 @@ class Detour(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Arrival:
-    """What a node does with each label that comes in on one channel."""
+class _LabelTable:
+    """What a node does with each label that arrives on one channel, in one label space."""
 
     node: str
-    hop: Channel
+    channel: Channel
+    #: The labels whose detours end here.
     merges: set[int] = field(default_factory=set)
     swaps: dict[int, LabelledChannel] = field(default_factory=dict)
-    pass_throughs: list[tuple[PassThrough, _Arrival]] = field(default_factory=list)
+    #: Each comes with the next node's table, which saves a lookup at every hop of a long ring.
+    pass_throughs: list[tuple[PassThrough, _LabelTable]] = field(default_factory=list)
 
 
-class Follower:
+#: A node, and the link, wavelength and label space of what arrives there.
+_TableKey = tuple[str, str, int, LabelSpace]
+
+
+class DetourFinder:
+    """Follows labels through the cross-connects of all domains."""
+
     def __init__(self, cross_connects: Sequence[CrossConnects], graph: Graph) -> None:
         self._cross_connects, self._graph = cross_connects, graph
 
-    def follow(self, link: str, start: str, mark: LabelledChannel) -> Detour | None:
-        """Where light that leaves a node with this mark comes back to its track, if it does."""
-        here, hops, laps = self._beyond(start, mark), [], 0
-        while here and laps < 2:
-            hops.append(here.hop)
-            if mark.label in here.merges:
-                return Detour(link, start, here.node, tuple(hops))
-            for passage, onward in here.pass_throughs:
-                if mark.label & passage.block.mask == passage.block.value:
-                    here, laps = onward, laps + passage.counts_laps
+    def follow(self, link: str, start: str, labelled: LabelledChannel) -> Detour | None:
+        """The detour of `link` that leaves `start` on this labelled channel.
+
+        None if the label never rejoins a working path, as when a domain's view is missing.
+        """
+        table, hops, laps = self._next_table(start, labelled), [], 0
+        # As in the switches, a ring's lap counter drops a frame that comes to it a second time.
+        while table and laps < 2:
+            hops.append(table.channel)
+            if labelled.label in table.merges:
+                return Detour(link, start, table.node, tuple(hops))
+            for pass_through, next_table in table.pass_throughs:
+                if labelled.label & pass_through.block.mask == pass_through.block.value:
+                    table = next_table
+                    laps += pass_through.counts_laps
                     break
-            else:
-                if mark.label not in here.swaps:
+            else:  # No ring forwards the label.
+                if labelled.label not in table.swaps:
                     return None
-                mark = here.swaps[mark.label]
-                here = self._beyond(here.node, mark)
+                labelled = table.swaps[labelled.label]
+                table = self._next_table(table.node, labelled)
         return None
 
-    def _beyond(self, node: str, mark: LabelledChannel) -> _Arrival | None:
-        far = self._graph.across(mark.link, node)
-        return self._arrivals.get((far, mark.link, mark.wavelength, mark.space))
+    def _next_table(self, sender: str, labelled: LabelledChannel) -> _LabelTable | None:
+        receiver = self._graph.across(labelled.link, sender)
+        return self._tables.get((receiver, labelled.link, labelled.wavelength, labelled.space))
 
     @cached_property
-    def _arrivals(self) -> dict[tuple[str, str, int, LabelSpace], _Arrival]:
-        arrivals: dict[tuple[str, str, int, LabelSpace], _Arrival] = {}
+    def _tables(self) -> dict[_TableKey, _LabelTable]:
+        tables: dict[_TableKey, _LabelTable] = {}
 
-        def at(node: str, link: str, wavelength: int, space: LabelSpace) -> _Arrival:
-            if (key := (node, link, wavelength, space)) not in arrivals:
-                arrivals[key] = _Arrival(node, Channel(link, wavelength))
-            return arrivals[key]
+        def table(node: str, arrives: Channel | LabelledChannel, space: LabelSpace) -> _LabelTable:
+            key = node, arrives.link, arrives.wavelength, space
+            if key not in tables:
+                tables[key] = _LabelTable(node, Channel(arrives.link, arrives.wavelength))
+            return tables[key]
 
         for connects in self._cross_connects:
-            if working_segment := connects.working_segment:
-                for place, _, mark in connects.merges:
-                    at(working_segment.nodes[place], *mark[:3]).merges.add(mark.label)
+            if segment := connects.working_segment:
+                for at, _, arrives in connects.merges:
+                    table(segment.nodes[at], arrives, arrives.space).merges.add(arrives.label)
             for node, arrives, leaves in connects.swaps:
-                at(node, *arrives[:3]).swaps[arrives.label] = leaves
-            for passage in connects.pass_throughs():
-                far = self._graph.across(passage.leaves.link, passage.node)
-                onward = at(far, *passage.leaves[:2], passage.space)
-                at(passage.node, *passage.arrives[:2], passage.space).pass_throughs.append(
-                    (passage, onward)
-                )
-        return arrivals
+                table(node, arrives, arrives.space).swaps[arrives.label] = leaves
+            for through in connects.pass_throughs():
+                next_node = self._graph.across(through.leaves.link, through.node)
+                next_table = table(next_node, through.leaves, through.space)
+                this_table = table(through.node, through.arrives, through.space)
+                this_table.pass_throughs.append((through, next_table))
+        return tables
 
 
-class Detours(Mapping[Key, Detour]):
-    """One lightpath's, each followed when it is first asked for."""
+def detour_starts(connects: CrossConnects) -> Iterator[tuple[DetourKey, LabelledChannel]]:
+    """Each detour that leaves a working segment, with its first channel, from the source on."""
+    segment = connects.working_segment
+    if segment is None:
+        return
+    for at, onward, first_channel in sorted(connects.branches):
+        if protected := segment.ahead(at, onward):
+            yield (protected.link, segment.nodes[at]), first_channel
 
-    def __init__(
-        self, pieces: Iterable[tuple[WorkingSegment, CrossConnects]], follower: Follower
-    ) -> None:
-        self._follower = follower
-        self._followed: dict[Key, Detour] = {}
-        self._marks = {
-            (ahead.link, working_segment.nodes[at]): mark
-            for working_segment, connects in pieces
-            for at, onward, mark in sorted(connects.branches)
-            if (ahead := working_segment.ahead(at, onward))
-        }
 
-    def whole(self) -> dict[Key, Detour]:
-        """Those that lead back to the lightpath."""
-        followed = {key: self._follower.follow(*key, mark) for key, mark in self._marks.items()}
-        return {key: detour for key, detour in followed.items() if detour}
+class LazyDetours(Mapping[DetourKey, Detour]):
+    """One lightpath's detours, each followed only when it is first looked up.
 
-    def __getitem__(self, key: Key) -> Detour:
+    Many callers need only to know which links have a detour, and that takes no following.
+    """
+
+    def __init__(self, segments: Iterable[CrossConnects], finder: DetourFinder) -> None:
+        self._finder = finder
+        self._followed: dict[DetourKey, Detour] = {}
+        self._first_channels: dict[DetourKey, LabelledChannel] = {}
+        for connects in segments:
+            self._first_channels.update(detour_starts(connects))
+
+    def complete_only(self) -> dict[DetourKey, Detour]:
+        """Follow every detour now, and leave out any that does not rejoin the lightpath."""
+        detours = {}
+        for key, first_channel in self._first_channels.items():
+            if detour := self._finder.follow(*key, first_channel):
+                detours[key] = detour
+        return detours
+
+    def __getitem__(self, key: DetourKey) -> Detour:
         if key not in self._followed:
-            detour = self._follower.follow(*key, self._marks[key])
+            detour = self._finder.follow(*key, self._first_channels[key])
             assert detour, f"the detour of {key[0]} from {key[1]} leads nowhere"
             self._followed[key] = detour
         return self._followed[key]
 
     def __contains__(self, key: object) -> bool:
-        return key in self._marks
+        return key in self._first_channels
 
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._marks)
+    def __iter__(self) -> Iterator[DetourKey]:
+        return iter(self._first_channels)
 
     def __len__(self) -> int:
-        return len(self._marks)
+        return len(self._first_channels)

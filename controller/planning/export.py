@@ -1,4 +1,4 @@
-"""What `halo export` takes from a plan: the parent's picture, and rules for `ovs-ofctl`."""
+"""Export the parent's abstract topology, and a plan's rules as files for `ovs-ofctl`."""
 
 import json
 from itertools import combinations
@@ -17,20 +17,23 @@ FORMAT_VERSION = 1
 INDEX = "index.json"
 
 
-def abstract_topology(name: str, known: VirtualTopology) -> Topology:
-    """Made from what the parent knows alone: gates, trunks, and a full mesh within each zone."""
-    pairs = [(a, b) for a, b in combinations(known.zone_of, 2) if b in known.hops[a]]
-    ids = made_unique([f"{a}~{b}" for a, b in pairs], taken=known.trunks)
+def abstract_topology(name: str, virtual: VirtualTopology) -> Topology:
+    """The network as the parent sees it: gates, trunks, and a full mesh within each zone."""
+    pairs = [(a, b) for a, b in combinations(virtual.zone_of, 2) if b in virtual.hops[a]]
+    ids = made_unique([f"{a}~{b}" for a, b in pairs], taken=virtual.trunks)
     mesh = (
-        Edge(link, (a, b), hops=round(known.hops[a][b]))
+        Edge(link, (a, b), hops=round(virtual.hops[a][b]))
         for link, (a, b) in zip(ids, pairs, strict=True)
     )
-    edges = [*map(fibre_edge, known.trunks.values()), *mesh]
-    return Topology(f"{name}-abstract", known.domain_of, edges)
+    edges = [*map(fibre_edge, virtual.trunks.values()), *mesh]
+    return Topology(f"{name}-abstract", virtual.domain_of, edges)
 
 
 def write_rules(plan: Plan, folder: Path) -> None:
-    """Three files for each switch, a rule a line, and an index of them and of the cabling."""
+    """Write each switch's meters, groups and flows to a file each, with one rule on a line.
+
+    index.json lists the files, and the port numbers that the rules assume.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

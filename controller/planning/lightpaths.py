@@ -1,4 +1,4 @@
-"""Whole lightpaths, found by following the light through what each domain's nodes will do."""
+"""Join the domains' working segments into whole lightpaths, and see what failures do to them."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,37 +8,49 @@ from itertools import takewhile
 from ..model.channels import Channel
 from ..model.graph import Graph
 from ..rules.cross_connects import CrossConnects, WorkingSegment
-from .detours import Detour, Detours, Follower
+from .detours import Detour, DetourFinder, DetourKey, LazyDetours
 
 
 class LightpathState(StrEnum):
+    """What the failed links of the moment mean for one lightpath."""
+
     WORKING = "working"
     #: Still on its working path, but a cut has broken one of its detours.
     EXPOSED = "exposed"
+    #: A working link has failed, and the switches send the light round it.
     DETOUR = "detour"
-    #: Its protection is defeated, and the controllers have given it a stand-in.
+    #: Its protection has failed too, and the controllers have set up a restoration path.
     RESTORED = "restored"
     DOWN = "down"
 
 
 @dataclass(frozen=True, slots=True)
 class Lightpath:
+    """A whole lightpath, across all its domains. It carries light both ways."""
+
     id: str
+    #: From source to target.
     nodes: tuple[str, ...]
+    #: `working[i]` joins `nodes[i]` and `nodes[i + 1]`.
     working: tuple[Channel, ...]
-    #: By link, and the node at which it starts.
-    detours: Mapping[tuple[str, str], Detour]
+    #: By the working link that each protects, and the node at which it starts.
+    detours: Mapping[DetourKey, Detour]
+    #: The client VLAN id that selects the lightpath. If None, the destination MAC selects it.
     vlan: int | None = None
+    #: True if this is the restoration path of the lightpath with the same id.
     restoration: bool = False
-    #: It carries circuits, and has no clients of its own.
+    #: True if it carries groomed circuits, and so has no clients of its own.
     carrier: bool = False
     crosses_trunks: bool = False
 
     @property
     def unprotected(self) -> list[str]:
-        ends = zip(self.working, self.nodes, self.nodes[1:], strict=False)
-        has = self.detours
-        return [h.link for h, a, b in ends if not ((h.link, a) in has and (h.link, b) in has)]
+        """The working links that lack a detour in one direction or both."""
+        return [
+            channel.link
+            for channel, a, b in zip(self.working, self.nodes, self.nodes[1:], strict=False)
+            if (channel.link, a) not in self.detours or (channel.link, b) not in self.detours
+        ]
 
     def light(
         self, failed_links: Collection[str], *, onward: bool = True
@@ -61,69 +73,80 @@ class Lightpath:
         return hops, True
 
     def survives(self, failed_links: Collection[str]) -> bool:
+        """Whether light arrives both ways, by the working path and its detours alone."""
         return self.light(failed_links)[1] and self.light(failed_links, onward=False)[1]
 
     def state(self, failed_links: Collection[str]) -> LightpathState:
-        if any(hop.link in failed_links for hop in self.working):
+        """The state under these failures. Only `Plan.state` knows of restoration paths."""
+        if not failed_links:
+            return LightpathState.WORKING  # Without following any detour.
+        if any(channel.link in failed_links for channel in self.working):
             return LightpathState.DETOUR if self.survives(failed_links) else LightpathState.DOWN
-        spare = (hop.link for detour in self.detours.values() for hop in detour.hops)
-        return (
-            LightpathState.EXPOSED
-            if failed_links and any(link in failed_links for link in spare)
-            else LightpathState.WORKING
-        )
+        for detour in self.detours.values():
+            if any(channel.link in failed_links for channel in detour.hops):
+                return LightpathState.EXPOSED
+        return LightpathState.WORKING
 
 
 def lightpaths_in(
     cross_connects: Iterable[CrossConnects], graph: Graph, *, at_rest: bool = False
 ) -> list[Lightpath]:
-    """Each lightpath that is whole, in the order of their ids.
+    """The lightpaths, in the order of their ids. One that lacks a segment is left out.
 
-    Live, a domain may be away or half way through a change, so each detour is followed to see that
-    it is whole. `at_rest` says that all are, and leaves each until it is asked for.
+    In a running network a domain may be unreachable or half way through a change, so each detour
+    is followed at once, and left out if it breaks off. `at_rest` promises that none does, and each
+    is then followed only when it is needed.
     """
     cross_connects = list(cross_connects)
-    follower, lightpaths = Follower(cross_connects, graph), []
-    for pieces in _chains(cross_connects, graph):
-        working_segment, connects = pieces[0]
-        detours = Detours(pieces, follower)
+    finder, lightpaths = DetourFinder(cross_connects, graph), []
+    for chain in _segment_chains(cross_connects, graph):
+        segments = [segment for segment, _ in chain]
+        detours = LazyDetours((connects for _, connects in chain), finder)
+        first_segment, first_connects = chain[0]
         lightpaths.append(
             Lightpath(
-                connects.name,
-                tuple(node for piece, _ in pieces for node in piece.nodes),
-                tuple(hop for piece, _ in pieces for hop in piece.hops[1:] if hop),
-                detours if at_rest else detours.whole(),
-                working_segment.vlan,
-                working_segment.restoration,
-                working_segment.carrier,
-                len(pieces) > 1,
+                id=first_connects.name,
+                nodes=tuple(node for segment in segments for node in segment.nodes),
+                # A segment's first hop is the trunk that the segment before it ends with.
+                working=tuple(hop for segment in segments for hop in segment.hops[1:] if hop),
+                detours=detours if at_rest else detours.complete_only(),
+                vlan=first_segment.vlan,
+                restoration=first_segment.restoration,
+                carrier=first_segment.carrier,
+                crosses_trunks=len(chain) > 1,
             )
         )
     return sorted(lightpaths, key=lambda lightpath: id_order(lightpath.id))
 
 
 def id_order(name: str) -> tuple[str, int]:
+    """A sort key that reads an id's final digits as a number, so that A-2 comes before A-10."""
     stem = name.rstrip("0123456789")
     return stem, int(name[len(stem) :] or 0)
 
 
-def _chains(
+def _segment_chains(
     cross_connects: list[CrossConnects], graph: Graph
 ) -> Iterator[list[tuple[WorkingSegment, CrossConnects]]]:
-    """Each lightpath's pieces from the source on, unless one is missing."""
-    pieces = [
-        (connects.working_segment, connects)
-        for connects in cross_connects
-        if connects.working_segment
-    ]
-    entered = {(t.nodes[0], t.hops[0]): (t, s) for t, s in pieces if t.hops[0]}
-    for working_segment, connects in (piece for piece in pieces if piece[0].hops[0] is None):
-        chain = [(working_segment, connects)]
-        while hop := working_segment.hops[-1]:
-            piece = entered.get((graph.across(hop.link, working_segment.nodes[-1]), hop))
-            if not piece or piece[1].name != connects.name:
+    """For each lightpath that has them all, its segments from source to target."""
+    at_sources = []
+    by_entry = {}
+    for connects in cross_connects:
+        if segment := connects.working_segment:
+            if segment.hops[0] is None:
+                at_sources.append((segment, connects))
+            else:
+                by_entry[segment.nodes[0], segment.hops[0]] = segment, connects
+    for segment, connects in at_sources:
+        chain = [(segment, connects)]
+        while trunk_channel := segment.hops[-1]:
+            entry = graph.across(trunk_channel.link, segment.nodes[-1]), trunk_channel
+            if entry not in by_entry:
                 break
-            chain.append(piece)
-            working_segment = piece[0]
-        else:
+            segment, next_connects = by_entry[entry]
+            # Domains are read at different moments, so the channel may have changed hands.
+            if next_connects.name != connects.name:
+                break
+            chain.append((segment, next_connects))
+        else:  # The last segment ends at the target.
             yield chain

@@ -1,4 +1,8 @@
-"""A plan: the domains' views put together, from memory or from running controllers alike."""
+"""A plan: the whole network's lightpaths, circuits and spare, joined from the domains' views.
+
+The views come from the planner's domains in memory, or from running controllers. So `halo plan`
+and `halo show` print the same document.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +17,7 @@ from ..model.power import Power
 from ..model.wiring import Wiring
 from ..model.wording import counted
 from ..rules.clients import Service
+from ..rules.cross_connects import CrossConnects
 from ..rules.model import Tables
 from ..rules.rulebook import tables_for
 from ..schemes.options import Options
@@ -26,6 +31,8 @@ FORMAT_VERSION = 1
 
 
 class Refused(NamedTuple):
+    """A demand that was blocked, and why."""
+
     demand: Demand
     reason: Reason
     detail: str
@@ -33,33 +40,44 @@ class Refused(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """A snapshot of what the domains hold. Its lightpaths and figures are derived on demand."""
+
     scheme: str
     network: Network
     views: Sequence[DomainView]
-    #: In the parent's names.
+    #: The gates of each global cycle, by the parent's names for them, which may be opaque.
     global_cycles: Sequence[Sequence[str]]
     options: Options
     blocked: Sequence[Refused] = ()
     #: How many loose routes the parent searched for.
     searches: int = 0
-    #: Whether every domain has given its view, and none was in the middle of a change.
+    #: True if every domain has given its view, and none was in the middle of a change.
     at_rest: bool = False
 
     @cached_property
-    def _found(self) -> list[Lightpath]:
-        cross_connects = (connects for view in self.views for connects in view.cross_connects)
-        return lightpaths_in(cross_connects, self.network.graph, at_rest=self.at_rest)
+    def cross_connects(self) -> list[CrossConnects]:
+        """The cross-connects of all domains."""
+        return [connects for view in self.views for connects in view.cross_connects]
+
+    @cached_property
+    def _all_lightpaths(self) -> list[Lightpath]:
+        return lightpaths_in(self.cross_connects, self.network.graph, at_rest=self.at_rest)
 
     @cached_property
     def lightpaths(self) -> list[Lightpath]:
-        return [lightpath for lightpath in self._found if not lightpath.restoration]
+        """The lightpaths, carriers included, without their restoration paths."""
+        return [lightpath for lightpath in self._all_lightpaths if not lightpath.restoration]
 
     @cached_property
     def restorations(self) -> dict[str, Lightpath]:
-        return {lightpath.id: lightpath for lightpath in self._found if lightpath.restoration}
+        """The restoration paths, by the id of the lightpath that each restores."""
+        return {
+            lightpath.id: lightpath for lightpath in self._all_lightpaths if lightpath.restoration
+        }
 
     @cached_property
     def spare(self) -> dict[str, list[int]]:
+        """The spare wavelengths of each link that has any."""
         spare: dict[str, set[int]] = {link.id: set() for link in self.network.links}
         for view in self.views:
             for link, wavelengths in view.spare.items():
@@ -72,19 +90,24 @@ class Plan:
 
     @cached_property
     def warnings(self) -> list[str]:
-        told = (f"{view.domain}: {warning}" for view in self.views for warning in view.warnings)
-        return [*told, *self._unheeded()]
+        of_domains = (
+            f"{view.domain}: {warning}" for view in self.views for warning in view.warnings
+        )
+        return [*of_domains, *self._option_warnings()]
 
     def cycles(self) -> list[Json]:
-        real = {alias: node for view in self.views for alias, node in view.aliases.items()}
-        local = [
-            {"domain": v.domain, "nodes": list(nodes)} for v in self.views for nodes in v.cycles
-        ]
-        outer = ([real.get(gate, gate) for gate in gates] for gates in self.global_cycles)
-        return [*local, *({"domain": None, "nodes": nodes} for nodes in outer)]
+        """Each local cycle, then each global one, as JSON with the nodes' real names."""
+        cycles: list[Json] = []
+        real_names: dict[str, str] = {}
+        for view in self.views:
+            cycles += [{"domain": view.domain, "nodes": list(nodes)} for nodes in view.cycles]
+            real_names.update(view.aliases)
+        for gates in self.global_cycles:
+            cycles.append({"domain": None, "nodes": [real_names.get(gate, gate) for gate in gates]})
+        return cycles
 
     def services(self) -> list[Service]:
-        """What the clients are owed: the lightpaths, or under grooming the circuits."""
+        """What the clients use: the lightpaths or, under a grooming scheme, the circuits."""
         if not self.grooms:
             return [
                 Service(p.id, p.nodes[0], p.nodes[-1], frozenset(p.unprotected), p.vlan)
@@ -102,114 +125,131 @@ class Plan:
         ]
 
     def lightpaths_by_service(self) -> dict[str, tuple[Lightpath, ...]]:
-        """The lightpaths that each service rides."""
+        """By service id, the lightpaths that it depends on: itself, or a circuit's carriers."""
         if self.grooms:
             return {circuit.id: circuit.carriers for circuit in self.circuits}
         return {lightpath.id: (lightpath,) for lightpath in self.lightpaths}
 
     @property
     def grooms(self) -> bool:
+        """Whether clients get groomed circuits. All domains agree on that, so one view tells."""
         return self.views[0].scheme in GROOMING
 
     @cached_property
     def circuits(self) -> list[Circuit]:
-        cross_connects = (connects for view in self.views for connects in view.cross_connects)
-        return circuits_in(cross_connects, self.lightpaths) if self.grooms else []
+        return circuits_in(self.cross_connects, self.lightpaths) if self.grooms else []
 
     def power(self) -> Power:
         return power_of(self.network, self.lightpaths, self.circuits, self.options.wattages)
 
     def tables(self, wiring: Wiring) -> dict[str, Tables]:
-        return tables_for((s for view in self.views for s in view.cross_connects), wiring)
+        """The rules that each node's switch should hold."""
+        return tables_for(self.cross_connects, wiring)
 
     def state(self, lightpath: Lightpath) -> LightpathState:
+        """The lightpath's state under the failures that the domains have reported."""
         restoration = self.restorations.get(lightpath.id)
         if restoration and restoration.survives(self.failed_links):
             return LightpathState.RESTORED
         return lightpath.state(self.failed_links)
 
     def switch_us(self, lightpath: Lightpath) -> int | None:
-        """The worst modelled switching time, if the lightpath has a detour at all."""
-        own, delays = set(lightpath.working), self._delays
+        """The modelled switching time of the slowest detour, in µs; None if there is no detour."""
+        if not lightpath.detours:
+            return None
+        working, delays = set(lightpath.working), self._delays
+        # A detour's hop on one of the lightpath's own channels is light being turned back.
         times = (
-            sum((delays.back if hop in own else delays.along)[hop.link] for hop in detour.hops)
+            sum((delays.back if hop in working else delays.along)[hop.link] for hop in detour.hops)
             for detour in lightpath.detours.values()
         )
-        return whole_us(delays.constant + max(times)) if lightpath.detours else None
+        return whole_us(delays.constant + max(times))
 
     def unprotected_nodes(self, lightpath: Lightpath) -> list[str]:
-        """The transit nodes whose death it is not promised to survive."""
+        """The lightpath's transit nodes whose failure it is not promised to survive."""
         return [
             node
             for node in lightpath.nodes[1:-1]
-            if node not in self._mortal
+            if node not in self._protected_nodes
             or not lightpath.survives({link for link, _ in self.network.graph.around[node]})
         ]
 
     @property
     def protects_nodes(self) -> bool:
+        """Whether any domain's scheme protects against node failures."""
         return any(view.protects_nodes for view in self.views)
 
     def summary(self) -> Json:
+        """The plan's totals. `working` and `spare` count channels."""
         working = sum(len(lightpath.working) for lightpath in self.lightpaths)
         spare = sum(map(len, self.spare.values()))
-        reports = {view.domain: dict(view.report) for view in self.views if view.report}
-        return {
+        summary: Json = {
             "accepted": len(self.circuits if self.grooms else self.lightpaths),
             "blocked": len(self.blocked),
             "working": working,
             "spare": spare,
             "redundancy": round(spare / working, 4) if working else 0.0,
             "dijkstra_runs": self.searches + sum(view.searches for view in self.views),
-            **({"domains": reports} if reports else {}),
-            **({"power": self.power().document()} if self.grooms else {}),
         }
+        reports = {view.domain: dict(view.report) for view in self.views if view.report}
+        if reports:
+            summary["domains"] = reports
+        if self.grooms:
+            summary["power"] = self.power().document()
+        return summary
 
     def document(self, *, live: bool = False) -> Json:
-        """The plan as JSON. A live one also says what the cuts of the moment have done."""
+        """The plan as JSON. `live` adds the failed links and each lightpath's state."""
         streamed = self.streamed_document(live=live)
         return streamed | {"lightpaths": list(streamed["lightpaths"])}
 
     def streamed_document(self, *, live: bool = False) -> Json:
-        """The same with an iterator for the lightpaths, which may not all fit in memory."""
-        return {
+        """Like `document`, but `lightpaths` is an iterator: their JSON may not fit in memory."""
+        document: Json = {
             "version": FORMAT_VERSION,
             "scheme": self.scheme,
             "network": self.network.full_form(),
             "cycles": self.cycles(),
-            "lightpaths": (self._lightpath(lightpath, live) for lightpath in self.lightpaths),
+            "lightpaths": (self._lightpath_json(lightpath, live) for lightpath in self.lightpaths),
             "spare": self.spare,
-            "circuits": [_circuit(circuit) for circuit in self.circuits],
+            "circuits": [_circuit_json(circuit) for circuit in self.circuits],
             "blocked": [
                 {"source": demand.source, "target": demand.target, "reason": reason, "detail": why}
                 for demand, reason, why in self.blocked
             ],
             "summary": self.summary(),
             "warnings": self.warnings,
-        } | ({"cut": sorted(self.failed_links)} if live else {})
+        }
+        if live:
+            document["cut"] = sorted(self.failed_links)
+        return document
 
-    def _unheeded(self) -> Iterator[str]:
-        """Options that did not do all that they say."""
+    def _option_warnings(self) -> Iterator[str]:
+        """A warning for each option that could not take full effect."""
         options, timing = self.options, self.options.timing
-        if (bound := options.max_switch_us) is not None and (
-            slow := [us for us in map(self.switch_us, self.lightpaths) if us and us > bound]
-        ):
+        if options.max_switch_us is not None:
+            times = map(self.switch_us, self.lightpaths)
+            too_slow = [us for us in times if us and us > options.max_switch_us]
+            if too_slow:
+                yield (
+                    f"--max-switch-us is exceeded by {counted(len(too_slow), 'lightpath')}, "
+                    f"at up to {max(too_slow)} µs; it bounds paths and sub-paths, not cycles"
+                )
+        no_length = sum(link.km is None for link in self.network.links)
+        if timing.by_length and no_length:
             yield (
-                f"--max-switch-us is exceeded by {counted(len(slow), 'lightpath')}, at up to "
-                f"{max(slow)} µs; it bounds paths and sub-paths, not cycles"
+                f"--by-length takes {timing.propagate:g} µs for links with no length ({no_length})"
             )
-        if timing.by_length and (bare := sum(link.km is None for link in self.network.links)):
-            yield f"--by-length takes {timing.propagate:g} µs for links with no length ({bare})"
         if options != options.without_grooming() and not self.grooms:
             yield "the options for grooming count only under --scheme green or mdg"
 
-    def _lightpath(self, lightpath: Lightpath, live: bool) -> Json:
+    def _lightpath_json(self, lightpath: Lightpath, live: bool) -> Json:
         entry: Json = {
             "id": lightpath.id,
             "source": lightpath.nodes[0],
             "target": lightpath.nodes[-1],
-            "working": _hops(lightpath.working),
-            "detours": [_detour(detour) for detour in lightpath.detours.values()],
+            "working": _hops_json(lightpath.working),
+            "detours": [_detour_json(detour) for detour in lightpath.detours.values()],
             "unprotected": lightpath.unprotected,
             "switch_us": self.switch_us(lightpath),
         }
@@ -220,7 +260,7 @@ class Plan:
         if live:
             entry["state"] = self.state(lightpath)
         if restoration := self.restorations.get(lightpath.id):
-            entry["stand_in"] = _hops(restoration.working)
+            entry["stand_in"] = _hops_json(restoration.working)
         return entry
 
     @cached_property
@@ -228,26 +268,33 @@ class Plan:
         return Delays(self.options.timing, self.network.links)
 
     @cached_property
-    def _mortal(self) -> set[str]:
+    def _protected_nodes(self) -> set[str]:
+        """The nodes of the domains that protect nodes, apart from their border nodes."""
         domain_of, around = self.network.domain_of, self.network.graph.around
-        return {
-            node
-            for view in self.views
-            if view.protects_nodes
-            for node in self.network.domains[view.domain]
-            if all(domain_of[other] == view.domain for _, other in around[node])
-        }
+        protected = set()
+        for view in self.views:
+            if not view.protects_nodes:
+                continue
+            for node in self.network.domains[view.domain]:
+                if all(domain_of[neighbour] == view.domain for _, neighbour in around[node]):
+                    protected.add(node)
+        return protected
 
 
-def _hops(hops: Iterable[Channel]) -> list[Json]:
+def _hops_json(hops: Iterable[Channel]) -> list[Json]:
     return [{"link": hop.link, "wavelength": hop.wavelength} for hop in hops]
 
 
-def _detour(detour: Detour) -> Json:
-    return {"link": detour.link, "from": detour.start, "to": detour.end, "hops": _hops(detour.hops)}
+def _detour_json(detour: Detour) -> Json:
+    return {
+        "link": detour.link,
+        "from": detour.start,
+        "to": detour.end,
+        "hops": _hops_json(detour.hops),
+    }
 
 
-def _circuit(circuit: Circuit) -> Json:
+def _circuit_json(circuit: Circuit) -> Json:
     return {
         "id": circuit.id,
         "source": circuit.nodes[0],

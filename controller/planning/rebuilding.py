@@ -1,6 +1,8 @@
-"""From a saved plan's routes back to what the nodes must do.
+"""Rebuild cross-connects from the routes in a saved plan, and check those routes on the way.
 
-The file holds no labels, so every detour is a lane, with a label of its own on each channel.
+The file holds no labels and does not say which detours follow a ring. So every detour is rebuilt
+as a shared backup, with a label of its own on each channel. Frames take the same routes as in the
+original plan, though the rules may differ.
 """
 
 from collections import Counter
@@ -27,19 +29,24 @@ from .detours import Detour
 
 
 class SavedLightpath(NamedTuple):
+    """A lightpath as the file gives it. Its routes have not been checked."""
+
     id: str
     source: str
     target: str
     working: tuple[Channel, ...]
     detours: tuple[Detour, ...]
     unprotected: tuple[str, ...]
-    #: None where the plan promises nothing of a node's death.
+    #: None if the plan makes no promise about node failures.
     unprotected_nodes: tuple[str, ...] | None
     vlan: int | None
+    #: The channels of its restoration path; empty if it has none.
     restoration: tuple[Channel, ...]
 
 
 class SavedCircuit(NamedTuple):
+    """A circuit as the file gives it. `lightpaths` are its carriers' ids, from the source on."""
+
     id: str
     source: str
     target: str
@@ -48,16 +55,20 @@ class SavedCircuit(NamedTuple):
 
 
 class Rebuilder:
-    """What cannot work is left out, and told in `flaws`."""
+    """Rebuilds one saved plan. Whatever cannot work is left out, and described in `flaws`."""
 
     def __init__(self, network: Network, *, carriers: bool) -> None:
+        """`carriers` says that the lightpaths carry groomed circuits."""
         self.flaws: list[str] = []
         self._network, self._carriers = network, carriers
         self._spare: set[Channel] = set()
+        #: For each working channel, its lightpath, in words.
         self._users: dict[Channel, str] = {}
-        self._labels = Counter[tuple[str, Channel]]()
-        self._whole: dict[str, SavedLightpath] = {}
-        self._load = Counter[str]()
+        #: By sending node and channel.
+        self._last_label = Counter[tuple[str, Channel]]()
+        #: By id, the lightpaths whose working paths have no flaw.
+        self._valid: dict[str, SavedLightpath] = {}
+        self._units_carried = Counter[str]()
 
     def cross_connects(
         self,
@@ -65,114 +76,121 @@ class Rebuilder:
         circuits: Iterable[SavedCircuit],
         spare: Mapping[str, Sequence[int]],
     ) -> tuple[CrossConnects, ...]:
-        for hop in (Channel(link, wavelength) for link in spare for wavelength in spare[link]):
-            with self._judging("the spare"):
-                self._require_lit(hop)
-                self._spare.add(hop)
-        made = []
+        for link, wavelengths in spare.items():
+            for wavelength in wavelengths:
+                with self._noting_flaws("the spare"):
+                    channel = Channel(link, wavelength)
+                    self._require_exists(channel)
+                    self._spare.add(channel)
+        rebuilt = []
         for path in lightpaths:
-            with self._judging(f"lightpath {path.id}"):
-                made.append(self._protected(path, self._track(path, path.working)))
-                self._whole[path.id] = path
+            with self._noting_flaws(f"lightpath {path.id}"):
+                rebuilt.append(self._with_detours(path, self._working_segment(path, path.working)))
+                self._valid[path.id] = path
             if path.restoration:
-                with self._judging(f"the stand-in of lightpath {path.id}"):
-                    made.append(
-                        CrossConnects(
-                            path.id, self._track(path, path.restoration, restoration=True)
-                        )
-                    )
+                with self._noting_flaws(f"the restoration path of lightpath {path.id}"):
+                    segment = self._working_segment(path, path.restoration, restoration=True)
+                    rebuilt.append(CrossConnects(path.id, segment))
         for meter, circuit in enumerate(circuits, 1):
-            with self._judging(f"circuit {circuit.id}"):
-                made.append(CrossConnects(circuit.id, grooming=self._grooming(circuit, meter)))
-        for name, units in self._load.items():
-            with self._judging(f"lightpath {name}"):
+            with self._noting_flaws(f"circuit {circuit.id}"):
+                rebuilt.append(CrossConnects(circuit.id, grooming=self._circuit(circuit, meter)))
+        for name, units in self._units_carried.items():
+            with self._noting_flaws(f"lightpath {name}"):
                 most = self._network.units
                 _require(units <= most, f"carries {units} units, but a wavelength holds {most}")
-        return tuple(made)
+        return tuple(rebuilt)
 
     @contextmanager
-    def _judging(self, what: str) -> Iterator[None]:
+    def _noting_flaws(self, what: str) -> Iterator[None]:
+        """If a `_require` fails in the block, skip the rest of it and note a flaw of `what`."""
         try:
             yield
         except Infeasible as flaw:
             self.flaws.append(f"{what} {flaw}")
 
-    def _track(
+    def _working_segment(
         self, path: SavedLightpath, hops: Sequence[Channel], restoration: bool = False
     ) -> WorkingSegment:
         nodes = self._walk(path.source, hops, path.target)
         _require(len(set(nodes)) == len(nodes), "visits a node twice")
-        for hop in hops:
-            _require(hop not in self._spare, f"works on {_channel(hop)}, which is spare")
-            _require(hop not in self._users, f"shares {_channel(hop)} with {self._users.get(hop)}")
+        for channel in hops:
+            _require(channel not in self._spare, f"works on {_describe(channel)}, which is spare")
+            user = self._users.get(channel)
+            _require(user is None, f"shares {_describe(channel)} with {user}")
         self._users |= dict.fromkeys(hops, f"lightpath {path.id}")
         return WorkingSegment(
             tuple(nodes), (None, *hops, None), path.vlan, restoration, self._carriers
         )
 
-    def _protected(self, path: SavedLightpath, working_segment: WorkingSegment) -> CrossConnects:
-        starts = {
-            (hop.link, working_segment.nodes[at + (not onward)]): (at + (not onward), onward)
-            for at, hop in enumerate(path.working)
-            for onward in (True, False)
-        }
+    def _with_detours(self, path: SavedLightpath, segment: WorkingSegment) -> CrossConnects:
+        # By link and starting node, each place that has no detour yet: node index and direction.
+        vacant = {}
+        for at, channel in enumerate(path.working):
+            vacant[channel.link, segment.nodes[at]] = at, True
+            vacant[channel.link, segment.nodes[at + 1]] = at + 1, False
         branches, merges, swaps = [], [], list[LabelSwap]()
         for link, start, end, hops in path.detours:
-            with self._judging(f"the detour of lightpath {path.id} round {link} from {start}"):
-                _require((link, start) in starts, "is a second one, or is off the working path")
-                at, onward = starts.pop((link, start))
-                ahead = working_segment.nodes[at + 1 :] if onward else working_segment.nodes[:at]
+            with self._noting_flaws(f"the detour of lightpath {path.id} round {link} from {start}"):
+                _require((link, start) in vacant, "is a second one, or is off the working path")
+                at, onward = vacant.pop((link, start))
+                ahead = segment.nodes[at + 1 :] if onward else segment.nodes[:at]
                 _require(end in ahead, f"rejoins at {end}, which is not further along")
                 nodes = self._walk(start, hops, end)
-                for hop in hops:
-                    reserved = hop in self._spare or hop in path.working
-                    _require(reserved, f"takes {_channel(hop)}, which is not spare")
-                marks = list(map(self._mark, nodes, hops))
-                branches.append(SwitchPoint(at, onward, marks[0]))
-                merges.append(SwitchPoint(working_segment.nodes.index(end), onward, marks[-1]))
-                swaps += map(LabelSwap, nodes[1:], marks, marks[1:])
-        return CrossConnects(path.id, working_segment, tuple(branches), tuple(merges), tuple(swaps))
+                for channel in hops:
+                    # Path protection turns light back along the lightpath's own channels.
+                    reserved = channel in self._spare or channel in path.working
+                    _require(reserved, f"takes {_describe(channel)}, which is not spare")
+                labelled = list(map(self._new_label, nodes, hops))
+                branches.append(SwitchPoint(at, onward, labelled[0]))
+                merges.append(SwitchPoint(segment.nodes.index(end), onward, labelled[-1]))
+                swaps += map(LabelSwap, nodes[1:], labelled, labelled[1:])
+        return CrossConnects(path.id, segment, tuple(branches), tuple(merges), tuple(swaps))
 
-    def _grooming(self, circuit: SavedCircuit, meter: int) -> GroomedCircuit:
+    def _circuit(self, circuit: SavedCircuit, meter: int) -> GroomedCircuit:
         node, arrives, relays = circuit.source, None, []
         for name in circuit.lightpaths:
-            _require(name in self._whole, f"rides lightpath {name}, which is absent or flawed")
-            path = self._whole[name]
+            _require(name in self._valid, f"uses lightpath {name}, which is absent or flawed")
+            path = self._valid[name]
             _require(node in (path.source, path.target), f"breaks off at {node}")
-            hops = path.working if node == path.source else path.working[::-1]
+            if node == path.source:
+                hops, far_end = path.working, path.target
+            else:
+                hops, far_end = path.working[::-1], path.source
             relays.append(Relay(node, arrives, hops[0]))
-            node, arrives = path.target if node == path.source else path.source, hops[-1]
-            self._load[name] += circuit.units
-        _require(node == circuit.target != circuit.source, f"ends at {node}")
-        kbps = circuit.units * Options().unit_kbps
+            node, arrives = far_end, hops[-1]
+            self._units_carried[name] += circuit.units
+        _require(node == circuit.target and node != circuit.source, f"ends at {node}")
+        kbps = circuit.units * Options().unit_kbps  # The file does not give the rate of a unit.
         return GroomedCircuit((*relays, Relay(node, arrives, None)), circuit.units, meter, kbps)
 
     def _walk(self, start: str, hops: Sequence[Channel], end: str) -> list[str]:
+        """The nodes along these hops, which must lead from `start` to `end`."""
         _require(hops, "has no hops")
         graph, nodes = self._network.graph, [start]
-        for hop in hops:
-            joined = nodes[-1] in graph.ends[hop.link]
-            _require(joined, f"breaks off at {nodes[-1]}, which {hop.link} does not leave")
-            self._require_lit(hop)
-            nodes.append(graph.across(hop.link, nodes[-1]))
+        for channel in hops:
+            joined = nodes[-1] in graph.ends[channel.link]
+            _require(joined, f"breaks off at {nodes[-1]}, which {channel.link} does not leave")
+            self._require_exists(channel)
+            nodes.append(graph.across(channel.link, nodes[-1]))
         _require(nodes[-1] == end, f"ends at {nodes[-1]}, not at {end}")
         return nodes
 
-    def _mark(self, sender: str, hop: Channel) -> LabelledChannel:
-        self._labels[sender, hop] += 1
-        label = self._labels[sender, hop]
-        _require(label <= LABELS, f"finds no label left on {_channel(hop)}")
-        return LabelledChannel.on(hop, LabelSpace.BACKUP, label)
+    def _new_label(self, sender: str, channel: Channel) -> LabelledChannel:
+        self._last_label[sender, channel] += 1
+        label = self._last_label[sender, channel]
+        _require(label <= LABELS, f"finds no label left on {_describe(channel)}")
+        return LabelledChannel.on(channel, LabelSpace.BACKUP, label)
 
-    def _require_lit(self, hop: Channel) -> None:
-        count = self._network.link[hop.link].wavelengths
-        _require(hop.wavelength <= count, f"takes {_channel(hop)}, which has only {count}")
-
-
-def _channel(hop: Channel) -> str:
-    return f"wavelength {hop.wavelength} of {hop.link}"
+    def _require_exists(self, channel: Channel) -> None:
+        count = self._network.link[channel.link].wavelengths
+        _require(channel.wavelength <= count, f"takes {_describe(channel)}, which has only {count}")
 
 
-def _require(holds: object, flaw: str) -> None:
-    if not holds:
+def _describe(channel: Channel) -> str:
+    return f"wavelength {channel.wavelength} of {channel.link}"
+
+
+def _require(condition: object, flaw: str) -> None:
+    """`flaw` is the rest of a sentence whose subject `Rebuilder._noting_flaws` supplies."""
+    if not condition:
         raise Infeasible(flaw)

@@ -1,6 +1,8 @@
-"""A plan read back from the JSON that `halo plan` or `halo show` printed.
+"""Read a plan back from the JSON that `halo plan` or `halo show` printed.
 
-What cannot be read is an error. What reads well but cannot work is a flaw, and is left out.
+The file may have been edited, or made by another tool. If it is malformed, BadInput names the
+place. If it is well formed but a route cannot work, that route is left out and listed in the
+plan's `flaws`, so that `halo verify` can report them all.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -34,21 +36,30 @@ _REQUIRED: Any = object()
 
 @dataclass(frozen=True)
 class SavedPlan(Plan):
-    """It owes its clients what the file promises, whether or not the file's detours can give it."""
+    """A plan read from a file.
 
-    promises: Mapping[str, SavedLightpath] = field(default_factory=dict)
+    A link or node counts as protected if the file says so, whether or not the file has a detour for
+    it. Otherwise a missing detour would pass verification as an unprotected link.
+    """
+
+    saved_lightpaths: Mapping[str, SavedLightpath] = field(default_factory=dict)
+    #: What was left out as it cannot work, a sentence for each.
     flaws: Sequence[str] = ()
 
     def services(self) -> list[Service]:
-        under = self.lightpaths_by_service()
-        return [replace(s, unprotected=self._gaps(under[s.id])) for s in super().services()]
+        lightpaths = self.lightpaths_by_service()
+        return [
+            replace(service, unprotected=self._declared_unprotected(lightpaths[service.id]))
+            for service in super().services()
+        ]
 
     def unprotected_nodes(self, lightpath: Lightpath) -> list[str]:
-        excepted = self.promises[lightpath.id].unprotected_nodes
-        return list(lightpath.nodes[1:-1] if excepted is None else excepted)
+        declared = self.saved_lightpaths[lightpath.id].unprotected_nodes
+        return list(lightpath.nodes[1:-1] if declared is None else declared)
 
-    def _gaps(self, lightpaths: Sequence[Lightpath]) -> frozenset[str]:
-        return frozenset(link for p in lightpaths for link in self.promises[p.id].unprotected)
+    def _declared_unprotected(self, lightpaths: Sequence[Lightpath]) -> frozenset[str]:
+        saved = (self.saved_lightpaths[lightpath.id] for lightpath in lightpaths)
+        return frozenset(link for lightpath in saved for link in lightpath.unprotected)
 
 
 def load_plan(path: Path, warn: Warn = ignore) -> SavedPlan:
@@ -59,19 +70,21 @@ def load_plan(path: Path, warn: Warn = ignore) -> SavedPlan:
 
 
 def plan_from(document: object) -> SavedPlan:
-    form = mapping(document, "a plan")
+    """The plan in a parsed JSON document."""
+    fields = mapping(document, "a plan")
     with at(("version",)):
-        if whole(form.get("version", 1), "version", 1, 10**9) > FORMAT_VERSION:
+        if whole(fields.get("version", 1), "version", 1, 10**9) > FORMAT_VERSION:
             raise BadInput(
-                f"version {form['version']} is newer than {FORMAT_VERSION}; upgrade HALO"
+                f"version {fields['version']} is newer than {FORMAT_VERSION}; upgrade HALO"
             )
-    if not (isinstance(form.get("network"), dict) and "lightpaths" in form):
+    if not (isinstance(fields.get("network"), dict) and "lightpaths" in fields):
         raise BadInput("not a plan, which has `network` and `lightpaths`; save `halo plan --json`")
-    network = own.read({"network": form["network"]}, "network")
-    plan = _Entry(form, (), network)
-    lightpaths = {path.id: path for path in map(_lightpath, plan.identified("lightpaths"))}
-    circuits = [_circuit(entry) for entry in plan.identified("circuits", [])]
+    network = own.read({"network": fields["network"]}, "network")
+    plan = _JsonObject(fields, (), network)
+    lightpaths = {path.id: path for path in map(_lightpath, plan.objects_with_ids("lightpaths"))}
+    circuits = [_circuit(entry) for entry in plan.objects_with_ids("circuits", [])]
     spare, rebuilder = _spare(plan), Rebuilder(network, carriers=bool(circuits))
+    # One view stands for all the domains. Its scheme serves only to tell `Plan.grooms`.
     view = DomainView(
         domain="",
         scheme=GROOMING[0] if circuits else "",
@@ -87,51 +100,59 @@ def plan_from(document: object) -> SavedPlan:
     )
     scheme = plan.get("scheme", name, "")
     return SavedPlan(
-        scheme, network, [view], (), Options(), promises=lightpaths, flaws=rebuilder.flaws
+        scheme, network, [view], (), Options(), saved_lightpaths=lightpaths, flaws=rebuilder.flaws
     )
 
 
 @dataclass(frozen=True, slots=True)
-class _Entry:
-    """An object in the document, which knows its place for the sake of errors."""
+class _JsonObject:
+    """An object in the document, with its place there, so that an error can name the line.
 
-    form: Json
-    trail: KeyPath
+    Its methods take a `read` function, which is given a value and the value's name for messages.
+    It returns the checked value, or raises BadInput. A key with no `default` is required.
+    """
+
+    fields: Json
+    key_path: KeyPath
     network: Network
 
     def get(self, key: str, read: Callable[[Any, str], _Value], default: Any = _REQUIRED) -> _Value:
-        if self.form.get(key) is not None:
-            with at((*self.trail, key)):
-                return read(self.form[key], self._title(key))
+        """The value of a key. A null counts as absent."""
+        if self.fields.get(key) is not None:
+            with at((*self.key_path, key)):
+                return read(self.fields[key], self._location(key))
         if default is _REQUIRED:
-            raise BadInputAt(f"{self._title(key)} is missing", self.trail)
+            raise BadInputAt(f"{self._location(key)} is missing", self.key_path)
         absent: _Value = default
         return absent
 
     def each(
         self, key: str, read: Callable[[Any, str], _Value], default: Any = _REQUIRED
     ) -> tuple[_Value, ...]:
+        """The items of the list under a key."""
         values = []
         for index, item in enumerate(self.get(key, sequence, default)):
-            with at((*self.trail, key, index)):
-                values.append(read(item, f"{self._title(key)}[{index}]"))
+            with at((*self.key_path, key, index)):
+                values.append(read(item, f"{self._location(key)}[{index}]"))
         return tuple(values)
 
-    def entries(self, key: str, default: Any = _REQUIRED) -> Iterator["_Entry"]:
-        for index, form in enumerate(self.each(key, mapping, default)):
-            yield _Entry(form, (*self.trail, key, index), self.network)
+    def objects(self, key: str, default: Any = _REQUIRED) -> Iterator["_JsonObject"]:
+        for index, fields in enumerate(self.each(key, mapping, default)):
+            yield _JsonObject(fields, (*self.key_path, key, index), self.network)
 
-    def identified(self, key: str, default: Any = _REQUIRED) -> Iterator["_Entry"]:
+    def objects_with_ids(self, key: str, default: Any = _REQUIRED) -> Iterator["_JsonObject"]:
+        """The objects of the list under a key, each of which must have a different `id`."""
         seen = set()
-        for entry in self.entries(key, default):
-            if (title := entry.get("id", name)) in seen:
-                raise BadInputAt(f"two {key} have the id {title!r}; rename one", entry.trail)
-            seen.add(title)
+        for entry in self.objects(key, default):
+            entry_id = entry.get("id", name)
+            if entry_id in seen:
+                raise BadInputAt(f"two {key} have the id {entry_id!r}; rename one", entry.key_path)
+            seen.add(entry_id)
             yield entry
 
     def hops(self, key: str, default: Any = _REQUIRED) -> tuple[Channel, ...]:
-        hops = self.entries(key, default)
-        return tuple(Channel(h.get("link", self.link), h.get("wavelength", _tag)) for h in hops)
+        hops = self.objects(key, default)
+        return tuple(Channel(h.get("link", self.link), h.get("wavelength", _vlan_id)) for h in hops)
 
     def node(self, value: object, what: str) -> str:
         return self.network.require_node(name(value, what))
@@ -141,22 +162,23 @@ class _Entry:
             return value
         raise unknown("link", name(value, what), self.network.link)
 
-    def _title(self, key: str) -> str:
-        """Such as `lightpaths[2].working`."""
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.trail)
+    def _location(self, key: str) -> str:
+        """A key's name for messages, such as `lightpaths[2].working`."""
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.key_path)
         return f"{''.join(steps)}.{key}".removeprefix(".")
 
 
-def _tag(value: object, what: str) -> int:
+def _vlan_id(value: object, what: str) -> int:
+    """A wavelength or a client's VLAN id: both go in a VLAN tag, and so have one range."""
     return whole(value, what, 1, MAX_WAVELENGTHS)
 
 
-def _lightpath(entry: _Entry) -> SavedLightpath:
+def _lightpath(entry: _JsonObject) -> SavedLightpath:
     detours = (
         Detour(d.get("link", d.link), d.get("from", d.node), d.get("to", d.node), d.hops("hops"))
-        for d in entry.entries("detours")
+        for d in entry.objects("detours")
     )
-    protects_nodes = "unprotected_nodes" in entry.form
+    protects_nodes = "unprotected_nodes" in entry.fields
     return SavedLightpath(
         entry.get("id", name),
         entry.get("source", entry.node),
@@ -165,12 +187,12 @@ def _lightpath(entry: _Entry) -> SavedLightpath:
         tuple(detours),
         entry.each("unprotected", entry.link, []),
         entry.each("unprotected_nodes", entry.node) if protects_nodes else None,
-        entry.get("vlan", _tag, None),
+        entry.get("vlan", _vlan_id, None),
         entry.hops("stand_in", []),
     )
 
 
-def _circuit(entry: _Entry) -> SavedCircuit:
+def _circuit(entry: _JsonObject) -> SavedCircuit:
     return SavedCircuit(
         entry.get("id", name),
         entry.get("source", entry.node),
@@ -180,7 +202,9 @@ def _circuit(entry: _Entry) -> SavedCircuit:
     )
 
 
-def _spare(plan: _Entry) -> dict[str, list[int]]:
-    spare = _Entry(plan.get("spare", mapping), ("spare",), plan.network)
-    with at(spare.trail):
-        return {spare.link(link, "a link"): list(spare.each(link, _tag)) for link in spare.form}
+def _spare(plan: _JsonObject) -> dict[str, list[int]]:
+    spare = _JsonObject(plan.get("spare", mapping), ("spare",), plan.network)
+    with at(spare.key_path):
+        return {
+            spare.link(link, "a link"): list(spare.each(link, _vlan_id)) for link in spare.fields
+        }

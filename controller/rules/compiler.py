@@ -1,13 +1,31 @@
-"""From what the nodes must do, to the OpenFlow rules that do it.
+"""Compile cross-connects into OpenFlow flows, groups and meters.
 
-On a fibre a working frame has one tag, the wavelength. On a detour it has two: the spare
-wavelength, whose priority field names a label space, and under it the label.
+On a fibre, a working frame has one VLAN tag, whose id is the wavelength. A frame on a detour has
+two. The outer tag is the spare wavelength, with the label space in its priority field (PCP). The
+inner tag is the label, which says whose frame it is.
+
+Example: a lightpath runs from a to b on wavelength 1. Wavelength 8 is spare all round the p-cycle
+a-c-b, and the lightpath's label there is 1. These rules carry a frame from a to b:
+
+    node  table  match                          actions
+    a     0      client port, b's MAC           push a tag, set it to label 1, go to the group
+    a     group  if a-b is up                   set the tag to wavelength 1, output to b
+                 otherwise                      push wavelength 8 with PCP 1, output to c
+    b     0      from a, wavelength 1, PCP 0    pop, output to the client
+
+    c     0      from a, wavelength 8, PCP 1    pop, go to table 1
+    c     1      from a, was on 8, any label    push wavelength 8 with PCP 1, output to b
+    b     0      from c, wavelength 8, PCP 1    pop, go to table 1
+    b     1      from c, was on 8, label 1      pop, output to the client
+
+The group is a fast-failover group, so a cut of a-b heals in the switch, with no controller. The
+rules at c belong to the cycle, and serve every lightpath that it protects. They use no group, so a
+frame that meets a second cut is dropped, and cannot loop.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from enum import IntEnum
-from hashlib import blake2b
+from typing import NamedTuple
 
 from ..model.channels import Channel
 from ..model.wiring import Wiring
@@ -38,45 +56,30 @@ from .model import (
     SetVlan,
     ToGroup,
 )
+from .numbering import Priority, Table, cookie, with_wavelength
+
+#: A node, and a rule for its switch.
+NodeRule = tuple[str, Rule]
+
+#: Open vSwitch refuses a flow that sets or pops a tag, unless its match guarantees one.
+_ANY_TAG = Match(vlan=0, vlan_mask=0)
+#: A meter's burst is this many milliseconds of its rate,
+_BURST_MS = 100
+#: but at least a few full frames, or a slow circuit would pass none.
+_MIN_BURST_KBIT = 64
 
 
-class Table(IntEnum):
-    #: By port and wavelength: working frames go on, and labelled ones lose their outer tag.
-    WAVELENGTHS = 0
-    #: By port, the wavelength just removed, and label: leave a detour, or go on along it.
-    LABELS = 1
-    #: By the lightpath that ended here and the destination MAC: a circuit's next step.
-    CIRCUITS = 2
-    #: By the lightpath that a circuit takes next.
-    CARRIERS = 3
+def compile_rules(connects: CrossConnects, wiring: Wiring) -> list[NodeRule]:
+    """The rules that carry out these cross-connects, each with its node.
 
-
-class Priority(IntEnum):
-    #: For every label of a ring.
-    GENERAL = 10
-    EXACT = 20
-    #: Overrides an exact rule: a stand-in, or a frame that must go back out where it came in.
-    OVERRIDE = 30
-
-
-Placed = tuple[str, Rule]
-
-#: A switch changes or pops a tag only where the match says that there is one.
-_TAGGED = Match(vlan=0, vlan_mask=0)
-#: The burst that a meter lets through, as milliseconds of its rate; and at least a few frames.
-_BURST_MS, _LEAST_BURST_KBIT = 100, 64
-
-
-def cookie(name: str) -> int:
-    """Leads from a flow back to its lightpath, circuit or cycle. Rules that all share have 0."""
-    return int.from_bytes(blake2b(name.encode(), digest_size=7).digest())
-
-
-def compile_rules(connects: CrossConnects, wiring: Wiring) -> list[Placed]:
-    """Each rule with its node. The same rule may come twice, here or for another's switching."""
+    A shared rule may be listed more than once, and for other cross-connects too.
+    """
     compiler = _Compiler(connects, wiring)
-    rules = [rule for swap in connects.swaps for rule in compiler.swap(swap)]
-    rules += [rule for passage in connects.pass_throughs() for rule in compiler.passage(passage)]
+    rules: list[NodeRule] = []
+    for swap in connects.swaps:
+        rules += compiler.label_swap(swap)
+    for pass_through in connects.pass_throughs():
+        rules += compiler.pass_through(pass_through)
     if connects.working_segment:
         rules += compiler.working_segment(connects.working_segment)
     if connects.grooming:
@@ -84,156 +87,203 @@ def compile_rules(connects: CrossConnects, wiring: Wiring) -> list[Placed]:
     return rules
 
 
-def _output(port: int, in_port: int | None) -> Output:
-    return Output(IN_PORT if port == in_port else port)
+class _NodeCrossing(NamedTuple):
+    """How one direction of a lightpath crosses one node of its working segment."""
 
-
-def _wrap(wavelength: int, space: LabelSpace) -> tuple[Action, ...]:
-    """Put a spare wavelength's tag over the label."""
-    return PushVlan(), SetVlan(wavelength), SetPcp(space.value)
+    segment: WorkingSegment
+    node: str
+    #: True from source to target.
+    onward: bool
+    #: None where this direction starts.
+    arrives: Channel | None
+    #: None where this direction ends.
+    leaves: Channel | None
+    #: The first channel of the detour that protects `leaves`, if there is one.
+    detour: LabelledChannel | None
 
 
 class _Compiler:
+    """Makes the rules of one `CrossConnects`."""
+
     def __init__(self, connects: CrossConnects, wiring: Wiring) -> None:
         self._connects = connects
         self._wiring = wiring
         self._cookie = cookie(connects.name)
-        self._branches = {(at, onward): mark for at, onward, mark in connects.branches}
+        self._detours = {(at, onward): first for at, onward, first in connects.branches}
 
-    def working_segment(self, working_segment: WorkingSegment) -> Iterator[Placed]:
-        for at, node in enumerate(working_segment.nodes):
-            for onward in (True, False):
-                if hop := working_segment.behind(at, onward):
-                    match = Match(self._port(node, hop), hop.wavelength, pcp=0)
-                    yield from self._forward(working_segment, at, onward, Table.WAVELENGTHS, match)
-                elif working_segment.carrier:
-                    yield from self._launch(working_segment, at, onward)
-                else:
-                    yield from self._admit(working_segment, at, onward)
-        for at, onward, mark in self._connects.merges:
-            unwrap, match = self._labelled(working_segment.nodes[at], mark)
-            yield unwrap
-            yield from self._forward(working_segment, at, onward, Table.LABELS, match, SetPcp(0))
-
-    def swap(self, swap: LabelSwap) -> Iterator[Placed]:
+    def label_swap(self, swap: LabelSwap) -> Iterator[NodeRule]:
         node, arrives, leaves = swap
-        unwrap, match = self._labelled(node, arrives)
+        pop_flow, match = self._match_label(node, arrives)
         output = _output(self._port(node, leaves), match.in_port)
-        actions = SetVlan(leaves.label), *_wrap(leaves.wavelength, leaves.space), output
-        yield unwrap
+        actions = SetVlan(leaves.label), *_push_wavelength(leaves.wavelength, leaves.space), output
+        yield node, pop_flow
         yield node, self._flow(Table.LABELS, Priority.EXACT, match, actions)
 
-    def passage(self, passage: PassThrough) -> Iterator[Placed]:
-        """The label's own priority field says whether the frame has been here before."""
-        node, arrives, leaves, space, block, counts_laps = passage
-        unwrap, by_label = self._labelled(node, LabelledChannel.on(arrives, space, block.value))
-        lap = 0 if counts_laps else None
-        match = Match(by_label.in_port, block.value, block.mask, lap, metadata=by_label.metadata)
+    def pass_through(self, pass_through: PassThrough) -> Iterator[NodeRule]:
+        node, arrives, leaves, space, block, counts_laps = pass_through
+        pop_flow, match = self._match_label(node, LabelledChannel.on(arrives, space, block.value))
+        match = Match(match.in_port, block.value, block.mask, metadata=match.metadata)
         output = _output(self._port(node, leaves), match.in_port)
-        actions = *[SetPcp(1)] * counts_laps, *_wrap(leaves.wavelength, space), output
-        yield unwrap
+        actions = *_push_wavelength(leaves.wavelength, space), output
+        if counts_laps:
+            # The lap counter. Ethernet has no TTL, so a frame whose label no node takes off the
+            # ring, as during a release, would circle for ever. This node passes a frame only
+            # while the PCP of its label tag is 0, and sets that to 1.
+            match = replace(match, pcp=0)
+            actions = SetPcp(1), *actions
+        yield node, pop_flow
         yield node, self._flow(Table.LABELS, Priority.GENERAL, match, actions)
 
-    def circuit(self, grooming: GroomedCircuit) -> Iterator[Placed]:
-        """A circuit needs no tag of its own: its frames' destination MAC tells it from others."""
-        burst = max(grooming.kbps * _BURST_MS // 1000, _LEAST_BURST_KBIT)
-        for node, *hops in grooming.relays:
-            client = self._wiring[node].client_port
-            for onward, (arrives, leaves) in ((True, hops), (False, hops[::-1])):
-                mac = client_mac(self._connects.name, at_target=onward)
-                actions: tuple[Action, ...] = () if leaves else (PopVlan(), Output(client))
-                if arrives:
-                    table, meter = Table.CIRCUITS, None
-                    match = replace(_TAGGED, eth_dst=mac, metadata=self._channel(node, arrives))
+    def working_segment(self, segment: WorkingSegment) -> Iterator[NodeRule]:
+        for at, node in enumerate(segment.nodes):
+            for onward in (True, False):
+                crossing = self._crossing(segment, at, onward)
+                if crossing.arrives:
+                    # Without PCP 0 this would also take the other direction's frames, when a
+                    # failure turns them back along the same wavelength.
+                    port = self._port(node, crossing.arrives)
+                    match = Match(port, crossing.arrives.wavelength, pcp=0)
+                    yield from self._forward(crossing, Table.WAVELENGTHS, match)
+                elif segment.carrier:
+                    yield from self._carrier_ingress(crossing)
                 else:
-                    table, meter, actions = Table.WAVELENGTHS, grooming.meter, (PushVlan(),)
-                    match = Match(client, UNTAGGED, eth_dst=mac)
-                    yield node, Meter(meter, grooming.kbps, burst)
-                goto = (Table.CARRIERS, self._channel(node, leaves)) if leaves else None
-                yield node, self._flow(table, Priority.EXACT, match, actions, goto, meter)
+                    yield from self._client_ingress(crossing)
+        for at, onward, last_channel in self._connects.merges:
+            crossing = self._crossing(segment, at, onward)
+            pop_flow, match = self._match_label(crossing.node, last_channel)
+            yield crossing.node, pop_flow
+            # The label tag becomes the wavelength tag, so clear the lap counter from it: with
+            # PCP 1, the next node would not take the frame for a working one.
+            yield from self._forward(crossing, Table.LABELS, match, SetPcp(0))
 
-    def _admit(self, working_segment: WorkingSegment, at: int, onward: bool) -> Iterator[Placed]:
-        """Only frames with no tag but the selector: a switch would lose a third tag on a detour."""
-        node = working_segment.nodes[at]
+    def circuit(self, circuit: GroomedCircuit) -> Iterator[NodeRule]:
+        """A circuit has no tag of its own, as a detour needs both that a switch can parse.
+
+        The destination MAC tells its frames from the others on a carrier.
+        """
+        burst_kbit = max(circuit.kbps * _BURST_MS // 1000, _MIN_BURST_KBIT)
+        meter = Meter(circuit.meter, circuit.kbps, burst_kbit)
+        for node, source_side, target_side in circuit.relays:
+            yield from self._relay(node, source_side, target_side, meter, onward=True)
+            yield from self._relay(node, target_side, source_side, meter, onward=False)
+
+    def _relay(
+        self, node: str, arrives: Channel | None, leaves: Channel | None, meter: Meter, onward: bool
+    ) -> Iterator[NodeRule]:
+        """Hand one direction of a circuit from carrier to carrier. None stands for the client."""
         client = self._wiring[node].client_port
-        if working_segment.vlan is None:
-            mac = client_mac(self._connects.name, at_target=onward)
+        mac = client_mac(self._connects.name, at_target=onward)
+        goto = (Table.CARRIERS, self._channel_number(node, leaves)) if leaves else None
+        if arrives:
+            match = replace(_ANY_TAG, eth_dst=mac, metadata=self._channel_number(node, arrives))
+            actions = () if leaves else (PopVlan(), Output(client))
+            yield node, self._flow(Table.CIRCUITS, Priority.EXACT, match, actions, goto)
+        else:
+            match = Match(client, UNTAGGED, eth_dst=mac)
+            flow = self._flow(Table.WAVELENGTHS, Priority.EXACT, match, (PushVlan(),), goto)
+            yield node, meter
+            yield node, replace(flow, meter=meter.id)
+
+    def _client_ingress(self, crossing: _NodeCrossing) -> Iterator[NodeRule]:
+        """Admit the client's frames to a lightpath.
+
+        They may have no tag but the one that selects the lightpath. A detour needs two tags, and
+        Open vSwitch would lose a third silently.
+        """
+        node, vlan = crossing.node, crossing.segment.vlan
+        client = self._wiring[node].client_port
+        if vlan is None:
+            mac = client_mac(self._connects.name, at_target=crossing.onward)
             table, match = Table.WAVELENGTHS, Match(client, UNTAGGED, eth_dst=mac)
         else:
-            table, match = Table.LABELS, Match(client, UNTAGGED, metadata=working_segment.vlan)
-            tagged, goto = Match(client, working_segment.vlan), (Table.LABELS, working_segment.vlan)
-            yield node, self._flow(Table.WAVELENGTHS, Priority.EXACT, tagged, (PopVlan(),), goto)
-        priority = Priority.OVERRIDE if working_segment.restoration else Priority.EXACT
-        yield from self._forward(
-            working_segment, at, onward, table, match, PushVlan(), priority=priority
-        )
+            # A match sees only the outer tag. So pop that, and look for another in the next table.
+            selector, goto = Match(client, vlan), (Table.LABELS, vlan)
+            yield node, self._flow(Table.WAVELENGTHS, Priority.EXACT, selector, (PopVlan(),), goto)
+            table, match = Table.LABELS, Match(client, UNTAGGED, metadata=vlan)
+        # The failed working path keeps its rules, and takes over when the restoration path's go.
+        priority = Priority.OVERRIDE if crossing.segment.restoration else Priority.EXACT
+        yield from self._forward(crossing, table, match, PushVlan(), priority=priority)
 
-    def _launch(self, working_segment: WorkingSegment, at: int, onward: bool) -> Iterator[Placed]:
-        """Circuits come from any port, and so perhaps from one that this lightpath leaves by."""
-        node, ahead = working_segment.nodes[at], working_segment.ahead(at, onward)
-        assert ahead is not None
-        channel = self._channel(node, ahead)
-        yield from self._forward(
-            working_segment, at, onward, Table.CARRIERS, replace(_TAGGED, metadata=channel)
-        )
-        detour = self._branches.get((at, onward))
-        for way in [ahead, detour.channel] if detour else [ahead]:
-            match = replace(_TAGGED, in_port=self._port(node, way), metadata=channel)
-            yield from self._forward(
-                working_segment, at, onward, Table.CARRIERS, match, priority=Priority.OVERRIDE
-            )
+    def _carrier_ingress(self, crossing: _NodeCrossing) -> Iterator[NodeRule]:
+        """Put circuits' frames on a carrier, whichever port they came in on."""
+        node, leaves, detour = crossing.node, crossing.leaves, crossing.detour
+        assert leaves is not None
+        any_port = replace(_ANY_TAG, metadata=self._channel_number(node, leaves))
+        yield from self._forward(crossing, Table.CARRIERS, any_port)
+        # A frame may have come in on the very port that this carrier or its detour leaves by.
+        # It then needs IN_PORT, and so a flow of its own.
+        for channel in (leaves, detour):
+            if channel:
+                match = replace(any_port, in_port=self._port(node, channel))
+                yield from self._forward(
+                    crossing, Table.CARRIERS, match, priority=Priority.OVERRIDE
+                )
 
     def _forward(
         self,
-        working_segment: WorkingSegment,
-        at: int,
-        onward: bool,
+        crossing: _NodeCrossing,
         table: Table,
         match: Match,
         *first: Action,
         priority: Priority = Priority.EXACT,
-    ) -> Iterator[Placed]:
-        """The flow that sends a frame, which has one tag once `first` is done, along the track."""
-        node, goto = working_segment.nodes[at], None
-        ahead, behind = working_segment.ahead(at, onward), working_segment.behind(at, onward)
+    ) -> Iterator[NodeRule]:
+        """Send the frames that match on along the working path, or deliver them at its end.
+
+        The actions in `first` run before the rest, and must leave the frame with exactly one tag.
+        """
+        segment, node, _, arrives, leaves, detour = crossing
         actions: tuple[Action, ...]
-        if ahead and (mark := self._branches.get((at, onward))):
-            group = self._failover(node, ahead, mark, match.in_port)
-            actions = SetVlan(mark.label), ToGroup(group.id)
+        goto = None
+        if leaves and detour:
+            # A bucket is an action set, in which two pushes silently become one. So the flow
+            # writes the label, and the working bucket overwrites it with the wavelength.
+            group = self._failover_group(node, leaves, detour, match.in_port)
+            actions = SetVlan(detour.label), ToGroup(group.id)
             yield node, group
-        elif ahead:
-            actions = SetVlan(ahead.wavelength), _output(self._port(node, ahead), match.in_port)
-        elif working_segment.carrier and behind:
-            actions, goto = (), (Table.CIRCUITS, self._channel(node, behind))
+        elif leaves:
+            actions = SetVlan(leaves.wavelength), _output(self._port(node, leaves), match.in_port)
+        elif segment.carrier and arrives:
+            actions = ()
+            goto = Table.CIRCUITS, self._channel_number(node, arrives)
         else:
-            untag = PopVlan() if working_segment.vlan is None else SetVlan(working_segment.vlan)
-            actions = untag, Output(self._wiring[node].client_port)
+            restore_tag = PopVlan() if segment.vlan is None else SetVlan(segment.vlan)
+            actions = restore_tag, Output(self._wiring[node].client_port)
         yield node, self._flow(table, priority, match, first + actions, goto)
 
-    def _failover(
-        self, node: str, hop: Channel, mark: LabelledChannel, in_port: int | None
+    def _failover_group(
+        self, node: str, working: Channel, detour: LabelledChannel, in_port: int | None
     ) -> Group:
-        """The frame comes with the label for its tag, so neither bucket needs two pushes.
+        """The group that sends on the working channel, or on the detour if that port is down."""
+        working_port, spare_port = self._port(node, working), self._port(node, detour)
+        on_working = SetVlan(working.wavelength), _output(working_port, in_port)
+        on_detour = *_push_wavelength(detour.wavelength, detour.space), _output(spare_port, in_port)
+        if in_port == working_port:
+            in_port_bucket = 1
+        elif in_port == spare_port:
+            in_port_bucket = 2
+        else:
+            in_port_bucket = 0
+        group_id = _group_id(self._channel_number(node, working), in_port_bucket, detour.label)
+        return Group(group_id, (Bucket(working_port, on_working), Bucket(spare_port, on_detour)))
 
-        The id follows from the working channel, so it is the same after a restart. It also tells
-        which bucket goes back out of the ingress port. And it holds the label's parity, which
-        flips if a detour's label changes: then the flow moves to label and group at one stroke.
+    def _match_label(self, node: str, arrives: LabelledChannel) -> tuple[Flow, Match]:
+        """The flow that pops a spare channel's tag, and the match for one label beneath it.
+
+        A match sees only the outer tag, so this takes two tables. The flow is shared by all the
+        labels on the channel, and passes on what it popped as metadata. A detour may visit a node
+        twice, so the label alone is not enough: the match has the port and the metadata too.
         """
-        working, spare = self._port(node, hop), self._port(node, mark)
-        variant = 1 if in_port == working else 2 if in_port == spare else 0
-        buckets = (
-            Bucket(working, (SetVlan(hop.wavelength), _output(working, in_port))),
-            Bucket(spare, (*_wrap(mark.wavelength, mark.space), _output(spare, in_port))),
-        )
-        return Group(self._channel(node, hop) << 3 | variant << 1 | mark.label % 2, buckets)
-
-    def _labelled(self, node: str, mark: LabelledChannel) -> tuple[Placed, Match]:
-        """The shared flow that uncovers the labels on a channel, and the match for one of them."""
-        port, metadata = self._port(node, mark), mark.space << 12 | mark.wavelength
-        outer = Match(port, mark.wavelength, pcp=mark.space.value)
+        port = self._port(node, arrives)
+        metadata = with_wavelength(arrives.space, arrives.wavelength)
+        outer = Match(port, arrives.wavelength, pcp=arrives.space.value)
         table, goto = Table.WAVELENGTHS.value, Table.LABELS.value
-        unwrap = Flow(table, Priority.EXACT.value, outer, (PopVlan(),), goto, metadata)
-        return (node, unwrap), Match(port, mark.label, metadata=metadata)
+        pop_flow = Flow(table, Priority.EXACT.value, outer, (PopVlan(),), goto, metadata)
+        return pop_flow, Match(port, arrives.label, metadata=metadata)
+
+    def _crossing(self, segment: WorkingSegment, at: int, onward: bool) -> _NodeCrossing:
+        arrives, leaves = segment.behind(at, onward), segment.ahead(at, onward)
+        detour = self._detours.get((at, onward))
+        return _NodeCrossing(segment, segment.nodes[at], onward, arrives, leaves, detour)
 
     def _flow(
         self,
@@ -242,17 +292,45 @@ class _Compiler:
         match: Match,
         actions: tuple[Action, ...],
         goto: tuple[Table, int] | None = None,
-        meter: int | None = None,
     ) -> Flow:
-        """`goto` is a table, and the metadata that it matches."""
-        then, metadata = (goto[0].value, goto[1]) if goto else (None, None)
+        """A flow with the owner's cookie. `goto` is the next table, and the metadata for it."""
+        next_table, metadata = (goto[0].value, goto[1]) if goto else (None, None)
         return Flow(
-            table.value, priority.value, match, actions, then, metadata, meter, self._cookie
+            table.value, priority.value, match, actions, next_table, metadata, cookie=self._cookie
         )
 
-    def _port(self, node: str, hop: Channel | LabelledChannel) -> int:
-        return self._wiring[node].ports[hop.link]
+    def _port(self, node: str, channel: Channel | LabelledChannel) -> int:
+        return self._wiring[node].ports[channel.link]
 
-    def _channel(self, node: str, hop: Channel) -> int:
-        """A number for a channel, which no other at this node has. Ports stay below 2**16."""
-        return self._port(node, hop) << 12 | hop.wavelength
+    def _channel_number(self, node: str, channel: Channel) -> int:
+        """A number for a channel that no other channel at this node has."""
+        return with_wavelength(self._port(node, channel), channel.wavelength)
+
+
+def _group_id(working_channel: int, in_port_bucket: int, label: int) -> int:
+    """A failover group's id. It fits OpenFlow's 32 bits while ports stay below 2**16.
+
+    It follows from the working channel's number, so a restarted controller finds the same id.
+
+    `in_port_bucket` is the bucket, 1 or 2, that outputs to IN_PORT, or 0 for neither. Flows from
+    different ports can feed one working channel, and then need different groups.
+
+    The lowest bit is the label's parity, for make-before-break. When a detour moves to another
+    spare channel, the flow's label and the group's wavelength must change together: the old label
+    on the new wavelength may be another lightpath's. A label that changes always flips its parity,
+    so a new group is added beside the old one, and one flow change switches to both.
+    """
+    return working_channel << 3 | in_port_bucket << 1 | label % 2
+
+
+def _output(port: int, in_port: int | None) -> Output:
+    """Output to a port. A switch silently skips an output to the ingress port's own number.
+
+    A detour often goes back the way that the frame came, and must then say IN_PORT.
+    """
+    return Output(IN_PORT if port == in_port else port)
+
+
+def _push_wavelength(wavelength: int, space: LabelSpace) -> tuple[Action, ...]:
+    """Push a spare wavelength's tag over the label."""
+    return PushVlan(), SetVlan(wavelength), SetPcp(space.value)

@@ -1,8 +1,21 @@
-"""From the rules that switches hold to those they should, without losing or misleading a frame.
+"""Turn installed rules into desired rules, in an order that loses and misdelivers no frame.
 
-A flow *admits* frames if it matches on the client port and sends them on. No frame is on a way
-that nothing admits it to, so such a way can be built or taken down in any order. A channel that
-passes from one service to another must do so in two updates, unless the first service ends.
+Switches apply changes at their own speeds. So the changes are sent in stages, and every switch
+must confirm one stage before the next is sent.
+
+The order hinges on the ingress flows: those that match the client port and forward. A path that
+no ingress flow feeds carries no frames, so it can be built or removed in any order.
+
+Example: a lightpath from C to D moves from wavelength 2 to wavelength 3.
+
+    stage 1   C adds a group for wavelength 3, and D adds a flow that delivers wavelength 3
+    stage 2   C changes its ingress flow to use wavelength 3 and the new group
+    stage 3   C deletes the old group, and D deletes its flow for wavelength 2
+
+Between any two changes, a frame finds a whole path. This is make-before-break.
+
+The caller must not hand a channel from one service to another in a single update, unless the
+first service ends in it. Otherwise the old service's frames could meet the new one's rules.
 """
 
 from __future__ import annotations
@@ -17,7 +30,7 @@ from .model import Flow, Group, Meter, Rule, ToGroup, rule_key
 
 
 class Change(NamedTuple):
-    """An addition has no `old`, and a deletion no `new`."""
+    """A change to one rule of a switch. An addition has no `old`, and a deletion no `new`."""
 
     old: Rule | None
     new: Rule | None
@@ -30,50 +43,68 @@ class Change(NamedTuple):
         return rule
 
 
-#: What each switch is sent at once, in order. All must confirm before the next stage begins.
+#: By node, the changes to send together, in order. All must be confirmed before the next stage.
 Stage = dict[str, list[Change]]
 
 
-class _Turn(IntEnum):
-    STOP_ADMITTING = 0
+class _Phase(IntEnum):
+    """The kinds of stage, in the order in which they are sent."""
+
+    #: First, so that a released service's frames cannot reach rules that are now another's.
+    REMOVE_INGRESS = 0
+    #: Before any change, which may send frames to the new rules.
     ADD = 1
-    CHANGE = 2
-    REDIRECT_ADMITTED = 3
+    MODIFY = 2
+    #: Only when the new path is whole.
+    MODIFY_INGRESS = 3
+    #: Only when nothing sends frames along the old path.
     DELETE = 4
-    START_ADMITTING = 5
+    #: Last, so that a new service's frames meet no half-built path and no leftover rule.
+    ADD_INGRESS = 5
 
 
 def differences(installed: Iterable[Rule], desired: Iterable[Rule]) -> list[Change]:
-    """What must change in one switch. Rules known to be alike may be left out of both."""
-    old = {rule_key(rule): rule for rule in installed}
-    changes = [Change(old.pop(rule_key(rule), None), rule) for rule in desired]
-    return [c for c in changes if c.old != c.new] + [Change(rule, None) for rule in old.values()]
+    """The changes that one switch needs. Rules known to be equal may be left out of both sides."""
+    unmatched = {rule_key(rule): rule for rule in installed}
+    changes = []
+    for new in desired:
+        old = unmatched.pop(rule_key(new), None)
+        if old != new:
+            changes.append(Change(old, new))
+    return changes + [Change(old, None) for old in unmatched.values()]
 
 
 def stages(changes: Mapping[str, Iterable[Change]], wiring: Wiring) -> list[Stage]:
-    """Put the changes in a safe order. A set-up takes two stages, and so does a release."""
-    turns: dict[_Turn, Stage] = {}
-    for node, of_node in changes.items():
-        for change in of_node:
-            turn = _turn(change, wiring[node].client_port)
-            turns.setdefault(turn, {}).setdefault(node, []).append(change)
+    """Put each node's changes in a safe order. A set-up takes two stages, and so does a release."""
+    by_phase: dict[_Phase, Stage] = {}
+    for node, node_changes in changes.items():
+        for change in node_changes:
+            phase = _phase(change, wiring[node].client_port)
+            by_phase.setdefault(phase, {}).setdefault(node, []).append(change)
     return [
-        {node: _in_order(batch) for node, batch in turns[turn].items()} for turn in sorted(turns)
+        {node: _in_dependency_order(batch) for node, batch in by_phase[phase].items()}
+        for phase in sorted(by_phase)
     ]
 
 
-def _turn(change: Change, client_port: int) -> _Turn:
-    admitted, admits = (_admits(rule, client_port) for rule in change)
-    if admitted and admits:
-        return _Turn.REDIRECT_ADMITTED
-    if admitted or admits:
-        return _Turn.START_ADMITTING if admits else _Turn.STOP_ADMITTING
+def _phase(change: Change, client_port: int) -> _Phase:
+    was_ingress = _is_ingress(change.old, client_port)
+    is_ingress = _is_ingress(change.new, client_port)
+    if was_ingress and is_ingress:
+        return _Phase.MODIFY_INGRESS
+    if was_ingress:
+        return _Phase.REMOVE_INGRESS
+    if is_ingress:
+        return _Phase.ADD_INGRESS
     if change.old is None:
-        return _Turn.ADD
-    return _Turn.DELETE if change.new is None else _Turn.CHANGE
+        return _Phase.ADD
+    if change.new is None:
+        return _Phase.DELETE
+    return _Phase.MODIFY
 
 
-def _admits(rule: Rule | None, client_port: int) -> bool:
+def _is_ingress(rule: Rule | None, client_port: int) -> bool:
+    """Whether the rule lets a client's frames into the network. A flow that drops them does not."""
     return (
         isinstance(rule, Flow)
         and rule.match.in_port == client_port
@@ -81,30 +112,40 @@ def _admits(rule: Rule | None, client_port: int) -> bool:
     )
 
 
-def _in_order(batch: list[Change]) -> list[Change]:
-    """A rule comes after those that it uses or must not get ahead of, and goes before them."""
-    groups = {c.rule.id: c for c in batch if isinstance(c.rule, Group)}
-    flows = [(-c.rule.table, -c.rule.priority, c) for c in batch if isinstance(c.rule, Flow)]
-    ordered = [
-        *(change for change in batch if isinstance(change.rule, Meter)),
-        *(groups[group] for group in _inner_first(groups) if group in groups),
-        *(change for *_, change in sorted(flows, key=lambda flow: flow[:2])),
-    ]
-    return [c for c in ordered if c.new] + [c for c in reversed(ordered) if not c.new]
+def _in_dependency_order(batch: list[Change]) -> list[Change]:
+    """Order one switch's changes: a rule is added after what it relies on, and deleted before it.
+
+    A switch refuses a flow whose meter or group is missing, so those come first. A later table
+    comes before the flows that go to it. A higher priority comes before a lower one, which would
+    otherwise take its frames for a moment.
+    """
+    meters = [change for change in batch if isinstance(change.rule, Meter)]
+    groups = {change.rule.id: change for change in batch if isinstance(change.rule, Group)}
+    flows = [change for change in batch if isinstance(change.rule, Flow)]
+    flows.sort(key=_table_and_priority, reverse=True)
+    ordered = [*meters, *_chained_groups_first(groups), *flows]
+    deletions = [change for change in reversed(ordered) if change.new is None]
+    return [change for change in ordered if change.new is not None] + deletions
 
 
-def _inner_first(groups: Mapping[int, Change]) -> list[int]:
-    uses = {
-        change.rule.id: [
-            action.id
-            for bucket in change.rule.buckets
-            for action in bucket.actions
-            if isinstance(action, ToGroup)
-        ]
-        for change in groups.values()
-        if isinstance(change.rule, Group)
-    }
+def _table_and_priority(change: Change) -> tuple[int, int]:
+    flow = change.rule
+    assert isinstance(flow, Flow)
+    return flow.table, flow.priority
+
+
+def _chained_groups_first(groups: Mapping[int, Change]) -> list[Change]:
+    """The changes to groups, each after those of the groups that its buckets send to."""
+    chained = {group_id: _chained_groups(change) for group_id, change in groups.items()}
     try:
-        return list(TopologicalSorter(uses).static_order())
-    except CycleError:  # Only groups made by hand do this, and no order is better than another.
-        return list(groups)
+        order = list(TopologicalSorter(chained).static_order())
+    except CycleError:  # Only groups made by hand form a loop, and then no order is better.
+        order = list(groups)
+    return [groups[group_id] for group_id in order if group_id in groups]
+
+
+def _chained_groups(change: Change) -> list[int]:
+    group = change.rule
+    assert isinstance(group, Group)
+    actions = (action for bucket in group.buckets for action in bucket.actions)
+    return [action.id for action in actions if isinstance(action, ToGroup)]

@@ -1,6 +1,8 @@
-"""Read what `ovs-ofctl` prints of a switch's OpenFlow 1.3 replies.
+"""Parse what `ovs-ofctl -O OpenFlow13` prints of a switch's rules, counters and ports.
 
-A rule is taken only if our model holds all of it. Any other is kept as the text that it is.
+A rule is parsed only if `model` can express all of it. Any other is kept as text, as a foreign
+rule: to ignore one of its fields would make the tracer wrong about what it does. The private
+parsers raise ValueError for such a rule.
 """
 
 import re
@@ -42,7 +44,7 @@ _METER_COUNTS = re.compile(
 )
 _PORT = re.compile(r"^ (\d+)\(.*\n +config: .*\n +state: (.*)$", re.M)
 _DEFAULT_PRIORITY = 0x8000
-#: A flow's flags, none of which bears on forwarding.
+#: A flow's flags. They can be ignored, as none affects forwarding.
 _FLAGS = {"send_flow_rem", "check_overlap", "reset_counts", "no_packet_counts", "no_byte_counts"}
 _ETHERTYPES = {"ip": 0x0800, "arp": 0x0806, "ipv6": 0x86DD}
 _PLAIN_ACTIONS: dict[str, Action] = {
@@ -50,10 +52,13 @@ _PLAIN_ACTIONS: dict[str, Action] = {
     "pop_vlan": PopVlan(),
     "IN_PORT": Output(IN_PORT),
 }
+#: The field of `Flow` that holds each instruction.
 _INSTRUCTIONS = {"meter": "meter", "write_metadata": "write_metadata", "goto_table": "goto"}
 
 
 class RuleCounters(NamedTuple):
+    """The traffic that a switch has counted for one rule."""
+
     packets: int
     bytes: int
     #: Of a group: the packets that each bucket took.
@@ -63,30 +68,36 @@ class RuleCounters(NamedTuple):
 
 
 class ForeignRule(NamedTuple):
-    """A rule that our model has no words for, so HALO did not write it."""
+    """A rule that `model` cannot express, and that HALO therefore did not write."""
 
+    #: "flow", "group" or "meter".
     kind: str
+    #: As ovs-ofctl printed it, without the counters.
     raw: str
     counters: RuleCounters | None
 
 
 @dataclass(slots=True)
 class Dump:
-    """What one switch holds."""
+    """The rules, counters and port states that were read from one switch."""
 
     tables: Tables = field(default_factory=Tables)
     foreign_rules: list[ForeignRule] = field(default_factory=list)
     counters: dict[RuleKey, RuleCounters] = field(default_factory=dict)
-    #: The ports that its groups take for dead.
+    #: The ports that are not live, and that fast-failover groups therefore avoid.
     failed_ports: frozenset[int] = frozenset()
 
 
 def read_dump(text: str) -> Dump:
-    """From any of dump-flows, -groups, -group-stats, -meters, meter-stats and -ports-desc."""
-    dark = (int(port) for port, state in _PORT.findall(text) if "LIVE" not in state)
-    dump = Dump(failed_ports=frozenset(dark))
+    """Parse the output of these ovs-ofctl commands, or of some of them, joined in any order:
 
-    def keep(
+    dump-flows, dump-groups, dump-group-stats, dump-meters, meter-stats and dump-ports-desc.
+    """
+    # A BFD failure clears LIVE and does not set LINK_DOWN.
+    failed = (int(port) for port, state in _PORT.findall(text) if "LIVE" not in state)
+    dump = Dump(failed_ports=frozenset(failed))
+
+    def record(
         kind: str, raw: str, parse: Callable[[str], Rule], counters: RuleCounters | None
     ) -> None:
         try:
@@ -99,14 +110,19 @@ def read_dump(text: str) -> Dump:
             dump.counters[rule_key(rule)] = counters
 
     for cookie, table, packets, octets, rest in _FLOW.findall(text):
-        keep("flow", f"{cookie}, {table}, {rest}", _flow, RuleCounters(int(packets), int(octets)))
-    groups = {number: _group_counters(rest) for number, rest in _GROUP_COUNTS.findall(text)}
+        record("flow", f"{cookie}, {table}, {rest}", _flow, RuleCounters(int(packets), int(octets)))
+    group_counters = {id_: _group_counters(rest) for id_, rest in _GROUP_COUNTS.findall(text)}
     for raw in _GROUP.findall(text):
-        keep("group", raw, _group, groups.get(re.split("[=,]", raw)[1]))
-    meters = {number: _meter_counters(*rest) for number, *rest in _METER_COUNTS.findall(text)}
+        record("group", raw, _group, group_counters.get(_leading_id(raw)))
+    meter_counters = {id_: _meter_counters(*rest) for id_, *rest in _METER_COUNTS.findall(text)}
     for raw in _METER.findall(text):
-        keep("meter", raw.replace("\n", " "), _meter, meters.get(re.split("[= ]", raw)[1]))
+        record("meter", raw.replace("\n", " "), _meter, meter_counters.get(_leading_id(raw)))
     return dump
+
+
+def _leading_id(raw: str) -> str:
+    """The 7 of `group_id=7,...` or of `meter=7 ...`."""
+    return re.split("[=, ]", raw)[1]
 
 
 def _group_counters(text: str) -> RuleCounters:
@@ -126,7 +142,7 @@ def _flow(raw: str) -> Flow:
     cookie, table = int(fields.pop("cookie"), 0), int(fields.pop("table"))
     priority = int(fields.pop("priority", _DEFAULT_PRIORITY))
     actions, instructions = [], {}
-    for step in _steps(tail):
+    for step in _split_actions(tail):
         name, _, value = step.partition(":")
         if name in _INSTRUCTIONS:
             instructions[_INSTRUCTIONS[name]] = int(value, 0)
@@ -136,37 +152,48 @@ def _flow(raw: str) -> Flow:
 
 
 def _match(fields: dict[str, str]) -> Match:
-    ours: dict[str, Any] = {}
+    parsed: dict[str, Any] = {}
     for name, value in fields.items():
         if name in ("in_port", "metadata"):
-            ours[name] = int(value, 0)
+            parsed[name] = int(value, 0)
         elif name == "dl_type" or name in _ETHERTYPES:
-            ours["eth_type"] = _ETHERTYPES.get(name) or int(value, 0)
+            parsed["eth_type"] = _ETHERTYPES.get(name) or int(value, 0)
         elif name == "dl_dst" and "/" not in value:
-            ours["eth_dst"] = value
+            parsed["eth_dst"] = value
         elif name == "dl_vlan" and int(value) != UNTAGGED:
-            ours |= {"vlan": int(value), "vlan_mask": WHOLE_ID}
+            parsed |= {"vlan": int(value), "vlan_mask": WHOLE_ID}
         elif name == "dl_vlan_pcp":
-            # Alone, it stands for any tag with that priority.
-            ours = {"vlan": 0, "vlan_mask": 0} | ours | {"pcp": int(value)}
+            # With no VLAN id beside it, this matches any tag that has the priority.
+            parsed = {"vlan": 0, "vlan_mask": 0} | parsed | {"pcp": int(value)}
         elif name == "vlan_tci":
-            ours |= _tag(*(int(part, 0) for part in value.split("/")))
+            parsed |= _vlan_tci(*(int(part, 0) for part in value.split("/")))
         else:
             raise ValueError(name)
-    return Match(**ours)
+    return Match(**parsed)
 
 
-def _tag(bits: int, mask: int = 0xFFFF) -> dict[str, int]:
-    """A tag's 16 bits are its priority, whether it is there, and its id."""
-    vlan, vlan_mask, pcp_mask = bits & WHOLE_ID, mask & WHOLE_ID, mask >> 13
-    untagged = (vlan, vlan_mask) == (UNTAGGED, WHOLE_ID)
-    if not mask & VLAN_PRESENT or bool(bits & VLAN_PRESENT) == untagged or pcp_mask not in (0, 7):
-        raise ValueError(bits)
-    pcp = {"pcp": bits >> 13} if pcp_mask and not untagged else {}
-    return {"vlan": vlan, "vlan_mask": vlan_mask, **pcp}
+def _vlan_tci(bits: int, mask: int = 0xFFFF) -> dict[str, int]:
+    """The fields of `Match` for `vlan_tci=bits/mask`.
+
+    From the top, the 16 bits are 3 of priority, 1 that says that there is a tag, and 12 of id.
+    """
+    vlan, vlan_mask = bits & WHOLE_ID, mask & WHOLE_ID
+    pcp, pcp_mask = bits >> 13, mask >> 13
+    if not mask & VLAN_PRESENT:
+        raise ValueError("matches both tagged and untagged frames")
+    tagged = bool(bits & VLAN_PRESENT)
+    reads_as_untagged = (vlan, vlan_mask) == (UNTAGGED, WHOLE_ID)
+    if tagged == reads_as_untagged:
+        raise ValueError("`Match` has one form for no tag, and none for a tag whose id is 0")
+    if pcp_mask not in (0, 0b111):
+        raise ValueError("matches only part of the priority")
+    fields = {"vlan": vlan, "vlan_mask": vlan_mask}
+    if tagged and pcp_mask:
+        fields["pcp"] = pcp
+    return fields
 
 
-def _steps(text: str) -> list[str]:
+def _split_actions(text: str) -> list[str]:
     return [] if text in ("drop", "") else text.split(",")
 
 
@@ -188,19 +215,22 @@ def _action(text: str) -> Action:
 
 
 def _group(raw: str) -> Group:
-    head, *rest = raw.split(",bucket=")
-    (number,) = _parts(r"group_id=(\d+),type=ff", head)
-    watched = (_parts(r"watch_port:(\d+),actions=(.*)", bucket) for bucket in rest)
-    buckets = (Bucket(int(port), tuple(map(_action, _steps(steps)))) for port, steps in watched)
-    return Group(int(number), tuple(buckets))
+    head, *buckets = raw.split(",bucket=")
+    (group_id,) = _captures(r"group_id=(\d+),type=ff", head)
+    return Group(int(group_id), tuple(map(_bucket, buckets)))
+
+
+def _bucket(raw: str) -> Bucket:
+    port, actions = _captures(r"watch_port:(\d+),actions=(.*)", raw)
+    return Bucket(int(port), tuple(map(_action, _split_actions(actions))))
 
 
 def _meter(raw: str) -> Meter:
-    shape = r"meter=(\d+) kbps burst stats bands= type=drop rate=(\d+) burst_size=(\d+)"
-    return Meter(*map(int, _parts(shape, raw)))
+    pattern = r"meter=(\d+) kbps burst stats bands= type=drop rate=(\d+) burst_size=(\d+)"
+    return Meter(*map(int, _captures(pattern, raw)))
 
 
-def _parts(shape: str, text: str) -> tuple[str, ...]:
-    if not (found := re.fullmatch(shape, text)):
+def _captures(pattern: str, text: str) -> tuple[str, ...]:
+    if not (found := re.fullmatch(pattern, text)):
         raise ValueError(text)
     return found.groups()

@@ -1,57 +1,73 @@
-"""The part of OpenFlow 1.3 that HALO uses, as values that can be compared."""
+"""The part of OpenFlow 1.3 that HALO uses, as immutable values that can be compared."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-#: As a port: back where the frame came from. Output to that port's own number is skipped.
+#: The reserved port that sends a frame back where it came from (OFPP_IN_PORT). A switch skips an
+#: output to the ingress port's own number.
 IN_PORT = 0xFFFFFFF8
-#: As a VLAN id to match: the frame has no tag.
+#: The VLAN id that matches a frame with no tag (OFPVID_NONE).
 UNTAGGED = 0
+#: The mask of all 12 bits of a VLAN id.
 WHOLE_ID = 0xFFF
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
-    """None matches anything. `vlan` and `pcp` look at the outer tag."""
+    """The frames that a flow takes. None is a wildcard. `vlan` and `pcp` test the outer tag."""
 
     in_port: int | None = None
     vlan: int | None = None
-    #: With fewer bits than WHOLE_ID, any tag whose id agrees in those bits, 0 included.
+    #: The bits of `vlan` that must agree. Under a partial mask, 0 is an id and not UNTAGGED.
     vlan_mask: int = WHOLE_ID
+    #: The tag's 3-bit priority field (priority code point).
     pcp: int | None = None
     eth_dst: str | None = None
     eth_type: int | None = None
     metadata: int | None = None
 
+    @property
+    def wants_no_tag(self) -> bool:
+        """Whether only untagged frames match."""
+        return self.vlan == UNTAGGED and self.vlan_mask == WHOLE_ID
+
 
 @dataclass(frozen=True, slots=True)
 class PushVlan:
-    pass
+    """Add an outer 802.1Q tag."""
 
 
 @dataclass(frozen=True, slots=True)
 class PopVlan:
-    pass
+    """Remove the outer tag."""
 
 
 @dataclass(frozen=True, slots=True)
 class SetVlan:
+    """Set the outer tag's VLAN id."""
+
     id: int
 
 
 @dataclass(frozen=True, slots=True)
 class SetPcp:
+    """Set the outer tag's priority field."""
+
     pcp: int
 
 
 @dataclass(frozen=True, slots=True)
 class Output:
+    """Send the frame out of a port."""
+
     port: int
 
 
 @dataclass(frozen=True, slots=True)
 class ToGroup:
+    """Hand the frame to a group."""
+
     id: int
 
 
@@ -61,7 +77,11 @@ FlowKey = tuple[int, int, Match]
 
 @dataclass(frozen=True, slots=True)
 class Flow:
-    """Meter, apply the actions in order, write the metadata, go to a table. With none: drop."""
+    """A flow entry.
+
+    A frame that matches passes the meter, has the actions applied in order, has its metadata
+    written, and goes on to table `goto`. With no actions and no `goto`, it is dropped.
+    """
 
     table: int
     priority: int
@@ -74,13 +94,16 @@ class Flow:
 
     @property
     def key(self) -> FlowKey:
-        """What makes two flows the same entry to a switch."""
+        """The flow's identity in a switch: adding a flow replaces one with the same key."""
         return self.table, self.priority, self.match
 
 
 @dataclass(frozen=True, slots=True)
 class Bucket:
-    """Live while its port is. Its actions are an action set: one of each kind, in a fixed order."""
+    """One choice of a fast-failover group, which is live while `watch_port` is up.
+
+    Its actions are an OpenFlow action set: at most one of each type runs, in a fixed order.
+    """
 
     watch_port: int
     actions: tuple[Action, ...]
@@ -96,7 +119,7 @@ class Group:
 
 @dataclass(frozen=True, slots=True)
 class Meter:
-    """Drops what exceeds the rate."""
+    """A rate limit: frames beyond `kbps` and the burst are dropped."""
 
     id: int
     kbps: int
@@ -108,7 +131,7 @@ Rule = Flow | Group | Meter
 
 @dataclass(slots=True)
 class Tables:
-    """All that one switch holds. A frame that matches no flow is dropped."""
+    """All the rules of one switch. A frame that matches no flow is dropped."""
 
     flows: dict[FlowKey, Flow] = field(default_factory=dict)
     groups: dict[int, Group] = field(default_factory=dict)
@@ -132,7 +155,7 @@ class Tables:
             self.meters.pop(rule.id, None)
 
     def rules(self) -> list[Rule]:
-        """Every rule, each after those that it uses."""
+        """Every rule: meters, then groups, then the flows that use them."""
         return [*self.meters.values(), *self.groups.values(), *self.flows.values()]
 
 
@@ -140,5 +163,5 @@ RuleKey = FlowKey | tuple[type, int]
 
 
 def rule_key(rule: Rule) -> RuleKey:
-    """What makes two rules the same entry to a switch."""
+    """A rule's identity in a switch, which holds one rule at most for each key."""
     return rule.key if isinstance(rule, Flow) else (type(rule), rule.id)

@@ -1,4 +1,18 @@
-"""What one switch does with one frame, as Open vSwitch 3.1 does it with `vlan-limit=2`."""
+"""Simulate one frame's pass through one switch, as Open vSwitch 3.1 does it with `vlan-limit=2`.
+
+Example: a frame on a detour reaches port 3, with wavelength 8 (PCP 1) over label 1. The switch has
+
+    table 0   in_port=3, vlan=8, pcp=1             pop, write metadata 0x1008, go to table 1
+    table 1   in_port=3, vlan=1, metadata=0x1008   pop, output to port 1
+
+`Pipeline.run` returns a `PipelineResult` with a `Lookup` for each table, and one output: port 1,
+with no tags. Without the second flow there is no output, and the `drop_reason` is "no flow in
+table 1 matches".
+
+The switch's quirks are modelled on purpose, since a compiler that ignored one would lose frames
+silently: an output to the ingress port is skipped, a bucket is an action set, and a third tag
+pushes out the innermost. tests/ovs.py compares this model with Open vSwitch's own `ofproto/trace`.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +24,6 @@ from typing import NamedTuple
 from .model import (
     IN_PORT,
     UNTAGGED,
-    WHOLE_ID,
     Action,
     Flow,
     Group,
@@ -31,22 +44,26 @@ _MAX_TAGS = 2
 
 
 class Tag(NamedTuple):
+    """An 802.1Q tag: its VLAN id and its priority field."""
+
     id: int
     pcp: int = 0
 
 
-#: Outermost first.
+#: A frame's tags, outermost first.
 Tags = tuple[Tag, ...]
 
 
 class Frame(NamedTuple):
+    """The fields of an Ethernet frame that HALO's rules can match."""
+
     eth_dst: str
     tags: Tags = ()
     eth_type: int = IPV4
 
 
 class Lookup(NamedTuple):
-    """A search of one table: what the frame looked like, and the flow that took it, if any."""
+    """A lookup in one table: the frame's tags and metadata, and the flow that matched, if any."""
 
     table: int
     tags: Tags
@@ -62,89 +79,101 @@ class Failover(NamedTuple):
 
 
 @dataclass(slots=True)
-class Passage:
-    """One frame's way through one switch."""
+class PipelineResult:
+    """What one switch did with one frame."""
 
+    #: Each table lookup and each visit to a group, in order.
     used: list[Lookup | Failover] = field(default_factory=list)
     #: The port and the tags of each copy that leaves.
     outputs: list[tuple[int, Tags]] = field(default_factory=list)
-    #: The ports whose liveness had a say.
-    watched: list[int] = field(default_factory=list)
-    #: Why nothing leaves, if nothing does.
-    silence: str = "its rules send it nowhere"
-    #: Why the rules cannot be relied on, whatever leaves.
-    flaw: str | None = None
+    #: The ports whose liveness a fast-failover group tested.
+    watched_ports: list[int] = field(default_factory=list)
+    #: Why the frame was dropped. It applies only if `outputs` is empty.
+    drop_reason: str = "its rules send it nowhere"
+    #: Set if the frame met ambiguous or invalid rules. `outputs` then means nothing.
+    error: str | None = None
 
 
-class _Shape(NamedTuple):
-    """Which fields a match looks at. Flows of one shape can be found by hashing."""
+class _MatchFields(NamedTuple):
+    """The fields that a match tests. Flows that test the same fields share a hash table."""
 
     vlan_mask: int
     eth_dst: bool
     metadata: bool
 
     def key(self, vlan: int, eth_dst: str | None, metadata: int | None) -> object:
+        """The hash key of a flow or a frame. A field that is not tested is False in every key."""
         return vlan & self.vlan_mask, self.eth_dst and eth_dst, self.metadata and metadata
 
 
-_Shelf = dict[object, list[Flow]]
+#: The flows that test the same fields, by `_MatchFields.key`.
+_Subtable = dict[object, list[Flow]]
 
 
 class Pipeline:
-    """A switch's tables, indexed so that a lookup's cost does not grow with them."""
+    """A switch's tables, indexed for tuple space search, as in Open vSwitch's own classifier.
+
+    A lookup costs one hash probe for each combination of fields in use, however many flows there
+    are. The index is built once, so the tables must not change afterwards.
+    """
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         #: By table and ingress port, then by which fields they match, then by those fields.
-        self._flows: dict[tuple[int, int | None], dict[_Shape, _Shelf]] = {}
+        self._flows: dict[tuple[int, int | None], dict[_MatchFields, _Subtable]] = {}
         for flow in tables.flows.values():
             match = flow.match
             mask = 0 if match.vlan is None else match.vlan_mask
-            shape = _Shape(mask, match.eth_dst is not None, match.metadata is not None)
-            shelf = self._flows.setdefault((flow.table, match.in_port), {}).setdefault(shape, {})
-            key = shape.key(match.vlan or 0, match.eth_dst, match.metadata)
-            shelf.setdefault(key, []).append(flow)
+            fields = _MatchFields(mask, match.eth_dst is not None, match.metadata is not None)
+            subtables = self._flows.setdefault((flow.table, match.in_port), {})
+            subtable = subtables.setdefault(fields, {})
+            key = fields.key(match.vlan or 0, match.eth_dst, match.metadata)
+            subtable.setdefault(key, []).append(flow)
 
-    def run(self, in_port: int, frame: Frame, live: Collection[int]) -> Passage:
-        """Pass a frame through, while just these ports are live."""
-        passage, tags, metadata = Passage(), frame.tags, 0
+    def run(self, in_port: int, frame: Frame, live: Collection[int]) -> PipelineResult:
+        """Pass a frame through the switch, while only the ports in `live` are up."""
+        result, tags, metadata = PipelineResult(), frame.tags, 0
         table: int | None = 0
         while table is not None:
-            best = self._best(table, in_port, frame._replace(tags=tags), metadata)
-            passage.used.append(Lookup(table, tags, metadata, best[0] if best else None))
+            best = self._best_flows(table, in_port, frame._replace(tags=tags), metadata)
+            result.used.append(Lookup(table, tags, metadata, best[0] if best else None))
             if not best:
-                passage.silence = f"no flow in table {table} matches"
+                result.drop_reason = f"no flow in table {table} matches"
                 break
             flow = best[0]
-            if len(best) > 1:
-                passage.flaw = f"`{ofctl(best[1])}` matches too, at the same priority"
-            passage.flaw = passage.flaw or rejection_reason(flow, self._tables)
-            if passage.flaw:
+            if len(best) > 1:  # OpenFlow leaves it undefined which of them wins.
+                result.error = f"`{ofctl(best[1])}` matches too, at the same priority"
+            result.error = result.error or rejection_reason(flow, self._tables)
+            if result.error:
                 break
-            tags = self._apply(flow.actions, tags, in_port, live, passage)
-            metadata = metadata if flow.write_metadata is None else flow.write_metadata
+            tags = self._apply(flow.actions, tags, in_port, live, result)
+            if flow.write_metadata is not None:
+                metadata = flow.write_metadata
             table = flow.goto
-        return passage
+        return result
 
-    def tags_sought(self, lookup: Lookup, in_port: int, frame: Frame) -> Iterator[Tag]:
-        """For each flow that some outer tag would have matched in this lookup, such a tag."""
-        for _, shelf in self._shelves(lookup.table, in_port):
-            for flow in chain.from_iterable(shelf.values()):
+    def matching_tags(self, lookup: Lookup, in_port: int, frame: Frame) -> Iterator[Tag]:
+        """The outer tags with which the frame would have matched a flow in this lookup.
+
+        There is one for each such flow. The verifier tries them as tags of the client's own.
+        """
+        for _, subtable in self._subtables(lookup.table, in_port):
+            for flow in chain.from_iterable(subtable.values()):
                 tag = Tag(flow.match.vlan or 0, flow.match.pcp or 0)
                 if _matches(flow.match, frame._replace(tags=(tag,)), lookup.metadata):
                     yield tag
 
-    def _shelves(self, table: int, in_port: int) -> Iterator[tuple[_Shape, _Shelf]]:
+    def _subtables(self, table: int, in_port: int) -> Iterator[tuple[_MatchFields, _Subtable]]:
         for port in (in_port, None):
             yield from self._flows.get((table, port), {}).items()
 
-    def _best(self, table: int, in_port: int, frame: Frame, metadata: int) -> list[Flow]:
-        """The matching flows of the highest priority."""
+    def _best_flows(self, table: int, in_port: int, frame: Frame, metadata: int) -> list[Flow]:
+        """The matching flows of the highest priority. More than one is an ambiguity."""
         vlan = frame.tags[0].id if frame.tags else UNTAGGED
         found = [
             flow
-            for shape, shelf in self._shelves(table, in_port)
-            for flow in shelf.get(shape.key(vlan, frame.eth_dst, metadata), ())
+            for fields, subtable in self._subtables(table, in_port)
+            for flow in subtable.get(fields.key(vlan, frame.eth_dst, metadata), ())
             if _matches(flow.match, frame, metadata)
         ]
         top = max((flow.priority for flow in found), default=0)
@@ -156,31 +185,35 @@ class Pipeline:
         tags: Tags,
         in_port: int,
         live: Collection[int],
-        passage: Passage,
-        within: tuple[int, ...] = (),
+        result: PipelineResult,
+        open_groups: tuple[int, ...] = (),
     ) -> Tags:
-        """Run actions in order. A group works on a copy, so its changes are not returned."""
+        """Apply actions in order, note the outputs in `result`, and return the frame's new tags.
+
+        A group works on a copy of the frame, so its changes are not returned. `open_groups` are
+        the groups that led here, by which a loop of groups is noticed.
+        """
         for action in actions:
             if isinstance(action, Output):
                 if action.port == in_port:
-                    passage.silence = "output to the ingress port is skipped; use IN_PORT"
+                    result.drop_reason = "output to the ingress port is skipped; use IN_PORT"
                 else:
                     port = in_port if action.port == IN_PORT else action.port
-                    passage.outputs.append((port, tags))
+                    result.outputs.append((port, tags))
             elif not isinstance(action, ToGroup):
                 tags = _retag(tags, action)
-            elif action.id in within:
-                passage.flaw = f"group {action.id} leads back to itself"
+            elif action.id in open_groups:
+                result.error = f"group {action.id} leads back to itself"
             elif action.id not in self._tables.groups:
-                passage.flaw = f"group {action.id} is missing"
+                result.error = f"group {action.id} is missing"
             else:
-                chosen = _fail_over(self._tables.groups[action.id], live, passage)
-                self._apply(chosen, tags, in_port, live, passage, (*within, action.id))
+                chosen = _live_bucket_actions(self._tables.groups[action.id], live, result)
+                self._apply(chosen, tags, in_port, live, result, (*open_groups, action.id))
         return tags
 
 
 def rejection_reason(flow: Flow, tables: Tables) -> str | None:
-    """Why a switch that holds these groups and meters would not accept the flow, if so."""
+    """Why a switch would reject the flow, given these groups and meters; None if it would not."""
     if flow.meter is not None:
         if (meter := tables.meters.get(flow.meter)) is None:
             return f"meter {flow.meter} is missing"
@@ -191,8 +224,9 @@ def rejection_reason(flow: Flow, tables: Tables) -> str | None:
     match = flow.match
     if (match.vlan or 0) & ~match.vlan_mask:
         return "the VLAN id to match has bits outside its mask"
-    # The switch counts the tags that the match guarantees: one at most.
-    tags = int(match.vlan is not None and (match.vlan, match.vlan_mask) != (UNTAGGED, WHOLE_ID))
+    # Open vSwitch checks each action against the tags that are sure to be there. A match sees
+    # only the outer tag, so it guarantees one at most, and no flow can pop two.
+    tags = 0 if match.vlan is None or match.wants_no_tag else 1
     if match.pcp is not None and not tags:
         return "a match on the priority field needs a match on a tag"
     for action in flow.actions:
@@ -203,14 +237,15 @@ def rejection_reason(flow: Flow, tables: Tables) -> str | None:
         elif isinstance(action, PopVlan | SetVlan | SetPcp):
             if not tags:
                 return "a switch refuses to pop or set a tag that the match does not guarantee"
-            tags -= isinstance(action, PopVlan)
+            if isinstance(action, PopVlan):
+                tags -= 1
     return None
 
 
 def _matches(match: Match, frame: Frame, metadata: int) -> bool:
-    """Whether all fields but the ingress port agree."""
+    """Whether the frame matches, leaving aside the ingress port, which the index has tested."""
     outer = frame.tags[0] if frame.tags else None
-    if match.vlan == UNTAGGED and match.vlan_mask == WHOLE_ID:
+    if match.wants_no_tag:
         if outer is not None:
             return False
     elif match.vlan is not None and (outer is None or (outer.id ^ match.vlan) & match.vlan_mask):
@@ -236,20 +271,25 @@ def _retag(tags: Tags, action: PushVlan | PopVlan | SetVlan | SetPcp) -> Tags:
             return (Tag(tags[0].id, pcp), *tags[1:]) if tags else ()
 
 
-def _fail_over(group: Group, live: Collection[int], passage: Passage) -> list[Action]:
-    """The actions of the first live bucket."""
+def _live_bucket_actions(
+    group: Group, live: Collection[int], result: PipelineResult
+) -> list[Action]:
+    """The actions of the group's first live bucket, if any. Notes the visit in `result`."""
     for index, bucket in enumerate(group.buckets):
-        passage.watched.append(bucket.watch_port)
+        result.watched_ports.append(bucket.watch_port)
         if bucket.watch_port in live:
-            passage.used.append(Failover(group, index))
+            result.used.append(Failover(group, index))
             return _action_set(bucket.actions)
-    passage.used.append(Failover(group, None))
-    passage.silence = f"no bucket of group {group.id} is live"
+    result.used.append(Failover(group, None))
+    result.drop_reason = f"no bucket of group {group.id} is live"
     return []
 
 
 def _action_set(actions: Iterable[Action]) -> list[Action]:
-    """The last action of each kind, in OpenFlow's fixed order. A group displaces an output."""
+    """What runs of a bucket's actions: the last of each type, in OpenFlow's fixed order.
+
+    If there is both a group and an output, the output is ignored.
+    """
     last = {type(action): action for action in actions}
     order = (PopVlan, PushVlan, SetVlan, SetPcp, ToGroup if ToGroup in last else Output)
     return [last[kind] for kind in order if kind in last]

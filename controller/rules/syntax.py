@@ -1,4 +1,4 @@
-"""Rules as `ovs-ofctl -O OpenFlow13` reads them in add-flows, add-groups and add-meter."""
+"""Write rules as `ovs-ofctl -O OpenFlow13` reads them in add-flows, add-groups and add-meter."""
 
 from .model import (
     IN_PORT,
@@ -20,13 +20,13 @@ from .model import (
 
 #: OpenFlow sets this bit in a VLAN id to say that there is a tag.
 VLAN_PRESENT = 0x1000
-#: As a port: to the controller, in a packet-in.
+#: The reserved port that sends a frame to the controller in a packet-in (OFPP_CONTROLLER).
 CONTROLLER = 0xFFFFFFFD
 _PORT_NAMES = {IN_PORT: "in_port", CONTROLLER: "controller"}
 
 
 def ofctl(rule: Rule) -> str:
-    """One line, such as `table=0,priority=1,in_port=2,dl_vlan=7,actions=output:3`."""
+    """A rule as one line, such as `table=0,priority=1,in_port=2,dl_vlan=7,actions=output:3`."""
     if isinstance(rule, Flow):
         return _flow(rule)
     if isinstance(rule, Group):
@@ -38,13 +38,13 @@ def ofctl(rule: Rule) -> str:
 def _flow(flow: Flow) -> str:
     cookie = [f"cookie={flow.cookie:#x}"] if flow.cookie else []
     head = [*cookie, f"table={flow.table}", f"priority={flow.priority}", *_fields(flow.match)]
-    steps = [] if flow.meter is None else [f"meter:{flow.meter}"]
-    steps += map(_action, flow.actions)
+    instructions = [] if flow.meter is None else [f"meter:{flow.meter}"]
+    instructions += map(_action, flow.actions)
     if flow.write_metadata is not None:
-        steps.append(f"write_metadata:{flow.write_metadata:#x}")
+        instructions.append(f"write_metadata:{flow.write_metadata:#x}")
     if flow.goto is not None:
-        steps.append(f"goto_table:{flow.goto}")
-    return ",".join(head) + ",actions=" + (",".join(steps) or "drop")
+        instructions.append(f"goto_table:{flow.goto}")
+    return ",".join(head) + ",actions=" + (",".join(instructions) or "drop")
 
 
 def _fields(match: Match) -> list[str]:
@@ -65,7 +65,9 @@ def _fields(match: Match) -> list[str]:
 def _vlan(vlan: int, mask: int) -> str:
     if mask != WHOLE_ID:
         return f"vlan_tci={VLAN_PRESENT | vlan & mask:#06x}/{VLAN_PRESENT | mask:#06x}"
-    return "vlan_tci=0x0000/0x1fff" if vlan == UNTAGGED else f"dl_vlan={vlan}"
+    if vlan == UNTAGGED:
+        return "vlan_tci=0x0000/0x1fff"  # To ovs-ofctl, dl_vlan=0 is a tag whose id is 0.
+    return f"dl_vlan={vlan}"
 
 
 def _bucket(bucket: Bucket) -> str:

@@ -1,10 +1,15 @@
-"""Follow a frame from switch to switch, rule by rule, with some links down."""
+"""Follow a frame from switch to switch, rule by rule, with some links down.
+
+Nothing is sent: each switch is simulated by `pipeline`. A switch keeps no state between frames, so
+a frame that reaches a port a second time with the same tags is in a loop.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 from ..model.network import Network
@@ -15,6 +20,8 @@ from .pipeline import Failover, Frame, Lookup, Pipeline, Tag, Tags
 
 
 class Fate(StrEnum):
+    """How a traced frame ends."""
+
     #: It left by a client port: not necessarily the right one, nor unchanged.
     DELIVERED = "delivered"
     DROPPED = "dropped"
@@ -32,23 +39,24 @@ class Step:
     tags_in: Tags
     #: Each table searched and each group visited, in order.
     used: tuple[Lookup | Failover, ...]
-    #: The links whose being up or down had a say.
-    links_met: tuple[str, ...]
+    #: The links whose state decided this step: those that a group watched, and the output link.
+    relevant_links: tuple[str, ...]
     out_port: int | None = None
     tags_out: Tags = ()
-    #: The link that carries it on. Without one the frame ends here, as `fate` and `why` tell.
+    #: The link to the next switch. If None, the frame ends here, and `fate` and `why` say how.
     link: str | None = None
     fate: Fate | None = None
     why: str = ""
 
     @property
     def rules(self) -> list[Flow | Group]:
+        """The flows and groups that handled the frame, in order."""
         rules = [use.flow if isinstance(use, Lookup) else use.group for use in self.used]
         return [rule for rule in rules if rule is not None]
 
 
 class Trace(NamedTuple):
-    """The frame as it entered, and its way. It ends at the last step's node."""
+    """A frame as the client sent it, and a step for each switch that it passed."""
 
     frame: Frame
     steps: list[Step]
@@ -56,9 +64,13 @@ class Trace(NamedTuple):
     why: str
 
     @property
-    def links_met(self) -> list[str]:
-        """Cutting any other link leaves this trace as it is."""
-        return list(dict.fromkeys(link for step in self.steps for link in step.links_met))
+    def relevant_links(self) -> list[str]:
+        """The links whose state decided the trace. A cut of any other link cannot change it."""
+        return list(dict.fromkeys(link for step in self.steps for link in step.relevant_links))
+
+
+#: A frame entering a switch: the node, the ingress port, and the frame's tags.
+_Ingress = tuple[str, int, Tags]
 
 
 def client_frame(service: Service, *, reverse: bool = False) -> Frame:
@@ -68,7 +80,10 @@ def client_frame(service: Service, *, reverse: bool = False) -> Frame:
 
 
 class Tracer:
-    """Traces over tables that do not change meanwhile. A node without tables drops everything."""
+    """Traces frames through tables that must not change meanwhile.
+
+    A node that has no tables drops every frame.
+    """
 
     def __init__(self, network: Network, wiring: Wiring, tables: Mapping[str, Tables]) -> None:
         self._graph = network.graph
@@ -78,9 +93,10 @@ class Tracer:
             node: {port: link for link, port in switch.ports.items()}
             for node, switch in wiring.items()
         }
-        # The steps of the latest frame, which is usually followed under many cuts in a row.
+        # The verifier follows one frame under many cuts in a row, and most steps repeat. So the
+        # latest frame's steps are cached, by ingress and the failed links at that node.
         self._frame: Frame | None = None
-        self._steps: dict[tuple[object, ...], tuple[Step, tuple[str, int, Tags] | None]] = {}
+        self._steps: dict[tuple[_Ingress, tuple[str, ...]], tuple[Step, _Ingress | None]] = {}
 
     def trace(
         self, service: Service, *, reverse: bool = False, down: Collection[str] = ()
@@ -93,50 +109,53 @@ class Tracer:
         """Follow any frame from a node's client port."""
         if frame != self._frame:
             self._frame, self._steps = frame, {}
-        dark: dict[str, tuple[str, ...]] = {}
+        down_at: dict[str, tuple[str, ...]] = {}
         for link in down:
             for end in self._graph.ends[link]:
-                dark[end] = (*dark.get(end, ()), link)
+                down_at[end] = (*down_at.get(end, ()), link)
         steps, seen = [], set()
-        arrival = (node, self._wiring[node].client_port, frame.tags)
-        while arrival not in seen:
-            seen.add(arrival)
-            key = (arrival, dark.get(arrival[0], ()))
-            if (known := self._steps.get(key)) is None:
-                step = self._step(*arrival, frame, key[1])
-                known = self._steps[key] = step, self._arrival(step)
-            step, onward = known
+        ingress = (node, self._wiring[node].client_port, frame.tags)
+        while ingress not in seen:
+            seen.add(ingress)
+            down_here = down_at.get(ingress[0], ())
+            cached = self._steps.get((ingress, down_here))
+            if cached is None:
+                step = self._step(ingress, frame, down_here)
+                cached = self._steps[ingress, down_here] = step, self._next_ingress(step)
+            step, next_ingress = cached
             steps.append(step)
-            if onward is None:
+            if next_ingress is None:
                 assert step.fate is not None
                 return Trace(frame, steps, step.fate, step.why)
-            arrival = onward
-        return Trace(frame, steps, Fate.LOOP, f"it comes back to {arrival[0]} as it came before")
+            ingress = next_ingress
+        return Trace(frame, steps, Fate.LOOP, f"it comes back to {ingress[0]} as it came before")
 
-    def _arrival(self, step: Step) -> tuple[str, int, Tags] | None:
+    def _next_ingress(self, step: Step) -> _Ingress | None:
         if step.link is None:
             return None
         node = self._graph.across(step.link, step.node)
         return node, self._wiring[node].ports[step.link], step.tags_out
 
-    def _step(self, node: str, port: int, tags: Tags, frame: Frame, down: Collection[str]) -> Step:
+    def _step(self, ingress: _Ingress, frame: Frame, down: Collection[str]) -> Step:
+        node, in_port, tags_in = ingress
         client, link_at = self._wiring[node].client_port, self._link_at[node]
-        live = {client, *(number for number, link in link_at.items() if link not in down)}
-        passage = self.pipelines[node].run(port, frame._replace(tags=tags), live)
-        consulted = passage.watched + [number for number, _ in passage.outputs]
-        met = tuple(link_at[number] for number in consulted if number in link_at)
-        so_far = (node, port, tags, tuple(passage.used), met)
-        if passage.flaw or len(passage.outputs) > 1:
-            return Step(*so_far, fate=Fate.BROKEN, why=passage.flaw or "it is sent out twice")
-        if not passage.outputs:
-            return Step(*so_far, fate=Fate.DROPPED, why=passage.silence)
-        out, tags = passage.outputs[0]
-        if out == client:
-            return Step(*so_far, out, tags, fate=Fate.DELIVERED)
-        if out in live:
-            return Step(*so_far, out, tags, link_at[out])
-        why = f"{link_at[out]} is down" if out in link_at else f"there is no port {out}"
-        return Step(*so_far, out, tags, fate=Fate.DROPPED, why=why)
+        live = {client, *(port for port, link in link_at.items() if link not in down)}
+        result = self.pipelines[node].run(in_port, frame._replace(tags=tags_in), live)
+        relevant_ports = result.watched_ports + [port for port, _ in result.outputs]
+        relevant_links = tuple(link_at[port] for port in relevant_ports if port in link_at)
+        step = partial(Step, node, in_port, tags_in, tuple(result.used), relevant_links)
+        if result.error or len(result.outputs) > 1:
+            return step(fate=Fate.BROKEN, why=result.error or "it is sent out twice")
+        if not result.outputs:
+            return step(fate=Fate.DROPPED, why=result.drop_reason)
+        out_port, tags_out = result.outputs[0]
+        if out_port == client:
+            return step(out_port, tags_out, fate=Fate.DELIVERED)
+        if out_port in live:
+            return step(out_port, tags_out, link_at[out_port])
+        if out_port in link_at:
+            return step(out_port, tags_out, fate=Fate.DROPPED, why=f"{link_at[out_port]} is down")
+        return step(out_port, tags_out, fate=Fate.DROPPED, why=f"there is no port {out_port}")
 
 
 def trace(
@@ -148,11 +167,14 @@ def trace(
     reverse: bool = False,
     down: Collection[str] = (),
 ) -> Trace:
-    """One trace. For many, keep a `Tracer`, which indexes the tables once."""
+    """Trace one service's frame. For many, keep a `Tracer`, which indexes the tables once."""
     return Tracer(network, wiring, tables).trace(service, reverse=reverse, down=down)
 
 
 def show_tags(tags: Tags) -> str:
-    """Such as `tags 7 (priority 1) over 12`."""
+    """A frame's tags in words, such as `tags 7 (priority 1) over 12`."""
+    if not tags:
+        return "no tag"
     names = [f"{tag.id} (priority {tag.pcp})" if tag.pcp else str(tag.id) for tag in tags]
-    return "no tag" if not tags else ("tags " if tags[1:] else "tag ") + " over ".join(names)
+    noun = "tag" if len(tags) == 1 else "tags"
+    return f"{noun} {' over '.join(names)}"

@@ -1,8 +1,13 @@
-"""Prove that tables keep their promises, by tracing frames through them.
+"""Verify that switches' tables deliver every service under every failure, by tracing frames.
 
-It knows what the clients are owed and what the switches hold, and nothing of how the one was
-compiled into the other. A frame is traced again only under the cuts that its way meets, as no
-other cut can change that way.
+The verifier is given the services and the tables, and knows nothing of how the tables were
+compiled. So it checks the compiler independently, and can check rules read from real switches.
+
+It need not try every cut on every service, as a cut can change a trace only if the trace depends
+on that link. Example: on the ring A-B-C-D, a service runs A-B-C. Its frame is traced with no cut,
+with A-B cut and with B-C cut; cuts of C-D and D-A cannot affect it. With A-B cut the frame goes by
+D, so the pairs (A-B, D-A) and (A-B, C-D) are traced too. A service of w working links, with
+detours of d links, takes in the order of w * d traces, whatever the size of the network.
 """
 
 from __future__ import annotations
@@ -10,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import comb
 from typing import NamedTuple
 
 from ..model.network import Network
@@ -20,37 +26,47 @@ from .pipeline import Frame, Lookup, Tag, rejection_reason
 from .syntax import ofctl
 from .tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
 
-#: A client's own tag, with an id that is no wavelength, so that it can be told on the way.
-_OWN_TAG = Tag(0xFFF)
+#: Stands for a tag of the client's own. No wavelength or label has its id, so it can be recognised.
+_NEUTRAL_TAG = Tag(0xFFF)
 
 
 class FaultKind(StrEnum):
+    #: A frame that should arrive is dropped.
     LOST = "lost"
+    #: A frame reaches the client at the wrong node.
     MISDELIVERED = "misdelivered"
+    #: A frame arrives with other tags than it was sent with.
     CHANGED = "changed"
     LOOP = "loop"
+    #: Two signals take one channel in the same direction.
     COLLISION = "collision"
+    #: Rules are ambiguous, copy a frame, or would be rejected by a switch.
     BROKEN = "broken"
 
 
 @dataclass(frozen=True, slots=True)
 class Fault:
+    """One thing that goes wrong at `node` while the links in `down` are cut."""
+
     kind: FaultKind
-    #: None for a flow that a switch would refuse, whoever it serves.
+    #: The id of the affected service. None for a flow that a switch would reject.
     service: str | None
     down: tuple[str, ...]
     node: str
     #: The last rule that handled the frame at `node`; None where none did.
     rule: Rule | None
-    sentence: str
+    message: str
 
     def __str__(self) -> str:
-        return self.sentence
+        return self.message
 
 
 @dataclass(slots=True)
-class Report:
-    """The faults, and how much was proved. A fault is not repeated under further cuts."""
+class VerificationReport:
+    """The faults found, and how many services, failures and traces the check covered.
+
+    A frame that goes wrong is not traced again under further cuts.
+    """
 
     faults: list[Fault] = field(default_factory=list)
     services: int = 0
@@ -60,7 +76,9 @@ class Report:
     traces: int = 0
 
 
-class _Failure(NamedTuple):
+class _Scenario(NamedTuple):
+    """The links that are down. If that is because a node has failed, `dead` names it."""
+
     down: tuple[str, ...] = ()
     dead: str | None = None
 
@@ -79,8 +97,11 @@ class _Signal(NamedTuple):
     frame: Frame
 
 
-#: A link, the node that sends on it, and the outer VLAN id.
-_Channel = tuple[str | None, str, int | None]
+_NO_FAILURE = _Scenario()
+#: A link, the node that sends on it, and the wavelength, which is the outer VLAN id.
+_DirectedChannel = tuple[str, str, int | None]
+#: For each scenario, the steps of the signals that it affects. `_NO_FAILURE` comes first, with all.
+_Routes = dict[_Scenario, dict[_Signal, list[Step]]]
 
 
 def verify(
@@ -91,102 +112,144 @@ def verify(
     *,
     pairs: bool = True,
     nodes: Mapping[str, Collection[str]] | None = None,
-) -> Report:
+) -> VerificationReport:
     """Check the tables against the services.
 
-    With no cut and under each single cut, every service arrives unchanged both ways, unless that
-    link is among its `unprotected`, and no channel carries two signals. The same holds with each
-    of `nodes` dead, for the services listed with it. Under those failures and every pair of cuts,
-    no frame loops or comes out elsewhere or changed; nor, under one cut at most, does a frame
-    that carries a tag of the client's own.
+    - With no cut and under each single cut, every service arrives unchanged both ways, unless the
+      link is among its `unprotected`; and no channel carries two signals.
+    - The same holds when any one of `nodes` fails, for the service ids listed with that node.
+    - Under those failures, and under every pair of cuts if `pairs` is set, no frame loops, reaches
+      the wrong client or arrives changed. It may be dropped.
+    - Nor does a frame with an extra tag of the client's own, under one cut at most.
     """
-    links, nodes = len(network.links), nodes or {}
-    report = Report([], len(services), links, pairs * links * (links - 1) // 2, len(nodes))
-    report.faults += _refused_flows(tables)
-    proof = _Proof(Tracer(network, wiring, tables), services, report)
-    deaths = {
-        _Failure(tuple(link for link, _ in network.graph.around[node]), node): set(survivors)
+    nodes = nodes or {}
+    links = len(network.links)
+    report = VerificationReport(
+        faults=list(_rejected_flows(tables)),
+        services=len(services),
+        cuts=links,
+        pairs=comb(links, 2) if pairs else 0,
+        dead_nodes=len(nodes),
+    )
+    node_failures = {
+        _Scenario(tuple(link for link, _ in network.graph.around[node]), node): set(survivors)
         for node, survivors in nodes.items()
     }
+    verifier = _Verifier(Tracer(network, wiring, tables), services, report)
     for service in services:
-        ends = (service.source, service.target)
-        proof.check(_Signal(service, *ends, client_frame(service)), deaths, pairs)
-        back = client_frame(service, reverse=True)
-        proof.check(_Signal(service, ends[1], ends[0], back), deaths, pairs)
-    report.faults += _collisions(proof.ways)
+        onward = _Signal(service, service.source, service.target, client_frame(service))
+        back = _Signal(service, service.target, service.source, client_frame(service, reverse=True))
+        verifier.check(onward, node_failures, pairs)
+        verifier.check(back, node_failures, pairs)
+    report.faults += _collisions(verifier.routes)
     return report
 
 
-class _Proof:
-    def __init__(self, tracer: Tracer, services: Sequence[Service], report: Report) -> None:
+class _Verifier:
+    """Traces one signal at a time. It adds faults to the report, and keeps the routes taken."""
+
+    def __init__(
+        self, tracer: Tracer, services: Sequence[Service], report: VerificationReport
+    ) -> None:
         self._tracer = tracer
         self._report = report
+        #: Each node and client VLAN id that selects a service there.
         self._selectors = {(end, s.vlan) for s in services for end in (s.source, s.target)}
-        #: For each failure, the ways of the signals that meet it. With none, the ways of all.
-        self.ways: dict[_Failure, dict[_Signal, list[Step]]] = {_Failure(): {}}
+        self.routes: _Routes = {_NO_FAILURE: {}}
 
-    def check(self, signal: _Signal, deaths: Mapping[_Failure, set[str]], pairs: bool) -> None:
-        working = self._occupy(signal, _Failure(), owed=True)
+    def check(
+        self, signal: _Signal, node_failures: Mapping[_Scenario, set[str]], pairs: bool
+    ) -> None:
+        """`node_failures` gives the ids of the services that must survive each."""
+        working = self._check_and_record(signal, _NO_FAILURE, must_arrive=True)
         if working is None:
             return
-        met, tried = working.links_met, set[frozenset[str]]()
-        for link in met:
-            owed = link not in signal.service.unprotected
-            detoured = self._occupy(signal, _Failure((link,)), owed=owed)
-            for second in detoured.links_met if pairs and detoured else ():
-                if second != link and (pair := frozenset((link, second))) not in tried:
-                    tried.add(pair)
-                    self._judge(signal, _Failure((link, second)))
-        for death, survivors in deaths.items():
-            if any(link in met for link in death.down):
-                self._occupy(signal, death, owed=signal.service.id in survivors)
-        self._check_own_tags(signal)
+        working_links = working.relevant_links
+        tried_pairs: set[frozenset[str]] = set()
+        for link in working_links:
+            protected = link not in signal.service.unprotected
+            detoured = self._check_and_record(signal, _Scenario((link,)), must_arrive=protected)
+            if pairs and detoured:
+                self._check_second_cuts(signal, link, detoured, tried_pairs)
+        for scenario, survivors in node_failures.items():
+            if any(link in working_links for link in scenario.down):
+                self._check_and_record(signal, scenario, must_arrive=signal.service.id in survivors)
+        self._check_client_tags(signal)
 
-    def _check_own_tags(self, signal: _Signal) -> None:
-        """Try a tag that means nothing, then each that a flow on its way could take for ours."""
-        tags = [_OWN_TAG]
-        for tag in tags:
-            frame = signal.frame._replace(tags=(*signal.frame.tags, tag))
-            if (signal.start, tag.id) in self._selectors and signal.service.vlan is None:
+    def _check_second_cuts(
+        self, signal: _Signal, first: str, detoured: Trace, tried: set[frozenset[str]]
+    ) -> None:
+        for second in detoured.relevant_links:
+            pair = frozenset((first, second))
+            if second != first and pair not in tried:
+                tried.add(pair)
+                self._check_trace(signal, _Scenario((first, second)))
+
+    def _check_client_tags(self, signal: _Signal) -> None:
+        """Check that a client cannot misdirect a frame by adding a tag of its own.
+
+        To try all 4,094 ids would be slow. So this sends a neutral tag first, sees where that is
+        outermost, and then tries each tag that a flow there would take for a wavelength or label.
+        It stops at the first fault.
+        """
+        tags = [_NEUTRAL_TAG]
+        for tag in tags:  # The list grows on the first round.
+            if signal.service.vlan is None and (signal.start, tag.id) in self._selectors:
                 continue  # That is how the client asks for another service.
-            failures = [_Failure()]
-            for failure in failures:
-                trace, sound = self._judge(signal._replace(frame=frame), failure)
-                if not sound:
-                    return
-                if not failure.down:
-                    failures += [_Failure((link,)) for link in trace.links_met]
-                if tag == _OWN_TAG:
-                    tags += [new for new in dict.fromkeys(self._mimics(trace)) if new not in tags]
+            frame = signal.frame._replace(tags=(*signal.frame.tags, tag))
+            traces = self._check_single_cuts(signal._replace(frame=frame))
+            if traces is None:
+                return
+            if tag == _NEUTRAL_TAG:
+                confusable = (found for trace in traces for found in self._confusable_tags(trace))
+                tags += [found for found in dict.fromkeys(confusable) if found != _NEUTRAL_TAG]
 
-    def _mimics(self, trace: Trace) -> Iterator[Tag]:
-        """The tags that flows look for wherever the client's own is outermost."""
+    def _check_single_cuts(self, signal: _Signal) -> list[Trace] | None:
+        """The traces with no cut and with each cut that matters; None after the first fault."""
+        uncut, ok = self._check_trace(signal, _NO_FAILURE)
+        if not ok:
+            return None
+        traces = [uncut]
+        for link in uncut.relevant_links:
+            trace, ok = self._check_trace(signal, _Scenario((link,)))
+            if not ok:
+                return None
+            traces.append(trace)
+        return traces
+
+    def _confusable_tags(self, trace: Trace) -> Iterator[Tag]:
+        """The tags that flows match, in each lookup where the client's own tag is outermost."""
         for step in trace.steps:
             for use in step.used:
-                if isinstance(use, Lookup) and use.tags and use.tags[0] == _OWN_TAG:
+                if isinstance(use, Lookup) and use.tags and use.tags[0] == _NEUTRAL_TAG:
                     pipeline = self._tracer.pipelines[step.node]
-                    yield from pipeline.tags_sought(use, step.in_port, trace.frame)
+                    yield from pipeline.matching_tags(use, step.in_port, trace.frame)
 
-    def _occupy(self, signal: _Signal, failure: _Failure, *, owed: bool) -> Trace | None:
-        """Judge the signal and note the channels that it takes. Gives its trace, if sound."""
-        trace, sound = self._judge(signal, failure, owed=owed)
-        self.ways.setdefault(failure, {})[signal] = trace.steps
-        return trace if sound else None
+    def _check_and_record(
+        self, signal: _Signal, scenario: _Scenario, *, must_arrive: bool
+    ) -> Trace | None:
+        """Check one trace, and keep its route for the search for collisions. None on a fault."""
+        trace, ok = self._check_trace(signal, scenario, must_arrive=must_arrive)
+        self.routes.setdefault(scenario, {})[signal] = trace.steps
+        return trace if ok else None
 
-    def _judge(
-        self, signal: _Signal, failure: _Failure, *, owed: bool = False
+    def _check_trace(
+        self, signal: _Signal, scenario: _Scenario, *, must_arrive: bool = False
     ) -> tuple[Trace, bool]:
-        trace = self._tracer.follow(signal.start, signal.frame, failure.down)
+        """Trace the signal and report any fault. Returns the trace, and True if there was none."""
+        trace = self._tracer.follow(signal.start, signal.frame, scenario.down)
         self._report.traces += 1
-        if verdict := _verdict(signal, trace, owed):
-            self._report.faults.append(_fault(signal, failure, trace.steps, *verdict))
-        return trace, verdict is None
+        diagnosis = _diagnose(signal, trace, must_arrive)
+        if diagnosis:
+            self._report.faults.append(_fault(signal, scenario, trace.steps, *diagnosis))
+        return trace, diagnosis is None
 
 
-def _verdict(signal: _Signal, trace: Trace, owed: bool) -> tuple[FaultKind, str] | None:
+def _diagnose(signal: _Signal, trace: Trace, must_arrive: bool) -> tuple[FaultKind, str] | None:
+    """What is wrong with a trace, as a kind of fault and a phrase; None if nothing is."""
     last = trace.steps[-1]
     if trace.fate is Fate.DROPPED:
-        return (FaultKind.LOST, f"is dropped at {last.node}: {trace.why}") if owed else None
+        return (FaultKind.LOST, f"is dropped at {last.node}: {trace.why}") if must_arrive else None
     if trace.fate is Fate.LOOP:
         return FaultKind.LOOP, f"loops at {last.node}: {trace.why}"
     if trace.fate is Fate.BROKEN:
@@ -199,55 +262,70 @@ def _verdict(signal: _Signal, trace: Trace, owed: bool) -> tuple[FaultKind, str]
 
 
 def _fault(
-    signal: _Signal, failure: _Failure, steps: Sequence[Step], kind: FaultKind, what: str
+    signal: _Signal, scenario: _Scenario, steps: Sequence[Step], kind: FaultKind, what: str
 ) -> Fault:
-    """Name the last step's rule, and the one before it, which may have sent the frame astray."""
+    """The fault at the last of these steps.
+
+    Its message also quotes the previous switch's rule, which may have sent the frame astray.
+    """
     last = steps[-1]
     rule = last.rules[-1] if last.rules else None
     sent = f", sent with {show_tags(signal.frame.tags)}," if signal.frame.tags else ""
-    sentence = (
-        f"{signal.service.id} from {signal.start} to {signal.end}{sent} {failure} {what}. "
+    message = (
+        f"{signal.service.id} from {signal.start} to {signal.end}{sent} {scenario} {what}. "
         f"It came in on port {last.in_port} with {show_tags(last.tags_in)}"
     )
     if len(steps) > 1:
-        sentence += f" from `{ofctl(steps[-2].rules[-1])}` at {steps[-2].node}"
+        message += f" from `{ofctl(steps[-2].rules[-1])}` at {steps[-2].node}"
     if rule is not None:
-        sentence += f", and last met `{ofctl(rule)}`"
-    return Fault(kind, signal.service.id, failure.down, last.node, rule, sentence + ".")
+        message += f", and last met `{ofctl(rule)}`"
+    return Fault(kind, signal.service.id, scenario.down, last.node, rule, message + ".")
 
 
-def _refused_flows(tables: Mapping[str, Tables]) -> Iterator[Fault]:
-    for node, held in tables.items():
-        for flow in held.flows.values():
-            if why := rejection_reason(flow, held):
-                sentence = f"{node} cannot hold `{ofctl(flow)}`: {why}."
-                yield Fault(FaultKind.BROKEN, None, (), node, flow, sentence)
+def _rejected_flows(tables: Mapping[str, Tables]) -> Iterator[Fault]:
+    for node, node_tables in tables.items():
+        for flow in node_tables.flows.values():
+            if why := rejection_reason(flow, node_tables):
+                message = f"{node} cannot hold `{ofctl(flow)}`: {why}."
+                yield Fault(FaultKind.BROKEN, None, (), node, flow, message)
 
 
-def _collisions(ways: Mapping[_Failure, Mapping[_Signal, list[Step]]]) -> Iterator[Fault]:
-    """Under each failure, hold the signals that moved against each other and those that stayed."""
-    working: dict[_Channel, list[_Signal]] = {}
+def _collisions(routes: _Routes) -> Iterator[Fault]:
+    """A fault for each two services that take one channel at once, in the first such scenario.
+
+    Under a failure, only the signals that it affects are checked: against each other, and against
+    the working routes of the rest.
+    """
+    working_users: dict[_DirectedChannel, list[_Signal]] = {}
     reported = set()
-    for failure, moved in ways.items():
-        taken = {} if failure.down else working
-        for signal, steps in moved.items():
-            for at, step in enumerate(steps):
-                if step.link is None:
-                    continue
-                vlan = step.tags_out[0].id if step.tags_out else None
-                channel = (step.link, step.node, vlan)
-                stayed = [other for other in working.get(channel, ()) if other not in moved]
-                for other in (*stayed, *taken.setdefault(channel, [])):
-                    clash = (*sorted((signal.service.id, other.service.id)), step.link, vlan)
-                    if not _one_signal(signal.service, other.service) and clash not in reported:
-                        reported.add(clash)
-                        what = (
-                            f"leaves {step.node} on wavelength {vlan} of {step.link}, "
-                            f"which {other.service.id} is using"
-                        )
-                        yield _fault(signal, failure, steps[: at + 1], FaultKind.COLLISION, what)
-                taken[channel].append(signal)
+    for scenario, affected in routes.items():
+        # The first scenario has no failure, and fills `working_users` for the others.
+        users = {} if scenario.down else working_users
+        for signal, steps in affected.items():
+            for at, channel in _channels(steps):
+                link, node, wavelength = channel
+                unaffected = [s for s in working_users.get(channel, ()) if s not in affected]
+                for other in (*unaffected, *users.setdefault(channel, [])):
+                    clash = (*sorted((signal.service.id, other.service.id)), link, wavelength)
+                    if clash in reported or _may_share(signal.service, other.service):
+                        continue
+                    reported.add(clash)
+                    what = (
+                        f"leaves {node} on wavelength {wavelength} of {link}, "
+                        f"which {other.service.id} is using"
+                    )
+                    yield _fault(signal, scenario, steps[: at + 1], FaultKind.COLLISION, what)
+                users[channel].append(signal)
 
 
-def _one_signal(one: Service, other: Service) -> bool:
+def _channels(steps: Sequence[Step]) -> Iterator[tuple[int, _DirectedChannel]]:
+    """The index of each step that sends the frame over a link, and the channel that it takes."""
+    for at, step in enumerate(steps):
+        if step.link is not None:
+            wavelength = step.tags_out[0].id if step.tags_out else None
+            yield at, (step.link, step.node, wavelength)
+
+
+def _may_share(one: Service, other: Service) -> bool:
+    """Whether the two are one optical signal: the same service, or groomed on one carrier."""
     return not {one.id, *one.carriers}.isdisjoint((other.id, *other.carriers))

@@ -1,1 +1,1 @@
-"""A plan's rules, explained and checked."""
+"""Explain a switch's rules, and check them against a plan: `halo flows` and `halo verify`."""

@@ -1,4 +1,4 @@
-"""Hold the switches' tables against the plan, and prove that they keep its promises."""
+"""Audit the switches: compare their rules with the plan, and verify that they deliver it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -10,40 +10,44 @@ from ...rules.clients import Service
 from ...rules.dump import Dump
 from ...rules.model import Flow, rule_key
 from ...rules.syntax import ofctl
-from ...rules.verifier import Fault, Report, verify
+from ...rules.verifier import Fault, VerificationReport, verify
 from ..plan import Plan
 from .explain import catches_lldp, kind_of
 
 
 class AuditFinding(NamedTuple):
-    #: "missing", "altered", "stray", "unsound", or one of the verifier's kinds.
+    """One fault that `halo verify` reports. The field names are its JSON keys."""
+
+    #: "missing", "altered", "stray", "unsound", or a value of the verifier's `FaultKind`.
     kind: str
     text: str
     node: str | None = None
-    #: In ovs-ofctl's syntax.
+    #: The rule at fault, in ovs-ofctl's syntax.
     rule: str | None = None
     service: str | None = None
+    #: The failed links under which it happens.
     cut: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, fault: Fault) -> "AuditFinding":
         rule = ofctl(fault.rule) if fault.rule else None
-        text = fault.sentence if fault.service is None else f"The frame of {fault.sentence}"
+        text = fault.message if fault.service is None else f"The frame of {fault.message}"
         return cls(fault.kind.value, text, fault.node, rule, fault.service, fault.down)
 
 
 def drift(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Iterator[AuditFinding]:
-    """Every way in which the switches differ from the plan, harmful today or not."""
+    """Each rule that is missing, altered or not in the plan, whether or not it harms a frame."""
     for node, tables in plan.tables(wiring).items():
-        held = {rule_key(rule): rule for rule in dumps[node].tables.rules()}
+        unmatched = {rule_key(rule): rule for rule in dumps[node].tables.rules()}
         for rule in tables.rules():
-            if (found := held.pop(rule_key(rule), None)) is None:
+            installed = unmatched.pop(rule_key(rule), None)
+            if installed is None:
                 text = f"{node} lacks the {kind_of(rule)} `{ofctl(rule)}`."
                 yield AuditFinding("missing", text, node, ofctl(rule))
-            elif found != rule:
-                text = f"{node} has `{ofctl(found)}` in place of `{ofctl(rule)}`."
-                yield AuditFinding("altered", text, node, ofctl(found))
-        for rule in held.values():
+            elif installed != rule:
+                text = f"{node} has `{ofctl(installed)}` in place of `{ofctl(rule)}`."
+                yield AuditFinding("altered", text, node, ofctl(installed))
+        for rule in unmatched.values():
             if not (isinstance(rule, Flow) and catches_lldp(rule)):
                 text = f"{node} has the {kind_of(rule)} `{ofctl(rule)}`, which is not in the plan."
                 yield AuditFinding("stray", text, node, ofctl(rule))
@@ -52,28 +56,39 @@ def drift(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Iterator[Aud
             yield AuditFinding("stray", text, node, raw)
 
 
-def verify_switches(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Report:
-    """Every failure is tried on the whole network, whatever is cut at the moment."""
+def verify_switches(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> VerificationReport:
+    """Verify the dumped rules. Each failure is tried on an intact network, whatever is cut now."""
     tables = {node: dump.tables for node, dump in dumps.items()}
-    return verify(plan.network, wiring, tables, promised_services(plan), nodes=_survivors(plan))
+    return verify(
+        plan.network, wiring, tables, promised_services(plan), nodes=_node_survivors(plan)
+    )
 
 
 def promised_services(plan: Plan) -> list[Service]:
-    """The plan's services. While a stand-in carries one, it survives no cut of the stand-in."""
-    under, services = plan.lightpaths_by_service(), []
+    """The plan's services, with the links of their restoration paths added to `unprotected`.
+
+    A restoration path has no detours, and takes all the client's frames while it exists.
+    """
+    lightpaths, services = plan.lightpaths_by_service(), []
     for service in plan.services():
-        stand_ins = (plan.restorations.get(path.id) for path in under[service.id])
-        bare = {hop.link for path in stand_ins if path for hop in path.working}
-        services.append(replace(service, unprotected=service.unprotected | bare))
+        unprotected = set(service.unprotected)
+        for lightpath in lightpaths[service.id]:
+            if restoration := plan.restorations.get(lightpath.id):
+                unprotected.update(channel.link for channel in restoration.working)
+        services.append(replace(service, unprotected=frozenset(unprotected)))
     return services
 
 
-def _survivors(plan: Plan) -> dict[str, list[str]]:
-    """For each node, the lightpaths through it that are promised to outlive it."""
+def _node_survivors(plan: Plan) -> dict[str, list[str]]:
+    """For each node, the ids of the lightpaths through it that must survive its failure."""
+    if not plan.protects_nodes or plan.grooms:
+        return {}
     survivors = defaultdict(list)
-    for path in plan.lightpaths if plan.protects_nodes and not plan.grooms else ():
-        excepted = path.nodes if path.id in plan.restorations else plan.unprotected_nodes(path)
-        for node in path.nodes[1:-1]:
-            if node not in excepted:
-                survivors[node].append(path.id)
+    for lightpath in plan.lightpaths:
+        if lightpath.id in plan.restorations:
+            continue
+        unprotected = plan.unprotected_nodes(lightpath)
+        for node in lightpath.nodes[1:-1]:
+            if node not in unprotected:
+                survivors[node].append(lightpath.id)
     return survivors

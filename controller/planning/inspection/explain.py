@@ -1,7 +1,9 @@
-"""A switch's rules in optical words.
+"""Explain each of a switch's rules in a sentence about lightpaths, links and wavelengths.
 
-The plan says whose a rule is. What it does is read from the rule itself, so one that was changed
-by hand is told as it now is.
+For example: "Lightpath 1 (A1 to A2): light from A2 on A1-A2, wavelength 1, goes to the client."
+
+The part before the colon comes from the plan. The rest is read from the rule itself, so a rule
+that was changed by hand is described by what it really does.
 """
 
 from collections.abc import Collection, Sequence
@@ -9,7 +11,6 @@ from dataclasses import dataclass
 
 from ...model.wiring import Wiring
 from ...rules.clients import client_mac
-from ...rules.compiler import Table
 from ...rules.cross_connects import CrossConnects, LabelSpace
 from ...rules.model import (
     IN_PORT,
@@ -27,26 +28,33 @@ from ...rules.model import (
     ToGroup,
     rule_key,
 )
+from ...rules.numbering import Table, split_wavelength
 from ...rules.syntax import CONTROLLER, ofctl
 from ..plan import Plan
-from .ownership import Claim, claims_at
+from .ownership import PlannedRule, planned_rules
 
-_SPACES = {LabelSpace.RING: "ring", LabelSpace.GLOBAL: "global", LabelSpace.BACKUP: "lane"}
-_LLDP = 0x88CC
+_SPACE_NAMES: dict[int, str] = {
+    LabelSpace.RING: "ring",
+    LabelSpace.GLOBAL: "global",
+    LabelSpace.BACKUP: "backup",
+}
+_LLDP_ETHERTYPE = 0x88CC
 
 
 @dataclass(frozen=True, slots=True)
 class ExplainedRule:
+    """One rule of a switch, with a sentence in `text` that says what it does and for whom."""
+
     #: "flow", "group" or "meter".
     kind: str
-    #: In ovs-ofctl's syntax.
+    #: The rule in ovs-ofctl's syntax.
     raw: str
     text: str
-    #: The lightpaths, circuits, rides and cycles that ask for it, or whose light it may carry.
+    #: The lightpaths, circuits, backup segments and cycles that the rule serves.
     owners: tuple[str, ...]
-    #: None where our model has no words for it.
+    #: None for a foreign rule, which `rules.model` cannot express.
     rule: Rule | None
-    #: False if the plan has no such rule, or has it otherwise.
+    #: False if the plan has no such rule, or has a different one in its place.
     planned: bool = True
     #: Of a group: the index of the bucket that takes frames now, if any does.
     live_bucket: int | None = None
@@ -55,15 +63,32 @@ class ExplainedRule:
 def explain(
     plan: Plan, node: str, tables: Tables, wiring: Wiring, *, down: Collection[str] = ()
 ) -> list[ExplainedRule]:
-    """Each rule in a node's tables, while these links are down: flows, groups, then meters."""
-    teller, claims = _Teller(plan, node, tables, wiring, down), claims_at(plan, node, wiring)
-    flows = sorted(tables.flows.values(), key=_flow_order)
-    numbered = (held[number] for held in (tables.groups, tables.meters) for number in sorted(held))
-    return [teller.tell(rule, claims.get(rule_key(rule))) for rule in (*flows, *numbered)]
+    """Explain a node's flows, then its groups, then its meters, while these links are down."""
+    explainer = _Explainer(plan, node, tables, wiring, down)
+    planned = planned_rules(plan, node, wiring)
+    rules: list[Rule] = [
+        *sorted(tables.flows.values(), key=_flow_order),
+        *sorted(tables.groups.values(), key=lambda group: group.id),
+        *sorted(tables.meters.values(), key=lambda meter: meter.id),
+    ]
+    return [explainer.explain(rule, planned.get(rule_key(rule))) for rule in rules]
 
 
 def kind_of(rule: Rule) -> str:
+    """The word for a rule's type: flow, group or meter."""
     return type(rule).__name__.lower()
+
+
+def catches_lldp(flow: Flow) -> bool:
+    """Whether this is a flow by which the controller checks the cabling.
+
+    Such a flow is in no plan. It is harmless, as it takes only untagged LLDP frames.
+    """
+    return (
+        flow.match.wants_no_tag
+        and flow.match.eth_type == _LLDP_ETHERTYPE
+        and flow.actions == (Output(CONTROLLER),)
+    )
 
 
 def _flow_order(flow: Flow) -> tuple[object, ...]:
@@ -72,153 +97,203 @@ def _flow_order(flow: Flow) -> tuple[object, ...]:
     return flow.table, -flow.priority, *numbers, ofctl(flow)
 
 
-class _Teller:
+class _Explainer:
+    """Builds the sentences for the rules of one switch, phrase by phrase."""
+
     def __init__(
         self, plan: Plan, node: str, tables: Tables, wiring: Wiring, down: Collection[str]
     ) -> None:
         self._node, self._tables, self._graph = node, tables, plan.network.graph
-        self._client = wiring[node].client_port
-        self._links = {port: link for link, port in wiring[node].ports.items()}
-        self._live = {self._client, *(p for p, link in self._links.items() if link not in down)}
-        self._ends = {x.id: (x.nodes[0], x.nodes[-1]) for x in plan.lightpaths}
-        self._ends |= {x.id: (x.nodes[0], x.nodes[-1]) for x in plan.circuits}
+        self._client_port = wiring[node].client_port
+        self._link_at = {port: link for link, port in wiring[node].ports.items()}
+        self._live_ports = {port for port, link in self._link_at.items() if link not in down}
+        self._live_ports.add(self._client_port)
+        #: The source and the target of each lightpath and circuit, by id.
+        self._ends = {path.id: (path.nodes[0], path.nodes[-1]) for path in plan.lightpaths}
+        self._ends |= {c.id: (c.nodes[0], c.nodes[-1]) for c in plan.circuits}
 
-    def tell(self, rule: Rule, claim: Claim | None) -> ExplainedRule:
+    def explain(self, rule: Rule, planned: PlannedRule | None) -> ExplainedRule:
+        """`planned` is the plan's rule with the same key, if it has one."""
         kind, raw = kind_of(rule), ofctl(rule)
         live = self._live_bucket(rule) if isinstance(rule, Group) else None
-        if claim is None and isinstance(rule, Flow) and catches_lldp(rule):
-            text = f"Cabling check: LLDP {self._source(rule.match.in_port)} goes to the controller."
+        if planned is None and isinstance(rule, Flow) and catches_lldp(rule):
+            text = f"Cabling check: LLDP {self._from(rule.match.in_port)} goes to the controller."
             return ExplainedRule(kind, raw, text, (), rule)
-        if claim is None:
-            text = f"Not in the plan: {self._deed(rule, '')}."
-            return ExplainedRule(kind, raw, text, (), rule, False, live)
-        planned = claim.rule == rule
-        whose = self._whose(claim) + ("" if planned else ", but altered")
-        text = f"{whose}: {self._deed(rule, claim.askers[0].name)}."
-        return ExplainedRule(kind, raw, text, claim.owners, rule, planned, live)
+        if planned is None:
+            text = f"Not in the plan: {self._effect(rule, '')}."
+            return ExplainedRule(kind, raw, text, (), rule, planned=False, live_bucket=live)
+        as_planned = planned.rule == rule
+        heading = self._heading(planned) + ("" if as_planned else ", but altered")
+        text = f"{heading}: {self._effect(rule, planned.sources[0].name)}."
+        return ExplainedRule(kind, raw, text, planned.owners, rule, as_planned, live)
 
-    def _whose(self, claim: Claim) -> str:
-        if isinstance(claim.rule, Flow) and not claim.rule.cookie:
+    def _heading(self, planned: PlannedRule) -> str:
+        """Whose the rule is, such as "Lightpath 1 (A1 to B3)"."""
+        if isinstance(planned.rule, Flow) and not planned.rule.cookie:
             return "Shared by detours"
-        asker = claim.askers[0]
-        ends = self._ends.get(asker.name)
-        return _title(asker) + (f" ({ends[0]} to {ends[1]})" if ends else "")
+        connects = planned.sources[0]
+        if connects.name not in self._ends:
+            return _title(connects)
+        source, target = self._ends[connects.name]
+        return f"{_title(connects)} ({source} to {target})"
 
-    def _deed(self, rule: Rule, owner: str) -> str:
+    def _effect(self, rule: Rule, owner: str) -> str:
+        """What the rule does: all of the sentence after the colon."""
         if isinstance(rule, Meter):
             return f"drops what the client sends beyond {rule.kbps} kbit/s"
         if isinstance(rule, Group):
             return self._buckets(rule)
         metered = "" if rule.meter is None else f"passes meter {rule.meter} and "
-        return f"{self._arrival(rule, owner)} {metered}{self._departure(rule)}".rstrip(",")
+        return f"{self._match(rule, owner)} {metered}{self._actions(rule)}".rstrip(",")
 
-    def _arrival(self, flow: Flow, owner: str) -> str:
-        match, source = flow.match, self._source(flow.match.in_port)
-        bound = self._bound_for(match.eth_dst, owner)
+    def _match(self, flow: Flow, owner: str) -> str:
+        """The frames that a flow takes, such as "light from A2 on A1-A2, wavelength 1,"."""
+        match, origin = flow.match, self._from(flow.match.in_port)
+        addressee = self._addressee(match.eth_dst, owner)
         if flow.table == Table.CIRCUITS and match.metadata:
-            return f"a frame{bound} off the lightpath {self._channel(match.metadata)}"
+            return f"a frame{addressee} off the lightpath {self._carrier(match.metadata)}"
         if flow.table == Table.CARRIERS and match.metadata:
-            source = f" {source}" if match.in_port else ""
-            return f"a circuit's frame{source} for the lightpath {self._channel(match.metadata)}"
-        if match.in_port == self._client:
-            tag = match.metadata or match.vlan
-            return f"a frame {source}{bound}" + (f" with its VLAN {tag}" if tag else "")
+            origin = f" {origin}" if match.in_port else ""
+            return f"a circuit's frame{origin} for the lightpath {self._carrier(match.metadata)}"
+        if match.in_port == self._client_port:
+            # After the first table, the client's VLAN id has been popped into the metadata.
+            vlan = match.metadata or match.vlan
+            return f"a frame {origin}{addressee}" + (f" with its VLAN {vlan}" if vlan else "")
         if flow.table == Table.LABELS and match.metadata:
-            space, wavelength = divmod(match.metadata, 1 << 12)
-            return f"light {source}, wavelength {wavelength}, with {_labels(match, space)},"
+            space, wavelength = split_wavelength(match.metadata)
+            return f"light {origin}, wavelength {wavelength}, with {_labels(match, space)},"
         if match.vlan in (None, UNTAGGED) or match.vlan_mask != WHOLE_ID:
-            return f"a frame {source}{bound}"
+            return f"a frame {origin}{addressee}"
         labelled = f" with {_labels(Match(), match.pcp)}," if match.pcp else ""
-        return f"light {source}, wavelength {match.vlan},{labelled}"
+        return f"light {origin}, wavelength {match.vlan},{labelled}"
 
-    def _departure(self, flow: Flow) -> str:
-        deeds = []
-        tags = [action.id for action in flow.actions if isinstance(action, SetVlan)]
+    def _actions(self, flow: Flow) -> str:
+        """What a flow does with a frame, such as "goes to the client"."""
+        phrases = []
+        # The first id that a flow sets is a label, if it goes on to set a second or to a group.
+        vlans = _vlans_set(flow.actions)
         for action in flow.actions:
             if isinstance(action, ToGroup):
-                label = f" (label {tags[0]} if detoured)" if tags else ""
-                deeds.append(f"goes by group {action.id}{label}, {self._outcome(action.id, flow)}")
+                label = f" (label {vlans[0]} if detoured)" if vlans else ""
+                choice = self._group_choice(action.id, flow)
+                phrases.append(f"goes by group {action.id}{label}, {choice}")
             elif isinstance(action, Output):
-                label = f", as label {tags[0]}" if tags[1:] else ""
-                deeds.append(f"goes {self._way(flow.actions, action, flow.match.in_port)}{label}")
+                label = f", as label {vlans[0]}" if len(vlans) > 1 else ""
+                phrases.append(f"goes {self._to(flow.actions, action, flow.match.in_port)}{label}")
         if flow.goto == Table.CARRIERS and flow.write_metadata:
-            deeds.append(f"boards the lightpath {self._channel(flow.write_metadata)}")
+            phrases.append(f"enters the lightpath {self._carrier(flow.write_metadata)}")
         elif flow.goto == Table.CIRCUITS:
-            deeds.append("ends here, to be sorted into circuits")
-        elif flow.goto == Table.LABELS and flow.match.in_port in self._links:
-            deeds.append("has its label read in table 1")
+            phrases.append("ends here, to be sorted into circuits")
+        elif flow.goto == Table.LABELS and flow.match.in_port in self._link_at:
+            phrases.append("has its label read in table 1")
         elif flow.goto is not None:
-            deeds.append(f"goes on to table {flow.goto}")
-        return " and ".join(deeds) or "is dropped"
+            phrases.append(f"goes on to table {flow.goto}")
+        return " and ".join(phrases) or "is dropped"
 
-    def _outcome(self, number: int, flow: Flow) -> str:
-        if (group := self._tables.groups.get(number)) is None:
+    def _group_choice(self, group_id: int, flow: Flow) -> str:
+        """Where a group sends the flow's frames at present."""
+        group = self._tables.groups.get(group_id)
+        if group is None:
             return "which is missing"
-        if (live := self._live_bucket(group)) is None:
+        live = self._live_bucket(group)
+        if live is None:
             return "which has no live bucket and drops it"
-        way = self._bucket_way(group.buckets[live].actions, flow.match.in_port)
-        return f"now {'on its detour ' if live else ''}{way}"
+        destination = self._bucket_to(group.buckets[live].actions, flow.match.in_port)
+        return f"now {destination}" if live == 0 else f"now on its detour {destination}"
 
     def _buckets(self, group: Group) -> str:
-        live, told = self._live_bucket(group), []
+        """Each bucket of a group, with its state and where it sends."""
+        live, phrases = self._live_bucket(group), []
         for index, bucket in enumerate(group.buckets):
-            dark = bucket.watch_port not in self._live
-            state = "live" if index == live else "dark" if dark else "standing by"
-            way = self._bucket_way(bucket.actions, bucket.watch_port)
-            told.append(f"the {'detour' if index else 'working'} bucket ({state}) sends {way}")
-        return "; ".join(told) or "it has no bucket"
+            if index == live:
+                state = "live"
+            elif bucket.watch_port in self._live_ports:
+                state = "standing by"
+            else:
+                state = "failed"
+            role = "working" if index == 0 else "detour"
+            # A bucket outputs to the port that it watches, so that is what its IN_PORT means.
+            destination = self._bucket_to(bucket.actions, bucket.watch_port)
+            phrases.append(f"the {role} bucket ({state}) sends {destination}")
+        return "; ".join(phrases) or "it has no bucket"
 
     def _live_bucket(self, group: Group) -> int | None:
-        return next((n for n, b in enumerate(group.buckets) if b.watch_port in self._live), None)
+        for index, bucket in enumerate(group.buckets):
+            if bucket.watch_port in self._live_ports:
+                return index
+        return None
 
-    def _bucket_way(self, actions: Sequence[Action], in_port: int | None) -> str:
+    def _bucket_to(self, actions: Sequence[Action], in_port: int | None) -> str:
+        # In an action set, only the last output counts.
         outputs = [action for action in actions if isinstance(action, Output)]
-        return self._way(actions, outputs[-1], in_port) if outputs else "to no port"
+        return self._to(actions, outputs[-1], in_port) if outputs else "to no port"
 
-    def _way(self, actions: Sequence[Action], output: Output, in_port: int | None) -> str:
+    def _to(self, actions: Sequence[Action], output: Output, in_port: int | None) -> str:
+        """Where an output leads, such as "to A2 on A1-A2, wavelength 1"."""
         port = in_port if output.port == IN_PORT else output.port
-        if port is None or port not in self._links:
-            names = {self._client: "the client", CONTROLLER: "the controller"}
-            return "back" if port is None else f"to {names.get(port, f'port {port}')}"
-        link = self._links[port]
-        way = f"{'back ' * (output.port == IN_PORT)}to {self._far(link)} on {link}"
-        tags = [action.id for action in actions if isinstance(action, SetVlan)]
-        return f"{way}, wavelength {tags[-1]}" if tags else way
+        if port is None:
+            return "back"
+        if port == self._client_port:
+            return "to the client"
+        if port == CONTROLLER:
+            return "to the controller"
+        if port not in self._link_at:
+            return f"to port {port}"
+        phrase = f"to {self._neighbour_on(port)}"
+        if output.port == IN_PORT:
+            phrase = f"back {phrase}"
+        vlans = _vlans_set(actions)
+        return f"{phrase}, wavelength {vlans[-1]}" if vlans else phrase
 
-    def _source(self, port: int | None) -> str:
-        if port in self._links:
-            return f"from {self._far(self._links[port])} on {self._links[port]}"
-        if port == self._client:
-            return "from the client"
-        return "from any port" if port is None else f"from port {port}"
+    def _from(self, port: int | None) -> str:
+        if port is None:
+            return "from any port"
+        if port in self._link_at:
+            return f"from {self._neighbour_on(port)}"
+        return "from the client" if port == self._client_port else f"from port {port}"
 
-    def _channel(self, number: int) -> str:
-        port, wavelength = divmod(number, 1 << 12)
-        return f"on {self._links.get(port, f'port {port}')}, wavelength {wavelength},"
+    def _neighbour_on(self, port: int) -> str:
+        link = self._link_at[port]
+        return f"{self._graph.across(link, self._node)} on {link}"
 
-    def _bound_for(self, mac: str | None, owner: str) -> str:
-        ends = zip((False, True), self._ends.get(owner, ()), strict=False)
-        named = {client_mac(owner, at_target=at_target): end for at_target, end in ends}
-        return f" for {named.get(mac, mac)}" if mac else ""
+    def _carrier(self, metadata: int) -> str:
+        """The channel by which metadata names a carrier, such as "on A1-A2, wavelength 1,"."""
+        port, wavelength = split_wavelength(metadata)
+        return f"on {self._link_at.get(port, f'port {port}')}, wavelength {wavelength},"
 
-    def _far(self, link: str) -> str:
-        return self._graph.across(link, self._node)
+    def _addressee(self, mac: str | None, owner: str) -> str:
+        """Such as " for B3", where the MAC address is that of one of the owner's ends."""
+        if not mac:
+            return ""
+        if owner in self._ends:
+            source, target = self._ends[owner]
+            if mac == client_mac(owner, at_target=False):
+                return f" for {source}"
+            if mac == client_mac(owner, at_target=True):
+                return f" for {target}"
+        return f" for {mac}"
 
 
-def _title(switching: CrossConnects) -> str:
-    """The names of cycles and rides say what they are."""
-    name = switching.name
-    if switching.working_segment:
-        if switching.working_segment.restoration:
-            return f"Stand-in for lightpath {name}"
+def _vlans_set(actions: Sequence[Action]) -> list[int]:
+    return [action.id for action in actions if isinstance(action, SetVlan)]
+
+
+def _title(connects: CrossConnects) -> str:
+    name = connects.name
+    if connects.working_segment:
+        if connects.working_segment.restoration:
+            return f"Restoration path of lightpath {name}"
         return f"Lightpath {name}"
-    if switching.grooming:
+    if connects.grooming:
         return f"Circuit {name}"
-    return name.capitalize() if name.startswith(("cycle", "global")) else f"Ride {name!r}"
+    if name.startswith(("cycle", "global")):  # Such a name says what it is.
+        return name.capitalize()
+    return f"Backup segment {name!r}"
 
 
 def _labels(match: Match, space: int) -> str:
-    name = _SPACES[LabelSpace(space)] if space in _SPACES else f"space {space}"
+    """The labels that a match takes, such as "ring label 3" or "any global label"."""
+    name = _SPACE_NAMES.get(space, f"space {space}")
     if match.vlan is None or not match.vlan_mask:
         labels = f"any {name} label"
     elif match.vlan_mask == WHOLE_ID:
@@ -226,9 +301,3 @@ def _labels(match: Match, space: int) -> str:
     else:
         labels = f"a {name} label in the block {match.vlan:#x}/{match.vlan_mask:#x}"
     return labels + (" on its first lap" if match.pcp == 0 else "")
-
-
-def catches_lldp(flow: Flow) -> bool:
-    """Such a flow is no part of any plan, and takes no frame from a fibre's wavelengths."""
-    untagged = (flow.match.vlan, flow.match.vlan_mask) == (UNTAGGED, WHOLE_ID)
-    return untagged and (flow.match.eth_type, flow.actions) == (_LLDP, (Output(CONTROLLER),))

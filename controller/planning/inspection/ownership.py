@@ -1,100 +1,129 @@
-"""Whose each of a node's rules is: who asks for it, and whose light it carries."""
+"""Find whom each of a node's rules serves, for `halo flows --lightpath`.
+
+That is more than whom it was compiled for. A ring's pass-through flow is compiled for the cycle,
+but it also serves each lightpath whose detour passes through it, and each circuit on those.
+"""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...model.wiring import Wiring
-from ...rules.compiler import Priority, Table, compile_rules
+from ...rules.compiler import compile_rules
 from ...rules.cross_connects import CrossConnects, LabelledChannel
 from ...rules.model import Flow, Rule, RuleKey, rule_key
+from ...rules.numbering import Priority, Table, split_wavelength
+from ..detours import detour_starts
 from ..lightpaths import id_order
 from ..plan import Plan
 
 
 @dataclass(slots=True)
-class Claim:
-    """A rule as the plan has it."""
+class PlannedRule:
+    """A rule as the plan has it, and whom it serves."""
 
     rule: Rule
-    askers: list[CrossConnects] = field(default_factory=list)
-    #: The askers' names, the lightpaths whose detours use it, and the circuits that ride either.
+    #: The cross-connects that compile to this rule. There are several if it is shared.
+    sources: list[CrossConnects] = field(default_factory=list)
+    #: The sources' names, the lightpaths whose detours use the rule, and the circuits on either.
     owners: tuple[str, ...] = ()
 
 
-class _Arrival(NamedTuple):
+class _DetourVisit(NamedTuple):
+    """A lightpath's detour arriving at the node."""
+
     lightpath: str
-    mark: LabelledChannel
-    #: The detour ends here.
-    is_last: bool
+    arrives: LabelledChannel
+    ends_here: bool
 
 
-def claims_at(plan: Plan, node: str, wiring: Wiring) -> dict[RuleKey, Claim]:
-    switchings = [switching for view in plan.views for switching in view.cross_connects]
-    claims: dict[RuleKey, Claim] = {}
-    for switching in switchings:
-        for place, rule in compile_rules(switching, wiring) if _touches(switching, node) else ():
-            if place == node:
-                claims.setdefault(rule_key(rule), Claim(rule)).askers.append(switching)
-    arrivals: dict[Hashable, list[_Arrival]] = defaultdict(list)
-    for arrival in _detoured_through(plan, switchings, node):
-        link, wavelength, space, _ = arrival.mark
-        arrivals[wiring[node].ports[link], space, wavelength].append(arrival)
-    riders = defaultdict(list)
+#: An ingress port, a label space and a wavelength. A flow may leave any of them open.
+_SpareInput = tuple[int | None, int | None, int | None]
+
+
+def planned_rules(plan: Plan, node: str, wiring: Wiring) -> dict[RuleKey, PlannedRule]:
+    """The rules that the plan has for one node, by key."""
+    rules = _compile_node(plan, node, wiring)
+    visits: dict[_SpareInput, list[_DetourVisit]] = defaultdict(list)
+    for visit in _detour_visits(plan, node):
+        link, wavelength, space, _ = visit.arrives
+        visits[wiring[node].ports[link], space, wavelength].append(visit)
+    circuits_on = defaultdict(list)
     for circuit in plan.circuits:
         for carrier in circuit.carriers:
-            riders[carrier.id].append(circuit.id)
-    for claim in claims.values():
-        names = {switching.name for switching in claim.askers}
-        if isinstance(flow := claim.rule, Flow):
-            here = arrivals.get(_detour_channel(flow), ())
-            names.update(arrival.lightpath for arrival in here if _takes(flow, arrival))
-        names.update([circuit for name in names for circuit in riders.get(name, ())])
-        claim.owners = tuple(sorted(names, key=lambda name: (id_order(name), name)))
-    return claims
+            circuits_on[carrier.id].append(circuit.id)
+    for planned in rules.values():
+        names = {connects.name for connects in planned.sources}
+        if isinstance(planned.rule, Flow):
+            for visit in visits.get(_spare_input(planned.rule), ()):
+                if _handles(planned.rule, visit):
+                    names.add(visit.lightpath)
+        names |= {circuit for name in names for circuit in circuits_on.get(name, ())}
+        planned.owners = tuple(sorted(names, key=lambda name: (id_order(name), name)))
+    return rules
 
 
-def _touches(switching: CrossConnects, node: str) -> bool:
-    relays = switching.grooming.relays if switching.grooming else ()
-    parts = (*switching.swaps, *switching.pass_throughs(), *relays)
-    on_track = switching.working_segment is not None and node in switching.working_segment.nodes
-    return on_track or any(part[0] == node for part in parts)
+def _compile_node(plan: Plan, node: str, wiring: Wiring) -> dict[RuleKey, PlannedRule]:
+    rules: dict[RuleKey, PlannedRule] = {}
+    for connects in plan.cross_connects:
+        if not _involves(connects, node):  # This test is much quicker than compiling.
+            continue
+        for rule_node, rule in compile_rules(connects, wiring):
+            if rule_node == node:
+                rules.setdefault(rule_key(rule), PlannedRule(rule)).sources.append(connects)
+    return rules
 
 
-def _detoured_through(plan: Plan, switchings: list[CrossConnects], node: str) -> Iterator[_Arrival]:
-    """Each lightpath that a detour brings to the node, and how it arrives."""
-    swaps = {(at, arrives): leaves for s in switchings for at, arrives, leaves in s.swaps}
-    first = {
-        (s.name, ahead.link, s.working_segment.nodes[at]): mark
-        for s in switchings
-        for at, onward, mark in s.branches
-        if s.working_segment and (ahead := s.working_segment.ahead(at, onward))
-    }
+def _involves(connects: CrossConnects, node: str) -> bool:
+    if connects.working_segment and node in connects.working_segment.nodes:
+        return True
+    if connects.grooming and any(relay.node == node for relay in connects.grooming.relays):
+        return True
+    if any(swap.node == node for swap in connects.swaps):
+        return True
+    return any(node in transit.nodes for transit in connects.transits)
+
+
+def _detour_visits(plan: Plan, node: str) -> Iterator[_DetourVisit]:
+    """Each arrival of a detour at the node. A detour's hops have no labels, so retrace those."""
+    swaps = {}
+    first_channels = {}
+    for connects in plan.cross_connects:
+        for swap in connects.swaps:
+            swaps[swap.node, swap.arrives] = swap.leaves
+        for key, first_channel in detour_starts(connects):
+            first_channels[connects.name, key] = first_channel
     graph = plan.network.graph
-    near = {link for link, _ in graph.around[node]}
-    for path in plan.lightpaths:
-        for link, at, _, hops in path.detours.values():
-            if not any(hop.link in near for hop in hops):
+    links_here = {link for link, _ in graph.around[node]}
+    for lightpath in plan.lightpaths:
+        for key, detour in lightpath.detours.items():
+            if not any(channel.link in links_here for channel in detour.hops):
                 continue
-            mark = first[path.id, link, at]
-            for number, hop in enumerate(hops):
-                if number:
-                    mark = swaps.get((at, mark)) or LabelledChannel.on(hop, mark.space, mark.label)
-                if (at := graph.across(hop.link, at)) == node:
-                    yield _Arrival(path.id, mark, number == len(hops) - 1)
+            here, labelled = detour.start, first_channels[lightpath.id, key]
+            for index, channel in enumerate(detour.hops):
+                if index > 0:
+                    # Where no node swaps the label, a ring passes it on unchanged.
+                    unchanged = LabelledChannel.on(channel, labelled.space, labelled.label)
+                    labelled = swaps.get((here, labelled), unchanged)
+                here = graph.across(channel.link, here)
+                if here == node:
+                    yield _DetourVisit(lightpath.id, labelled, index == len(detour.hops) - 1)
 
 
-def _detour_channel(flow: Flow) -> tuple[int | None, int | None, int | None]:
-    """The port, label space and wavelength that a flow listens to."""
+def _spare_input(flow: Flow) -> _SpareInput:
+    """The port, label space and wavelength of the detoured frames that a flow can match."""
     match = flow.match
     if flow.table == Table.LABELS and match.metadata is not None:
-        return match.in_port, *divmod(match.metadata, 1 << 12)
+        space, wavelength = split_wavelength(match.metadata)
+        return match.in_port, space, wavelength
     return match.in_port, match.pcp, match.vlan
 
 
-def _takes(flow: Flow, arrival: _Arrival) -> bool:
+def _handles(flow: Flow, visit: _DetourVisit) -> bool:
+    """Whether a flow for the visit's port, label space and wavelength takes the visit's label."""
     if flow.table == Table.WAVELENGTHS:
-        return True
-    overruled = arrival.is_last and flow.priority == Priority.GENERAL
-    return not overruled and arrival.mark.label & flow.match.vlan_mask == flow.match.vlan
+        return True  # It pops the outer tag, whatever the label.
+    if visit.ends_here and flow.priority == Priority.GENERAL:
+        return False  # The flow that ends the detour beats the ring's pass-through.
+    return visit.arrives.label & flow.match.vlan_mask == flow.match.vlan

@@ -62,7 +62,7 @@ def test_sentences_name_the_lightpath_its_links_and_its_wavelengths():
     who = "Lightpath 1 (A1 to A2): "
     assert f"{who}light from A2 on A1-A2, wavelength 1, goes to the client." in texts
     assert (
-        f"{who}the working bucket (dark) sends to A2 on A1-A2, wavelength 1; "
+        f"{who}the working bucket (failed) sends to A2 on A1-A2, wavelength 1; "
         "the detour bucket (live) sends to A4 on A4-A1, wavelength 16."
     ) in texts
 

@@ -47,7 +47,7 @@ def test_a_working_frame_is_tagged_on_fibres_and_bare_at_the_client():
         ("B", "bc", (Tag(1),)),
         ("C", None, ()),
     ]
-    assert found.links_met == ["ab", "bc"]
+    assert found.relevant_links == ["ab", "bc"]
 
 
 def test_a_cut_takes_the_second_bucket_and_goes_round():
