@@ -43,14 +43,15 @@ class Browser:
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
 
     def each(self, selector, expression="e.innerText ?? e.textContent"):
-        """Read at one stroke, so that the page cannot change meanwhile."""
+        """Read all matching elements in one script, so that the page cannot change meanwhile."""
         script = f"return [...document.querySelectorAll(arguments[0])].map(e => {expression})"
         return self.driver.execute_script(script, selector)
 
     def text(self, selector):
         return "\n".join(self.each(selector))
 
-    def told(self, words):
+    def wait_for_notice(self, words):
+        """Wait until the status message contains these words."""
         self.until(lambda: words in self.text("#notice"))
 
     def click(self, selector):

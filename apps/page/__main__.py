@@ -21,6 +21,7 @@ def main(folder: str) -> None:
     page = operator.folder.page
     app = make_page(PageApi(operator).endpoints(), read_token(page.files.token))
     address = "127.0.0.1", urlsplit(page.url).port or 0
+    # The socket is opened here, so that a port in use is reported in HALO's own words.
     try:
         listener = socket.create_server(address)
     except OSError as error:

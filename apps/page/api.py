@@ -1,4 +1,4 @@
-"""What the live page may ask of a deployment."""
+"""The HTTP API behind the live page: it reads the deployment's state, and acts as an operator."""
 
 import time
 from contextlib import suppress
@@ -24,35 +24,44 @@ from ..services.bodies import Readiness
 from .outage import Outage, cut_and_measure
 from .scene import places_on_page, scene_of
 
-#: A controller notes an event before it acts on it, so the page looks again this much later.
+#: A controller logs an event before it acts on it. So the stamp changes once more, this long after
+#: the last write, and the page then fetches the result of that action.
 _SETTLING_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
-class AtNode:
+class RulesRequest:
+    """The switch whose rules are wanted."""
+
     node: str
 
 
 @dataclass(frozen=True, slots=True)
-class Cut:
+class CutRequest:
+    """The link to cut."""
+
     link: str
 
 
 @dataclass(frozen=True, slots=True)
-class Repair:
+class RepairRequest:
+    """The links to repair."""
+
     links: tuple[str, ...]
 
 
-freeze(AtNode, "AtNode", node="node")
-freeze(Cut, "Cut", link="link")
-freeze(Repair, "Repair", links="links")
+freeze(RulesRequest, "AtNode", node="node")
+freeze(CutRequest, "Cut", link="link")
+freeze(RepairRequest, "Repair", links="links")
 
 
 class PageApi:
+    """The functions behind the page's routes. `static/live.js` calls them."""
+
     def __init__(self, operator: Operator) -> None:
         self._operator = operator
-        #: One change at a time, so that an outage is that of one cut.
-        self._turn = Lock()
+        #: One change at a time, so that a measured outage is that of one cut alone.
+        self._lock = Lock()
 
     def endpoints(self) -> list[Endpoint]:
         return [
@@ -67,24 +76,28 @@ class PageApi:
         ]
 
     def status(self) -> Readiness:
-        """The page waits for nobody."""
+        """Always ready, because the page can be served while any controller is down."""
         return Readiness(True, {})
 
     def stamp(self) -> str:
-        """Changes whenever the scene may have. It troubles no controller."""
-        homes = self._operator.folder.controller_files()
-        files = [path for home in homes for path in (home.events, Path(f"{home.store}-wal"))]
-        written = [_last_written(path) for path in files]
-        signs = (
-            written,
-            time.time() - max(written) < _SETTLING_SECONDS,
-            [processes.running(home.process) for home in homes],
+        """A short hash that changes whenever the scene may have changed.
+
+        The page polls this. It is made from files and process ids, and calls no controller.
+        """
+        controllers = self._operator.folder.controller_files()
+        write_times = []
+        for files in controllers:
+            write_times += [_last_written(files.events), _last_written(Path(f"{files.store}-wal"))]
+        state = (
+            write_times,
+            time.time() - max(write_times) < _SETTLING_SECONDS,
+            [processes.running(files.process) for files in controllers],
             self._operator.testbed.cut_links(),
         )
-        return blake2b(repr(signs).encode(), digest_size=8).hexdigest()
+        return blake2b(repr(state).encode(), digest_size=8).hexdigest()
 
     def scene(self) -> Json:
-        """The live plan as the page draws it, and the cuts of the moment."""
+        """The live plan as the page draws it, with the links that are cut now."""
         folder, cut = self._operator.folder, self._operator.testbed.cut_links()
         plan = self._operator.plan()
         scene = scene_of(plan, parent_topology_of(folder), self._places)
@@ -93,35 +106,41 @@ class PageApi:
         unnoticed = self._unnoticed([link for link in cut if link not in plan.failed_links])
         return scene | {"live": True, "cut": cut, "unnoticed": unnoticed}
 
-    def rules(self, at: AtNode) -> list[Json]:
-        """A switch's real rules, explained, with their counters."""
-        return live_rules(self._operator, self._operator.folder.network.require_node(at.node))
+    def rules(self, request: RulesRequest) -> list[Json]:
+        """The rules that a switch holds now, explained, with their counters."""
+        node = self._operator.folder.network.require_node(request.node)
+        return live_rules(self._operator, node)
 
     def connect(self, request: Request) -> str:
-        """Set up a lightpath or circuit, and give its id."""
-        with self._turn:
+        """Set up a lightpath or circuit, and return its id."""
+        with self._lock:
             return self._operator.connect(request)[0]
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath or circuit."""
-        with self._turn:
+        with self._lock:
             self._operator.disconnect(name)
 
-    def cut(self, cut: Cut) -> Outage:
+    def cut(self, request: CutRequest) -> Outage:
         """Cut a fibre, and measure the outages with real frames."""
-        with self._turn:
-            return cut_and_measure(self._operator, self._operator.find_link([cut.link]))
+        with self._lock:
+            return cut_and_measure(self._operator, self._operator.find_link([request.link]))
 
-    def repair(self, repair: Repair) -> None:
+    def repair(self, request: RepairRequest) -> None:
         """Repair some fibres."""
-        with self._turn:
-            self._operator.repair([self._operator.find_link([link]) for link in repair.links])
+        with self._lock:
+            self._operator.repair([self._operator.find_link([link]) for link in request.links])
 
     def _unnoticed(self, links: list[str]) -> list[str]:
-        """The cuts that the switches do not see. A controller may merely be late to hear of one."""
+        """Those of these cut links that the switches take for live: silent cuts without BFD.
+
+        The switches are asked, because their controller may be dead, or merely late.
+        """
+        if not links:
+            return []
         network = self._operator.folder.network
         ends = [network.link[link].ends[0] for link in links]
-        seen = links_seen_down(read_switches(self._operator, ends), wire(network)) if links else []
+        seen = links_seen_down(read_switches(self._operator, ends), wire(network))
         return [link for link in links if link not in seen]
 
     @cached_property

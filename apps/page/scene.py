@@ -1,4 +1,13 @@
-"""A plan as the page draws it. Nodes and links go by their numbers, to keep a large plan small."""
+"""Builds the *scene*: a plan as the JSON that the page draws. `static/model.js` reads it.
+
+To keep a large plan small, nodes and links are referred to by their index in the scene's `nodes`
+and `links`. A route is two indices into `lists`: one for its links, and one for its wavelengths.
+So with
+
+    "lists": [[4, 7], [1, 1]]
+
+the route `[0, 1]` takes link 4 and then link 7, both on wavelength 1.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
@@ -13,18 +22,33 @@ from halo_sdn.controller.planning.plan import Plan
 
 
 def places_on_page(network: Network) -> dict[str, Point]:
-    """With y downwards, and both axes on one scale."""
+    """Each node's position for drawing: y grows downwards, and both axes have one scale."""
     stretch = aspect(network)
     return {node: (x, round(-y * stretch, 5)) for node, (x, y) in positions(network).items()}
 
 
-def scene_of(plan: Plan, atlas: ParentTopology, places: Mapping[str, Point]) -> Json:
-    """With nothing cut: the page itself follows the light round whatever is."""
-    network, numbers = plan.network, _Numbers(plan.network)
-    parent = _ParentsView(plan, atlas, numbers)
-    domains = {name: number for number, name in enumerate(network.domains)}
-    carriers = {path.id: number for number, path in enumerate(plan.lightpaths)}
-    lightpaths = [_lightpath(plan, path, numbers) for path in plan.lightpaths]
+def scene_of(plan: Plan, parent_topology: ParentTopology, places: Mapping[str, Point]) -> Json:
+    """The scene, which takes no account of cuts: `static/light.js` works out their effect."""
+    network = plan.network
+    indices = _Indices(network)
+    parent = _ParentView(plan, parent_topology, indices)
+    domains = {name: index for index, name in enumerate(network.domains)}
+    carriers = {path.id: index for index, path in enumerate(plan.lightpaths)}
+    lightpaths = [_lightpath(plan, path, indices) for path in plan.lightpaths]
+    local_cycles = [
+        _local_cycle(plan, nodes, indices) | {"domain": domains[view.domain]}
+        for view in plan.views
+        for nodes in view.cycles
+    ]
+    circuits = [
+        {
+            "id": circuit.id,
+            "units": circuit.units,
+            "nodes": indices.nodes(circuit.nodes),
+            "carriers": [carriers[path.id] for path in circuit.carriers],
+        }
+        for circuit in plan.circuits
+    ]
     return {
         "name": network.name,
         "scheme": plan.scheme,
@@ -35,21 +59,12 @@ def scene_of(plan: Plan, atlas: ParentTopology, places: Mapping[str, Point]) -> 
             {"name": node, "domain": domains[domain], "x": places[node][0], "y": places[node][1]}
             for node, domain in network.domain_of.items()
         ],
-        "links": [_link(plan, link, numbers) for link in network.links],
-        "cycles": [
-            _local_cycle(plan, nodes, numbers) | {"domain": domains[view.domain]}
-            for view in plan.views
-            for nodes in view.cycles
-        ]
-        + parent.cycles(),
+        "links": [_link(plan, link, indices) for link in network.links],
+        "cycles": local_cycles + parent.global_cycles(),
         "parent": parent.topology(),
         "lightpaths": lightpaths,
-        "lists": list(numbers.lists),
-        "circuits": [
-            {"id": c.id, "units": c.units, "nodes": numbers.nodes(c.nodes)}
-            | {"carriers": [carriers[path.id] for path in c.carriers]}
-            for c in plan.circuits
-        ],
+        "lists": list(indices.lists),
+        "circuits": circuits,
         "blocked": [
             {"source": demand.source, "target": demand.target, "reason": reason, "detail": detail}
             for demand, reason, detail in plan.blocked
@@ -59,89 +74,109 @@ def scene_of(plan: Plan, atlas: ParentTopology, places: Mapping[str, Point]) -> 
     }
 
 
-class _Numbers:
+class _Indices:
+    """Gives the index of each node, link and list in the scene."""
+
     def __init__(self, network: Network) -> None:
-        self.node = {node: number for number, node in enumerate(network.nodes)}
-        self.link = {link: number for number, link in enumerate(network.link)}
-        #: Detours repeat the same runs of links, and of wavelengths. Each run is written once.
+        self.node = {node: index for index, node in enumerate(network.nodes)}
+        self.link = {link: index for index, link in enumerate(network.link)}
+        #: Many detours have the same links, or the same wavelengths. Each list is written once.
         self.lists: dict[tuple[int, ...], int] = {}
 
     def nodes(self, names: Iterable[str]) -> list[int]:
         return [self.node[name] for name in names]
 
-    def route(self, hops: Sequence[Channel]) -> list[int]:
-        runs = tuple(self.link[hop.link] for hop in hops), tuple(hop.wavelength for hop in hops)
-        return [self.lists.setdefault(run, len(self.lists)) for run in runs]
+    def route(self, channels: Sequence[Channel]) -> list[int]:
+        """The indices of a route's list of links and of its list of wavelengths."""
+        links = tuple(self.link[channel.link] for channel in channels)
+        wavelengths = tuple(channel.wavelength for channel in channels)
+        return [self.lists.setdefault(values, len(self.lists)) for values in (links, wavelengths)]
 
 
-def _link(plan: Plan, link: Link, numbers: _Numbers) -> Json:
+def _link(plan: Plan, link: Link, indices: _Indices) -> Json:
     return {
         "id": link.id,
-        "ends": numbers.nodes(link.ends),
+        "ends": indices.nodes(link.ends),
         "wavelengths": link.wavelengths,
         "km": link.km,
         "spare": plan.spare.get(link.id, []),
     }
 
 
-def _lightpath(plan: Plan, path: Lightpath, numbers: _Numbers) -> Json:
-    stand_in = None if path.restoration else plan.restorations.get(path.id)
+def _lightpath(plan: Plan, path: Lightpath, indices: _Indices) -> Json:
+    # A restoration path has the id of the lightpath that it restores, so it would find itself.
+    restoration = None if path.restoration else plan.restorations.get(path.id)
     return {
         "id": path.id,
-        "nodes": numbers.nodes(path.nodes),
-        "working": numbers.route(path.working),
+        "nodes": indices.nodes(path.nodes),
+        "working": indices.route(path.working),
         "detours": [
-            [numbers.link[link], *numbers.nodes((start, end)), *numbers.route(hops)]
+            [indices.link[link], *indices.nodes((start, end)), *indices.route(hops)]
             for link, start, end, hops in path.detours.values()
         ],
-        "unprotected": [numbers.link[link] for link in path.unprotected],
+        "unprotected": [indices.link[link] for link in path.unprotected],
         "switch_us": plan.switch_us(path),
-        "stand_in": stand_in and _lightpath(plan, stand_in, numbers),
+        "stand_in": restoration and _lightpath(plan, restoration, indices),
     }
 
 
-def _local_cycle(plan: Plan, nodes: Sequence[str], numbers: _Numbers) -> Json:
-    """A view gives only a cycle's nodes. Of parallel links, one that has spare is drawn."""
+def _local_cycle(plan: Plan, nodes: Sequence[str], indices: _Indices) -> Json:
+    """A local cycle, of which a domain's view gives only the nodes.
+
+    Among parallel links, it prefers one that the cycle has not taken yet, then one with spare.
+    """
     links: list[str] = []
     for a, b in zip(nodes, (*nodes[1:], nodes[0]), strict=True):
-        joining = (link for link, other in plan.network.graph.around[a] if other == b)
+        joining = _links_between(plan.network, a, b)
         links.append(min(joining, key=lambda link: (link in links, link not in plan.spare)))
-    return {"nodes": numbers.nodes(nodes), "links": [numbers.link[link] for link in links]}
+    return {"nodes": indices.nodes(nodes), "links": [indices.link[link] for link in links]}
 
 
-class _ParentsView:
-    """What the atlas holds, with each opaque name set beside the real thing that it stands for."""
+def _links_between(network: Network, a: str, b: str) -> list[str]:
+    return [link for link, other in network.graph.around[a] if other == b]
 
-    def __init__(self, plan: Plan, atlas: ParentTopology, numbers: _Numbers) -> None:
-        self._atlas, virtual = atlas, VirtualTopology(atlas.abstract_topologies)
+
+class _ParentView:
+    """The parent's topology, with each gate and trunk matched to its real node and link.
+
+    The parent knows a bridge inside a domain, and its ends, only by opaque names. The domains'
+    views say what those stand for, so that both maps can be drawn with the same positions.
+    """
+
+    def __init__(self, plan: Plan, topology: ParentTopology, indices: _Indices) -> None:
+        self._topology = topology
+        virtual = VirtualTopology(topology.abstract_topologies)
         aliases = {alias: node for view in plan.views for alias, node in view.aliases.items()}
-        real = {gate: aliases.get(gate, gate) for gate in virtual.zone_of}
-        self._gates = {gate: numbers.node[node] for gate, node in real.items()}
+        real_node = {gate: aliases.get(gate, gate) for gate in virtual.zone_of}
+        self._gates = {gate: indices.node[node] for gate, node in real_node.items()}
         self._trunks = {}
         for name, trunk in virtual.trunks.items():
-            a, b = (real[end] for end in trunk.ends)
-            joining = [link for link, other in plan.network.graph.around[a] if other == b]
-            self._trunks[name] = numbers.link[name if name in joining else joining[0]]
+            a, b = (real_node[end] for end in trunk.ends)
+            joining = _links_between(plan.network, a, b)
+            # A trunk with an opaque name is a bridge, and so the only link between its ends.
+            link = name if name in joining else joining[0]
+            self._trunks[name] = indices.link[link]
 
     def topology(self) -> Json:
+        """The gates and trunks, and as `mesh` each abstract link: [gate, gate, mean hops]."""
+        abstract_links = []
+        for domain in self._topology.abstract_topologies:
+            for zone in domain.zones:
+                for a, b in combinations(zone.hops, 2):
+                    abstract_links.append([self._gates[a], self._gates[b], round(zone.hops[a][b])])
         return {
             "gates": [[node, name] for name, node in self._gates.items()],
             "trunks": [[link, name] for name, link in self._trunks.items()],
-            "mesh": [
-                [self._gates[a], self._gates[b], round(zone.hops[a][b])]
-                for outline in self._atlas.abstract_topologies
-                for zone in outline.zones
-                for a, b in combinations(zone.hops, 2)
-            ],
+            "mesh": abstract_links,
         }
 
-    def cycles(self) -> list[Json]:
-        """A way through a domain has no link."""
+    def global_cycles(self) -> list[Json]:
+        """The global cycles. Where one crosses a domain on an abstract link, its link is None."""
         return [
             {
                 "domain": None,
                 "nodes": [self._gates[gate] for gate in layout.nodes],
                 "links": [self._trunks.get(link) for link in layout.links],
             }
-            for layout in self._atlas.layouts
+            for layout in self._topology.layouts
         ]

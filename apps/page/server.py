@@ -9,15 +9,16 @@ from flask import Flask, Response, abort, request
 from ..services.api import Endpoint
 from ..services.callers import make_callers
 from ..services.flask_app import make_app
-from .assets import policy, read_assets
+from .assets import content_security_policy, read_assets
 
-#: Any port will do, as an SSH tunnel may change it. Another name may be a site's that leads here.
+#: The `Host` headers that are served. Any other name may be a hostile site's that resolves to this
+#: machine (DNS rebinding). Any port will do, because an SSH tunnel may change it.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _SELF = "'self'"
+_POLICY = content_security_policy(scripts=_SELF, styles=_SELF, connections=_SELF)
 _HEADERS = {
-    "Content-Security-Policy": policy(scripts=_SELF, styles=_SELF, connections=_SELF)
-    + "; frame-ancestors 'none'",
+    "Content-Security-Policy": f"{_POLICY}; frame-ancestors 'none'",
     "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
     "Cross-Origin-Opener-Policy": "same-origin",
@@ -28,8 +29,9 @@ _HEADERS = {
 
 
 def make_page(endpoints: Sequence[Endpoint], token: str) -> Flask:
-    """The files say nothing of the network, so only the API needs the token."""
-    app, assets = make_app("HALO page", endpoints, make_callers(token, {})), read_assets()
+    """The page's app. Only the API needs the token: the static files hold no data."""
+    app = make_app("HALO page", endpoints, make_callers(token, {}))
+    assets = read_assets()
 
     @app.get("/")
     @app.get("/<name>")

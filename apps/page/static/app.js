@@ -1,59 +1,68 @@
-// What the page knows, and what the user can do. A source is a live testbed or a saved plan.
+// The page's state, and the actions that the user can take.
+//
+// A source (live.js or saved.js) gives a scene, and carries out the actions. model.js turns the
+// scene into objects, and light.js applies the cuts to them. After any change, `show` redraws the
+// maps (maps.js), the header (controls.js) and the side panel (panel.js).
 
-import { prepareControls, showControls, tell } from "./controls.js";
+import { notify, prepareControls, showControls } from "./controls.js";
 import { byId, counted } from "./dom.js";
 import { Light } from "./light.js";
+import { Maps } from "./maps.js";
 import { lookUp, modelOf } from "./model.js";
 import { showPanel } from "./panel.js";
-import { Stage } from "./stage.js";
 
 export class App {
+  /** The node, link, lightpath or circuit that the side panel shows; null for the overview. */
   selected = null;
   /** The nodes picked so far for a connection; null when the user is not picking. */
   picked = null;
-  /** The selected switch's, or the error that reading them gave; and the words that sift them. */
+  /** The selected switch's rules, or the Error that reading them gave; null until they come. */
   rules = null;
+  /** The text by which the user filters those rules. */
   filter = "";
-  /** By link id, what real frames showed when this page cut it. */
+  /** By link id, the outages that were measured when this page cut the link. */
   outages = new Map();
   /** How many rows each long list shows. */
-  unfolded = new Map();
+  rowsShown = new Map();
+  /** The user's actions, which run one after another. */
   #queue = Promise.resolve();
-  /** Scenes are numbered as they are asked for, so that a slow one cannot undo a later one. */
-  #refreshes = 0;
-  #adopted = 0;
+  /** Requests for the scene are numbered, so that a slow answer cannot replace a newer one. */
+  #requests = 0;
+  #latestShown = 0;
 
   constructor(source, scene) {
     this.source = source;
-    this.#adopt(scene);
+    this.#load(scene);
     prepareControls(this);
-    this.stage = new Stage(this);
+    this.maps = new Maps(this);
     this.show();
     source.watch(
       () => this.refresh(),
-      (error) => tell(error?.message ?? "", "error"),
+      (error) => notify(error?.message ?? "", "error"),
     );
   }
 
   show() {
-    this.stage.draw();
+    this.maps.draw();
     showControls(this);
     showPanel(this);
   }
 
   async refresh() {
-    const turn = ++this.#refreshes;
+    const request = ++this.#requests;
     const scene = await this.source.scene();
-    if (turn < this.#adopted) return;
-    this.#adopted = turn;
-    this.#adopt(scene);
+    if (request < this.#latestShown) return;
+    this.#latestShown = request;
+    this.#load(scene);
     this.show();
     await this.readRules();
   }
 
   select(thing) {
-    [this.selected, this.rules, this.filter] = [thing, null, ""];
-    this.unfolded.clear();
+    this.selected = thing;
+    this.rules = null;
+    this.filter = "";
+    this.rowsShown.clear();
     this.show();
     this.readRules();
   }
@@ -62,33 +71,41 @@ export class App {
     const node = this.selected;
     if (node?.kind !== "node") return;
     const rules = await this.source.rules(node).catch((error) => error);
-    if (this.selected !== node) return;
+    if (this.selected !== node) return; // The user has moved on meanwhile.
     this.rules = rules;
     showPanel(this);
   }
 
-  /** A click on the map. */
-  press(thing, onlyLook) {
+  /** A click on a node or link. A link is also cut or repaired, unless `selectOnly`. */
+  click(thing, selectOnly) {
     if (this.picked) {
       if (thing.kind === "node") this.pick([...this.picked, thing]);
       return;
     }
-    tell("");
+    notify("");
     this.select(thing);
-    if (thing.kind === "link" && !onlyLook) this.toggle(thing);
+    if (thing.kind === "link" && !selectOnly) this.toggleCut(thing);
   }
 
   escape() {
-    tell("");
+    notify("");
     if (this.picked) this.pick(null);
     else if (this.selected) this.select(null);
   }
 
+  /** Set the nodes that are picked so far, or stop picking with null. Two are connected. */
   pick(nodes) {
-    this.picked = nodes?.length === 2 ? null : nodes;
-    if (nodes?.length === 2) this.connect(...nodes.map((node) => node.name));
-    else if (nodes?.length === 1) tell(`From ${nodes[0].name}: now pick the other end.`);
-    else tell(nodes ? "Pick two nodes on the map. Esc cancels." : "");
+    this.picked = nodes;
+    if (!nodes) {
+      notify("");
+    } else if (nodes.length === 0) {
+      notify("Pick two nodes on the map. Esc cancels.");
+    } else if (nodes.length === 1) {
+      notify(`From ${nodes[0].name}: now pick the other end.`);
+    } else {
+      this.picked = null;
+      this.connect(nodes[0].name, nodes[1].name);
+    }
     this.show();
   }
 
@@ -110,14 +127,14 @@ export class App {
     });
   }
 
-  toggle(link) {
+  toggleCut(link) {
     if (this.light.cut.has(link)) return this.repair([link]);
     this.#act(`cut ${link.id}`, async () => {
       const measured = await this.source.cut(link);
       await this.refresh();
       if (measured?.gaps_ms.length) this.outages.set(link.id, measured);
       showPanel(this);
-      return `Cut ${link.id}. ${this.#damage()}`;
+      return `Cut ${link.id}. ${this.#describeImpact()}`;
     });
   }
 
@@ -130,34 +147,37 @@ export class App {
     });
   }
 
-  /** In milliseconds, at the latest cut that hit it. Null if it stayed dark. */
+  /** In ms, at the last cut that hit it; null if it stayed down; undefined if unmeasured. */
   outageOf(service) {
+    // Under grooming only circuits are probed, and a carrier may have the same id as one.
     if (service.kind !== this.model.services[0]?.kind) return undefined;
     const gaps = [...this.outages.values()].flatMap((measured) => measured.gaps_ms);
     return gaps.findLast(([id]) => id === service.id)?.[1];
   }
 
-  /** One action at a time, each told in words. */
+  /** Queue an action, and show its progress. It returns the message for its success. */
   #act(what, action) {
     this.#queue = this.#queue.then(async () => {
-      tell(`Asking to ${what}…`);
+      notify(`Asking to ${what}…`);
       try {
-        tell(await action(), "done");
+        notify(await action(), "done");
       } catch (error) {
-        tell(`Could not ${what}: ${error.message}`, "error");
+        notify(`Could not ${what}: ${error.message}`, "error");
       }
     });
   }
 
-  #damage() {
+  #describeImpact() {
     const states = this.model.lightpaths.map((path) => this.light.state(path));
     const count = (...kinds) => states.filter((state) => kinds.includes(state)).length;
-    const [moved, down] = [count("detour", "restored"), count("down")];
+    const moved = count("detour", "restored");
+    const down = count("down");
     if (!moved && !down) return "No lightpath is hit.";
     return `${counted(moved, "lightpath")} rerouted, ${down || "none"} down.`;
   }
 
-  #adopt(scene) {
+  /** Build the model anew. The selection must then point at the new model's objects. */
+  #load(scene) {
     this.model = modelOf(scene);
     this.light = new Light(this.model, scene.cut, scene.unnoticed);
     this.selected &&= lookUp(this.model, this.selected) ?? null;

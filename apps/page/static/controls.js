@@ -1,12 +1,13 @@
-// The header and the form that connects two nodes.
+// The header, the status message, and the form that connects two nodes.
 
 import { byId, counted, fill, html } from "./dom.js";
 
-/** `kind` is "error", or "done" for news that fades by itself. */
-export function tell(words, kind = "") {
+/** Show a status message, or none for "". `kind` is "error", or "done" for one that fades. */
+export function notify(words, kind = "") {
   fill(byId("notice"), words && html("p", { class: kind }, words));
 }
 
+/** Fill in the header, and attach the handlers. It runs once. */
 export function prepareControls(app) {
   const { name, scheme, live, nodes, links, domains } = app.model;
   const size = [counted(nodes.length, "node"), counted(links.length, "fibre")];
@@ -26,6 +27,7 @@ export function prepareControls(app) {
   if (live) prepareForm(app);
 }
 
+/** Update the buttons that depend on the page's state. */
 export function showControls({ light, picked }) {
   byId("repair-all").hidden = light.cut.size === 0;
   byId("pick").setAttribute("aria-pressed", picked !== null);
@@ -39,13 +41,13 @@ function prepareFinder(app) {
   );
   byId("find").onsubmit = (event) => {
     event.preventDefault();
-    const sought = byId("sought").value;
-    const loosely = ({ id }) => id.toLowerCase().includes(sought.trim().toLowerCase());
-    const found = things().find(({ id }) => id === sought) ?? things().find(loosely);
-    if (!found) return tell(`No switch or fibre has “${sought}” in its name.`, "error");
-    byId("sought").value = "";
-    app.press(found, true);
-    app.stage.steering.focus(found);
+    const query = byId("query").value;
+    const containsQuery = ({ id }) => id.toLowerCase().includes(query.trim().toLowerCase());
+    const found = things().find(({ id }) => id === query) ?? things().find(containsQuery);
+    if (!found) return notify(`No switch or fibre has “${query}” in its name.`, "error");
+    byId("query").value = "";
+    app.click(found, true);
+    app.maps.input.focus(found);
   };
 }
 

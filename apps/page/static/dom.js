@@ -1,7 +1,9 @@
-// Elements from data. Strings become text nodes, so a name can never be read as markup.
+// Helpers that build HTML and SVG elements.
+// Strings become text nodes, so a name can never be read as markup.
 
 export const byId = (id) => document.getElementById(id);
 
+/** A name such as `onclick` adds a listener. Null or undefined removes an attribute. */
 export function setAttributes(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
@@ -11,7 +13,7 @@ export function setAttributes(element, attributes) {
   return element;
 }
 
-/** Children may be nested in arrays. False and null leave nothing. */
+/** Replace an element's children. They may be nested in arrays; false and null are skipped. */
 export function fill(element, ...children) {
   const content = document.createDocumentFragment();
   for (const child of children.flat(Infinity)) {
@@ -30,6 +32,7 @@ export function svg(tag, attributes = {}, ...children) {
   return fill(setAttributes(element, attributes), children);
 }
 
+/** `{ cut: true, lit: false }` gives "cut". */
 export function classes(flags) {
   return Object.keys(flags)
     .filter((name) => flags[name])

@@ -1,6 +1,10 @@
-// Labels that never overlap. One that finds no room is left out until the map is zoomed in.
+// Places labels greedily, so that none overlap. Each takes the cheapest of a few spots round its
+// point. A spot costs a little for each link that it covers, and infinitely much if it covers a
+// node or another label. A label that finds no room is left out until the map is zoomed in.
 
+/** Obstacles are indexed in a grid of squares this many pixels wide, to find them quickly. */
 const CELL = 64;
+/** The directions in which a label is tried, the preferred ones first. */
 const SIDES = [
   [1, 0],
   [-1, 0],
@@ -11,7 +15,8 @@ const SIDES = [
   [1, 1],
   [-1, 1],
 ];
-const pen = document.createElement("canvas").getContext("2d");
+/** Used only to measure text. */
+const canvas = document.createElement("canvas").getContext("2d");
 
 export class Labeller {
   #cells = new Map();
@@ -21,12 +26,12 @@ export class Labeller {
     this.height = height;
   }
 
-  /** Keep labels off a node or a mark. */
+  /** Forbid labels within this radius of a point. */
   keepClear({ x, y }, radius) {
     this.#add({ x, y, width: 2 * radius, height: 2 * radius, cost: Infinity });
   }
 
-  /** Rather not have labels on this line. */
+  /** Discourage labels on the line between two points. */
   avoid(a, b) {
     const steps = Math.min(Math.ceil(Math.hypot(b.x - a.x, b.y - a.y) / 8), 200);
     for (let step = 1; step < steps; step++) {
@@ -35,16 +40,18 @@ export class Labeller {
     }
   }
 
-  /** The middle of the best free spot for this text, at one of these distances from the point. */
+  /** Reserve the best box for a text at one of the distances `gaps`. Null if none is free. */
   place(text, font, point, gaps, evenIfCovered = false) {
-    pen.font = font;
-    const measure = pen.measureText(text);
-    const [width, height] = [measure.width + 4, measure.fontBoundingBoxAscent + 3];
+    canvas.font = font;
+    const measure = canvas.measureText(text);
+    const width = measure.width + 4;
+    const height = measure.fontBoundingBoxAscent + 3;
     let best = null;
     for (const gap of gaps) {
       for (const [dx, dy] of gap ? SIDES : [[0, 0]]) {
-        const reach = dx && dy ? 0.7 * gap : gap;
-        const [x, y] = [point.x + dx * (reach + width / 2), point.y + dy * (reach + height / 2)];
+        const offset = dx && dy ? 0.7 * gap : gap; // On a diagonal, along each axis.
+        const x = point.x + dx * (offset + width / 2);
+        const y = point.y + dy * (offset + height / 2);
         const box = { x, y, width, height };
         const cost = this.#cost(box) + gap / 6;
         if (!best || cost < best.cost) best = { ...box, cost };
@@ -60,12 +67,13 @@ export class Labeller {
     if (outside(box.x, box.width, this.width) || outside(box.y, box.height, this.height)) {
       return Infinity;
     }
+    const nearby = new Set(this.#keys(box).flatMap((key) => this.#cells.get(key) ?? []));
     let cost = 0;
-    for (const other of new Set(this.#keys(box).flatMap((key) => this.#cells.get(key) ?? []))) {
-      const meets =
+    for (const other of nearby) {
+      const overlaps =
         2 * Math.abs(box.x - other.x) < box.width + other.width &&
         2 * Math.abs(box.y - other.y) < box.height + other.height;
-      if (meets) cost += other.cost;
+      if (overlaps) cost += other.cost;
     }
     return cost;
   }
@@ -77,8 +85,10 @@ export class Labeller {
     }
   }
 
+  /** The keys of the grid cells that a box touches. A box's x and y are its middle. */
   #keys({ x, y, width, height }) {
-    const [keys, cell] = [[], (at) => Math.floor(at / CELL)];
+    const cell = (at) => Math.floor(at / CELL);
+    const keys = [];
     for (let column = cell(x - width / 2); column <= cell(x + width / 2); column++) {
       for (let row = cell(y - height / 2); row <= cell(y + height / 2); row++) {
         keys.push(column * 65536 + row);

@@ -1,66 +1,81 @@
-// Where the light goes while some links are cut. It mirrors Lightpath.light in the planner.
+// Works out where each lightpath's light goes while some links are cut. It does in the browser
+// what `Lightpath.light` and `Lightpath.state` do in the planner, so a saved page needs no server.
+//
+// Take the lightpath A-B-C, with the detour B-D-C for the link B-C. With B-C cut, its steps are
+// A-B, B-D and D-C, the last two `rerouted`, and its state is "detour". With only B-D cut, it is
+// "exposed": still on its working path, but with a broken detour. With both cut it is "down",
+// unless the controllers have given it a restoration path, which makes it "restored".
 
-import { across, carriersOf } from "./model.js";
+import { carriersOf, otherEnd } from "./model.js";
 
 /** From best to worst. */
 const STATES = ["working", "exposed", "detour", "restored", "down"];
 
 export class Light {
-  /** `cut` and `unnoticed` hold link ids. No switch turns away from a cut that it cannot see. */
+  /** `cut` holds the ids of the cut links, and `unnoticed` those that the switches cannot see. */
   constructor(model, cut, unnoticed = []) {
     this.cut = new Set(model.links.filter((link) => cut.includes(link.id)));
     this.unnoticed = new Set([...this.cut].filter((link) => unnoticed.includes(link.id)));
-    this.fates = new Map(model.lightpaths.map((path) => [path, this.#fate(path)]));
+    /** For each lightpath: its `state`, its `onward` steps, and its `steps` in both directions. */
+    this.routes = new Map(model.lightpaths.map((path) => [path, this.#route(path)]));
+    /** For each link, the number of wavelengths that are lit. */
     this.load = new Map(model.links.map((link) => [link, 0]));
-    for (const fate of this.fates.values()) {
-      const channels = new Map(fate.steps.map((s) => [`${s.wavelength} ${s.link.id}`, s.link]));
+    for (const { steps } of this.routes.values()) {
+      // The two directions share a channel, which counts once.
+      const channels = new Map(steps.map(({ link, wavelength }) => [`${wavelength} ${link.id}`, link]));
       for (const link of channels.values()) this.load.set(link, this.load.get(link) + 1);
     }
   }
 
+  /** The state of a lightpath, or the worst state among a circuit's carriers. */
   state(service) {
-    const ranks = carriersOf(service).map((path) => STATES.indexOf(this.fates.get(path).state));
+    const ranks = carriersOf(service).map((path) => STATES.indexOf(this.routes.get(path).state));
     return STATES[Math.max(...ranks)];
   }
 
-  /** The hops that carry a service now, each with the node that it leaves. */
+  /** The channels that carry a service now, as `{ link, wavelength, from, rerouted }`. */
   steps(service) {
-    return carriersOf(service).flatMap((path) => this.fates.get(path).onward);
+    return carriersOf(service).flatMap((path) => this.routes.get(path).onward);
   }
 
-  #fate(path) {
-    const standIn = path.standIn && this.#bothWays(path.standIn, true);
-    if (standIn?.arrives) return { ...standIn, state: "restored" };
-    const own = this.#bothWays(path, false);
-    const broken = (hops) => hops.some((hop) => this.cut.has(hop.link));
-    if (!own.arrives) return { state: "down", onward: [], steps: [] };
-    if (broken(path.working)) return { ...own, state: "detour" };
-    const exposed = this.cut.size > 0 && path.detours.some((detour) => broken(detour.hops()));
-    return { ...own, state: exposed ? "exposed" : "working" };
+  #route(path) {
+    const restored = path.restoration && this.#followBothWays(path.restoration, true);
+    if (restored) return { ...restored, state: "restored" };
+    const route = this.#followBothWays(path, false);
+    if (!route) return { state: "down", onward: [], steps: [] };
+    const isBroken = (hops) => hops.some((hop) => this.cut.has(hop.link));
+    if (isBroken(path.working)) return { ...route, state: "detour" };
+    const exposed = this.cut.size > 0 && path.detours.some((detour) => isBroken(detour.hops()));
+    return { ...route, state: exposed ? "exposed" : "working" };
   }
 
-  #bothWays(path, astray) {
-    const onward = this.#follow(path, path.nodes, path.working, astray);
-    const back = this.#follow(path, [...path.nodes].reverse(), [...path.working].reverse(), astray);
-    return onward && back ? { arrives: true, onward, steps: [...onward, ...back] } : {};
+  /** The steps of a path, or null unless its light arrives in both directions. */
+  #followBothWays(path, rerouted) {
+    const reversed = (items) => [...items].reverse();
+    const onward = this.#follow(path, path.nodes, path.working, rerouted);
+    const back = this.#follow(path, reversed(path.nodes), reversed(path.working), rerouted);
+    return onward && back ? { onward, steps: [...onward, ...back] } : null;
   }
 
   /** The steps of one direction, or null if the light does not arrive. */
-  #follow(path, nodes, working, astray) {
+  #follow(path, nodes, working, rerouted) {
     const steps = [];
-    for (let at = 0; at < working.length;) {
+    let at = 0;
+    while (at < working.length) {
       const { link } = working[at];
       if (!this.cut.has(link)) {
-        steps.push({ ...working[at], from: nodes[at++], astray });
+        steps.push({ ...working[at], from: nodes[at], rerouted });
+        at += 1;
         continue;
       }
       const detour = path.detours.find((one) => one.link === link && one.start === nodes[at]);
+      // A switch that has not noticed the cut keeps sending into it.
       if (!detour || this.unnoticed.has(link)) return null;
       let from = detour.start;
       for (const hop of detour.hops()) {
         if (this.cut.has(hop.link)) return null;
-        steps.push({ ...hop, from, astray: true });
-        from = across(hop.link, from);
+        steps.push({ ...hop, from, rerouted: true });
+        from = otherEnd(hop.link, from);
       }
       at = nodes.indexOf(detour.end);
     }
@@ -68,7 +83,10 @@ export class Light {
   }
 }
 
-/** Each wavelength of a link: its use, whose it is, and who is on it now. */
+/**
+ * Each wavelength of a link, with its `use` (working, spare or free), the lightpaths for which it
+ * is reserved (`owners`), and those whose light is on it now (`lit`).
+ */
 export function channelsOf(model, light, link) {
   const spare = new Set(link.spare);
   const channels = Array.from({ length: link.wavelengths }, (_, at) => ({
@@ -77,17 +95,17 @@ export function channelsOf(model, light, link) {
     owners: new Set(),
     lit: new Set(),
   }));
-  const on = (hops) =>
-    hops.filter((hop) => hop.link === link).map((h) => channels[h.wavelength - 1]);
+  const onThisLink = (hops) =>
+    hops.filter((hop) => hop.link === link).map((hop) => channels[hop.wavelength - 1]);
   for (const path of model.lightpaths) {
-    for (const channel of on([...path.working, ...(path.standIn?.working ?? [])])) {
+    for (const channel of onThisLink([...path.working, ...(path.restoration?.working ?? [])])) {
       channel.use = "working";
       channel.owners.add(path);
     }
     for (const detour of path.detours) {
-      for (const channel of on(detour.hops())) channel.owners.add(path);
+      for (const channel of onThisLink(detour.hops())) channel.owners.add(path);
     }
-    for (const channel of on(light.fates.get(path).steps)) channel.lit.add(path);
+    for (const channel of onThisLink(light.routes.get(path).steps)) channel.lit.add(path);
   }
   return channels;
 }

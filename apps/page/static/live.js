@@ -1,15 +1,18 @@
-// A running testbed, through the page's own API.
+// The source of a live page: a running testbed, reached through the API in api.py.
 
 const POLL_MS = 700;
+const NO_TOKEN = "This page needs its token. Open the whole address that `halo status` prints.";
 
 export class LiveSource {
+  /** The server's hash of its state at the last poll. */
   #stamp = null;
+  #lastError = null;
 
-  /** The token comes in the address's fragment, which no request carries. The tab then keeps it. */
+  /** The token comes in the URL's fragment, which a browser never sends. The tab then keeps it. */
   constructor() {
     const given = new URLSearchParams(location.hash.slice(1)).get("token");
     if (given) sessionStorage.setItem("token", given);
-    history.replaceState(null, "", location.pathname);
+    history.replaceState(null, "", location.pathname); // Keep it out of the address bar.
     addEventListener("hashchange", () => location.reload());
     this.token = sessionStorage.getItem("token");
   }
@@ -38,31 +41,39 @@ export class LiveSource {
     return this.#call("POST", "repairs", { links: links.map((link) => link.id) });
   }
 
-  /** Call `changed` whenever anyone changes the network, and `failed` once for each bad spell. */
+  /**
+   * Poll for ever, and call `changed` whenever anyone has changed the network. `failed` gets each
+   * new error, and null when the polls succeed again.
+   */
   async watch(changed, failed) {
-    for (let trouble = null; ; await new Promise((wake) => setTimeout(wake, POLL_MS))) {
-      if (document.hidden) continue;
-      try {
-        const stamp = await this.#call("GET", "stamp");
-        if (stamp !== this.#stamp || trouble) await changed();
-        if (trouble) failed(null);
-        [this.#stamp, trouble] = [stamp, null];
-      } catch (error) {
-        if (error.message !== trouble) failed(error);
-        trouble = error.message;
-      }
+    while (true) {
+      if (!document.hidden) await this.#poll(changed, failed);
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    }
+  }
+
+  async #poll(changed, failed) {
+    try {
+      const stamp = await this.#call("GET", "stamp");
+      if (stamp !== this.#stamp || this.#lastError) await changed();
+      if (this.#lastError) failed(null);
+      this.#stamp = stamp;
+      this.#lastError = null;
+    } catch (error) {
+      if (error.message !== this.#lastError) failed(error);
+      this.#lastError = error.message;
     }
   }
 
   async #call(method, path, body) {
-    const stranger = "This page needs its token. Open the whole address that `halo status` prints.";
-    if (!/^[!-~]+$/.test(this.token ?? "")) throw new Error(stranger);
+    // `fetch` throws on some characters in a header, which would look like a dead server.
+    if (!/^[!-~]+$/.test(this.token ?? "")) throw new Error(NO_TOKEN);
     const headers = { Authorization: `Bearer ${this.token}`, "Content-Type": "application/json" };
     const request = { method, headers, body: body && JSON.stringify(body) };
     const response = await fetch(`api/v1/${path}`, request).catch(() => {
       throw new Error("HALO does not answer, so this may be out of date. See `halo status`.");
     });
-    if (response.status === 401) throw new Error(stranger);
+    if (response.status === 401) throw new Error(NO_TOKEN);
     if (response.status === 204) return null;
     const answer = await response.json();
     if (!response.ok) throw new Error(answer.error);

@@ -1,5 +1,7 @@
-// The scene of scene.py, with its numbers turned into references.
+// Turns the scene (see scene.py) into the page's model: objects that refer to each other, in place
+// of indices. Each node, link, lightpath and circuit has a `kind` and an `id`.
 
+/** page.css has this many colours for domains. */
 const HUES = 8;
 
 export function modelOf(scene) {
@@ -23,7 +25,7 @@ export function modelOf(scene) {
   for (const node of nodes) node.domain.nodes.push(node);
   for (const link of links) for (const end of link.ends) end.links.push(link);
   for (const node of nodes) node.border = node.links.some(isBetweenDomains);
-  fanOut(links);
+  offsetParallelLinks(links);
 
   const lightpaths = scene.lightpaths.map((path) => lightpathOf(path, scene.lists, nodes, links));
   const circuits = scene.circuits.map((circuit) => ({
@@ -40,8 +42,9 @@ export function modelOf(scene) {
   const parent = {
     gates: new Map(scene.parent.gates.map(([node, name]) => [nodes[node], name])),
     trunks: new Map(scene.parent.trunks.map(([link, name]) => [links[link], name])),
-    mesh: scene.parent.mesh.map(([a, b, hops]) => ({ ends: [nodes[a], nodes[b]], hops })),
+    abstractLinks: scene.parent.mesh.map(([a, b, hops]) => ({ ends: [nodes[a], nodes[b]], hops })),
   };
+  // The services are what a user connects and releases.
   const services = scene.grooms ? circuits : lightpaths;
   return { ...scene, domains, nodes, links, lightpaths, circuits, services, cycles, parent };
 }
@@ -55,19 +58,19 @@ export function isBetweenDomains(link) {
   return link.ends[0].domain !== link.ends[1].domain;
 }
 
-export function across(link, node) {
+export function otherEnd(link, node) {
   return link.ends[link.ends[0] === node ? 1 : 0];
 }
 
-/** The lightpaths that a circuit rides, or the lightpath itself. */
+/** The lightpaths that carry a circuit, or the lightpath itself. */
 export function carriersOf(service) {
   return service.carriers ?? [service];
 }
 
 function lightpathOf(path, lists, nodes, links) {
-  const hops = (route) => {
-    const wavelengths = lists[route[1]];
-    return lists[route[0]].map((link, at) => ({ link: links[link], wavelength: wavelengths[at] }));
+  const hops = ([linkList, wavelengthList]) => {
+    const wavelengths = lists[wavelengthList];
+    return lists[linkList].map((link, at) => ({ link: links[link], wavelength: wavelengths[at] }));
   };
   return {
     ...path,
@@ -75,23 +78,24 @@ function lightpathOf(path, lists, nodes, links) {
     nodes: path.nodes.map((node) => nodes[node]),
     working: hops(path.working),
     unprotected: path.unprotected.map((link) => links[link]),
-    // Detours are most of a plan, so their hops are spelt out only when asked for.
+    // Detours are most of a plan, so their hops are expanded only when asked for.
     detours: path.detours.map(([link, start, end, ...route]) => ({
       link: links[link],
       start: nodes[start],
       end: nodes[end],
       hops: () => hops(route),
     })),
-    standIn: path.stand_in && lightpathOf(path.stand_in, lists, nodes, links),
+    restoration: path.stand_in && lightpathOf(path.stand_in, lists, nodes, links),
   };
 }
 
-/** Give parallel links lanes either side of the straight line. */
-function fanOut(links) {
+/** Give each link an `offset` from the straight line, so that parallel links are drawn apart. */
+function offsetParallelLinks(links) {
   for (const link of links) {
     const [a, b] = link.ends;
-    const bundle = a.links.filter((other) => across(other, a) === b);
+    const bundle = a.links.filter((other) => otherEnd(other, a) === b);
+    // An offset is relative to the link's own direction, which may be the reverse of its twin's.
     const side = bundle[0].ends[0] === a ? 1 : -1;
-    link.lane = side * (bundle.indexOf(link) - (bundle.length - 1) / 2);
+    link.offset = side * (bundle.indexOf(link) - (bundle.length - 1) / 2);
   }
 }

@@ -1,4 +1,4 @@
-// The side panel with nothing selected.
+// The side panel when nothing is selected: the plan's totals, its services and its domains.
 
 import { counted, html } from "./dom.js";
 import { figures, list, references, section, serviceList } from "./widgets.js";
@@ -6,9 +6,9 @@ import { figures, list, references, section, serviceList } from "./widgets.js";
 export function overview(app) {
   const { model, light } = app;
   const { accepted, working, spare, redundancy, power } = model.summary;
-  const hitFirst = (services) => {
-    const calm = (service) => ["working", "exposed"].includes(light.state(service));
-    return [...services].sort((a, b) => calm(a) - calm(b));
+  const affectedFirst = (services) => {
+    const isUnaffected = (service) => ["working", "exposed"].includes(light.state(service));
+    return [...services].sort((a, b) => isUnaffected(a) - isUnaffected(b));
   };
   const advice = model.live ? "None yet. Choose two nodes above, and connect them." : "None.";
   return [
@@ -22,14 +22,14 @@ export function overview(app) {
     light.cut.size > 0 && section("Cut", html("p", {}, references(app, light.cut))),
     power && powerSection(power),
     model.circuits.length > 0 &&
-      section("Circuits", serviceList(app, "circuits", hitFirst(model.circuits))),
+      section("Circuits", serviceList(app, "circuits", affectedFirst(model.circuits))),
     section(
       "Lightpaths",
       model.lightpaths.length > 0
-        ? serviceList(app, "lightpaths", hitFirst(model.lightpaths))
+        ? serviceList(app, "lightpaths", affectedFirst(model.lightpaths))
         : html("p", { class: "about" }, advice),
     ),
-    model.blocked.length > 0 && section("Blocked", list(app, "blocked", model.blocked, refusal)),
+    model.blocked.length > 0 && section("Blocked", list(app, "blocked", model.blocked, blockedRow)),
     section("Domains", list(app, "domains", model.domains, domainRow)),
   ];
 }
@@ -41,15 +41,15 @@ function powerSection({ watts, saved, watts_per_unit, equipment }) {
   return section(
     "Power",
     figures([
-      ["In all", inWatts(watts)],
-      ["For each unit", inWatts(watts_per_unit)],
+      ["Total", inWatts(watts)],
+      ["Per unit", inWatts(watts_per_unit)],
       ["Saved by bypass", inWatts(saved)],
     ]),
     html("ul", { class: "rows", id: "power" }, Object.entries(equipment).map(row)),
   );
 }
 
-function refusal({ source, target, reason, detail }) {
+function blockedRow({ source, target, reason, detail }) {
   const why = detail ? `${reason}: ${detail}` : reason;
   return html("li", {}, html("span", {}, `${source} to ${target}`), html("small", {}, why));
 }

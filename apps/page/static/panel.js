@@ -1,4 +1,5 @@
-// The side panel: which view it shows, and keeping the reader's place as it is drawn anew.
+// Draws the side panel's view of the selection. The panel is rebuilt on every change, so its scroll
+// position and the keyboard's focus are saved and put back.
 
 import { byId, fill } from "./dom.js";
 import { fibreView } from "./fibre.js";
@@ -10,7 +11,9 @@ import { button } from "./widgets.js";
 const VIEWS = { node: switchView, link: fibreView, lightpath: lightpathView, circuit: circuitView };
 
 export function showPanel(app) {
-  const [panel, focused, { selected }] = [byId("panel"), document.activeElement, app];
+  const { selected } = app;
+  const panel = byId("panel");
+  const focused = document.activeElement;
   const subject = selected ? `${selected.kind} ${selected.id}` : "";
   const scrolled = panel.dataset.subject === subject ? panel.scrollTop : 0;
   const hadFocus = panel.contains(focused);
@@ -20,8 +23,8 @@ export function showPanel(app) {
   panel.scrollTop = scrolled;
   if (hadFocus) {
     const keyed = [...panel.querySelectorAll("[data-key]")];
-    const again = keyed.find((element) => element.dataset.key === focused.dataset.key);
-    (again ?? panel).focus({ preventScroll: true });
-    again?.setSelectionRange?.(focused.selectionStart, focused.selectionEnd);
+    const successor = keyed.find((element) => element.dataset.key === focused.dataset.key);
+    (successor ?? panel).focus({ preventScroll: true });
+    successor?.setSelectionRange?.(focused.selectionStart, focused.selectionEnd);
   }
 }

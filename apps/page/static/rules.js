@@ -1,4 +1,4 @@
-// The side panel of a switch: its rules, in optical words and in ovs-ofctl's.
+// The side panel of a switch: each of its rules, explained in words and in ovs-ofctl's syntax.
 
 import { classes, counted, fill, html } from "./dom.js";
 import { button, heading, list, references, section } from "./widgets.js";

@@ -1,4 +1,5 @@
-// A plan that saved.py has packed into this very file. Its cuts are only what-ifs.
+// The source of a saved page: the plan that saved.py embedded in the HTML file. A cut changes
+// nothing but what is drawn.
 
 export class SavedSource {
   #cut = new Set();
@@ -12,14 +13,13 @@ export class SavedSource {
     return { ...(await this.plan), cut: [...this.#cut] };
   }
 
-  /** A rule comes with a text for each set of cuts that bears on it, the largest set first. */
+  /** Each rule, with the first of its texts whose links are all cut (see what_if.py). */
   async rules(node) {
     const { nodes } = await this.plan;
-    const rules = await unpack(
-      this.packed.rules[nodes.findIndex(({ name }) => name === node.name)],
-    );
-    const holds = ([links]) => links.every((link) => this.#cut.has(link));
-    return rules.map((rule) => ({ ...rule, text: rule.after.find(holds)?.[1] ?? rule.text }));
+    const index = nodes.findIndex(({ name }) => name === node.name);
+    const rules = await unpack(this.packed.rules[index]);
+    const allCut = ([links]) => links.every((link) => this.#cut.has(link));
+    return rules.map((rule) => ({ ...rule, text: rule.after.find(allCut)?.[1] ?? rule.text }));
   }
 
   async cut(link) {
@@ -30,6 +30,7 @@ export class SavedSource {
     for (const link of links) this.#cut.delete(link.id);
   }
 
+  /** Nobody else can change a saved plan. */
   watch() {}
 }
 

@@ -1,27 +1,29 @@
 // The side panel of a lightpath or a circuit.
 
 import { counted, html } from "./dom.js";
-import { across } from "./model.js";
+import { otherEnd } from "./model.js";
 import { badge, button, endsInWords, heading, list, outageInWords } from "./widgets.js";
 import { reference, references, section, serviceList } from "./widgets.js";
 
 export function lightpathView(app, path) {
-  const riders = app.model.circuits.filter((circuit) => circuit.carriers.includes(path));
+  const circuits = app.model.circuits.filter((circuit) => circuit.carriers.includes(path));
+  // Both directions have detours. Those from the source towards the target are listed.
   const onward = path.detours.filter(
-    (d) => path.nodes.indexOf(d.start) < path.nodes.indexOf(d.end),
+    ({ start, end }) => path.nodes.indexOf(start) < path.nodes.indexOf(end),
   );
   const steps = app.light.steps(path);
+  const reroutedAs = app.light.state(path) === "restored" ? "restoration path" : "detour";
   const modelled =
     path.switch_us && ` The modelled switching time is at most ${path.switch_us} µs.`;
   return [
-    head(app, path, "Lightpath"),
+    header(app, path, "Lightpath"),
     path.unprotected.length > 0 &&
       html("p", { class: "warning" }, "Unprotected on ", references(app, path.unprotected)),
-    riders.length > 0 && section("Circuits", serviceList(app, "riders", riders)),
+    circuits.length > 0 && section("Circuits", serviceList(app, "circuits", circuits)),
     steps.length > 0 &&
       section(
-        "Its way now",
-        list(app, "way", steps, (s) => stepRow(app, s)),
+        "Current route",
+        list(app, "route", steps, (step) => stepRow(app, step, reroutedAs)),
       ),
     onward.length > 0 &&
       section(
@@ -34,7 +36,7 @@ export function lightpathView(app, path) {
 
 export function circuitView(app, circuit) {
   return [
-    head(app, circuit, "Circuit"),
+    header(app, circuit, "Circuit"),
     html(
       "p",
       { class: "about" },
@@ -45,7 +47,7 @@ export function circuitView(app, circuit) {
   ];
 }
 
-function head(app, service, kind) {
+function header(app, service, kind) {
   const outage = app.outageOf(service);
   const releasable = app.model.live && app.model.services.includes(service);
   return [
@@ -57,21 +59,21 @@ function head(app, service, kind) {
   ];
 }
 
-function stepRow(app, { link, from, wavelength, astray }) {
+function stepRow(app, { link, from, wavelength, rerouted }, reroutedAs) {
   return html(
     "li",
     {},
-    reference(app, link, `${from.name} → ${across(link, from).name}`),
+    reference(app, link, `${from.name} → ${otherEnd(link, from).name}`),
     html(
       "span",
       {},
-      astray && html("span", { class: "state detour" }, "detour "),
+      rerouted && html("span", { class: "state detour" }, `${reroutedAs} `),
       `λ${wavelength}`,
     ),
   );
 }
 
 function detourRow(app, { link, start, end, hops }) {
-  const way = `${counted(hops().length, "hop")}, ${start.name} to ${end.name}`;
-  return html("li", {}, reference(app, link), html("small", {}, way));
+  const text = `${counted(hops().length, "hop")}, ${start.name} to ${end.name}`;
+  return html("li", {}, reference(app, link), html("small", {}, text));
 }

@@ -1,9 +1,11 @@
-// A real backbone is dense in its cities and empty over its oceans. This trades distances for
-// room, and keeps each node's bearings.
+// The "Spread out" layout. A real network is dense in its cities and empty over its oceans. This
+// gives up true distances to make room, but keeps west to the left and north at the top: it evens
+// out each axis by rank, and then pushes apart the nodes that are still too close.
 
+/** The width of the layout, whose height is 1. */
 const ASPECT = 1.4;
 const ROUNDS = 60;
-/** How much of a place comes from its rank among the others, rather than from where it is. */
+/** The share of a coordinate that comes from its rank, and not from its true value. */
 const EVENNESS = 0.8;
 
 /** Whether many nodes would touch on a map of ordinary size. */
@@ -25,24 +27,29 @@ export function spreadOut(points) {
   return spread;
 }
 
-/** From 0 to 1, in the same order. */
+/** The values in the same order, spaced more evenly from 0 to 1. */
 function evened(values) {
   const sorted = [...values].sort((a, b) => a - b);
-  const [least, span] = [sorted[0], sorted.at(-1) - sorted[0] || 1];
+  const least = sorted[0];
+  const span = sorted.at(-1) - least || 1;
   const rank = new Map(sorted.map((value, at) => [value, at / values.length]));
   return values.map((v) => EVENNESS * rank.get(v) + ((1 - EVENNESS) * (v - least)) / span);
 }
 
-/** Labels are wide, so nodes need more room sideways. */
+/** One round of moving apart the points within `room`. Labels are wide, so x gets more room. */
 function pushApart(points, room) {
   const order = [...points].sort((p, q) => p.y - q.y);
   order.forEach((p, at) => {
     for (let next = at + 1; next < order.length && order[next].y - p.y < room; next++) {
       const q = order[next];
-      const [dx, dy] = [(q.x - p.x) / ASPECT || room / 100, q.y - p.y];
+      const dx = (q.x - p.x) / ASPECT || room / 100; // Equal points need some direction to part in.
+      const dy = q.y - p.y;
       const push = (room / Math.hypot(dx, dy) - 1) / 4;
       if (push <= 0) continue;
-      [p.x, p.y, q.x, q.y] = [p.x - dx * push, p.y - dy * push, q.x + dx * push, q.y + dy * push];
+      p.x -= dx * push;
+      p.y -= dy * push;
+      q.x += dx * push;
+      q.y += dy * push;
     }
   });
 }

@@ -2,9 +2,11 @@
 
 import { html } from "./dom.js";
 
-/** A long list shows so many rows, and so many more at each press of its button. */
-const PAGE = 100;
+/** A long list starts with this many rows, and its button shows more. */
+const FIRST_ROWS = 100;
+const MORE_ROWS = 500;
 
+/** The symbol and the words for each state in light.js. */
 const STATES = {
   working: ["●", "working"],
   exposed: ["◐", "working, exposed"],
@@ -25,11 +27,12 @@ export function section(title, ...content) {
   return html("section", {}, html("h3", {}, title), content);
 }
 
-/** `key` lets the focus find the button again when the panel is drawn anew. */
+/** `key` lets the focus find the button again when the panel is rebuilt. */
 export function button(key, label, onclick, kind = "") {
   return html("button", { "data-key": key, class: kind, onclick }, label);
 }
 
+/** A button that looks like a hyperlink, and selects a node, link, lightpath or circuit. */
 export function reference(app, thing, label = thing.id) {
   return button(`${thing.kind} ${thing.id}`, label, () => app.select(thing), "reference");
 }
@@ -38,6 +41,7 @@ export function references(app, things, separator = ", ") {
   return [...things].map((thing, at) => [at > 0 && separator, reference(app, thing)]);
 }
 
+/** A row of large numbers, from [name, value] pairs. */
 export function figures(pairs) {
   const figure = ([name, value]) => {
     const text = typeof value === "number" ? value.toLocaleString("en") : value;
@@ -51,10 +55,11 @@ export function badge(state) {
   return html("span", { class: `state ${state}` }, html("i", { "aria-hidden": true }, sign), words);
 }
 
+/** A list with the id `key`. `row` makes the element for one item. */
 export function list(app, key, items, row) {
-  const shown = app.unfolded.get(key) ?? PAGE;
+  const shown = app.rowsShown.get(key) ?? FIRST_ROWS;
   const more = () => {
-    app.unfolded.set(key, shown + 5 * PAGE);
+    app.rowsShown.set(key, shown + MORE_ROWS);
     app.show();
   };
   return [
@@ -68,7 +73,7 @@ export function endsInWords(service) {
 }
 
 export function outageInWords(ms) {
-  return ms === null ? "no frames arrive" : `dark for ${Math.round(ms)} ms`;
+  return ms === null ? "no frames arrive" : `outage of ${Math.round(ms)} ms`;
 }
 
 export function serviceList(app, key, services) {
@@ -81,7 +86,7 @@ export function serviceList(app, key, services) {
       reference(app, service, [html("b", {}, service.id), " ", endsInWords(service), units]),
       html(
         "span",
-        { class: "fate" },
+        { class: "status" },
         badge(app.light.state(service)),
         outage !== undefined && html("span", { class: "outage" }, outageInWords(outage)),
       ),

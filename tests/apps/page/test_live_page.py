@@ -35,17 +35,17 @@ def test_connect_cut_see_the_detour_and_the_rules(lab, page):
     page.click("#pick")
     page.press("node", "A1")
     page.press("node", "C3")
-    page.told("Connected A1 to C3")
+    page.wait_for_notice("Connected A1 to C3")
     (path,) = lab.json("show")["lightpaths"]
     link = path["working"][0]["link"]
 
     page.press("link", link)
-    page.told("1 lightpath rerouted, none down")
+    page.wait_for_notice("1 lightpath rerouted, none down")
     assert lab.operator.testbed.cut_links() == [link]
     detour = next(d for d in path["detours"] if (d["link"], d["from"]) == (link, "A1"))
     assert page.detours() == {hop["link"] for hop in detour["hops"]}
     assert "on its detour" in page.text("#crossing")
-    assert 0 < int(re.fullmatch(r"dark for (\d+) ms", page.text(".outage"))[1]) < 2000
+    assert 0 < int(re.fullmatch(r"outage of (\d+) ms", page.text(".outage"))[1]) < 2000
 
     page.press("node", "A1")
     assert any("the detour bucket (live)" in rule for rule in page.rules())
@@ -53,11 +53,11 @@ def test_connect_cut_see_the_detour_and_the_rules(lab, page):
     assert len(page.rules()) == sum(map(len, real))
 
     page.press("link", link)
-    page.told("Repaired")
+    page.wait_for_notice("Repaired")
     assert (page.detours(), page.text(".outage")) == (set(), "")
     page.click("#crossing button")
     page.click("[data-key=release]")
-    page.told("Released")
+    page.wait_for_notice("Released")
     assert lab.operator.plan().lightpaths == []
     assert page.errors() == []
 
@@ -77,17 +77,17 @@ def test_it_follows_the_command_line(lab, page):
     assert page.errors() == []
 
 
-def test_a_lost_lightpath_and_a_refusal_are_told_in_words(lab, page):
+def test_a_lost_lightpath_and_a_refusal_are_explained(lab, page):
     lab.operator.connect(Request("B1", "B2"))
     lab.operator.cut(["B2-B3"])
     page.press("link", "B1-B2")
-    page.told("1 down")
+    page.wait_for_notice("1 down")
     assert page.text(".outage") == "no frames arrive"
     page.all("#source")[0].send_keys("A1")
     page.all("#target")[0].send_keys("A1")
     page.type(Keys.TAB, Keys.TAB, Keys.ENTER)
     refusal = lab.run("connect", "A1", "A1", status=2).stderr.removeprefix("error: ").strip()
-    page.told(f"Could not connect A1 to A1: {refusal}")
+    page.wait_for_notice(f"Could not connect A1 to A1: {refusal}")
 
 
 def test_without_the_token_it_shows_nothing(lab, browser):
@@ -103,7 +103,7 @@ def test_a_killed_page_can_be_restarted_at_its_address(lab, page):
     before = lab.operator.status()["page"]
     os.kill(before["pid"], signal.SIGKILL)
     until(lambda: not is_running(before["pid"]))
-    page.told("does not answer")
+    page.wait_for_notice("does not answer")
     assert "`halo restart page`" in lab.run("status").stdout
     assert f"Page: {before['url']}" in lab.run("restart", "page").stdout
     page.until(lambda: not page.text("#notice"))

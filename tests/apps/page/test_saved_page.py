@@ -14,13 +14,14 @@ from halo_sdn.controller.planning.inspection.explain import explain
 from halo_sdn.controller.planning.planner import Planner
 from tests.support import halo, halo_json
 
-TRAP = "</script><img src=x onerror=\"document.title='owned'\">"
-WORDS = {"working": "working", "exposed": "working, exposed", "detour": "on its detour"}
+#: A name that would run a script if the page ever took it for markup.
+HOSTILE_NAME = "</script><img src=x onerror=\"document.title='owned'\">"
+STATE_WORDS = {"working": "working", "exposed": "working, exposed", "detour": "on its detour"}
 
 
 @pytest.fixture
 def show(browser, tmp_path):
-    """Opens a network's page, and gives its plan. The console must stay empty."""
+    """A function that opens a network's page, and returns its plan. The console must stay empty."""
 
     def show(network, *flags):
         if isinstance(network, dict):
@@ -37,7 +38,7 @@ def show(browser, tmp_path):
 def test_a_what_if_cut_shows_the_plans_detours_and_wavelengths(browser, show):
     plan, link = show("three-domains", "--demands", "random:8"), "A2-B1"
     browser.press("link", link)
-    browser.told(f"Cut {link}")
+    browser.wait_for_notice(f"Cut {link}")
     detours = [d for p in plan["lightpaths"] for d in p["detours"] if d["link"] == link]
     assert browser.detours() == {hop["link"] for d in detours for hop in d["hops"]} != set()
     working = {
@@ -69,15 +70,15 @@ def test_states_and_rules_agree_with_the_planner_under_many_cuts(browser, tmp_pa
     for link in ("A1-A2", "A2-B1", "A2-A3"):
         cut.append(link)
         browser.press("link", link)
-        browser.told(f"Cut {link}")
+        browser.wait_for_notice(f"Cut {link}")
         browser.press("node", "A2")
-        told = explain(plan, "A2", plan.tables(wiring)["A2"], wiring, down=cut)
-        assert browser.rules() == [rule.text for rule in told][:100]
+        explained = explain(plan, "A2", plan.tables(wiring)["A2"], wiring, down=cut)
+        assert browser.rules() == [rule.text for rule in explained][:100]
         browser.type(Keys.ESCAPE)
         row = "[e.querySelector('b').textContent, e.querySelector('.state').lastChild.data]"
         states = {path.id: path.state(cut) for path in plan.lightpaths}
         assert dict(browser.each("#lightpaths li", row)) == {
-            name: WORDS.get(state, state) for name, state in states.items()
+            name: STATE_WORDS.get(state, state) for name, state in states.items()
         }
         seen.update(states.values())
     assert {"detour", "exposed", "down"} <= seen
@@ -96,10 +97,10 @@ def test_the_keyboard_reaches_everything(browser, show):
     browser.type(Keys.ENTER)
     assert browser.rules() and browser.text("h2") == "A1"
     browser.type("n", Keys.ENTER)
-    browser.told("Cut A1-A2")
+    browser.wait_for_notice("Cut A1-A2")
     assert browser.focused() == "A1-A2"
     browser.type(" ")
-    browser.told("Repaired A1-A2")
+    browser.wait_for_notice("Repaired A1-A2")
 
     def across():
         return browser.each("#real :focus circle", "e.getBoundingClientRect().x")[0]
@@ -107,10 +108,10 @@ def test_the_keyboard_reaches_everything(browser, show):
     before = across()
     browser.type(Keys.ARROW_RIGHT)
     assert across() > before
-    browser.all("#sought")[0].send_keys("b3-c", Keys.ENTER)
+    browser.all("#query")[0].send_keys("b3-c", Keys.ENTER)
     assert (browser.focused(), browser.text("h2")) == ("B3-C3", "B3-C3")
     browser.all("[data-key=cut]")[0].send_keys(Keys.ENTER)
-    browser.told("Cut B3-C3")
+    browser.wait_for_notice("Cut B3-C3")
     assert browser.focused() == "cut"
 
 
@@ -135,16 +136,25 @@ def test_the_parents_map_has_no_interior_name(browser, show):
 
 
 def test_names_stay_text_and_parallel_links_are_apart(browser, show):
-    links = [{"id": TRAP, "ends": [TRAP, "__proto__"]}, {"id": "twin", "ends": ["__proto__", TRAP]}]
-    show({"name": TRAP, "domains": {TRAP: [TRAP, "__proto__"]}, "links": links})
-    browser.press("node", TRAP)
-    assert any(TRAP in rule for rule in browser.rules())
-    for link in (TRAP, "twin"):
+    links = [
+        {"id": HOSTILE_NAME, "ends": [HOSTILE_NAME, "__proto__"]},
+        {"id": "twin", "ends": ["__proto__", HOSTILE_NAME]},
+    ]
+    show(
+        {
+            "name": HOSTILE_NAME,
+            "domains": {HOSTILE_NAME: [HOSTILE_NAME, "__proto__"]},
+            "links": links,
+        }
+    )
+    browser.press("node", HOSTILE_NAME)
+    assert any(HOSTILE_NAME in rule for rule in browser.rules())
+    for link in (HOSTILE_NAME, "twin"):
         browser.press("link", link)
-        browser.told(f"Cut {link}.")
+        browser.wait_for_notice(f"Cut {link}.")
         assert browser.text("h2") == link
     assert "1 down" in browser.text("#notice")
-    assert browser.driver.title == f"{TRAP} · HALO"
+    assert browser.driver.title == f"{HOSTILE_NAME} · HALO"
     assert browser.all("img") == []
 
 

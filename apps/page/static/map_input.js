@@ -1,52 +1,60 @@
-// Clicks and keys on the real map. It is one stop for Tab; within it, other keys move the focus.
+// Handles clicks and keys on the map of the real network. The whole map is one stop for Tab, and
+// other keys move the focus within it: only the current node or link has tabindex 0.
+
+import { ZOOM_STEP } from "./camera.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const PAN = 80;
+const PAN_PIXELS = 80;
 
-export class Steering {
+export class MapInput {
   #current = null;
 
-  /** `shapes()` says where things are now, and `press(thing, onlyLook)` acts on one. */
-  constructor(map, camera, shapes, press) {
-    Object.assign(this, { map, camera, shapes, press });
+  /** `shapes()` says where things are now, and `onClick(thing, selectOnly)` acts on one. */
+  constructor(map, camera, shapes, onClick) {
+    Object.assign(this, { map, camera, shapes, onClick });
     map.root.addEventListener("click", (event) => {
       const thing = map.things.get(event.target.closest("[role=button]"));
       if (!thing) return;
-      this.#enter(thing);
-      press(thing, event.shiftKey);
+      this.#makeCurrent(thing);
+      onClick(thing, event.shiftKey);
     });
     map.root.addEventListener("keydown", (event) => {
       if (event.ctrlKey || event.metaKey || event.altKey) return;
-      if (this.#key(event)) event.preventDefault();
+      if (this.#handleKey(event)) event.preventDefault();
     });
   }
 
   /** Give Tab somewhere to land, once the map is drawn. */
-  prepare() {
-    if (!this.#current?.isConnected) this.#enter(this.#inOrder()[0]);
+  ensureTabStop() {
+    if (!this.#current?.isConnected) this.#makeCurrent(this.#inOrder()[0]);
   }
 
   focus(thing) {
-    this.#enter(thing);
+    this.#makeCurrent(thing);
     this.#current.focus({ preventScroll: true });
     this.camera.reveal(this.shapes().at(thing));
   }
 
-  #enter(thing) {
+  #makeCurrent(thing) {
     const before = this.#current;
     this.#current = this.map.elementOf(thing);
     before?.setAttribute("tabindex", -1);
     this.#current.setAttribute("tabindex", 0);
   }
 
-  #key({ key, shiftKey, repeat }) {
-    const [thing, arrow] = [this.map.things.get(this.#current), ARROWS[key]];
-    if (arrow && shiftKey) this.camera.pan(PAN * arrow[0], PAN * arrow[1]);
+  /** Act on a key, and return whether it is one of the map's. */
+  #handleKey({ key, shiftKey, repeat }) {
+    const thing = this.map.things.get(this.#current);
+    const arrow = ARROWS[key];
+    const isClick = key === "Enter" || key === " ";
+    if (isClick && repeat) return true; // A key that is held would cut and repair again and again.
+    if (arrow && shiftKey) this.camera.pan(PAN_PIXELS * arrow[0], PAN_PIXELS * arrow[1]);
     else if (arrow) this.focus(this.#towards(thing, arrow));
-    else if (key === "Enter" || key === " ") repeat || this.press(thing, shiftKey);
-    else if (/^[np]$/i.test(key)) this.focus(this.#after(thing, /n/i.test(key) ? 1 : -1));
-    else if (key === "+" || key === "=") this.camera.zoomBy(1.4);
-    else if (key === "-") this.camera.zoomBy(1 / 1.4);
+    else if (isClick) this.onClick(thing, shiftKey);
+    else if (key === "n" || key === "N") this.focus(this.#after(thing, 1));
+    else if (key === "p" || key === "P") this.focus(this.#after(thing, -1));
+    else if (key === "+" || key === "=") this.camera.zoomBy(ZOOM_STEP);
+    else if (key === "-") this.camera.zoomBy(1 / ZOOM_STEP);
     else if (key === "0") this.camera.fit();
     else return false;
     return true;
@@ -63,7 +71,7 @@ export class Steering {
     return all.at((all.indexOf(thing) + step) % all.length);
   }
 
-  /** The nearest thing that lies that way, where straying sideways counts double. */
+  /** The nearest node or link in a direction. Distance to the side counts double. */
   #towards(thing, [dx, dy]) {
     const shapes = this.shapes();
     const here = shapes.at(thing);
