@@ -15,7 +15,7 @@ from halo_sdn.controller.errors import Blocked
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.network import Network
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.emulation.testbed import Testbed
 

@@ -15,7 +15,7 @@ from halo_sdn.apps.schemas import Codec
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.network import Link, Network
-from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.parent.records import ParentTopology
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.emulation.experiments.generated import PREFIX, generate

@@ -18,7 +18,7 @@ from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.planning.planner import Planner
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.diff import Change, Stage, stages
 from halo_sdn.controller.rules.rulebook import Rulebook
 from halo_sdn.emulation.testbed import Testbed
@@ -46,7 +46,7 @@ def _across_three_domains(count: int) -> list[Demand]:
     planner, found = Planner(backbone()), list[Demand]()
     for demand in load_demands(f"random:{20 * count}", planner.network, seed=1):
         name = planner.connect(demand)
-        if len(planner.parent.lightpaths[name].route.loose_hops) == 3 and len(found) < count:
+        if len(planner.parent.lightpaths.by_id[name].route.loose_hops) == 3 and len(found) < count:
             found.append(demand)
         planner.disconnect(name)
     return found
@@ -84,7 +84,7 @@ def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
         rulebook = Rulebook(wiring)
 
         def publish(keys: list[str]) -> None:
-            add, remove = rulebook.update({key: domain.connects(key) for key in keys})
+            add, remove = rulebook.update({key: domain.cross_connects_of(key) for key in keys})
             for node, rules in add.items():
                 changes[node] += (Change(None, rule) for rule in rules)
             for node, rules in remove.items():
@@ -93,7 +93,7 @@ def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
         return publish
 
     for domain in planner.domains.values():
-        domain.publish = publisher(domain)
+        domain.lightpaths.publish = publisher(domain)
     each = []
     for demand in demands:
         planner.connect(demand)

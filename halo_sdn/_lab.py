@@ -13,7 +13,7 @@ from halo_sdn._options import options_from, scheme_from
 from halo_sdn.apps.deployment import lifecycle
 from halo_sdn.apps.deployment.operator import Operator
 from halo_sdn.controller.model.network import Json
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.schemes.registry import DEFAULT
 
 

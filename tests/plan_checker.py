@@ -45,7 +45,7 @@ def check_plan(plan, *, partial=False, nodes=False, max_switch_us=None):
     groomed = bool(circuits) or "power" in plan["summary"]
     if groomed:
         check_circuits(circuits, paths, network)
-        check_power(plan["summary"], circuits, paths, network)
+        check_power(plan["summary"], circuits, paths, network, protected=not partial)
     check_summary(plan, len(circuits if groomed else paths), paths, spare)
 
 
@@ -112,12 +112,14 @@ class Network:
         home = self.domain_of[node]
         return any(self.domain_of[other] != home for other in self.neighbours[node].values())
 
-    def domain_of_link(self, link):
-        """None for a link between domains, or a domain's bridge with borders on both sides."""
+    def domain_of_link(self, link, protected):
+        """None for a link between domains, or for a domain's bridge that others must protect."""
         a, b = self.links[link]["ends"]
         domain = self.domain_of[a]
         if domain != self.domain_of[b]:
             return None
+        if not protected:
+            return domain
         near, far = self.reached(a, {link}, domain), self.reached(b, {link}, domain)
         if near != far and any(map(self.is_border, near)) and any(map(self.is_border, far)):
             return None
@@ -340,13 +342,13 @@ def equipment_watts(paths, network):
     return AMPLIFIER_W * amplifiers + 2 * len(paths) * (TRANSCEIVER_W + GROOMING_PORT_W)
 
 
-def check_power(summary, circuits, paths, network):
+def check_power(summary, circuits, paths, network, protected):
     """`consumed` and `saved` cover the domains alone; `watts` adds the links between them."""
     assert "power" in summary, "the summary of a groomed plan has no power"
     riders = Counter(ridden for circuit in circuits for ridden in circuit["lightpaths"])
     by_domain = defaultdict(list)
     for path in paths:
-        by_domain[network.domain_of_link(path.links[0])].append(path)
+        by_domain[network.domain_of_link(path.links[0], protected)].append(path)
     between = by_domain.pop(None, [])
     consumed, saved = 2 * len(circuits) * AGGREGATION_PORT_W, 0
     for own in by_domain.values():

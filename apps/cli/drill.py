@@ -124,7 +124,7 @@ def require_passed(impacts: Sequence[FailureImpact]) -> None:
 def _connect(operator: Operator, demands: Sequence[Demand]) -> Plan:
     """Request the demands, and return the live plan with those that were blocked added."""
     from halo_sdn.controller.planning.plan import Refused
-    from halo_sdn.controller.protocol.messages import Request
+    from halo_sdn.controller.protocol.requests import Request
 
     say(f"Connecting {len(demands)} demands")
     results = operator.connect_all([Request(*demand) for demand in demands])

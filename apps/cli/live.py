@@ -118,7 +118,7 @@ def connect(
     as_json: AsJson = False,
 ) -> None:
     """Set up a lightpath. It returns once the switches have confirmed the rules."""
-    from halo_sdn.controller.protocol.messages import Request
+    from halo_sdn.controller.protocol.requests import Request
 
     request = Request(source, target, units, key=key)
     name, (source_address, target_address) = operator_in(folder).connect(request)

@@ -10,7 +10,7 @@ from typing import Any
 
 from halo_sdn.controller.domain.view import DomainView, view_of
 from halo_sdn.controller.errors import Unreachable
-from halo_sdn.controller.parent.parent import ParentRecord, ParentTopology
+from halo_sdn.controller.parent.records import ParentRecord, ParentTopology
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.emulation.testbed import Testbed
 
@@ -48,7 +48,7 @@ def _view(process: DeployedProcess, testbed: Testbed) -> DomainView:
             return _VIEW.read(client.call("GET", "view"))
     except Unreachable:
         domain = stored_domain(read_config(process.files.config, DomainConfig), process.files)
-        domain.see(testbed.cut_links())
+        domain.set_failed(testbed.cut_links())
         view = view_of(domain)
         note = "its controller does not answer, so this is from its store"
         return replace(view, warnings=(*view.warnings, note))

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
 from halo_sdn.controller.model.network import Json, link_named
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.clients import Service
 from halo_sdn.emulation import processes
 from halo_sdn.emulation.testbed import Addresses, Testbed

@@ -11,7 +11,7 @@ from threading import Lock
 from halo_sdn.controller.model.layout import Point
 from halo_sdn.controller.model.network import Json
 from halo_sdn.controller.model.wiring import wire
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.emulation import processes
 
 from ..deployment.inspection import live_rules

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.model.wiring import wire
-from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.parent.records import ParentTopology
 from halo_sdn.controller.planning.plan import Plan
 
 from .assets import bundle, content_security_policy, read_assets

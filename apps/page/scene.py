@@ -15,7 +15,7 @@ from itertools import combinations
 from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.layout import Point, aspect, positions
 from halo_sdn.controller.model.network import Json, Link, Network
-from halo_sdn.controller.parent.parent import ParentTopology
+from halo_sdn.controller.parent.records import ParentTopology
 from halo_sdn.controller.parent.virtual_topology import VirtualTopology
 from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan

@@ -2,6 +2,7 @@
 
 from halo_sdn.controller.errors import Reason
 from halo_sdn.controller.model.channels import Channel
+from halo_sdn.controller.model.failures import ANY_FAILURE, Failure, FailureKind
 from halo_sdn.controller.model.service import TrunkProtection
 from halo_sdn.controller.protocol.messages import (
     AbstractLinkCosts,
@@ -15,7 +16,6 @@ from halo_sdn.controller.protocol.messages import (
     Reattach,
     Reattachment,
     Refusal,
-    Request,
     Reserve,
     ReserveReply,
     Resync,
@@ -24,9 +24,46 @@ from halo_sdn.controller.protocol.messages import (
     SegmentProtection,
     Zone,
 )
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.cross_connects import LabelBlock, LabelledChannel, LabelSpace
 
-from .codec import freeze
+from .codec import Converted, freeze
+
+
+def failure_to_text(failure: Failure) -> str:
+    """A failure as it is sent and stored: "link:A1-B1", "zone:A#1", or "*" for any."""
+    if failure.kind is FailureKind.ANY:
+        return "*"
+    if failure.kind is FailureKind.OPAQUE:
+        return failure.name
+    return f"{_PREFIX_OF[failure.kind]}{failure.name}"
+
+
+def failure_from_text(text: str) -> Failure:
+    if text == "*":
+        return ANY_FAILURE
+    for kind, prefix in _PREFIX_OF.items():
+        if text.startswith(prefix):
+            return Failure(kind, text.removeprefix(prefix))
+    return Failure(FailureKind.OPAQUE, text)
+
+
+def failures_as(key: str) -> Converted:
+    """A field that holds failures, as an array of their texts under this key."""
+    return Converted(
+        key,
+        tuple[str, ...],
+        write=lambda failures: tuple(map(failure_to_text, failures)),
+        read=lambda texts, _: tuple(map(failure_from_text, texts)),
+    )
+
+
+_PREFIX_OF = {
+    FailureKind.LINK: "link:",
+    FailureKind.NODE: "node:",
+    FailureKind.ZONE: "zone:",
+    FailureKind.CYCLE: "cycle:",
+}
 
 freeze(Reason, "Reason")
 freeze(Channel, "Hop", link="link", wavelength="wavelength", width=None)
@@ -41,19 +78,25 @@ freeze(
     "Outline",
     domain="domain",
     scheme="scheme",
-    guard="guard",
+    trunk_protection="guard",
     bound_us="bound_us",
-    shares="shares",
+    shares_spare="shares",
     zones="zones",
     trunks="trunks",
-    mortal="mortal",
+    protected_gates="mortal",
     units="units",
 )
 freeze(Location, "Location", domain="domain", zone="zone", us="us")
 freeze(AbstractLinkCosts, "Offer", costs="costs")
-freeze(FailureReport, "Health", failed_trunks="dark_trunks", segments="segments", rides="rides")
-freeze(Attachment, "Tap", ride="ride", gate="gate", onward="onward", label="label")
-freeze(SegmentEnd, "End", node="node", hop="hop", attachments="taps")
+freeze(
+    FailureReport,
+    "Health",
+    failed_trunks="dark_trunks",
+    segments="segments",
+    backup_segments="rides",
+)
+freeze(Attachment, "Tap", backup_segment="ride", gate="gate", onward="onward", label="label")
+freeze(SegmentEnd, "End", node="node", channel="hop", attachments="taps")
 freeze(
     BackupSegmentOrder,
     "RideOrder",
@@ -61,7 +104,7 @@ freeze(
     gates="gates",
     entry="entry",
     exit="exit",
-    risks="risks",
+    risks=failures_as("risks"),
     block="block",
     counts_laps="counts_laps",
     quick="quick",
@@ -74,7 +117,7 @@ freeze(
     lightpath="lightpath",
     entry="entry",
     exit="exit",
-    cover="cover",
+    protection="cover",
     backup="backup",
     vlan="vlan",
     carrier="carrier",

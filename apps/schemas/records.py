@@ -1,39 +1,70 @@
 """The records in the controllers' stores, version 1. A row's `kind` is its outside name."""
 
-from halo_sdn.controller.domain.holdings import (
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from halo_sdn.controller.domain.records import (
     BackupSegment,
     CircuitSegment,
     DomainCounters,
     Segment,
 )
+from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.graph import Path
-from halo_sdn.controller.parent.attempt import InterDomainBackup, LightpathKind, LightpathRecord
-from halo_sdn.controller.parent.global_rings import GlobalCycleLayout
-from halo_sdn.controller.parent.parent import ParentCounters, ParentTopology
+from halo_sdn.controller.parent.records import (
+    GlobalCycleLayout,
+    InterDomainBackup,
+    LightpathKind,
+    LightpathRecord,
+    ParentCounters,
+    ParentTopology,
+)
 from halo_sdn.controller.parent.routing import LooseHop, LooseRoute
 from halo_sdn.controller.resources.domain_resources import BookedBackup, Booking
 from halo_sdn.controller.resources.rings import CycleShare, RingsRecord
 from halo_sdn.controller.resources.shared_spare import Risks, SharedBackup
 
-from .codec import freeze
+from .codec import Converted, freeze
+from .messages import failures_as
+
+
+def _channels_on(links: Callable[[Mapping[str, Any]], Sequence[str]]) -> Converted:
+    """A route's channels, stored as wavelengths alone. `links` finds the route's links."""
+
+    def read(wavelengths: list[int], fields: Mapping[str, Any]) -> list[Channel]:
+        return [Channel(*pair) for pair in zip(links(fields), wavelengths, strict=True)]
+
+    def write(channels: list[Channel]) -> list[int]:
+        return [channel.wavelength for channel in channels]
+
+    return Converted("wavelengths", list[int], write, read)
+
+
+_ON_PATH = _channels_on(lambda fields: fields["path"].links)
+_ON_TRUNKS = _channels_on(lambda fields: fields["route"].trunks)
 
 freeze(Path, "Path", nodes="nodes", links="links")
-freeze(Risks, "Risks", onward="onward", back="back", foreign="foreign")
+freeze(Risks, "Risks", onward=failures_as("onward"), back=failures_as("back"), external="foreign")
 freeze(
     SharedBackup,
     "Lane",
     owner="owner",
     path="path",
     risks="risks",
-    wavelengths="wavelengths",
+    channels=_ON_PATH,
     labels="labels",
 )
 freeze(CycleShare, "Slot", owner="owner", cycle="cycle", link="link", position="position")
-freeze(RingsRecord, "RingsRecord", nodes="nodes", links="links", sides="sides", copies="copies")
-freeze(BookedBackup, "Standby", lane="lane", onward="onward", back="back")
 freeze(
-    Booking, "Booking", path="path", wavelengths="wavelengths", slots="slots", standbys="standbys"
+    RingsRecord,
+    "RingsRecord",
+    nodes="nodes",
+    links="links",
+    shares_per_ring="sides",
+    copies="copies",
 )
+freeze(BookedBackup, "Standby", spare="lane", onward="onward", back="back")
+freeze(Booking, "Booking", path="path", channels=_ON_PATH, cycle_shares="slots", backups="standbys")
 freeze(Segment, "Segment", order="order", request="request", own="own", booking="booking")
 freeze(
     CircuitSegment,
@@ -44,7 +75,7 @@ freeze(
     carriers="carriers",
     meter="meter",
 )
-freeze(BackupSegment, "Ride", order="order", lanes="lanes")
+freeze(BackupSegment, "Ride", order="order", backups="lanes")
 freeze(DomainCounters, "Counters", sequence="ticket", serial="serial", carriers="carriers")
 freeze(LooseHop, "Stay", domain="domain", zone="zone", entry="entry", exit="exit")
 freeze(LooseRoute, "LooseRoute", loose_hops="stays", trunks="trunks")
@@ -55,19 +86,19 @@ freeze(
     first="first",
     last="last",
     end_to_end="end_to_end",
-    lanes="lanes",
-    rides="rides",
+    on_trunks="lanes",
+    segments="rides",
 )
 freeze(
     LightpathRecord,
     "Lightpath",
     id="id",
-    stem="stem",
+    key_prefix="stem",
     request="request",
     route="route",
-    wavelengths="wavelengths",
-    slots="slots",
-    bypasses="bypasses",
+    channels=_ON_TRUNKS,
+    cycle_shares="slots",
+    backups="bypasses",
     kind="kind",
 )
 freeze(GlobalCycleLayout, "Layout", nodes="nodes", links="links", protected="protected")

@@ -1,14 +1,20 @@
-"""A domain's process: the `Domain`, its store, its switches, and its API."""
+"""A domain's process: the `Domain`, its store, its switches, and its HTTP API.
+
+Each change goes the same way: the `Domain` decides, its records are stored, the switches confirm
+the new rules, and only then is the caller answered. So nothing that was acknowledged can be lost,
+and the switches are never ahead of the store.
+
+The docstrings of the endpoints are their summaries in the OpenAPI document.
+"""
 
 import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from threading import Event as Flag
+from threading import Event
 
-from halo_sdn.controller.domain.domain import IDENTITY
-from halo_sdn.controller.domain.holdings import DomainCounters
+from halo_sdn.controller.domain.records import IDENTITY_KEY
 from halo_sdn.controller.domain.validation import (
     validate_keys,
     validate_orders,
@@ -18,7 +24,7 @@ from halo_sdn.controller.domain.view import DomainView, view_of
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, Unreachable
 from halo_sdn.controller.protocol import messages
 from halo_sdn.controller.protocol.calls import Call
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.rulebook import Rulebook
 
 from ..openflow.events import SwitchError, SwitchEvent, SwitchEventKind
@@ -34,14 +40,15 @@ from .client import ApiClient
 from .config import DomainConfig, read_config
 from .proxy import route_of
 from .serving import ControllerService, needs_reload
-from .stored import KINDS, identity_of, stored_domain
+from .stored import RECORD_TYPES, identity_of, stored_domain
 
 #: A reservation that is not committed goes after one to two of these.
 RESERVATION_SECONDS = 10
+#: How long a switch has to confirm its rules.
 _SWITCH_SECONDS = 3.0
 #: The switches are read back this often, or as seldom as keeps that to a fiftieth of the time.
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
-#: What an operator should hear of without looking for it.
+#: The events that go to standard error too, as an operator should not have to look for them.
 _ALARMS = (
     SwitchEventKind.TURNED_AWAY,
     SwitchEventKind.MISWIRED,
@@ -50,38 +57,44 @@ _ALARMS = (
     SwitchEventKind.LINK_DOWN,
     SwitchEventKind.ERROR,
 )
+#: After these, the set of failed links may be another.
+_LINK_EVENTS = SwitchEventKind.LINK_DOWN, SwitchEventKind.LINK_UP, SwitchEventKind.CONNECTED
 
-
-_NEWS = Codec[Notification](Notification)
+_NOTIFICATION = Codec[Notification](Notification)
 
 
 class DomainService(ControllerService):
+    """One domain's controller as a process, made from its configuration file."""
+
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, DomainConfig, logging.warning)
         name = config.topology.name
-        super().__init__(path, config, f"domain {name}", [name], KINDS)
+        super().__init__(path, config, f"domain {name}", [name], RECORD_TYPES)
         self._load()
-        if self.store.read().get(IDENTITY) != identity_of(config):
-            self.store.write({IDENTITY: identity_of(config)})
+        if self.store.read().get(IDENTITY_KEY) != identity_of(config):
+            self.store.write({IDENTITY_KEY: identity_of(config)})
+        #: By link to another domain, the cabling fault that was last reported.
         self._miswired: dict[str, str | None] = {}
         self._parent = self.peer_client("the parent", config.parent_url, name, ApiClient)
-        self._news, self._has_news = Notification(resync=True, cuts=True), Flag()
-        self._has_news.set()
+        #: What the parent has yet to be told. After a start, it must check everything.
+        self._unsent = Notification(resync=True, cuts=True)
+        self._has_unsent = Event()
+        self._has_unsent.set()
         address, tls = self._openflow()
         self.switches = start_switches(
             config.switches,
             address,
             tls=tls,
-            on_event=self._hear,
+            on_event=self._on_switch_event,
             lldp=config.lldp or None,
             timeout=_SWITCH_SECONDS,
         )
-        with suppress(SwitchError):
-            self.switches.replace(self._rulebook.tables)
+        self._install_all()
 
     def run(self) -> None:
-        for chore in (self._expire, self._audit, self._send_news):
-            self.run_periodically(chore)
+        """Start the periodic tasks, and serve until the process is killed."""
+        for task in (self._expire, self._audit, self._send_notification):
+            self.run_periodically(task)
         if self.config.lldp and self.config.neighbours:
             self.run_periodically(self._watch_neighbours)
         for_the_parent: dict[Call, Callable[..., object]] = {
@@ -96,7 +109,7 @@ class DomainService(ControllerService):
             Call.RELEASE: self.release,
             Call.REATTACH: self.reattach,
             Call.RESYNC: self.resync,
-            Call.LAST_SEQUENCE: self.sequence,
+            Call.LAST_SEQUENCE: self.last_sequence,
         }
         self.serve(
             [
@@ -132,11 +145,14 @@ class DomainService(ControllerService):
 
     def lightpaths(self) -> list[LightpathSummary]:
         """The lightpaths that lie in the domain or cross it."""
-        orders = ((segment.order, segment.whole) for segment in self.domain.services())
-        return [
-            lightpath_summary(o.lightpath, o.entry.node, o.exit.node, o.vlan, whole=w)
-            for o, w in orders
-        ]
+        summaries = []
+        for segment in self.domain.services():
+            order = segment.order
+            ends = order.entry.node, order.exit.node
+            summaries.append(
+                lightpath_summary(order.lightpath, *ends, order.vlan, whole=segment.whole)
+            )
+        return summaries
 
     def connect(self, request: Request) -> LightpathSummary:
         """Set up a lightpath within the domain, without the parent."""
@@ -160,8 +176,9 @@ class DomainService(ControllerService):
                 raise NotFound(str(error)) from None
         self.events.note("request", f"disconnect {name}")
         self._tell_parent(Notification(resync=True))
-        with suppress(HaloError), self._changing():  # The release stands, whatever comes of this.
-            self.domain.restore()
+        # Room may have come free for a restoration path. The release stands in any case.
+        with suppress(HaloError), self._changing():
+            self._restore()
 
     # For the parent.
 
@@ -186,7 +203,7 @@ class DomainService(ControllerService):
         return self.domain.least_bounds(node)
 
     def failure_report(self) -> messages.FailureReport:
-        """Which segments and rides the cuts have broken."""
+        """Which trunks, segments and backup segments have failed."""
         return self.domain.failure_report()
 
     def reserve(self, message: messages.Reserve) -> messages.ReserveReply:
@@ -198,13 +215,13 @@ class DomainService(ControllerService):
     def commit(self, message: messages.OrderKeys) -> None:
         """Store reserved orders, and install their rules."""
         with self._changing():
-            validate_keys(self.domain, message.keys)
+            validate_keys(message.keys)
             self.domain.commit(message)
 
     def release(self, message: messages.OrderKeys) -> None:
         """Give up orders, reserved or committed."""
         with self._changing():
-            validate_keys(self.domain, message.keys)
+            validate_keys(message.keys)
             self.domain.release(message)
 
     def reattach(self, message: messages.Reattach) -> None:
@@ -217,18 +234,16 @@ class DomainService(ControllerService):
         """Give up all of the parent's orders but these."""
         with self._changing():
             validate_reattachments(self.domain, message.reattachments)
-            validate_keys(self.domain, message.keys)
+            validate_keys(message.keys)
             return self.domain.resync(message)
 
-    def sequence(self) -> int:
-        """The highest ticket that the domain has honoured."""
-        counters = self.domain.record("counters")
-        assert isinstance(counters, DomainCounters)
-        return counters.sequence
+    def last_sequence(self) -> int:
+        """The highest sequence number that the domain has accepted."""
+        return self.domain.lightpaths.counters.sequence
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        """If the store fails, memory goes back to it. The switches never got ahead of it."""
+        """Make a change under the lock. If it breaks off, go back to what is stored."""
         with self.exclusive():
             try:
                 yield
@@ -236,69 +251,83 @@ class DomainService(ControllerService):
                 if needs_reload(error):
                     self.events.report("error", str(error))
                     self._load()
-                    self.domain.see(self.switches.down_links())
-                    with suppress(SwitchError):
-                        self.switches.replace(self._rulebook.tables)
+                    self.domain.set_failed(self.switches.down_links())
+                    self._install_all()
                 raise
 
     def _load(self) -> None:
+        """Make the domain and its desired rules from the store."""
         domain = stored_domain(self.config, self.files)
-        domain.publish = self._publish
+        domain.lightpaths.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(self.config.switches)
         self._rulebook.update(domain.cross_connects())
 
+    def _install_all(self) -> None:
+        with suppress(SwitchError):  # A switch that is away gets its rules when it connects.
+            self.switches.replace(self._rulebook.tables)
+
     def _publish(self, keys: list[str]) -> None:
-        """Rules are compiled first: a record that has none would stop every later start."""
-        add, remove = self._rulebook.update({key: self.domain.connects(key) for key in keys})
-        self.store.write({key: self.domain.record(key) for key in keys})
+        """Store the records with these keys, and then install their rules."""
+        # Compile first: a stored record whose rules cannot be compiled would stop every start.
+        add, remove = self._rulebook.update(
+            {key: self.domain.cross_connects_of(key) for key in keys}
+        )
+        self.store.write({key: self.domain.lightpaths.record(key) for key in keys})
         try:
             if add or remove:
                 self.switches.update(add, remove)
         except SwitchError:
-            # Which switch is in the domain's own events: the parent may not know its name.
+            # The domain's own events name the switch. The parent must not learn its name.
             raise Unreachable(f"a switch of {self.who} did not confirm its rules") from None
 
-    def _hear(self, event: SwitchEvent) -> None:
-        (self.events.report if event.kind in _ALARMS else self.events.note)(event.kind, event.text)
-        if event.kind in (
-            SwitchEventKind.LINK_DOWN,
-            SwitchEventKind.LINK_UP,
-            SwitchEventKind.CONNECTED,
-        ):
+    def _on_switch_event(self, event: SwitchEvent) -> None:
+        if event.kind in _ALARMS:
+            self.events.report(event.kind, event.text)
+        else:
+            self.events.note(event.kind, event.text)
+        if event.kind in _LINK_EVENTS:
             with suppress(HaloError), self._changing():
-                if (
-                    failed_links := self.switches.down_links()
-                ) != self.domain.failed_links or event.kind is SwitchEventKind.CONNECTED:
-                    self._note_switchovers(failed_links)
-                    self.domain.see(failed_links)
-                    try:
-                        self._restore()
-                    finally:
-                        self._tell_parent(Notification(cuts=True))
+                failed = self.switches.down_links()
+                if failed != self.domain.failed_links or event.kind is SwitchEventKind.CONNECTED:
+                    self._on_failures(failed)
+
+    def _on_failures(self, failed_links: frozenset[str]) -> None:
+        """The switches have already protected what they can. Restore the rest."""
+        self._note_switchovers(failed_links)
+        self.domain.set_failed(failed_links)
+        try:
+            # After a restart, no failure is known until the switches connect. To act on that
+            # would take down the restoration paths that are in use.
+            if failed_links or "not connected" not in self.switches.not_ready().values():
+                self._restore()
+        finally:
+            self._tell_parent(Notification(cuts=True))
 
     def _note_switchovers(self, failed_links: frozenset[str]) -> None:
         for link in sorted(failed_links ^ self.domain.failed_links):
-            if names := [
-                s.order.lightpath for s in self.domain.segments() if s.is_guarded_on(link)
-            ]:
+            segments = self.domain.lightpaths.segments()
+            if names := [s.order.lightpath for s in segments if s.switches_on_cut_of(link)]:
                 move = "leave it for their detours" if link in failed_links else "are back on it"
                 self.events.note("switchover", f"link {link}: lightpaths {', '.join(names)} {move}")
 
     def _restore(self) -> None:
-        """Not before every switch has said which of its links are down."""
-        if "not connected" not in self.switches.not_ready().values() or self.domain.failed_links:
+        with self.noting_restorations(self.domain.restored):
             self.domain.restore()
 
     def _tell_parent(self, news: Notification) -> None:
-        self._news = Notification(self._news.resync or news.resync, self._news.cuts or news.cuts)
-        self._has_news.set()
+        """Add to what the parent is to be told. It is sent in the background, outside the lock."""
+        unsent = self._unsent
+        self._unsent = Notification(unsent.resync or news.resync, unsent.cuts or news.cuts)
+        self._has_unsent.set()
 
-    def _send_news(self) -> float:
-        self._has_news.wait()
-        self._has_news.clear()
-        news, self._news = self._news, Notification()
+    # Periodic tasks. Each returns the seconds until its next run.
+
+    def _send_notification(self) -> float:
+        self._has_unsent.wait()
+        self._has_unsent.clear()
+        news, self._unsent = self._unsent, Notification()
         try:
-            self._parent.call("POST", "news", _NEWS.write(news))
+            self._parent.call("POST", "news", _NOTIFICATION.write(news))
         except HaloError as error:
             self.events.say("waiting", str(error))
             self._tell_parent(news)
@@ -308,8 +337,8 @@ class DomainService(ControllerService):
     def _expire(self) -> float:
         with self._changing():
             self.domain.expire()
-            if self.domain.failed_links:  # Room may have come free for a stand-in.
-                self.domain.restore()
+            if self.domain.failed_links:  # Room may have come free for a restoration path.
+                self._restore()
         return RESERVATION_SECONDS
 
     def _audit(self) -> float:
@@ -319,7 +348,7 @@ class DomainService(ControllerService):
         return max(_AUDIT_SECONDS, _AUDIT_SHARE * (time.process_time() - start))
 
     def _watch_neighbours(self) -> float:
-        """The OpenFlow app reports what the domain's own switches show to be wrong."""
+        """Report a link to another domain that is miswired. The OpenFlow app reports the rest."""
         ours = {switch.dpid for switch in self.config.switches.values()}
         for cable in self.cabling():
             if cable.link in self.config.neighbours and cable.heard:
@@ -330,6 +359,7 @@ class DomainService(ControllerService):
         return self.config.lldp
 
     def _openflow(self) -> tuple[Address, SwitchTls | None]:
+        """Where to listen for the switches, and the TLS files if they are to use it."""
         place, folder = parse_openflow_address(self.config.openflow), self.files.folder
         if isinstance(place, Path):
             return folder / place, None

@@ -1,4 +1,11 @@
-"""The parent's process: the `Parent`, its store, its line to each domain, and its API."""
+"""The parent's process: the `Parent`, its store, a client for each domain, and its HTTP API.
+
+It answers as soon as it starts, but has no `Parent` until it knows the topology. At the first start
+that takes an answer from every domain. Later the stored one will do. A background task then resyncs
+each domain that is out of sync, as soon as it answers.
+
+The docstrings of the endpoints are their summaries in the OpenAPI document.
+"""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,19 +17,17 @@ from typing import Any
 import eventlet
 
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Unreachable
-from halo_sdn.controller.parent.attempt import LightpathRecord
 from halo_sdn.controller.parent.children import Children
-from halo_sdn.controller.parent.parent import (
-    SEQUENCES_PER_START,
-    Parent,
+from halo_sdn.controller.parent.parent import SEQUENCES_PER_START, Parent, learn_topology
+from halo_sdn.controller.parent.records import (
+    COUNTERS_KEY,
+    LightpathRecord,
     ParentCounters,
     ParentRecord,
     ParentTopology,
-    learn_topology,
 )
-from halo_sdn.controller.planning.roles import make_parent
 from halo_sdn.controller.protocol.calls import Call
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.resources.rings import RingsRecord
 
 from .api import Endpoint, NotFound, Role
@@ -33,10 +38,12 @@ from .proxy import RemoteDomain, route_of
 from .serving import ControllerService, needs_reload
 from .store import StoreFailed
 
-#: How often the parent looks for domains that are away, and for ones that it has never met.
-_RETRY_SECONDS, _FIRST_RETRY_SECONDS = 0.5, 0.1
+#: How often the parent tries the domains that are out of sync.
+_RETRY_SECONDS = 0.5
+#: How often it tries them while it does not yet know the topology.
+_FIRST_RETRY_SECONDS = 0.1
 #: How many requests of a batch are committed together. News of a cut waits for that many.
-_TOGETHER = 25
+_BATCH_SIZE = 25
 
 
 def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -45,6 +52,8 @@ def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 class ParentService(ControllerService):
+    """The parent controller as a process, made from its configuration file."""
+
     def __init__(self, path: Path) -> None:
         self.config = config = read_config(path, ParentConfig, logging.warning)
         super().__init__(path, config, "parent", config.domains, ParentRecord)
@@ -56,26 +65,18 @@ class ParentService(ControllerService):
             d: RemoteDomain(d, client, self.events) for d, client in self._clients.items()
         }
         self._parent: Parent | None = None
-        #: Why it cannot begin yet, by domain.
-        self._lacks = dict.fromkeys(config.domains, "it has not answered yet")
-        #: The highest ticket that each domain had honoured when this process first heard from it.
+        #: By domain, why there is no `Parent` yet.
+        self._waiting_for = dict.fromkeys(config.domains, "it has not answered yet")
+        #: The highest sequence number that each domain had accepted when it first answered.
         self._sequences: dict[str, int] = {}
-        self._stored_topology, self._in_use = _stored_topology(self.store.read().values())
-        if self._stored_topology:
-            known = [
-                abstract_topology.domain
-                for abstract_topology in self._stored_topology.abstract_topologies
-            ]
-            if self._in_use and set(known) != set(config.domains):
-                raise BadInput(
-                    f"{self.files.store} holds lightpaths of the domains {', '.join(known)}; put "
-                    "back the old file and release them, or move the store away"
-                )
-            if set(known) != set(config.domains):
-                self._stored_topology = None
+        records = self.store.read().values()
+        #: Whether any stored lightpath or ring rests on the stored topology.
+        self._in_use = any(map(_holds_channels, records))
+        self._stored_topology = self._usable_topology(records)
 
     def run(self) -> None:
-        self.run_periodically(self._mend)
+        """Serve until the process is killed."""
+        self.run_periodically(self._resync_domains)
         self.serve(
             [
                 Endpoint("GET", "status", "status", self.status),
@@ -95,9 +96,9 @@ class ParentService(ControllerService):
         return self._parent
 
     def status(self) -> Readiness:
-        """Whether every domain is in step with the parent."""
+        """Whether every domain is in sync with the parent."""
         if self._parent is None:
-            return Readiness(False, dict(self._lacks))
+            return Readiness(False, dict(self._waiting_for))
         waiting = dict(self._parent.children.out_of_sync)
         return Readiness(not waiting, waiting)
 
@@ -120,14 +121,9 @@ class ParentService(ControllerService):
     def connect_all(self, requests: list[Request]) -> list[BatchResult]:
         """Set up many lightpaths, in order. One that fails does not stop the rest."""
         outcomes: list[str | HaloError] = []
-        for start in range(0, len(requests), _TOGETHER):
-            outcomes += self._connect(requests[start : start + _TOGETHER])
-        return [
-            BatchResult(one)
-            if isinstance(one, str)
-            else BatchResult(None, str(one), getattr(one, "reason", None))
-            for one in outcomes
-        ]
+        for start in range(0, len(requests), _BATCH_SIZE):
+            outcomes += self._connect(requests[start : start + _BATCH_SIZE])
+        return [_batch_result(outcome) for outcome in outcomes]
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath."""
@@ -137,9 +133,9 @@ class ParentService(ControllerService):
             except BadInput as error:
                 raise NotFound(str(error)) from None
         self.events.note("request", f"disconnect {name}")
-        if self.parent.knows_of_outages:  # Room may have come free for a stand-in.
+        if self.parent.knows_of_outages:  # Room may have come free for a restoration path.
             with suppress(HaloError), self._changing():
-                self.parent.restore()
+                self._restore()
 
     def news(self, news: Notification, caller: str) -> None:
         """A domain says that something of its own has changed."""
@@ -150,10 +146,10 @@ class ParentService(ControllerService):
             children = self.parent.children
             children.forget_costs(caller)
             if news.resync:
-                children.out_of_sync[caller] = f"domain {caller} is settling"
+                children.out_of_sync[caller] = f"domain {caller} is being resynchronised"
             self.parent.recover([caller])
             if news.cuts:
-                self.parent.restore()
+                self._restore()
 
     def _connect(self, requests: Sequence[Request]) -> list[str | HaloError]:
         outcomes: list[str | HaloError] = []
@@ -171,9 +167,13 @@ class ParentService(ControllerService):
                 self.events.note("request", f"{about}: blocked, {outcome}")
         return outcomes
 
+    def _restore(self) -> None:
+        with self.noting_restorations(self.parent.restored):
+            self.parent.restore()
+
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        """If the store fails, memory goes back to it, and the domains after it."""
+        """Make a change under the lock. If it breaks off, go back to what is stored, everywhere."""
         with self.exclusive():
             try:
                 yield
@@ -187,43 +187,45 @@ class ParentService(ControllerService):
                 raise
 
     def _load(self, parent_topology: ParentTopology) -> None:
-        """Begin a run of tickets. A store that is new, or an old copy, is behind the domains."""
+        """Make the parent from the store, with a new block of sequence numbers."""
         records = self.store.read()
-        serials = next(
-            (r for r in records.values() if isinstance(r, ParentCounters)), ParentCounters()
-        )
+        counters = records.setdefault(COUNTERS_KEY, ParentCounters())
+        # A store that is new, or an old copy, is behind the numbers that the domains have seen.
         highest = max(self._sequences.values(), default=0)
-        serials.starts = max(serials.starts, highest // SEQUENCES_PER_START)
-        parent = make_parent(
-            Children(self._domains, _all_at_once), parent_topology, self.config.options
-        )
-        parent.store = self.store.write
-        parent.resume(records | {"serials": serials})
+        counters.starts = max(counters.starts, highest // SEQUENCES_PER_START)
+        parent = Parent(Children(self._domains, _all_at_once), parent_topology, self.config.options)
+        parent.lightpaths.store = self.store.write
+        parent.resume(records)
         self._parent = parent
 
     def _reload(self) -> Parent:
-        """Go back to the store without writing to it, and on with the same run of tickets."""
+        """Make the parent anew from the store, with no write: that may be what has failed."""
         children = Children(self._domains, _all_at_once)
-        parent = make_parent(children, self.parent.parent_topology, self.config.options)
+        parent = Parent(children, self.parent.parent_topology, self.config.options)
         parent.resume(self.store.read())
-        children.last_sequence, parent.store = self.parent.children.last_sequence, self.store.write
+        children.last_sequence = self.parent.children.last_sequence
+        parent.lightpaths.store = self.store.write
         self._parent = parent
         return parent
 
-    def _mend(self) -> float:
-        """Settle the domains that are back. One that hangs is waited for without the turn."""
+    def _resync_domains(self) -> float:
+        """Resync the domains that answer again. The wait for one that hangs is outside the lock."""
         if self._parent is None and not self._begin():
             return _FIRST_RETRY_SECONDS
         if back := self._answering(list(self.parent.children.out_of_sync)):
             with self._changing():
+                # A domain that was away at the start may be ahead of an old copy of the store.
                 if max(self._sequences.values()) > self.parent.children.last_sequence:
                     self._load(self.parent.parent_topology)
                 self.parent.recover(back)
-                self.parent.restore()
+                self._restore()
         return _RETRY_SECONDS
 
     def _begin(self) -> bool:
-        """With the stored atlas while anything rests on it, or while a domain is away."""
+        """Make the `Parent` if the topology can be had, and say whether it could.
+
+        The topology is learnt afresh if all domains answer, unless lightpaths rest on the stored.
+        """
         parent_topology, everyone = self._stored_topology, list(self._domains)
         try:
             if not self._in_use and self._answering(everyone) == everyone:
@@ -231,34 +233,50 @@ class ParentService(ControllerService):
             if parent_topology:
                 self._load(parent_topology)
         except HaloError as error:
-            self._lacks = dict.fromkeys(everyone, str(error))
+            self._waiting_for = dict.fromkeys(everyone, str(error))
             raise
         return parent_topology is not None
 
     def _answering(self, domains: Sequence[str]) -> list[str]:
+        """Those of these domains that answer now."""
+
         def answers(domain: str) -> bool:
             try:
                 sequence = int(self._clients[domain].probe("POST", route_of(Call.LAST_SEQUENCE)))
             except (HaloError, ValueError) as error:
-                self._lacks[domain] = str(error)
+                self._waiting_for[domain] = str(error)
                 self.events.say("waiting", str(error))
                 return False
             self._sequences.setdefault(domain, sequence)
-            self._lacks[domain] = "it waits for the others"
+            self._waiting_for[domain] = "it waits for the others"
             return True
 
         replies = _all_at_once([partial(answers, domain) for domain in domains])
         return [domain for domain, reply in zip(domains, replies, strict=True) if reply]
 
+    def _usable_topology(self, records: Iterable[ParentRecord]) -> ParentTopology | None:
+        """The stored topology, if there is one and it has the domains of the file."""
+        stored = next((record for record in records if isinstance(record, ParentTopology)), None)
+        if not stored:
+            return None
+        domains = [domain.domain for domain in stored.abstract_topologies]
+        if set(domains) == set(self.config.domains):
+            return stored
+        if self._in_use:
+            raise BadInput(
+                f"{self.files.store} holds lightpaths of the domains {', '.join(domains)}; put "
+                "back the old file and release them, or move the store away"
+            )
+        return None
 
-def _stored_topology(records: Iterable[ParentRecord]) -> tuple[ParentTopology | None, bool]:
-    """And whether anything rests on it."""
-    parent_topology, in_use = None, False
-    for record in records:
-        if isinstance(record, ParentTopology):
-            parent_topology = record
-        elif isinstance(record, LightpathRecord) or (
-            isinstance(record, RingsRecord) and record.copies
-        ):
-            in_use = True
-    return parent_topology, in_use
+
+def _holds_channels(record: ParentRecord) -> bool:
+    if isinstance(record, RingsRecord):
+        return bool(record.copies)
+    return isinstance(record, LightpathRecord)
+
+
+def _batch_result(outcome: str | HaloError) -> BatchResult:
+    if isinstance(outcome, str):
+        return BatchResult(outcome)
+    return BatchResult(None, str(outcome), getattr(outcome, "reason", None))

@@ -40,7 +40,7 @@ class RemoteDomain:
         self._name, self._client, self._events = name, client, events
 
     def abstract_topology(self) -> AbstractTopology:
-        return self._call(Call.ABSTRACT_TOPOLOGY, None, _OUTLINE)
+        return self._call(Call.ABSTRACT_TOPOLOGY, None, _ABSTRACT_TOPOLOGY)
 
     def locate(self, node: str) -> Location | None:
         return self._call(Call.LOCATE, node, _LOCATION)
@@ -98,7 +98,7 @@ def _codec_of(kind: type) -> Codec[Any]:
     return Codec(kind)
 
 
-_OUTLINE = Codec[AbstractTopology](AbstractTopology)
+_ABSTRACT_TOPOLOGY = Codec[AbstractTopology](AbstractTopology)
 _LOCATION = Codec[Location | None](Location | None)
 _LINK_COSTS = Codec[AbstractLinkCosts](AbstractLinkCosts)
 _TO_GATES = Codec[ToGates](ToGates)

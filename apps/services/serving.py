@@ -86,6 +86,22 @@ class ControllerService:
         finally:
             self._lock.release()
 
+    @contextmanager
+    def noting_restorations(self, restored: Callable[[], set[str]]) -> Iterator[None]:
+        """Log an event for each lightpath that gains or loses a restoration path within the block.
+
+        `restored` gives the ids of the lightpaths that have one.
+        """
+        before = restored()
+        try:
+            yield
+        finally:
+            after = restored()
+            for name in sorted(before ^ after):
+                active = name in after
+                text = f"lightpath {name} {'gets a' if active else 'gives up its'} restoration path"
+                self.events.note("restoration", text, lightpath=name, active=active)
+
     def run_periodically(self, task: Callable[[], float]) -> None:
         """Call `task` for ever, in a thread of its own. It returns the seconds to the next call."""
 

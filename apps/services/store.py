@@ -14,8 +14,6 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar, get_args
 from zlib import crc32
 
-from pydantic import ValidationError
-
 from halo_sdn.controller.errors import BadInput, HaloError
 
 from ..schemas import Codec
@@ -58,7 +56,7 @@ class StoreReader(Generic[R]):
                 if only is None or cls is only:
                     records[key] = self._codecs[cls].read(text)
             return records
-        except (ValidationError, KeyError, UnicodeError):
+        except (ValueError, KeyError):
             raise self._damaged("a record cannot be read") from None
         except sqlite3.Error as error:
             if any(name in getattr(error, "sqlite_errorname", "") for name in _EXTERNAL_ERRORS):

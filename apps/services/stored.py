@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any
 
-from halo_sdn.controller.domain.domain import IDENTITY, Domain
-from halo_sdn.controller.domain.holdings import DomainCounters, DomainRecord
+from halo_sdn.controller.domain.domain import Domain
+from halo_sdn.controller.domain.records import IDENTITY_KEY, DomainCounters, DomainRecord
 from halo_sdn.controller.errors import BadInput
-from halo_sdn.controller.planning.roles import make_domain
 
 from ..schemas import freeze
 from .config import DomainConfig
@@ -26,17 +25,19 @@ class Identity:
 freeze(Identity, "Identity", digest="digest")
 
 
-KINDS = DomainRecord | Identity
+RECORD_TYPES = DomainRecord | Identity
 
 
 def identity_of(config: DomainConfig) -> Identity:
-    part = config.topology
-    links = sorted([link.id, *link.ends, link.wavelengths] for link in (*part.links, *part.outward))
+    """A digest of all in a domain's file that its stored records depend on."""
+    topology = config.topology
+    all_links = (*topology.links, *topology.outward)
+    links = sorted([link.id, *link.ends, link.wavelengths] for link in all_links)
     facts = [
-        part.name,
-        part.nodes,
+        topology.name,
+        topology.nodes,
         links,
-        part.units,
+        topology.units,
         config.scheme,
         config.options.reserve,
         config.options.protect,
@@ -45,13 +46,14 @@ def identity_of(config: DomainConfig) -> Identity:
 
 
 def stored_domain(config: DomainConfig, files: ProcessFiles) -> Domain:
-    records = StoreReader[Any](files.store, KINDS).read()
-    same = records.pop(IDENTITY, None) == identity_of(config)
+    """The domain with all that its store holds. Raises BadInput if the store is another's."""
+    records = StoreReader[Any](files.store, RECORD_TYPES).read()
+    same = records.pop(IDENTITY_KEY, None) == identity_of(config)
     if not (same or all(isinstance(record, DomainCounters) for record in records.values())):
         raise BadInput(
             f"{files.store} holds lightpaths of another topology or scheme; put back the old file "
             "and release them, or move the store away"
         )
-    domain = make_domain(config.topology, config.scheme, config.options)
+    domain = Domain(config.topology, config.scheme, config.options)
     domain.adopt(records)
     return domain

@@ -1,1 +1,14 @@
-"""A domain's controller. It knows its own part of the network, and never imports the parent."""
+"""A domain's controller. It knows its own part of the network, and never imports the parent.
+
+domain.py       `Domain`: what the parent, the domain's own clients and its process may ask
+topology.py     the nodes and links that it is given
+abstraction.py  what it shows of them to the parent
+validation.py   checks on orders that came over HTTP
+admission.py    from one order to channels, by way of the scheme
+lightpaths.py   the table of all that it has reserved or committed
+records.py      the rows of that table, which are also what it stores
+stitching.py    from those rows to cross-connects
+restoration.py  which lightpaths are down, and new paths for them
+grooming/       circuits, as a layer on the lightpaths
+view.py         all of the above, for the operator
+"""

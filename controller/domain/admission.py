@@ -1,14 +1,25 @@
-"""How a domain fills one order: it asks its scheme, and books the first answer that fits."""
+"""Admission: find and book the channels for one order, or say why there are none.
+
+There are four kinds of order:
+
+    a segment that the domain protects     the scheme proposes paths, and the first that fits wins
+    a segment with an end-to-end backup    the two are routed together, to keep them link-disjoint
+    a segment that needs nothing more      the cheapest path
+    a backup segment                       the scheme routes it from gate to gate
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 from math import inf
+from typing import NamedTuple
 
 from ..errors import Blocked, Reason
 from ..model.disjoint import disjoint_pair
+from ..model.failures import ANY_FAILURE, cut_of
 from ..model.graph import Path
 from ..model.paths import distances, simple_paths
+from ..model.service import ServiceClass
 from ..protocol.messages import (
     AddedDelay,
     BackupSegmentOrder,
@@ -17,109 +28,154 @@ from ..protocol.messages import (
     SegmentProtection,
 )
 from ..resources.domain_resources import Booking
-from ..resources.shared_spare import EVERYTHING, Risks, link_risk
+from ..resources.shared_spare import DEDICATED, Risks
 from ..resources.spectrum import Stuck
 from ..schemes.base import ATTEMPTS, Scheme
 from ..schemes.timing import too_slow
-from .holdings import BackupSegment, Holding, Segment
+from .records import BackupSegment, Holding, Segment
 
 
-def fill(scheme: Scheme, order: Order) -> list[Holding]:
+def admit(scheme: Scheme, order: Order, service: ServiceClass) -> list[Holding]:
     """Take the channels for an order, or raise Blocked and take none."""
     if isinstance(order, BackupSegmentOrder):
-        return [_ride(scheme, order)]
-    source, target = order.entry.node, order.exit.node
+        return [_admit_backup_segment(scheme, order, service)]
     if order.backup:
-        return _segment_and_backup(scheme, order, order.backup)
-    if source == target:
+        return _admit_with_backup(scheme, order, order.backup, service)
+    source, target = order.entry.node, order.exit.node
+    if source == target:  # The lightpath only touches this zone, at one gate.
         return [Segment(order, Booking(Path((source,), ())))]
-    if order.cover is SegmentProtection.OWN:
-        return [Segment(order, _protected(scheme, order.key, source, target))]
-    if not (path := scheme.shortest(scheme.resources.spectrum.costs, source, target)):
+    if order.protection is SegmentProtection.OWN:
+        return [Segment(order, _book_protected(scheme, order, service))]
+    path = scheme.shortest(scheme.resources.spectrum.costs, source, target)
+    if not path:
         raise Blocked(Reason.WORKING)
-    return [Segment(order, scheme.resources.book(order.key, path, ()))]
+    return [Segment(order, scheme.resources.book(order.key, path, (), service))]
 
 
-def delay(scheme: Scheme, holding: Holding) -> AddedDelay:
+def added_delay(scheme: Scheme, holding: Holding) -> AddedDelay:
+    """What a holding adds to the switching time of a backup that the parent has put together."""
+    delays = scheme.delays
     if isinstance(holding, BackupSegment):
-        along = scheme.delays.along
-        return AddedDelay(sum(along[link] for lane in holding.lanes for link in lane.path.links))
-    links = holding.booking.path.links if isinstance(holding, Segment) else ()
-    back = [scheme.delays.back[link] for link in links]
-    return AddedDelay(sum(back), min(back[0], back[-1]) if back else 0)
+        links = (link for backup in holding.backups for link in backup.path.links)
+        return AddedDelay(sum(delays.along[link] for link in links))
+    if isinstance(holding, Segment) and holding.booking.path.links:
+        back = [delays.back[link] for link in holding.booking.path.links]
+        return AddedDelay(sum(back), min(back[0], back[-1]))
+    return AddedDelay(0)
 
 
-def _protected(scheme: Scheme, key: str, source: str, target: str) -> Booking:
+def _book_protected(scheme: Scheme, order: SegmentOrder, service: ServiceClass) -> Booking:
+    """Book the first of the scheme's proposals that fits."""
+    source, target = order.entry.node, order.exit.node
     failures: list[Stuck] = []
     for path, protections in scheme.propose(source, target, failures):
         try:
-            return scheme.resources.book(key, path, protections)
+            return scheme.resources.book(order.key, path, protections, service)
         except Stuck as stuck:
             failures.append(stuck)
-    if scheme.bound < inf and (least := scheme.least_bound(source, target)) > scheme.bound:
-        raise Blocked(Reason.TIME, too_slow(scheme.bound, least))
-    if target not in distances(scheme.graph, scheme.resources.spectrum.costs, source):
+    # The bound comes first: if an empty domain could not meet it, more capacity would not help.
+    if service.bound_us < inf:
+        least = scheme.least_bound(source, target)
+        if least > service.bound_us:
+            raise Blocked(Reason.TIME, too_slow(service.bound_us, least))
+    if not _has_working_path(scheme, order):
         raise Blocked(Reason.WORKING)
     raise Blocked(failures[0].reason if failures else Reason.SPARE)
 
 
-def _risks(scheme: Scheme, order: BackupSegmentOrder, working: tuple[str, ...] = ()) -> Risks:
-    if not scheme.resources.shares:
-        return Risks.of([EVERYTHING])
-    return Risks.of([*order.risks, *map(link_risk, working)], foreign=not working)
+def _has_working_path(scheme: Scheme, order: SegmentOrder) -> bool:
+    costs = scheme.resources.spectrum.costs
+    return order.exit.node in distances(scheme.graph, costs, order.entry.node)
 
 
-def _ride(scheme: Scheme, order: BackupSegmentOrder) -> BackupSegment:
-    resources, ride, risks = scheme.resources, BackupSegment(order, []), _risks(scheme, order)
+def _risks(
+    order: BackupSegmentOrder, service: ServiceClass, working_links: tuple[str, ...] = ()
+) -> Risks:
+    """What lights a backup segment: the parent's risks, and cuts of its working path here."""
+    if not service.shared or ANY_FAILURE in order.risks:
+        return DEDICATED
+    return Risks.of([*order.risks, *map(cut_of, working_links)], external=not working_links)
+
+
+def _admit_backup_segment(
+    scheme: Scheme, order: BackupSegmentOrder, service: ServiceClass
+) -> BackupSegment:
+    resources, risks = scheme.resources, _risks(order, service)
+    segment = BackupSegment(order, [])
     try:
         for a, b in pairwise(order.gates):
-            if not (path := scheme.ride(a, b, risks, quick=order.quick)):
+            path = scheme.ride(a, b, risks, quick=order.quick)
+            if not path:
                 raise Stuck(Reason.SPARE)
-            ride.lanes.append(resources.shared_spare.open(order.key, path, risks))
-    except (Stuck, Blocked) as stuck:
-        for lane in ride.lanes:
-            resources.close(lane)
-        raise Blocked(stuck.reason, getattr(stuck, "detail", "")) from None
-    return ride
+            segment.backups.append(resources.shared_spare.open(order.key, path, risks))
+    except (Stuck, Blocked) as error:
+        for backup in segment.backups:
+            resources.close(backup)
+        # A Stuck names an inner link, which the parent must not learn.
+        raise Blocked(error.reason, getattr(error, "detail", "")) from None
+    return segment
 
 
-def _segment_and_backup(
-    scheme: Scheme, order: SegmentOrder, ride: BackupSegmentOrder
+class _DisjointPair(NamedTuple):
+    """A working path and its backup. The best sorts first."""
+
+    rank: tuple[float, float]
+    working: Path
+    backup: Path
+    risks: Risks
+
+
+def _admit_with_backup(
+    scheme: Scheme, order: SegmentOrder, backup_order: BackupSegmentOrder, service: ServiceClass
 ) -> list[Holding]:
-    """Of a few working paths, the one that costs least with a backup that keeps off it."""
-    resources, graph, delays = scheme.resources, scheme.graph, scheme.delays
-    ranked = []
-    for working in _working_paths(scheme, order, ride):
-        risks = _risks(scheme, ride, working.links)
-        avoid = [link for link in working.links if link not in graph.bridges]
-        costs = scheme.spare_costs(risks, avoid, quick=ride.quick)
-        if backup := scheme.shortest(costs, ride.gates[0], ride.gates[-1]):
-            channels = len(working.links) + resources.shared_spare.price(backup, risks)
-            time = sum(delays.back[link] for link in working.links)
-            time += sum(delays.along[link] for link in backup.links)
-            rank = (time, channels) if ride.quick else (channels, time)
-            ranked.append((rank, working, backup, risks))
-    for _, working, backup, risks in sorted(ranked):
-        segment = Segment(replace(order, backup=None), resources.book(order.key, working, ()))
+    """Book a segment, and the part of its end-to-end backup that crosses the same zone."""
+    resources = scheme.resources
+    for _, working, backup, risks in sorted(_pairs(scheme, order, backup_order, service)):
+        booking = resources.book(order.key, working, (), service)
         try:
-            return [
-                segment,
-                BackupSegment(ride, [resources.shared_spare.open(ride.key, backup, risks)]),
-            ]
+            spare = resources.shared_spare.open(backup_order.key, backup, risks)
         except Stuck:
-            resources.cancel(segment.booking)
-    if order.exit.node not in distances(graph, resources.spectrum.costs, order.entry.node):
+            resources.cancel(booking)
+        else:
+            # From here on the backup has a record of its own, so the segment's drops the order.
+            segment = Segment(replace(order, backup=None), booking)
+            return [segment, BackupSegment(backup_order, [spare])]
+    if not _has_working_path(scheme, order):
         raise Blocked(Reason.WORKING)
-    raise Blocked(Reason.SPARE if inf in resources.spectrum.costs.values() else Reason.DISJOINT)
+    raise Blocked(scheme.why_no_backup())
 
 
-def _working_paths(scheme: Scheme, order: SegmentOrder, ride: BackupSegmentOrder) -> Iterator[Path]:
-    """The cheapest few, and those that a search for a disjoint pair finds."""
+def _pairs(
+    scheme: Scheme, order: SegmentOrder, backup_order: BackupSegmentOrder, service: ServiceClass
+) -> Iterator[_DisjointPair]:
+    """A few working paths, each with its best backup. They rank by new channels, or by time."""
+    delays, quick = scheme.delays, backup_order.quick
+    for working in _working_paths(scheme, order, backup_order):
+        risks = _risks(backup_order, service, working.links)
+        avoid = [link for link in working.links if link not in scheme.graph.bridges]
+        costs = scheme.spare_costs(risks, avoid, quick=quick)
+        if backup := scheme.shortest(costs, backup_order.gates[0], backup_order.gates[-1]):
+            channels = len(working.links) + scheme.resources.shared_spare.price(backup, risks)
+            us = sum(delays.back[link] for link in working.links)
+            us += sum(delays.along[link] for link in backup.links)
+            rank = (us, channels) if quick else (channels, us)
+            yield _DisjointPair(rank, working, backup, risks)
+
+
+def _working_paths(
+    scheme: Scheme, order: SegmentOrder, backup_order: BackupSegmentOrder
+) -> Iterator[Path]:
+    """The working paths worth trying: any from a disjoint pair, and then the cheapest few.
+
+    The cheapest paths may all be traps, which leave no way for a backup. A pair avoids those.
+    """
     graph, costs = scheme.graph, scheme.resources.spectrum.costs
-    source, target, start, end = order.entry.node, order.exit.node, ride.gates[0], ride.gates[-1]
+    source, target = order.entry.node, order.exit.node
+    start, end = backup_order.gates[0], backup_order.gates[-1]
     found = False
-    for ends in (((source, start), (target, end)), ((source, end), (target, start))):
-        for path in disjoint_pair(graph, costs, *ends) or ():
+    # The search cannot be told which source goes with which target, so both ways are tried.
+    for sources, targets in (((source, start), (target, end)), ((source, end), (target, start))):
+        for path in disjoint_pair(graph, costs, sources, targets) or ():
             if (path.nodes[0], path.nodes[-1]) == (source, target):
                 found = True
                 yield path

@@ -1,36 +1,27 @@
-"""A domain: it knows its own part of the network, and gives the parent segments and rides."""
+"""`Domain`: the controller of one domain, less its sockets, its disk and its switches.
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+It has three kinds of caller. The parent orders segments and backup segments from it, by the calls
+in protocol/calls.py. Its own clients ask it for lightpaths that stay within one zone. And its
+process tells it of failures, stores its records and installs its cross-connects.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import chain
 from math import inf
-from typing import Any
 
-from ..errors import (
-    BadInput,
-    Blocked,
-    Infeasible,
-    OutOfStep,
-    Reason,
-    Unreachable,
-    unknown,
-)
+from ..errors import BadInput, Blocked, Infeasible, OutOfStep, Reason, Unreachable, unknown
 from ..model.paths import distances
 from ..model.service import TrunkProtection
 from ..protocol.messages import (
     AbstractLinkCosts,
     AbstractTopology,
-    BackupSegmentOrder,
     FailureReport,
     Location,
     Order,
     OrderKeys,
     Reattach,
-    Reattachment,
     Refusal,
-    Request,
     Reserve,
     ReserveReply,
     Resync,
@@ -39,420 +30,293 @@ from ..protocol.messages import (
     SegmentProtection,
     ToGates,
 )
-from ..protocol.requests import check, same_as_before
+from ..protocol.requests import Request, check_circuit, check_request, repeats
 from ..resources.domain_resources import DomainResources
-from ..resources.rings import RingsRecord
 from ..rules.cross_connects import CrossConnects
 from ..schemes.options import Options
-from ..schemes.registry import scheme_named
+from ..schemes.registry import GROOMING, require_agreement, scheme_named
 from ..schemes.timing import Delays
-from . import stitching
+from . import restoration
 from .abstraction import Abstraction
-from .admission import delay, fill
-from .holdings import (
+from .admission import added_delay
+from .grooming.circuits import DomainCircuits
+from .lightpaths import DomainLightpaths
+from .records import (
     BackupSegment,
-    DomainCounters,
     DomainRecord,
     Holding,
     Segment,
     ServiceSegment,
+    own_key,
+    restoration_key,
 )
-from .outages import is_down
 from .topology import DomainTopology
-
-#: Keys of records that are no holdings. The second is left to whoever stores the domain.
-_COUNTERS, IDENTITY = "counters", "identity"
 
 
 class Domain:
-    """Not safe to call from two threads at once."""
+    """One domain's controller. It is not safe to call from two threads at once."""
 
-    def __init__(self, part: DomainTopology, scheme: str, options: Options) -> None:
-        self.part, self.name, self.scheme_name = part, part.name, scheme
-        kind = scheme_named(scheme)
-        self.abstraction = Abstraction(part, shows_bridges=kind.trunks is not TrunkProtection.NONE)
-        links = [link for link in part.links if link.id in self.abstraction.graph.ends]
+    def __init__(self, topology: DomainTopology, scheme: str, options: Options) -> None:
+        require_agreement([scheme], options)
+        self.topology = topology
+        self.name = topology.name
+        self.scheme_name = scheme
+        grooms = scheme in GROOMING
+        kind = scheme_named((options.protect or "none") if grooms else scheme)
+        protects = kind.trunks is not TrunkProtection.NONE
+        self.abstraction = Abstraction(topology, shows_bridges=protects)
+        graph, borders = self.abstraction.graph, self.abstraction.borders
+        links = [link for link in topology.links if link.id in graph.ends]
         self.resources = DomainResources(
-            self.abstraction.graph, {link.id: link.wavelengths for link in links}
+            graph,
+            {link.id: link.wavelengths for link in links},
+            kind.failure_model(graph, borders),
+            kind.ring_policy(options),
         )
-        self.scheme = kind(
-            self.resources, options, Delays(options.timing, links), self.abstraction.borders
-        )
-        self.held: dict[str, Holding] = {}
-        #: The links, trunks too, that are cut now.
+        self.scheme = kind(self.resources, options, Delays(options.timing, links), borders)
+        self.lightpaths = DomainLightpaths(self.scheme, self.abstraction)
+        self.circuits = DomainCircuits(self.lightpaths, topology, scheme) if grooms else None
+        #: The links and trunks that are down now.
         self.failed_links: frozenset[str] = frozenset()
-        #: Stores the `record` of each key and installs its `switching`. It raises Unreachable if
-        #: the switches do not confirm; after any other error, make the domain anew from its store.
-        self.publish: Callable[[list[str]], None] | None = None
-        self._reserved: dict[str, Holding] = {}
+        #: Orders go to the top layer: to the circuits, which pass on what is not theirs, if any.
+        self._layer = self.circuits or self.lightpaths
+        #: The reservations that were there at the last call of `expire`.
         self._overdue: set[str] = set()
-        self._counters = DomainCounters()
-        self._client_end = cache(lambda node: SegmentEnd(self._own(node)))
+        self._client_end = cache(lambda node: SegmentEnd(self._real_node(node)))
 
-    # For the parent: see messages.Child.
+    # For the parent. `DomainApi` says what each of these does.
 
     def abstract_topology(self) -> AbstractTopology:
-        abstraction, scheme = self.abstraction, self.scheme
+        abstraction, service = self.abstraction, self.scheme.service_class()
+        protected = self.resources.failure_model.protected_nodes
         return AbstractTopology(
-            self.name,
-            self.scheme_name,
-            scheme.trunks,
-            scheme.bound if scheme.bound < inf else None,
-            self.resources.shares,
-            abstraction.zones(scheme.delays.along),
-            abstraction.shown_trunks(),
-            tuple(
-                name for node, name in abstraction.gates.items() if node in self.resources.mortal
+            domain=self.name,
+            scheme=self.scheme_name,
+            trunk_protection=self.scheme.trunks,
+            bound_us=service.bound_us if service.bound_us < inf else None,
+            shares_spare=service.shared,
+            zones=abstraction.zones(self.scheme.delays.along),
+            trunks=abstraction.shown_trunks(),
+            protected_gates=tuple(
+                name for gate, name in abstraction.gates.items() if gate in protected
             ),
-            self.part.units,
+            units=self.topology.units,
         )
 
     def locate(self, node: str) -> Location | None:
-        if node not in self.abstraction.zone_of:
+        abstraction = self.abstraction
+        if node not in abstraction.zone_of:
             return None
-        us = (
-            distances(self.resources.graph, self.scheme.delays.along, node)
-            if self.abstraction.gates
-            else {}
-        )
-        return Location(self.name, self.abstraction.zone_of[node], self.abstraction.to_gates(us))
+        us: ToGates = {}
+        if abstraction.gates:
+            us = abstraction.to_gates(distances(abstraction.graph, self.scheme.delays.along, node))
+        return Location(self.name, abstraction.zone_of[node], us)
 
     def link_costs(self) -> AbstractLinkCosts:
-        return AbstractLinkCosts(
-            {name: self.costs_to_gates(node) for node, name in self.abstraction.gates.items()}
-        )
+        gates = self.abstraction.gates.items()
+        return AbstractLinkCosts({name: self._layer.costs_to_gates(gate) for gate, name in gates})
 
     def costs_to_gates(self, node: str) -> ToGates:
-        costs = self.abstraction.to_gates(self.scheme.costs_from(self._own(node)))
-        if self.scheme.trunks is not TrunkProtection.DETOUR:
-            return costs
-        node, real, in_time = self._own(node), self.abstraction.node, self.scheme.in_time
-        return {g: cost for g, cost in costs.items() if real(g) == node or in_time(node, real(g))}
+        return self._layer.costs_to_gates(self._real_node(node))
 
     def least_bounds(self, node: str) -> ToGates:
-        node, zone_of = self._own(node), self.abstraction.zone_of
+        node = self._real_node(node)
         return {
             name: self.scheme.least_bound(node, gate) if gate != node else 0
-            for gate, name in self.abstraction.gates.items()
-            if zone_of[gate] == zone_of[node]
+            for gate, name in self.abstraction.gates_near(node).items()
         }
 
     def failure_report(self) -> FailureReport:
-        held, failed_links = self.held.items() if self.failed_links else (), self.failed_links
-        return FailureReport(
-            tuple(name for link, name in self.abstraction.trunks.items() if link in failed_links),
-            tuple(key for key, h in held if isinstance(h, Segment) and self._is_out(h)),
-            tuple(
-                (key, number)
-                for key, holding in held
-                if isinstance(holding, BackupSegment)
-                for number, lane in enumerate(holding.lanes)
-                if not failed_links.isdisjoint(lane.path.links)
-            ),
-        )
+        failed, held = self.failed_links, self.lightpaths.held
+        if not failed:
+            return FailureReport()
+        trunks = [name for link, name in self.abstraction.trunks.items() if link in failed]
+        segments, backup_segments = [], []
+        for key, holding in held.items():
+            if isinstance(holding, Segment):
+                is_restored = restoration_key(key) in held
+                if not is_restored and restoration.is_down(holding.booking, self.resources):
+                    segments.append(key)
+            elif isinstance(holding, BackupSegment):
+                for at, backup in enumerate(holding.backups):
+                    if not failed.isdisjoint(backup.path.links):
+                        backup_segments.append((key, at))
+        return FailureReport(tuple(trunks), tuple(segments), tuple(backup_segments))
 
     def reserve(self, message: Reserve) -> ReserveReply:
-        self._honour(message.sequence)
+        self._accept(message.sequence)
         taken: list[Holding] = []
         for order in message.orders:
             try:
-                taken += self._fill(self.abstraction.lift(order))
+                taken += self._reserve(self.abstraction.translate(order))
             except Blocked as blocked:
-                self._drop(holding.order.key for holding in taken)
+                # The parent sends no release to a domain that refuses.
+                self._layer.release([holding.order.key for holding in taken])
                 return ReserveReply(Refusal(order.key, blocked.reason, blocked.detail))
         if self.scheme.bound == inf:
             return ReserveReply()
-        return ReserveReply(
-            None, {holding.order.key: delay(self.scheme, holding) for holding in taken}
-        )
+        delays = {holding.order.key: added_delay(self.scheme, holding) for holding in taken}
+        return ReserveReply(delays=delays)
 
     def commit(self, message: OrderKeys) -> None:
-        self._honour(message.sequence)
-        if not all(key in self._reserved for key in message.keys):
+        self._accept(message.sequence)
+        if not all(key in self.lightpaths.reserved for key in message.keys):
             raise OutOfStep(f"domain {self.name} has lost the reservation, or let it expire")
-        self._commit(message.keys)
+        self._layer.commit(message.keys)
 
     def release(self, message: OrderKeys) -> None:
-        self._honour(message.sequence)
-        self._drop(key for key in message.keys if not self._is_own(key))
+        self._accept(message.sequence)
+        held = self.lightpaths.held
+        self._layer.release([key for key in message.keys if not _is_own(held.get(key))])
 
     def reattach(self, message: Reattach) -> None:
-        self._honour(message.sequence)
-        self._retap(message.reattachments)
-        self._flush()
+        self._accept(message.sequence)
+        self.lightpaths.reattach(message.reattachments)
 
     def resync(self, message: Resync) -> tuple[str, ...]:
-        self._honour(message.sequence)
-        self._retap(message.reattachments)
-        keep = set(message.keys)
-        unwanted = [key for key in self.held if key not in keep and not self._is_own(key)]
-        self._drop([*self._awaiting_commit(), *unwanted])
-        return tuple(key for key in message.keys if key not in self.held)
+        self._accept(message.sequence)
+        # The release below publishes this too, and does not fail if a switch is away.
+        self.lightpaths.reattach(message.reattachments, publish=False)
+        held, wanted = self.lightpaths.held, set(message.keys)
+        unwanted = [key for key in held if key not in wanted and not _is_own(held[key])]
+        self._layer.release([*self._awaiting_commit(), *unwanted])
+        return tuple(key for key in message.keys if key not in held)
 
-    # For the domain's own clients and operator.
+    # For the domain's own clients.
 
     def connect(self, request: Request) -> str:
-        """Set up a lightpath without the parent, and return its id."""
-        check(request)
-        for segment in self.services() if request.key else ():
-            if segment.request and same_as_before(request, segment.request):
-                return segment.order.lightpath
-        order = self._order_for(f"{self.name}-{self._counters.serial + 1}", request)
-        if self.abstraction.zone_of[order.entry.node] != self.abstraction.zone_of[order.exit.node]:
+        """Set up a lightpath or circuit within one zone, without the parent. Returns its id."""
+        check_request(request)
+        if request.key:
+            for segment in self.services():
+                if segment.request and repeats(request, segment.request):
+                    return segment.order.lightpath
+        order, zone_of = self._order_for(request), self.abstraction.zone_of
+        if zone_of[order.entry.node] != zone_of[order.exit.node]:
             raise Blocked(Reason.NO_ROUTE, "it needs other domains, so ask the parent")
-        self._fill_own(order, request)
-        self._counters.serial += 1
+        (holding,) = self._reserve(order)
+        assert isinstance(holding, ServiceSegment)
+        holding.own, holding.request = True, request
+        self.lightpaths.counters.serial += 1
         try:
-            self._commit([order.key])
+            self._layer.commit([order.key])
         except Unreachable as error:
-            self._drop([order.key])
+            self._layer.release([order.key])
             raise Blocked(Reason.UNREACHABLE, str(error)) from None
         return order.lightpath
 
     def disconnect(self, name: str) -> None:
-        """Release a lightpath that lies wholly in this domain, whoever set it up."""
-        if (
-            isinstance(own := self.held.get(f"own {name}"), ServiceSegment)
-            and not own.order.carrier
-        ):
-            self._drop([own.order.key])
+        """Release a lightpath or circuit that lies wholly in this domain, whoever set it up."""
+        own = self.lightpaths.held.get(own_key(name))
+        if isinstance(own, ServiceSegment) and not own.order.carrier:
+            self._layer.release([own.order.key])
             return
         segments = [segment for segment in self.services() if segment.order.lightpath == name]
         if not segments:
             raise unknown("lightpath", name, (s.order.lightpath for s in self.services()))
-        if not any(segment.whole for segment in segments):
+        whole = [segment.order.key for segment in segments if segment.whole]
+        if not whole:
             raise Infeasible(
                 f"lightpath {name} crosses other domains; ask the parent to release it"
             )
-        self._drop([segment.order.key for segment in segments if segment.whole])
+        self._layer.release(whole)
 
     def services(self) -> list[ServiceSegment]:
-        """The domain's parts of what clients have asked for."""
-        stretches = (
-            holding for holding in self.held.values() if isinstance(holding, ServiceSegment)
-        )
+        """The domain's parts of what clients have asked for: no carriers or restoration paths."""
         return [
-            s
-            for s in stretches
-            if not s.order.carrier and s.order.cover is not SegmentProtection.RESTORATION
+            holding
+            for holding in self.lightpaths.held.values()
+            if isinstance(holding, ServiceSegment)
+            and not holding.order.carrier
+            and holding.order.protection is not SegmentProtection.RESTORATION
         ]
 
-    def segments(self) -> list[Segment]:
-        return [holding for holding in self.held.values() if isinstance(holding, Segment)]
+    # For the domain's process.
 
-    def expire(self) -> None:
-        """Drop the reservations that were already waiting when this was last called."""
-        if overdue := [key for key in self._awaiting_commit() if key in self._overdue]:
-            self._drop(overdue)
-        self._overdue = set(self._reserved)
+    def adopt(self, records: Mapping[str, DomainRecord]) -> None:
+        """Take in what was stored. The domain must hold nothing yet."""
+        self._layer.adopt(records)
 
-    def see(self, failed_links: Iterable[str]) -> None:
-        """Learn which links are cut now."""
-        self.failed_links = frozenset(failed_links)
+    def cross_connects_of(self, key: str) -> CrossConnects | None:
+        """What the nodes must do for the record with this key, if anything."""
+        return self._layer.cross_connects(key)
+
+    def cross_connects(self) -> dict[str, CrossConnects]:
+        """All that the nodes must do, by the key of the record that calls for it."""
+        cycles = [name for name, rings in self.resources.rings.items() if rings.copies]
+        keys = (*cycles, *self.lightpaths.held)
+        return {key: connects for key in keys if (connects := self.cross_connects_of(key))}
+
+    def set_failed(self, links: Iterable[str]) -> None:
+        """Say which links and trunks are down now."""
+        self.failed_links = frozenset(links)
         self.resources.spectrum.set_failed(self.failed_links)
 
     def restore(self) -> None:
-        """Give each whole lightpath that is down a stand-in, and drop those no longer of use."""
-        whole = [s for s in self.services() if isinstance(s, Segment) and s.whole]
-        wanted = {
-            _stand_in(s): s for s in whole if self._restores and is_down(s.booking, self.resources)
-        }
-        restorations = [
-            s for s in self.segments() if s.own and s.order.cover is SegmentProtection.RESTORATION
-        ]
-        useless = [
-            s
-            for s in restorations
-            if s.order.key not in wanted or is_down(s.booking, self.resources)
-        ]
-        if useless:
-            self._drop([segment.order.key for segment in useless])
-        made = []
-        for key, segment in wanted.items():
-            if key not in self.held:
-                with suppress(Blocked):
-                    self._fill_own(
-                        replace(segment.order, key=key, cover=SegmentProtection.RESTORATION), None
-                    )
-                    made.append(key)
-        if made:
-            self._commit(made)
+        """Give each lightpath that is down a restoration path, if it lies wholly in one zone."""
+        restoration.restore(self.lightpaths)
 
-    # For whoever stores the domain and programs its switches.
+    def restored(self) -> set[str]:
+        """The ids of the lightpaths for which the domain has found a restoration path."""
+        return {path.order.lightpath for path in restoration.restoration_paths(self.lightpaths)}
 
-    def is_reserved_name(self, key: str) -> bool:
-        """Whether the domain keeps this key for records of its own."""
-        return key in (_COUNTERS, IDENTITY) or key.startswith(("cycle ", "own ", "stand-in "))
+    def expire(self) -> None:
+        """Drop the reservations that were already waiting when this was last called.
 
-    def rides(self) -> dict[str, BackupSegmentOrder]:
-        """Those that are only reserved too."""
-        holdings = chain(self.held.items(), self._reserved.items())
-        return {
-            key: holding.order for key, holding in holdings if isinstance(holding, BackupSegment)
-        }
+        A parent that died before its commit would otherwise hold their channels for ever.
+        """
+        if overdue := [key for key in self._awaiting_commit() if key in self._overdue]:
+            self._layer.release(overdue)
+        self._overdue = set(self.lightpaths.reserved)
 
-    def record(self, key: str) -> DomainRecord | None:
-        if key in self.resources.rings:
-            return self.resources.rings[key].record()
-        return self._counters if key == _COUNTERS else self.held.get(key)
+    def _accept(self, sequence: int) -> None:
+        """Refuse a message that is delayed or repeated: it could undo a later one."""
+        counters = self.lightpaths.counters
+        if sequence <= counters.sequence:
+            raise OutOfStep(f"domain {self.name} has had a newer message from the parent")
+        counters.sequence = sequence
 
-    def connects(self, key: str) -> CrossConnects | None:
-        if key in self.resources.rings:
-            return stitching.ring_switching(self.resources.rings[key])
-        holding = self.held.get(key)
-        if isinstance(holding, Segment):
-            return stitching.segment_switching(holding, self.resources, self.held)
-        return stitching.ride_switching(holding) if isinstance(holding, BackupSegment) else None
-
-    def cross_connects(self) -> dict[str, CrossConnects]:
-        keys = [*(name for name, rings in self.resources.rings.items() if rings.copies), *self.held]
-        return {key: connects for key in keys if (connects := self.connects(key))}
-
-    def adopt(self, records: Mapping[str, DomainRecord]) -> None:
-        """Take in what was stored, on a domain that holds nothing yet."""
-        for key, record in records.items():
-            if isinstance(record, RingsRecord):
-                self.resources.adopt_rings(key, record)
-        for key, record in records.items():
-            if isinstance(record, DomainCounters):
-                self._counters = record
-            elif not isinstance(record, RingsRecord):
-                self._adopt(record)
-                self.held[key] = record
-        self.resources.tidy()
-
-    def _adopt(self, holding: Holding) -> None:
-        if isinstance(holding, Segment):
-            self.resources.adopt(holding.booking)
-        elif isinstance(holding, BackupSegment):
-            for lane in holding.lanes:
-                self.resources.shared_spare.adopt(lane)
-
-    def _cancel(self, holding: Holding) -> None:
-        if isinstance(holding, Segment):
-            self.resources.cancel(holding.booking)
-        elif isinstance(holding, BackupSegment):
-            for lane in holding.lanes:
-                self.resources.close(lane)
-
-    @property
-    def _restores(self) -> bool:
-        return self.scheme.options.restores(
-            protected=self.scheme.trunks is not TrunkProtection.NONE
-        )
-
-    def _own(self, node: str) -> str:
-        if (node := self.abstraction.node(node)) not in self.abstraction.zone_of:
+    def _real_node(self, name: str) -> str:
+        node = self.abstraction.node(name)
+        if node not in self.abstraction.zone_of:
             raise BadInput(f"domain {self.name} has no node {node!r}")
         return node
 
-    def _is_own(self, key: str) -> bool:
-        return isinstance(holding := self.held.get(key), ServiceSegment) and holding.own
-
-    def _is_out(self, segment: Segment) -> bool:
-        return is_down(segment.booking, self.resources) and _stand_in(segment) not in self.held
-
-    def _honour(self, sequence: int) -> None:
-        if sequence <= self._counters.sequence:
-            raise OutOfStep(f"domain {self.name} has had a newer message from the parent")
-        self._counters.sequence = sequence
-
-    def _fill(self, order: Order) -> list[Holding]:
-        if order.key in self.held or order.key in self._reserved:
-            raise Blocked(Reason.UNREACHABLE, "it is out of step with the parent")
-        if (
-            isinstance(order, SegmentOrder)
-            and order.vlan
-            and order.cover is not SegmentProtection.RESTORATION
-        ):
-            self._require_free_vlan(order)
-        holdings = self._take(order)
-        for holding in holdings:
-            self._reserved[holding.order.key] = holding
-        return holdings
-
-    def _take(self, order: Order) -> list[Holding]:
-        return fill(self.scheme, order)
-
-    def _order_for(self, name: str, request: Request) -> SegmentOrder:
+    def _order_for(self, request: Request) -> SegmentOrder:
+        """The order that the domain gives itself for a client's request."""
+        if self.circuits:
+            check_circuit(request, self.topology.units)
+        name = f"{self.name}-{self.lightpaths.counters.serial + 1}"
         entry, exit = self._client_end(request.source), self._client_end(request.target)
-        return SegmentOrder(
-            f"own {name}", name, entry, exit, SegmentProtection.OWN, None, request.vlan
-        )
+        order = SegmentOrder(own_key(name), name, entry, exit, vlan=request.vlan)
+        return replace(order, units=request.units) if self.circuits else order
 
-    def _awaiting_commit(self) -> list[str]:
-        """The parent's reservations."""
-        return [
-            k
-            for k, held in self._reserved.items()
-            if isinstance(held, BackupSegment) or not held.own
-        ]
+    def _reserve(self, order: Order) -> list[Holding]:
+        if self.lightpaths.get(order.key):
+            raise Blocked(Reason.UNREACHABLE, "it is out of step with the parent")
+        if isinstance(order, SegmentOrder) and order.vlan:
+            self._require_free_vlan(order)
+        return self._layer.reserve(order)
 
     def _require_free_vlan(self, order: SegmentOrder) -> None:
-        def clients(of: SegmentOrder) -> set[str]:
-            return {end.node for end in (of.entry, of.exit) if end.hop is None}
-
-        for other in (holding.order for holding in (self.held | self._reserved).values()):
-            same_tag = isinstance(other, SegmentOrder) and other.vlan == order.vlan
-            if same_tag and isinstance(other, SegmentOrder) and clients(other) & clients(order):
+        """At a client port, a VLAN id must select one lightpath."""
+        if order.protection is SegmentProtection.RESTORATION:
+            return  # It takes over the id of the lightpath that it restores.
+        holdings = (self.lightpaths.held | self.lightpaths.reserved).values()
+        for other in (held.order for held in holdings if isinstance(held, ServiceSegment)):
+            if other.vlan == order.vlan and _clients(other) & _clients(order):
                 raise Blocked(Reason.SELECTOR, f"lightpath {other.lightpath} has {order.vlan}")
 
-    def _fill_own(self, order: SegmentOrder, request: Request | None) -> None:
-        for holding in self._fill(order):
-            if isinstance(holding, ServiceSegment):
-                holding.own, holding.request = True, request
-
-    def _commit(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            self.held[key] = self._reserved.pop(key)
-            self.resources.changed.add(key)
-        self._flush()
-
-    def _drop(self, keys: Iterable[str]) -> None:
-        """The rules go before any other detour moves into the gap, or it might get their frames."""
-        for key in list(keys):
-            if holding := self._reserved.pop(key, None) or self.held.pop(key, None):
-                self._cancel(holding)
-                self.resources.changed.add(key)
-                if restoration := self.held.pop(f"stand-in {key}", None):
-                    self._cancel(restoration)
-                    self.resources.changed.add(restoration.order.key)
-        self._flush_anyhow()
-        self.resources.tidy()
-        if self.resources.changed:
-            self._flush_anyhow()
-
-    def _flush_anyhow(self) -> None:
-        """A switch that is away is put right when it comes back."""
-        try:
-            self._flush()
-        except Unreachable:
-            return
-
-    def _retap(self, reattachments: Iterable[Reattachment]) -> None:
-        for key, trunk, attachments in reattachments:
-            if isinstance(segment := self.held.get(key), Segment):
-                link, before = self.abstraction.link(trunk), segment.order
-                for side, end in (("entry", before.entry), ("exit", before.exit)):
-                    if end.hop and end.hop.link == link and end.attachments != attachments:
-                        moved: dict[str, Any] = {side: SegmentEnd(end.node, end.hop, attachments)}
-                        segment.order = replace(before, **moved)
-                        self.resources.changed.add(key)
-
-    def _flush(self) -> None:
-        changed = self.resources.changed
-        if not self.publish:
-            changed.clear()
-            return
-        if rides := {key for key in changed if isinstance(self.held.get(key), BackupSegment)}:
-            for segment in self.segments():
-                attachments = (*segment.order.entry.attachments, *segment.order.exit.attachments)
-                if any(tap.ride in rides for tap in attachments):
-                    changed.add(segment.order.key)
-        keys = [_COUNTERS, *sorted(changed - {_COUNTERS})]
-        changed.clear()
-        self.publish(keys)
+    def _awaiting_commit(self) -> list[str]:
+        """The keys of the parent's reservations."""
+        return [key for key, holding in self.lightpaths.reserved.items() if not _is_own(holding)]
 
 
-def _stand_in(segment: Segment) -> str:
-    return f"stand-in {segment.order.key}"
+def _is_own(holding: Holding | None) -> bool:
+    """Whether the domain set it up by itself. The parent may not release such a one."""
+    return isinstance(holding, ServiceSegment) and holding.own
+
+
+def _clients(order: SegmentOrder) -> set[str]:
+    """The nodes at which a segment meets a client."""
+    return {end.node for end in (order.entry, order.exit) if end.channel is None}

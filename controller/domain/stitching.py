@@ -1,7 +1,19 @@
-"""From a domain's holdings to what its nodes must do: the one step that every scheme shares."""
+"""From a domain's records to cross-connects: what each node must do. All schemes share this step.
+
+Take the working path a-b-c, whose two links share the backup a-d-c. For light from a to c:
+
+    a --- b --- c     branch at a   if a-b fails, send on a-d
+    |           |     branch at b   if b-c fails, turn back along the working wavelength of a-b
+    +---- d ----+     swap at a     what comes back so, send on a-d
+                      swap at d     from a-d to d-c
+                      merge at c    what arrives on d-c is the lightpath's again
+
+Light from c to a has the mirror image. On a ring it is simpler: each link has a branch and a merge
+at both ends, and the nodes between need nothing, as a ring passes all labels on.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from typing import NamedTuple
 
 from ..model.channels import Channel
 from ..protocol.messages import SegmentEnd, SegmentProtection
@@ -18,177 +30,216 @@ from ..rules.cross_connects import (
     SwitchPoint,
     WorkingSegment,
 )
-from .holdings import BackupSegment, Holding, Segment
+from .records import BackupSegment, Holding, Segment
 
 
-def ring_switching(rings: Rings) -> CrossConnects:
+def for_rings(rings: Rings) -> CrossConnects:
     """Each ring passes all labels on both ways, so this does not grow with what it protects."""
-    nodes, links = rings.cycle.nodes, (rings.cycle.links[-1], *rings.cycle.links)
-    each = (tuple(copy[link] for link in links) for copy in rings.copies)
-    transits = (
-        RingTransit(nodes, links, ring, LabelSpace.RING, LabelBlock(), True) for ring in each
-    )
+    nodes = rings.cycle.nodes
+    links = (rings.cycle.links[-1], *rings.cycle.links)  # The last link leads into the first node.
+    transits = []
+    for ring in rings.copies:
+        wavelengths = tuple(ring[link].wavelength for link in links)
+        transits.append(
+            RingTransit(nodes, links, wavelengths, LabelSpace.RING, LabelBlock(), counts_laps=True)
+        )
     return CrossConnects(rings.name, transits=tuple(transits))
 
 
-def ride_switching(ride: BackupSegment) -> CrossConnects:
-    order = ride.order
-    nodes = (order.gates[0], *(node for lane in ride.lanes for node in lane.path.nodes[1:]))
-    marks = _ride_marks(ride)
+def for_backup_segment(segment: BackupSegment) -> CrossConnects:
+    """Part of a global ring passes its cycle's labels on. Any other swaps labels at each node."""
+    order, channels = segment.order, _channels_along(segment)
+    nodes = (order.gates[0], *(node for part in segment.backups for node in part.path.nodes[1:]))
     if order.block is None:
-        return CrossConnects(order.key, swaps=tuple(_swaps(nodes, marks)))
-    links, wavelengths, *_ = zip(*filter(None, marks), strict=True)
+        return CrossConnects(order.key, swaps=tuple(_swaps(nodes, channels)))
+    links, wavelengths, *_ = zip(*filter(None, channels), strict=True)
     transit = RingTransit(
         nodes, links, wavelengths, LabelSpace.GLOBAL, order.block, order.counts_laps
     )
     return CrossConnects(order.key, transits=(transit,))
 
 
-def segment_switching(
+def for_segment(
     segment: Segment, resources: DomainResources, held: Mapping[str, Holding]
 ) -> CrossConnects:
+    """A segment's working path, and where its detours leave and rejoin it.
+
+    `held` supplies the backup segments that it is attached to.
+    """
     stitcher = _Stitcher(segment, resources, held)
-    if segment.order.cover is SegmentProtection.END_TO_END:
-        stitcher.end_to_end()
+    if segment.order.protection is SegmentProtection.END_TO_END:
+        stitcher.add_end_to_end_backup()
     else:
-        stitcher.rings()
-        stitcher.standbys()
-        stitcher.trunks()
-    branches, merges, swaps = stitcher.branches, stitcher.merges, dict.fromkeys(stitcher.swaps)
-    name = segment.order.lightpath
+        stitcher.add_cycle_shares()
+        stitcher.add_backups()
+        stitcher.add_trunk_detours()
     return CrossConnects(
-        name, stitcher.working_segment, tuple(branches), tuple(merges), tuple(swaps)
+        segment.order.lightpath,
+        stitcher.working,
+        tuple(stitcher.branches),
+        tuple(stitcher.merges),
+        tuple(dict.fromkeys(stitcher.swaps)),
     )
 
 
-def _lane_marks(lane: SharedBackup) -> list[LabelledChannel]:
-    hops = zip(lane.path.links, lane.wavelengths, lane.labels, strict=True)
-    return [
-        LabelledChannel(link, wavelength, LabelSpace.BACKUP, label)
-        for link, wavelength, label in hops
-    ]
+def _labelled_channels(backup: SharedBackup) -> list[LabelledChannel]:
+    hops = zip(backup.channels, backup.labels, strict=True)
+    return [LabelledChannel.on(channel, LabelSpace.BACKUP, label) for channel, label in hops]
 
 
-def _ride_marks(ride: BackupSegment) -> list[LabelledChannel | None]:
-    inside = (mark for lane in ride.lanes for mark in _lane_marks(lane))
-    return [ride.order.entry, *inside, ride.order.exit]
+def _channels_along(segment: BackupSegment) -> list[LabelledChannel | None]:
+    """A backup segment's channels from trunk to trunk. None where it starts or ends in the zone."""
+    inside = (channel for backup in segment.backups for channel in _labelled_channels(backup))
+    return [segment.order.entry, *inside, segment.order.exit]
 
 
-def _swaps(nodes: Sequence[str], marks: Sequence[LabelledChannel | None]) -> Iterator[LabelSwap]:
-    """Join `marks[i]` and `marks[i + 1]` at `nodes[i]`, both ways."""
-    for node, before, after in zip(nodes, marks, marks[1:], strict=False):
+def _swaps(nodes: Sequence[str], channels: Sequence[LabelledChannel | None]) -> Iterator[LabelSwap]:
+    """Join `channels[i]` and `channels[i + 1]` at `nodes[i]`: first onward, and then back."""
+    for node, before, after in zip(nodes, channels, channels[1:], strict=False):
         if before and after:
             yield LabelSwap(node, before, after)
             yield LabelSwap(node, after, before)
 
 
-def _turned(hop: Channel | None) -> LabelledChannel:
-    """A frame going back along its own wavelength is labelled, to tell it from the other way's."""
-    assert hop is not None
-    return LabelledChannel.on(hop, LabelSpace.BACKUP, 1)
+def _turned_back(working: Channel | None) -> LabelledChannel:
+    """A frame that goes back along its working wavelength needs a label.
+
+    That wavelength also carries the lightpath's other direction, which it must be told from.
+    """
+    assert working is not None
+    return LabelledChannel.on(working, LabelSpace.BACKUP, 1)
+
+
+class _End(NamedTuple):
+    """One end of a segment."""
+
+    order: SegmentEnd
+    #: The index of its node in the working path.
+    at: int
+    #: The value of `onward` for light that leaves the segment there: True at the exit.
+    outward: bool
 
 
 class _Stitcher:
+    """Gathers one segment's branches, merges and swaps. `at` is always an index into its nodes."""
+
     def __init__(
         self, segment: Segment, resources: DomainResources, held: Mapping[str, Holding]
     ) -> None:
-        self._order, self._booking = order, booking = segment.order, segment.booking
-        self._path, self._books, self._held = booking.path, resources, held
-        hops = map(Channel, booking.path.links, booking.wavelengths)
-        self.working_segment = WorkingSegment(
+        order, booking = segment.order, segment.booking
+        self._booking = booking
+        self._path = booking.path
+        self._resources = resources
+        self._held = held
+        self._ends = _End(order.entry, 0, False), _End(order.exit, len(booking.path.links), True)
+        self.working = WorkingSegment(
             booking.path.nodes,
-            (order.entry.hop, *hops, order.exit.hop),
+            (order.entry.channel, *booking.channels, order.exit.channel),
             order.vlan,
-            restoration=order.cover is SegmentProtection.RESTORATION,
+            restoration=segment.is_restoration,
             carrier=order.carrier,
         )
         self.branches: list[SwitchPoint] = []
         self.merges: list[SwitchPoint] = []
         self.swaps: list[LabelSwap] = []
 
-    def rings(self) -> None:
-        for slot in self._booking.slots:
-            rings, at = self._books.rings[slot.cycle], self._path.links.index(slot.link)
-            ring, side, label = rings.place(slot.link, slot.position)
-            way = rings.way(slot.link, side, self._books.graph, self._path.nodes[at])
-            for end, onward, link in ((at, True, way.links[0]), (at + 1, False, way.links[-1])):
-                mark = LabelledChannel(link, rings.copies[ring][link], LabelSpace.RING, label)
-                self.branches.append(SwitchPoint(end, onward, mark))
-                self.merges.append(SwitchPoint(end, not onward, mark))
+    def add_cycle_shares(self) -> None:
+        """At each end of a protected link, light gets on its ring, and comes off it."""
+        for share in self._booking.cycle_shares:
+            rings, at = self._resources.rings[share.cycle], self._path.links.index(share.link)
+            ring, side, label = rings.place(share.link, share.position)
+            links = rings.detour(
+                share.link, side, self._resources.graph, self._path.nodes[at]
+            ).links
+            for end, onward, link in ((at, True, links[0]), (at + 1, False, links[-1])):
+                channel = LabelledChannel.on(rings.copies[ring][link], LabelSpace.RING, label)
+                self.branches.append(SwitchPoint(end, onward, channel))
+                self.merges.append(SwitchPoint(end, not onward, channel))
 
-    def standbys(self) -> None:
+    def add_backups(self) -> None:
+        """The domain's own shared backups. Each may protect other links in each direction."""
         nodes, links = self._path
-        for standby in self._booking.standbys:
-            path, marks = standby.lane.path, _lane_marks(standby.lane)
+        for backup in self._booking.backups:
+            path, channels = backup.spare.path, _labelled_channels(backup.spare)
             first, last = nodes.index(path.nodes[0]), nodes.index(path.nodes[-1])
-            swaps = list(_swaps(path.nodes[1:], marks))
-            if standby.onward:
+            swaps = list(_swaps(path.nodes[1:], channels))
+            if backup.onward:
                 self.swaps += swaps[0::2]
-                self.merges.append(SwitchPoint(last, True, marks[-1]))
-                self._turn([links.index(link) for link in standby.onward], True, first, marks[0])
-            if standby.back:
+                self.merges.append(SwitchPoint(last, True, channels[-1]))
+                senders = [links.index(link) for link in backup.onward]
+                self._turn_back(senders, True, first, channels[0])
+            if backup.back:
                 self.swaps += swaps[1::2]
-                self.merges.append(SwitchPoint(first, False, marks[0]))
-                self._turn([links.index(link) + 1 for link in standby.back], False, last, marks[-1])
+                self.merges.append(SwitchPoint(first, False, channels[0]))
+                senders = [links.index(link) + 1 for link in backup.back]
+                self._turn_back(senders, False, last, channels[-1])
 
-    def trunks(self) -> None:
-        for end, at, outward in self._ends():
-            marks = self._tapped(end)
-            self.branches += [SwitchPoint(at, outward, mark) for mark in marks[:1]]
-            self.merges += [SwitchPoint(at, not outward, mark) for mark in marks]
+    def add_trunk_detours(self) -> None:
+        """At a trunk, light is sent to the first attachment, and taken from all of them."""
+        for end in self._ends:
+            channels = self._attached(end.order)
+            self.branches += [SwitchPoint(end.at, end.outward, first) for first in channels[:1]]
+            self.merges += [SwitchPoint(end.at, not end.outward, each) for each in channels]
 
-    def end_to_end(self) -> None:
-        """At each end, turned light gets on the backup, or goes on back along the trunk."""
-        working_segment, bridges = self.working_segment, self._books.graph.bridges
-        for (end, head, outward), (far, tail, _) in zip(
-            self._ends(), self._ends()[::-1], strict=True
-        ):
-            onward, marks = not outward, self._tapped(end)
-            if end.attachments and not marks:
-                continue
-            self.merges += [SwitchPoint(head, outward, mark) for mark in marks]
-            mark = marks[0] if marks else _turned(end.hop)
-            protected = [
-                at
-                for at in range(len(working_segment.nodes))
-                if (hop := working_segment.ahead(at, onward))
-                and hop.link not in bridges
-                and not (at == tail and far.attachments)
-            ]
-            self._turn(protected, onward, head, mark)
-            if not far.attachments:
-                self._carry_back(tail + (1 if onward else -1), onward, head, mark)
+    def add_end_to_end_backup(self) -> None:
+        """After a cut, light turns back to the end by which it came into the segment.
 
-    def _turn(
-        self, branches: Sequence[int], onward: bool, head: int, mark: LabelledChannel
+        If the backup starts at that end, the light gets on it. Otherwise it goes on back along the
+        trunk, and the next domain carries it further.
+        """
+        for near, far in (self._ends, self._ends[::-1]):
+            onward, attached = far.outward, self._attached(near.order)
+            if near.order.attachments and not attached:
+                continue  # The backup segment has been released, and this segment is about to be.
+            self.merges += [SwitchPoint(near.at, near.outward, channel) for channel in attached]
+            way_out = attached[0] if attached else _turned_back(near.order.channel)
+            senders = [at for at in range(len(self._path.nodes)) if self._is_protected(at, far)]
+            self._turn_back(senders, onward, near.at, way_out)
+            if not far.order.attachments:
+                # Light that has turned back in a later domain comes in over the far trunk.
+                beyond = far.at + (1 if onward else -1)
+                self._carry_back(beyond, onward, near.at, way_out)
+
+    def _is_protected(self, at: int, towards: _End) -> bool:
+        """Whether the end-to-end backup protects the link by which a node sends towards an end."""
+        if at == towards.at and towards.order.attachments:
+            return False  # The backup ends here, so what lies beyond is not its concern.
+        ahead = self.working.ahead(at, towards.outward)
+        return ahead is not None and ahead.link not in self._resources.graph.bridges
+
+    def _turn_back(
+        self, senders: Sequence[int], onward: bool, head: int, way_out: LabelledChannel
     ) -> None:
-        """These nodes turn light back to `head`, which sends it on as `mark`."""
-        for at in branches:
-            self.branches.append(SwitchPoint(at, onward, self._backward(at, onward, head, mark)))
-        if branches:
-            self._carry_back(max(branches) if onward else min(branches), onward, head, mark)
+        """If its link ahead fails, each of `senders` turns light back to `head`, and so out."""
+        for at in senders:
+            self.branches.append(SwitchPoint(at, onward, self._way_back(at, onward, head, way_out)))
+        if senders:
+            furthest = max(senders) if onward else min(senders)
+            self._carry_back(furthest, onward, head, way_out)
 
-    def _carry_back(self, start: int, onward: bool, head: int, mark: LabelledChannel) -> None:
+    def _carry_back(self, start: int, onward: bool, head: int, way_out: LabelledChannel) -> None:
+        """Each node from `head` up to `start`, but not that one, passes turned light on back."""
         for at in range(head, start, 1 if onward else -1):
-            arrives = _turned(self.working_segment.ahead(at, onward))
-            leaves = self._backward(at, onward, head, mark)
-            self.swaps.append(LabelSwap(self.working_segment.nodes[at], arrives, leaves))
+            arrives = _turned_back(self.working.ahead(at, onward))
+            leaves = self._way_back(at, onward, head, way_out)
+            self.swaps.append(LabelSwap(self.working.nodes[at], arrives, leaves))
 
-    def _backward(self, at: int, onward: bool, head: int, mark: LabelledChannel) -> LabelledChannel:
-        return mark if at == head else _turned(self.working_segment.behind(at, onward))
+    def _way_back(
+        self, at: int, onward: bool, head: int, way_out: LabelledChannel
+    ) -> LabelledChannel:
+        return way_out if at == head else _turned_back(self.working.behind(at, onward))
 
-    def _ends(self) -> tuple[tuple[SegmentEnd, int, bool], ...]:
-        """Each end, its place on the track, and whether the way out there is onward."""
-        return (self._order.entry, 0, False), (self._order.exit, len(self._path.links), True)
-
-    def _tapped(self, end: SegmentEnd) -> list[LabelledChannel]:
-        marks = []
-        for tap in end.attachments:
-            if isinstance(ride := self._held.get(tap.ride), BackupSegment):
-                hops_to = [0, *accumulate(len(lane.path.links) for lane in ride.lanes)]
-                mark = _ride_marks(ride)[hops_to[tap.gate] + tap.onward]
-                assert mark is not None
-                marks.append(
-                    LabelledChannel(*mark[:2], LabelSpace.GLOBAL, tap.label) if tap.label else mark
-                )
-        return marks
+    def _attached(self, end: SegmentEnd) -> list[LabelledChannel]:
+        """The first channel of the detour behind each of an end's attachments."""
+        channels = []
+        for key, gate, onward, label in end.attachments:
+            segment = self._held.get(key)
+            if isinstance(segment, BackupSegment):
+                hops_to_gate = sum(len(backup.channels) for backup in segment.backups[:gate])
+                # That many channels on from the entry's, one leads into the gate, the next out.
+                channel = _channels_along(segment)[hops_to_gate + onward]
+                assert channel is not None
+                if label:  # On a ring, the label is the lightpath's and not the backup segment's.
+                    channel = channel._replace(space=LabelSpace.GLOBAL, label=label)
+                channels.append(channel)
+        return channels

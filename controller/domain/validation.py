@@ -1,4 +1,8 @@
-"""Checks on orders that came over the wire. In memory they are skipped, for speed."""
+"""Checks on the parent's messages, for those that come over HTTP. In memory they are skipped.
+
+The schema has checked each field's type. These check that an order makes sense in this domain, so
+that no unsound record is stored: one whose rules cannot be compiled would stop every later start.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 
@@ -14,97 +18,108 @@ from ..protocol.messages import (
 )
 from ..resources.shared_spare import LABELS
 from ..rules.cross_connects import LabelledChannel
-from ..schemes.registry import GROOMING
 from .domain import Domain
-from .holdings import Segment
+from .records import BackupSegment, Segment, is_private_key
+
+_BackupOrders = Mapping[str, BackupSegmentOrder]
 
 
 def validate_orders(domain: Domain, orders: Iterable[Order]) -> None:
-    lifted = [domain.abstraction.lift(order) for order in orders]
-    segments = [order for order in lifted if isinstance(order, SegmentOrder)]
-    rides = [order for order in lifted if isinstance(order, BackupSegmentOrder)]
-    rides += [segment.backup for segment in segments if segment.backup]
-    validate_keys(domain, [segment.key for segment in segments] + [ride.key for ride in rides])
-    for ride in rides:
-        _vet_ride(domain, ride)
-    known = domain.rides() | {ride.key: ride for ride in rides}
+    """Raise BadInput unless the orders of one `Reserve` are all sound."""
+    translated = [domain.abstraction.translate(order) for order in orders]
+    segments = [order for order in translated if isinstance(order, SegmentOrder)]
+    backups = [order for order in translated if isinstance(order, BackupSegmentOrder)]
+    backups += [segment.backup for segment in segments if segment.backup]
+    validate_keys([order.key for order in segments] + [order.key for order in backups])
+    for backup in backups:
+        _check_backup_segment(domain, backup)
+    known = _backup_orders(domain) | {backup.key: backup for backup in backups}
     for segment in segments:
-        _vet_segment(domain, segment, known)
+        _check_segment(domain, segment, known)
 
 
-def validate_keys(domain: Domain, keys: Collection[str]) -> None:
+def validate_keys(keys: Collection[str]) -> None:
     """The parent may neither touch the domain's own records, nor learn which there are."""
     _require(len(set(keys)) == len(keys), "two orders share a key")
-    _require(not any(domain.is_reserved_name(key) for key in keys), "a key is the domain's own")
+    _require(not any(map(is_private_key, keys)), "a key is the domain's own")
 
 
 def validate_reattachments(domain: Domain, reattachments: Iterable[Reattachment]) -> None:
-    rides = domain.rides()
+    """Raise BadInput unless the new attachments fit. A resync may name what the domain has lost."""
+    backups = _backup_orders(domain)
     for key, trunk, attachments in reattachments:
-        if isinstance(segment := domain.held.get(key), Segment):
+        segment = domain.lightpaths.held.get(key)
+        if isinstance(segment, Segment):
+            known = [each for each in attachments if each.backup_segment in backups]
             for end in (segment.order.entry, segment.order.exit):
-                if end.hop and end.hop.link == domain.abstraction.link(trunk):
-                    _vet_taps(end.node, [tap for tap in attachments if tap.ride in rides], rides)
+                if end.channel and end.channel.link == domain.abstraction.link(trunk):
+                    _check_attachments(end.node, known, backups)
 
 
-def _vet_ride(domain: Domain, ride: BackupSegmentOrder) -> None:
-    _require(ride.gates and ride.risks, "a ride needs a gate and a risk")
-    _in_one_zone(domain, ride.gates)
-    for mark, gate in ((ride.entry, ride.gates[0]), (ride.exit, ride.gates[-1])):
-        _on_trunk(domain, gate, mark)
-        _require(not mark or 0 <= mark.label <= LABELS, "a label is out of range")
-    _require(all(0 <= bits <= 0xFFF for bits in ride.block or ()), "a block is out of range")
-    _require(not ride.block or (ride.entry and ride.exit), "a ring's ride needs both its trunks")
+def _backup_orders(domain: Domain) -> dict[str, BackupSegmentOrder]:
+    """The orders of the backup segments that the domain has, reserved or committed."""
+    holdings = domain.lightpaths.held | domain.lightpaths.reserved
+    return {key: held.order for key, held in holdings.items() if isinstance(held, BackupSegment)}
 
 
-def _vet_segment(
-    domain: Domain, segment: SegmentOrder, rides: Mapping[str, BackupSegmentOrder]
+def _check_backup_segment(domain: Domain, order: BackupSegmentOrder) -> None:
+    _require(order.gates and order.risks, "a backup segment needs a gate and a risk")
+    _check_one_zone(domain, order.gates)
+    for channel, gate in ((order.entry, order.gates[0]), (order.exit, order.gates[-1])):
+        if channel:
+            _check_on_trunk(domain, gate, channel)
+            _require(0 <= channel.label <= LABELS, "a label is out of range")
+    if order.block:
+        _require(all(0 <= bits <= 0xFFF for bits in order.block), "a block is out of range")
+        _require(order.entry and order.exit, "a ring's backup segment needs both its trunks")
+
+
+def _check_segment(domain: Domain, order: SegmentOrder, backups: _BackupOrders) -> None:
+    entry, exit = order.entry, order.exit
+    backup_gates = order.backup.gates if order.backup else ()
+    _check_one_zone(domain, [entry.node, exit.node, *backup_gates])
+    _require(entry.node != exit.node or entry.channel != exit.channel, "a segment goes nowhere")
+    _require(order.vlan is None or 1 <= order.vlan <= LABELS, "a VLAN id is out of range")
+    _require(len(backup_gates) <= 2, "a backup has too many gates")
+    is_carrier_or_circuit = order.carrier != bool(order.units)
+    _require(is_carrier_or_circuit == bool(domain.circuits), "it does not suit the scheme")
+    _require(0 <= order.units <= domain.topology.units, "its units do not fit a wavelength")
+    _require(not order.carrier or entry.node == exit.node, "a carrier enters the domain")
+    for end in (entry, exit):
+        if end.channel:
+            _check_on_trunk(domain, end.node, end.channel)
+        _check_attachments(end.node, end.attachments, backups)
+        if not end.channel:
+            needs_one = order.protection is SegmentProtection.END_TO_END
+            _require(bool(end.attachments) == needs_one, "a client's end has the wrong attachments")
+
+
+def _check_attachments(
+    node: str, attachments: Iterable[Attachment], backups: _BackupOrders
 ) -> None:
-    ends = segment.entry, segment.exit
-    _in_one_zone(
-        domain, [*(end.node for end in ends), *(segment.backup.gates if segment.backup else ())]
-    )
-    _require(ends[0].node != ends[1].node or ends[0].hop != ends[1].hop, "a segment goes nowhere")
-    _require(segment.vlan is None or 1 <= segment.vlan <= LABELS, "a VLAN id is out of range")
-    _require(not segment.backup or len(segment.backup.gates) <= 2, "a backup has too many gates")
-    grooms = domain.scheme_name in GROOMING
-    _require(grooms == (segment.carrier != bool(segment.units)), "it does not suit the scheme")
-    _require(0 <= segment.units <= domain.part.units, "its units do not fit a wavelength")
-    _require(not segment.carrier or ends[0].node == ends[1].node, "a carrier enters the domain")
-    for end in ends:
-        _on_trunk(domain, end.node, end.hop)
-        _vet_taps(end.node, end.attachments, rides)
-        if not end.hop:
-            needs_backup = segment.cover is SegmentProtection.END_TO_END
-            _require(bool(end.attachments) == needs_backup, "a client's end has the wrong taps")
+    for key, gate, onward, label in attachments:
+        _require(key in backups, "an attachment names an unknown backup segment")
+        order = backups[key]
+        is_there = 0 <= gate < len(order.gates) and order.gates[gate] == node
+        _require(is_there, "an attachment is off its backup segment")
+        last_gate, beyond = (len(order.gates) - 1, order.exit) if onward else (0, order.entry)
+        _require(gate != last_gate or beyond, "an attachment leads nowhere")
+        _require(0 <= label <= LABELS, "a label is out of range")
 
 
-def _vet_taps(
-    node: str, attachments: Iterable[Attachment], rides: Mapping[str, BackupSegmentOrder]
-) -> None:
-    for tap in attachments:
-        _require(tap.ride in rides, "a tap names an unknown ride")
-        ride = rides[tap.ride]
-        _require(tap.gate >= 0 and ride.gates[tap.gate :][:1] == (node,), "a tap is off its ride")
-        last, beyond = (len(ride.gates) - 1, ride.exit) if tap.onward else (0, ride.entry)
-        _require(tap.gate != last or beyond, "a tap leads nowhere")
-        _require(0 <= tap.label <= LABELS, "a label is out of range")
-
-
-def _in_one_zone(domain: Domain, nodes: Iterable[str]) -> None:
+def _check_one_zone(domain: Domain, nodes: Iterable[str]) -> None:
     zones = {domain.abstraction.zone_of.get(node) for node in nodes}
     _require(len(zones) == 1 and None not in zones, "its nodes are not all in one zone")
 
 
-def _on_trunk(domain: Domain, node: str, hop: Channel | LabelledChannel | None) -> None:
-    if hop:
-        links = (
-            (*domain.part.outward, *domain.part.links)
-            if hop.link in domain.abstraction.trunks
-            else ()
-        )
-        trunk = next((link for link in links if link.id == hop.link and node in link.ends), None)
-        _require(trunk and 1 <= hop.wavelength <= trunk.wavelengths, "no trunk has that channel")
+def _check_on_trunk(domain: Domain, node: str, channel: Channel | LabelledChannel) -> None:
+    exists = channel.link in domain.abstraction.trunks and any(
+        link.id == channel.link
+        and node in link.ends
+        and 1 <= channel.wavelength <= link.wavelengths
+        for link in (*domain.topology.outward, *domain.topology.links)
+    )
+    _require(exists, "no trunk has that channel")
 
 
 def _require(holds: object, complaint: str) -> None:

@@ -6,45 +6,50 @@ from typing import Any
 
 from ..rules.cross_connects import CrossConnects
 from .domain import Domain
-from .holdings import BackupSegment
+from .records import BackupSegment
 
 
 @dataclass(frozen=True, slots=True)
 class DomainView:
+    """All that one domain holds at one moment. A plan is put together from one for each domain."""
+
     domain: str
     scheme: str
     cross_connects: tuple[CrossConnects, ...]
-    #: On its own links, and on trunks as far as its rides use them.
+    #: The spare wavelengths on the domain's links, and those on trunks that its backups use.
     spare: Mapping[str, list[int]]
+    #: The nodes of each of its p-cycles.
     cycles: tuple[tuple[str, ...], ...]
-    #: The real name of each gate that the parent knows by an opaque one.
+    #: The real name of each gate that the parent knows by a made-up one.
     aliases: Mapping[str, str]
     #: Whether its scheme sets out to survive a node's death.
     protects_nodes: bool
     failed_links: tuple[str, ...]
+    #: How many shortest-path searches its scheme has run.
     searches: int
     warnings: tuple[str, ...]
+    #: Figures of the scheme's own.
     report: Mapping[str, Any]
 
 
 def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
-    """Without the detail it has no switchings, which are most of the work."""
+    """The domain's view. Without `in_detail` it lacks the cross-connects, which take most time."""
     spare = domain.resources.spectrum.spare()
-    for holding in domain.held.values():
+    for holding in domain.lightpaths.held.values():
         if isinstance(holding, BackupSegment):
-            for mark in filter(None, (holding.order.entry, holding.order.exit)):
-                spare.setdefault(mark.link, []).append(mark.wavelength)
+            for channel in filter(None, (holding.order.entry, holding.order.exit)):
+                spare.setdefault(channel.link, []).append(channel.wavelength)
     scheme = domain.scheme
     return DomainView(
-        domain.name,
-        domain.scheme_name,
-        tuple(domain.cross_connects().values()) if in_detail else (),
-        spare,
-        tuple(cycle.nodes for cycle in scheme.cycles()),
-        domain.abstraction.real_nodes,
-        bool(domain.resources.mortal),
-        tuple(sorted(domain.failed_links)),
-        scheme.searches,
-        tuple(scheme.warnings),
-        scheme.report(),
+        domain=domain.name,
+        scheme=domain.scheme_name,
+        cross_connects=tuple(domain.cross_connects().values()) if in_detail else (),
+        spare=spare,
+        cycles=tuple(cycle.nodes for cycle in scheme.cycles()),
+        aliases=domain.abstraction.real_nodes,
+        protects_nodes=bool(domain.resources.failure_model.protected_nodes),
+        failed_links=tuple(sorted(domain.failed_links)),
+        searches=scheme.searches,
+        warnings=tuple(scheme.warnings),
+        report=scheme.report(),
     )

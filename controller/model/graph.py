@@ -14,7 +14,7 @@ apart. Everything here keeps the order of its input, so no result depends on has
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,6 +46,19 @@ class Path(NamedTuple):
             nodes.append(self.nodes[index + 1])
             index = last_visit[nodes[-1]]
         return Path(tuple(nodes), tuple(links))
+
+
+def spans_without(links: Sequence[str], gaps: Collection[str]) -> list[tuple[int, int]]:
+    """The longest stretches of a route that have links, but none of `gaps`.
+
+    Each is given as the indices of its first and last node.
+
+    >>> spans_without(["a-b", "b-c", "c-d", "d-e"], gaps={"c-d"})
+    [(0, 2), (3, 4)]
+    """
+    at_gaps = [at for at, link in enumerate(links) if link in gaps]
+    firsts, lasts = [0, *(at + 1 for at in at_gaps)], [*at_gaps, len(links)]
+    return [(first, last) for first, last in zip(firsts, lasts, strict=True) if first < last]
 
 
 class NumberedGraph(NamedTuple):

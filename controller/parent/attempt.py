@@ -1,115 +1,117 @@
-"""The parent's record of a lightpath, and one attempt at setting it up."""
+"""One attempt to set up a lightpath on one loose route: the orders that it gathers for the domains.
+
+The inter-domain protection fills in its backup segments and attachments first. Then the orders for
+the working segments are made from those. Each order has a consequence for the next attempt, should
+a domain refuse it.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
-from ..protocol.messages import Attachment, BackupSegmentOrder, Order, Request
-from ..resources.rings import CycleShare
-from ..resources.shared_spare import SharedBackup
-from .routing import LooseRoute
-
-
-class LightpathKind(StrEnum):
-    LIGHTPATH = "lightpath"
-    #: Unprotected, and only while the lightpath with its id is down.
-    RESTORATION = "stand-in"
-    #: A lightpath over one trunk, for circuits.
-    CARRIER = "carrier"
-    #: It holds no channels: its wavelengths are those of carriers.
-    CIRCUIT = "circuit"
-
-
-@dataclass(slots=True)
-class InterDomainBackup:
-    """A backup of one lightpath's own across domains, from one of its stays to a later one."""
-
-    first: int
-    last: int
-    #: Whether it also covers the segments of those stays, or one trunk alone.
-    end_to_end: bool
-    lanes: list[SharedBackup] = field(default_factory=list)
-    #: Each ride's domain and key.
-    rides: list[tuple[str, str]] = field(default_factory=list)
+from ..errors import Reason
+from ..model.service import ServiceClass
+from ..protocol.messages import (
+    AddedDelay,
+    Attachment,
+    BackupSegmentOrder,
+    Order,
+    Refusal,
+    SegmentEnd,
+    SegmentOrder,
+    SegmentProtection,
+)
+from .crankback import Crankback
+from .records import LightpathKind, LightpathRecord
 
 
-@dataclass(slots=True)
-class LightpathRecord:
-    """All that the parent knows of one."""
+class SwitchingTime(NamedTuple):
+    """A backup's switching time, less what the domains add. They say that as they reserve."""
 
-    id: str
-    #: What its orders' keys start with. No other attempt has the same.
-    stem: str
-    request: Request
-    route: LooseRoute
-    #: On each trunk of the route.
-    wavelengths: list[int] = field(default_factory=list)
-    slots: list[CycleShare] = field(default_factory=list)
-    bypasses: list[InterDomainBackup] = field(default_factory=list)
-    kind: LightpathKind = LightpathKind.LIGHTPATH
-
-    @property
-    def restoration(self) -> bool:
-        return self.kind is LightpathKind.RESTORATION
-
-    def channels(self) -> Iterable[tuple[str, int]]:
-        """The working channels that are its own, as far as it has taken them."""
-        pairs = zip(self.route.trunks, self.wavelengths, strict=False)
-        return () if self.kind is LightpathKind.CIRCUIT else pairs
-
-    def segment_key(self, stay: int) -> str:
-        return f"{self.stem}.{stay}"
-
-    def holdings(self) -> Iterator[tuple[str, str]]:
-        """The domain and key of all that is held for it alone."""
-        for at, stay in enumerate(self.route.loose_hops):
-            yield stay.domain, self.segment_key(at)
-        for bypass in self.bypasses:
-            yield from bypass.rides
-
-
-@dataclass(slots=True)
-class Crankback:
-    """What the failed attempts of one request tell the next."""
-
-    #: Working stays and backups' stays, each as entry and exit, that a domain refused.
-    loose_hops: set[tuple[str, str]] = field(default_factory=set)
-    rides: set[tuple[str, str]] = field(default_factory=set)
-    #: Trunks that the working path must avoid.
-    trunks: set[str] = field(default_factory=set)
-    #: Global cycles that cannot have another ring.
-    cycles: set[str] = field(default_factory=set)
-    #: Choose by switching time, and not by spare.
-    quick: bool = False
-    #: No end-to-end backup was found: protect each segment and trunk by itself.
-    piecewise: bool = False
-
-
-class SwitchingTimeCheck(NamedTuple):
-    """A switching time to check once the domains have said what their parts add."""
-
-    #: What the parent's own links add, and the least that one of its working trunks does.
+    #: What the trunks and the fixed terms add, in µs.
     us: float
+    #: What the quickest of the protected trunks adds to that.
     end_us: float
-    rides: tuple[str, ...]
+    #: The keys of the backup's segments, and of the working segments that it protects.
+    backup_segments: tuple[str, ...]
     segments: tuple[str, ...]
-    #: The trunk to avoid if it is too slow.
+    #: The trunk to avoid if the backup is too slow.
     trunk: str
+
+    def total(self, delays: Mapping[str, AddedDelay]) -> float:
+        """The worst switching time in µs, given what each order adds."""
+        segments = [delays[key] for key in self.segments]
+        us = self.us + sum(delays[key].us for key in self.backup_segments)
+        us += sum(segment.us for segment in segments)
+        # News of a cut goes back over every working link but the one that is cut.
+        return us - min([self.end_us, *(segment.end_us for segment in segments if segment.us)])
 
 
 @dataclass(slots=True)
 class SetupAttempt:
+    """A lightpath that is being set up, and all that has been decided for it so far."""
+
     lightpath: LightpathRecord
+    service: ServiceClass
     crankback: Crankback
+    #: By domain.
     orders: defaultdict[str, list[Order]] = field(default_factory=lambda: defaultdict(list))
-    #: By stay, and whether at its exit.
-    attachments: dict[tuple[int, bool], Attachment] = field(default_factory=dict)
-    #: The stays that an end-to-end backup covers, each with its ride in the same zone, if any.
+    #: By the index of a loose hop, the attachment at its entry, and that at its exit.
+    at_entry: dict[int, Attachment] = field(default_factory=dict)
+    at_exit: dict[int, Attachment] = field(default_factory=dict)
+    #: The loose hops that an end-to-end backup protects, each with the backup's order if that
+    #: crosses the same zone.
     end_to_end: dict[int, BackupSegmentOrder | None] = field(default_factory=dict)
-    #: For each order's key, what to add to which lesson if it is refused.
-    blame: dict[str, tuple[set[Any], object]] = field(default_factory=dict)
-    timed: list[SwitchingTimeCheck] = field(default_factory=list)
-    #: The global cycles that got a new ring.
-    grown: list[str] = field(default_factory=list)
+    switching_times: list[SwitchingTime] = field(default_factory=list)
+    #: The global cycles that got a new ring for it.
+    grown_cycles: list[str] = field(default_factory=list)
+    #: By the key of an order, what tells the crankback that it was refused.
+    on_refusal: dict[str, Callable[[], None]] = field(default_factory=dict)
+
+    def order_segments(self) -> None:
+        """Add the order of each working segment.
+
+        They come after the backup segments, so that a domain routes them round that spare.
+        """
+        lightpath, request = self.lightpath, self.lightpath.request
+        is_carrier = lightpath.kind is LightpathKind.CARRIER
+        units = request.units if lightpath.kind is LightpathKind.CIRCUIT else 0
+        channels = [None, *lightpath.channels, None]
+        for at, hop in enumerate(lightpath.route.loose_hops):
+            key = lightpath.segment_key(at)
+            order = SegmentOrder(
+                key,
+                lightpath.id,
+                SegmentEnd(hop.entry, channels[at], _as_tuple(self.at_entry.get(at))),
+                SegmentEnd(hop.exit, channels[at + 1], _as_tuple(self.at_exit.get(at))),
+                self._protection_of(at),
+                self.end_to_end.get(at),
+                request.vlan,
+                is_carrier,
+                units,
+            )
+            self.orders[hop.domain].append(order)
+            self.on_refusal[key] = partial(self.crankback.loose_hops.add, (hop.entry, hop.exit))
+
+    def learn_from(self, refusal: Refusal) -> None:
+        """Tell the crankback what the next attempt must avoid."""
+        key = refusal.key
+        # Where a segment and its backup do not fit together, try another backup first.
+        for at, backup in self.end_to_end.items():
+            is_pair = refusal.key == self.lightpath.segment_key(at)
+            if backup and is_pair and refusal.reason is not Reason.WORKING:
+                key = backup.key
+        self.on_refusal[key]()
+
+    def _protection_of(self, loose_hop: int) -> SegmentProtection:
+        if self.lightpath.kind is LightpathKind.RESTORATION:
+            return SegmentProtection.RESTORATION
+        if loose_hop in self.end_to_end:
+            return SegmentProtection.END_TO_END
+        return SegmentProtection.OWN
+
+
+def _as_tuple(attachment: Attachment | None) -> tuple[Attachment, ...]:
+    return (attachment,) if attachment else ()

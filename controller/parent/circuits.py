@@ -1,183 +1,217 @@
-"""A parent that grooms: it routes circuits, and keeps the carriers that each span one trunk.
+"""Grooming between domains: circuits, as a layer on the parent's lightpaths.
 
-A carrier is set up like any lightpath, just before the circuit that needs it. One that is left with
-no circuit, by a release, a refusal or a crash, is taken down.
+A circuit crosses each trunk on a **carrier**: an ordinary protected lightpath that spans that one
+trunk. A carrier is set up just before the first circuit that needs it. One that is left with no
+circuit, by a release, a refusal or a crash, is released. Within a zone the domain does the same.
+
+`ParentCircuits` answers the same calls as `ParentLightpaths`, and keeps its records there.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import repeat
 from math import inf
 from statistics import fmean
 
 from ..errors import Blocked, Reason, unknown
+from ..model.channels import Channel
 from ..model.graph import Path
 from ..model.power import Equipment
-from ..protocol.messages import Request
-from ..protocol.units import require_fit
-from ..schemes.green import paper_cost, share_in_use
+from ..protocol.messages import AbstractTopology
+from ..protocol.requests import Request, check_circuit
+from ..schemes.green import TIE, abstract_link_cost, link_load
 from ..schemes.options import Options
-from .attempt import (
-    Crankback,
-    LightpathKind,
-    LightpathRecord,
-    SetupAttempt,
-)
-from .children import Children
-from .parent import Parent, ParentTopology
+from .attempt import SetupAttempt
+from .crankback import MAX_ROUTES, Crankback, retry, routes_from
+from .lightpaths import ParentLightpaths
+from .records import LightpathKind, LightpathRecord
+from .repacking import repack
 from .routing import LooseRoute
-from .setup import ROUTES
-
-#: Breaks ties in watts: a carrier that is already lit still counts as a hop.
-_TIE = 1 / 1024
 
 
-class GroomingParent(Parent):
+class ParentCircuits:
+    """The parent's grooming layer."""
+
     def __init__(
-        self, children: Children, parent_topology: ParentTopology, options: Options
+        self, lightpaths: ParentLightpaths, domain: AbstractTopology, options: Options
     ) -> None:
-        super().__init__(children, parent_topology, options)
-        self._scheme, self._units = (
-            parent_topology.abstract_topologies[0].scheme,
-            parent_topology.abstract_topologies[0].units,
-        )
-        self.equipment = Equipment(self.topology.trunks.values(), options.wattages)
-        #: By trunk and then wavelength, each carrier and the units on it.
-        self._carriers: defaultdict[str, dict[int, LightpathRecord]] = defaultdict(dict)
-        self._load: defaultdict[str, dict[int, int]] = defaultdict(dict)
+        """`domain` is any of the domains. All have the same scheme, and the same units."""
+        self._lightpaths = lightpaths
+        self._setup = lightpaths.setup
+        self._topology = lightpaths.resources.topology
+        self._scheme = domain.scheme
+        self._units = domain.units
+        self._options = options
+        self.equipment = Equipment(self._topology.trunks.values(), options.wattages)
+        self._carriers: dict[Channel, LightpathRecord] = {}
+        #: By trunk, the units on the channel of each of its carriers.
+        self._load: defaultdict[str, dict[Channel, int]] = defaultdict(dict)
 
     def services(self) -> dict[str, LightpathRecord]:
-        return {
-            name: path
-            for name, path in self.lightpaths.items()
-            if path.kind is LightpathKind.CIRCUIT
-        }
+        """The circuits, by id."""
+        records = self._lightpaths.by_id.items()
+        return {name: record for name, record in records if record.kind is LightpathKind.CIRCUIT}
+
+    def set_up(self, name: str, request: Request, route: LooseRoute | None) -> SetupAttempt:
+        """Have the domains commit a circuit. It is routed by the carriers, so `route` is unused."""
+        check_circuit(request, self._units)
+        crankback, search = Crankback(), self._setup.search
+
+        def next_route() -> LooseRoute | None:
+            costs = _LazyCosts(partial(self._trunk_cost, request.units), barred=crankback.trunks)
+            return search.working_route(request, crankback, costs)
+
+        return retry(
+            routes_from(next_route),
+            partial(self._try_route, name, request, crankback),
+            crankback,
+            is_final=lambda route, _: not route.trunks,
+            diagnose=partial(search.diagnose, request, crankback),
+        )
+
+    def keep(self, attempt: SetupAttempt) -> None:
+        """Enter and store a circuit or a carrier that the domains have committed."""
+        self._count(attempt.lightpath, 1)
+        self._lightpaths.keep(attempt)
+
+    def adopt(self, record: LightpathRecord) -> None:
+        """Take in a stored circuit or carrier. A circuit must come after its carriers."""
+        self._lightpaths.adopt(record)
+        self._count(record, 1)
 
     def disconnect(self, name: str) -> None:
-        if name not in self.lightpaths or self.lightpaths[name].kind is not LightpathKind.CIRCUIT:
+        """Release a circuit, and the carriers that it leaves empty."""
+        circuit = self._lightpaths.by_id.get(name)
+        if not circuit or circuit.kind is not LightpathKind.CIRCUIT:
             raise unknown("circuit", name, self.services())
-        circuit = self.lightpaths[name]
-        self._drop(circuit)
-        self._put_out(circuit.route.trunks)
+        self._release([circuit])
+        self.release_empty_carriers(circuit.route.trunks)
 
-    def recover(self, domains: Iterable[str] | None = None) -> None:
-        super().recover(domains)
-        self._put_out(list(self._load))
+    def release(self, records: Iterable[LightpathRecord]) -> None:
+        """Release circuits and carriers. A carrier's circuits go with it, and before it."""
+        given = {record.id: record for record in records}
+        carriers = [record for record in given.values() if record.kind is LightpathKind.CARRIER]
+        lost = {carrier.channels[0] for carrier in carriers}
+        circuits = [
+            circuit
+            for name, circuit in self.services().items()
+            if name in given or not lost.isdisjoint(circuit.channels)
+        ]
+        self._release([*circuits, *carriers])
 
-    def _may_group(self, requests: Sequence[Request]) -> bool:
-        """A circuit's route depends on carriers that the one before it has committed."""
-        return False
+    def release_empty_carriers(self, trunks: Iterable[str]) -> None:
+        """Release the carriers on these trunks that hold no circuit."""
+        for trunk in trunks:
+            empty = [channel for channel, units in self._load[trunk].items() if not units]
+            self._release([self._carriers[channel] for channel in empty])
 
-    def _set_up(self, name: str, request: Request, route: LooseRoute | None) -> SetupAttempt:
-        require_fit(request, self._units)
-        crankback, failures = Crankback(), list[Blocked]()
-        for _ in range(ROUTES):
-            costs = _TrunkCosts(self, request.units, crankback)
-            if not (route := self.setup.route(request, crankback, trunk_costs=costs)):
-                break
-            try:
-                wavelengths = [
-                    self._carrier(route, at, request, crankback) for at in range(len(route.trunks))
-                ]
-                return self.setup.attempt(
-                    name, request, route, crankback, LightpathKind.CIRCUIT, wavelengths
-                )
-            except Blocked as blocked:
-                self._put_out(route.trunks)
-                if not route.trunks:
-                    raise
-                failures.append(blocked)
-        raise self.setup.diagnosis(request, failures)
+    def _try_route(
+        self, name: str, request: Request, crankback: Crankback, route: LooseRoute
+    ) -> SetupAttempt:
+        try:
+            carriers = [
+                self._with_room(trunk, request.units) or self._new_carrier(route, at, crankback)
+                for at, trunk in enumerate(route.trunks)
+            ]
+            kind = LightpathKind.CIRCUIT
+            return self._setup.attempt(kind, name, request, crankback, route, carriers=carriers)
+        except Blocked:
+            self.release_empty_carriers(route.trunks)
+            repack(self._lightpaths)
+            raise
 
-    def trunk_cost(self, trunk: str, units: int) -> float:
-        lit, spectrum = self._with_room(trunk, units), self.resources.spectrum
-        if trunk in spectrum.failed_links or not (lit or spectrum.fibres[trunk].free):
+    def _with_room(self, trunk: str, units: int) -> Channel | None:
+        """The channel of the oldest carrier on a trunk that has room for so many more units."""
+        loads = self._load[trunk].items()
+        return next((channel for channel, load in loads if load + units <= self._units), None)
+
+    def _new_carrier(self, circuit_route: LooseRoute, at: int, outer: Crankback) -> Channel:
+        """Set up a carrier on a trunk of a circuit's route, or bar the trunk and raise Blocked."""
+        route, counters = self._carrier_route(circuit_route, at), self._lightpaths.counters
+        name, request = f"L{counters.carriers + 1}", Request(*route.trunk_ends(0))
+        crankback = Crankback()
+
+        def is_final(_: LooseRoute, blocked: Blocked) -> bool:
+            # A carrier has one route. It is worth trying again only for another backup.
+            needs_other_route = crankback.trunks or crankback.cycles or crankback.loose_hops
+            return bool(needs_other_route) or blocked.reason is Reason.UNREACHABLE
+
+        try:
+            attempt = retry(
+                repeat(route, MAX_ROUTES),
+                partial(self._setup.attempt, LightpathKind.CARRIER, name, request, crankback),
+                crankback,
+                is_final=is_final,
+                diagnose=lambda: crankback.failures[-1],
+            )
+        except Blocked:
+            outer.trunks.update(route.trunks)
+            raise
+        counters.carriers += 1
+        self.keep(attempt)
+        return attempt.lightpath.channels[0]
+
+    def _carrier_route(self, route: LooseRoute, at: int) -> LooseRoute:
+        """One trunk of a route as a route of its own, from the trunk's first end to its second."""
+        trunk, (before, after) = route.trunks[at], route.loose_hops[at : at + 2]
+        ends = before._replace(entry=before.exit), after._replace(exit=after.entry)
+        is_forward = before.exit == self._topology.trunks[trunk].ends[0]
+        return LooseRoute(ends if is_forward else ends[::-1], (trunk,))
+
+    def _trunk_cost(self, units: int, trunk: str) -> float:
+        """What a trunk costs a circuit of this size: a hop, added watts, or the paper's cost."""
+        spectrum = self._lightpaths.resources.spectrum
+        has_room = self._with_room(trunk, units)
+        if trunk in spectrum.failed_links or not (has_room or spectrum.fibres[trunk].free):
             return inf
         if self._scheme == "mdg":
             return 1
-        link, equipment = self.topology.trunks[trunk], self.equipment
-        if self.options.objective == "watts":
-            ends = equipment.watts_to_start(link.ends[0]) + equipment.watts_to_end(link.ends[1])
-            return _TIE + (0 if lit else ends + equipment.watts_to_light(trunk))
-        domains = dict.fromkeys(self.topology.domain_of[end] for end in link.ends)
-        meshes = (self.children.link_costs(domain).costs.items() for domain in domains)
-        costs = [cost for mesh in meshes for a, to in mesh for b, cost in to.items() if a < b]
+        if self._options.objective == "ratio":
+            return self._cost_by_load(trunk)
+        if has_room:
+            return TIE
+        (a, b), equipment = self._topology.trunks[trunk].ends, self.equipment
+        at_ends = equipment.watts_to_start(a) + equipment.watts_to_end(b)
+        return TIE + (at_ends + equipment.watts_to_light(trunk))
+
+    def _cost_by_load(self, trunk: str) -> float:
+        """The paper's cost of a trunk: the mean cost of the abstract links of its two domains."""
+        link, costs = self._topology.trunks[trunk], list[float]()
+        for domain in dict.fromkeys(self._topology.domain_of[end] for end in link.ends):
+            for a, to_gates in self._lightpaths.children.link_costs(domain).costs.items():
+                costs += [cost for b, cost in to_gates.items() if a < b]
         if costs:
             return fmean(costs)
-        # Neither domain has two borders, so the trunk stands as an abstract link of one hop.
-        load = share_in_use(sum(self._load[trunk].values()), link.wavelengths * self._units)
-        return paper_cost(self.options.alpha, load, 1)
+        # Neither domain has two border nodes, so the trunk stands as an abstract link of one hop.
+        load = link_load(sum(self._load[trunk].values()), link.wavelengths * self._units)
+        return abstract_link_cost(self._options.alpha, load, 1)
 
-    def _with_room(self, trunk: str, units: int) -> int | None:
-        room = self._units - units
-        return next((w for w, load in self._load[trunk].items() if load <= room), None)
+    def _release(self, records: Iterable[LightpathRecord]) -> None:
+        for record in records:
+            self._count(record, -1)
+            self._lightpaths.release([record])
 
-    def _carrier(self, route: LooseRoute, at: int, request: Request, crankback: Crankback) -> int:
-        """The wavelength of a carrier with room on one of a route's trunks, lit now if need be."""
-        trunk, (before, after) = route.trunks[at], route.loose_hops[at : at + 2]
-        if wavelength := self._with_room(trunk, request.units):
-            return wavelength
-        loose_hops = before._replace(entry=before.exit), after._replace(exit=after.entry)
-        loose_hops = (
-            loose_hops if before.exit == self.topology.trunks[trunk].ends[0] else loose_hops[::-1]
-        )
-        name, ends = (
-            f"L{self._serials.carriers + 1}",
-            Request(loose_hops[0].entry, loose_hops[1].exit),
-        )
-        own, failure = Crankback(), Blocked(Reason.SPARE, "between domains")
-        for _ in range(ROUTES):
-            try:
-                draft = self.setup.attempt(
-                    name, ends, LooseRoute(loose_hops, (trunk,)), own, LightpathKind.CARRIER
-                )
-            except Blocked as blocked:
-                failure = blocked
-                if (
-                    own.trunks
-                    or own.cycles
-                    or own.loose_hops
-                    or blocked.reason is Reason.UNREACHABLE
-                ):
-                    break
-            else:
-                self._serials.carriers += 1
-                self._keep(draft)
-                return draft.lightpath.wavelengths[0]
-        crankback.trunks.add(trunk)
-        raise failure
-
-    def _put_out(self, trunks: Iterable[str]) -> None:
-        for trunk in trunks:
-            for wavelength in [w for w, load in self._load[trunk].items() if not load]:
-                self._drop(self._carriers[trunk][wavelength])
-        self._shrink()
-
-    def _index(self, lightpath: LightpathRecord) -> None:
-        super()._index(lightpath)
-        self._count(lightpath, 1)
-
-    def _drop(self, lightpath: LightpathRecord) -> None:
-        self._count(lightpath, -1)
-        super()._drop(lightpath)
-
-    def _count(self, lightpath: LightpathRecord, change: int) -> None:
-        for trunk, wavelength in zip(lightpath.route.trunks, lightpath.wavelengths, strict=True):
-            if lightpath.kind is LightpathKind.CIRCUIT:
-                self._load[trunk][wavelength] += change * lightpath.request.units
+    def _count(self, record: LightpathRecord, change: int) -> None:
+        """Count a circuit or a carrier that comes (`change` is 1) or goes (-1)."""
+        for channel in record.channels:
+            trunk = channel.link
+            if record.kind is LightpathKind.CIRCUIT:
+                self._load[trunk][channel] += change * record.request.units
                 continue
-            self.equipment.count_carrier(Path(self.topology.trunks[trunk].ends, (trunk,)), change)
+            self.equipment.count_carrier(Path(self._topology.trunks[trunk].ends, (trunk,)), change)
             if change > 0:
-                self._carriers[trunk][wavelength], self._load[trunk][wavelength] = lightpath, 0
+                self._carriers[channel], self._load[trunk][channel] = record, 0
             else:
-                del self._carriers[trunk][wavelength], self._load[trunk][wavelength]
+                del self._carriers[channel], self._load[trunk][channel]
 
 
-class _TrunkCosts(dict[str, float]):
-    """Worked out for those trunks alone that a search comes to."""
+class _LazyCosts(dict[str, float]):
+    """Trunk costs, each worked out when a search first comes to it: that may take a message."""
 
-    def __init__(self, parent: GroomingParent, units: int, crankback: Crankback) -> None:
-        super().__init__(dict.fromkeys(crankback.trunks, inf))
-        self._parent, self._units = parent, units
+    def __init__(self, cost_of: Callable[[str], float], barred: Iterable[str]) -> None:
+        super().__init__(dict.fromkeys(barred, inf))
+        self._cost_of = cost_of
 
     def __missing__(self, trunk: str) -> float:
-        return self.setdefault(trunk, self._parent.trunk_cost(trunk, self._units))
+        return self.setdefault(trunk, self._cost_of(trunk))

@@ -1,152 +1,178 @@
-"""The global cycle: Hamiltonian on the virtual topology, or a cover where there is none.
+"""A global cycle and its rings: a p-cycle of trunks and of virtual links through zones.
 
-A ring of it is a channel on each of its trunks and a ride through each zone. Rides belong to the
-ring, not to a lightpath, so a set-up that finds an empty slot troubles no domain off its route.
+    a1 ====== b1      The cycle is a1=b1, b1..b2, b2=a2 and a2..a1. One ring of it is a spare
+    :          :      channel on each of the two trunks, and a backup segment through each zone.
+    a2 ====== b2      A lightpath on a1=b1 takes a share of it, and is attached to it at a1 and b1.
+
+The backup segments belong to the ring, and not to a lightpath. So a set-up that finds a free share
+needs nothing from the domains off its route.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from ..cycles.cover import cycle_cover
 from ..cycles.cycle import Cycle
 from ..errors import Reason
+from ..model.failures import Failure, FailureKind
 from ..model.graph import Path
-from ..protocol.messages import Attachment, BackupSegmentOrder
+from ..protocol.messages import Attachment, BackupSegmentOrder, Reattachment
 from ..resources.rings import CycleShare, Rings
 from ..resources.shared_spare import SharedSpare
 from ..resources.spectrum import Stuck
 from ..rules.cross_connects import LabelBlock, LabelledChannel, LabelSpace
+from .records import GlobalCycleLayout, LightpathRecord, OrderKey
 from .virtual_topology import VirtualTopology
 
-_LABEL_SPACE = 4096
+#: How many values a label can have. All global cycles share them.
+_LABEL_VALUES = 4096
 
 
-@dataclass(frozen=True, slots=True)
-class GlobalCycleLayout:
-    """One global cycle, as it is stored."""
-
-    nodes: tuple[str, ...]
-    links: tuple[str, ...]
-    protected: tuple[str, ...]
-
-
-def lay_out(topology: VirtualTopology, max_hops: int | None) -> list[GlobalCycleLayout]:
-    graph, hops = topology.mesh
-    trunks = [link for link in graph.ends if link in topology.trunks]
-    cycle_of = cycle_cover(graph, needed=trunks, costs=hops, max_hops=max_hops)
-    protected: dict[Cycle, list[str]] = {}
-    for trunk in trunks:
-        protected.setdefault(cycle_of[trunk], []).append(trunk)
-    return [GlobalCycleLayout(c.nodes, c.links, tuple(links)) for c, links in protected.items()]
-
-
-class _Run(NamedTuple):
-    """The cycle's way through one zone."""
+class _Crossing(NamedTuple):
+    """A cycle's way through one zone: in by a trunk, through some gates, and out by a trunk."""
 
     domain: str
     entry: str
-    gates: list[str]
+    gates: tuple[str, ...]
     exit: str
 
 
 class GlobalCycle:
+    """One global cycle, and the rings that the parent holds of it."""
+
     def __init__(
         self,
         name: str,
         layout: GlobalCycleLayout,
-        block: LabelBlock | None,
+        labels: LabelBlock | None,
         topology: VirtualTopology,
         shared_spare: SharedSpare,
     ) -> None:
+        """`labels` is None if there were none left for this cycle. It then protects nothing."""
         cycle = Cycle(layout.nodes, layout.links)
-        held = tuple(link for link in cycle.links if link in topology.trunks)
-        self.name, self.protected = name, layout.protected
-        sides = {trunk: 1 if trunk in held else 2 for trunk in layout.protected}
-        self.rings = Rings(name, cycle, sides, held, shared_spare)
-        self.risk = f"cycle:{name}"
-        self._block, self._topology = block, topology
-        self._runs: list[_Run] = []
-        starts = [at + 1 for at, link in enumerate(cycle.links) if link in topology.trunks]
-        for start, end in zip(starts, [*starts[1:], starts[0] + len(cycle)], strict=True):
-            arc = cycle.arc(start - 1, end - start + 1)
-            gates = list(arc.nodes[1:-1])
-            self._runs.append(
-                _Run(topology.domain_of[gates[0]], arc.links[0], gates, arc.links[-1])
-            )
-        self._where = {
+        trunks = tuple(link for link in cycle.links if link in topology.trunks)
+        shares_per_ring = {trunk: 1 if trunk in trunks else 2 for trunk in layout.protected}
+        self.name = name
+        self.protected = layout.protected
+        self.rings = Rings(name, cycle, shares_per_ring, trunks, shared_spare)
+        #: What lights its backup segments: a cut of any trunk that it protects.
+        self.failure = Failure(FailureKind.CYCLE, name)
+        self._labels = labels
+        self._topology = topology
+        self._crossings = _crossings(cycle, topology)
+        #: The domains that it passes through.
+        self.domains = tuple(dict.fromkeys(crossing.domain for crossing in self._crossings))
+        #: For each gate on the cycle, the index of its crossing, and its index in that.
+        self._place_of = {
             gate: (number, at)
-            for number, run in enumerate(self._runs)
-            for at, gate in enumerate(run.gates)
+            for number, crossing in enumerate(self._crossings)
+            for at, gate in enumerate(crossing.gates)
         }
-        self.way = cache(self._way)
-        self.tap = cache(self._tap)
-        self._onward = dict(zip(cycle.nodes, cycle.links, strict=True))
-        self.domains = tuple(dict.fromkeys(run.domain for run in self._runs))
+        self._link_after = dict(zip(cycle.nodes, cycle.links, strict=True))
+        self._detour = cache(self._find_detour)
+        #: Given a trunk, a share's position and one of the trunk's gates: how it joins the ring.
+        self.attachment = cache(self._find_attachment)
 
-    def take(self, owner: str, trunk: str) -> CycleShare:
-        if self._block is None:
+    def take_share(self, lightpath: str, trunk: str) -> CycleShare:
+        """Protect one channel of a trunk, adding a ring if none has room. Raises Stuck."""
+        if self._labels is None:
             raise Stuck(Reason.LABELS, trunk)
-        if not self.rings.has_slot(trunk):
+        if not self.rings.free_shares(trunk):
             self.rings.grow()
-        return self.rings.take(owner, trunk)
+        return self.rings.take(lightpath, trunk)
 
-    def rides(self, ring: int) -> list[tuple[str, str]]:
-        """The domain and key of each of a ring's rides."""
-        return [(run.domain, self._key(ring, n)) for n, run in enumerate(self._runs)]
+    def order_keys(self, ring: int) -> list[OrderKey]:
+        """The domain and key of each of a ring's backup segments."""
+        crossings = enumerate(self._crossings)
+        return [(crossing.domain, self._key(ring, number)) for number, crossing in crossings]
 
     def orders(self, ring: int) -> Iterator[tuple[str, BackupSegmentOrder]]:
-        wavelengths = self.rings.copies[ring]
-        for number, (domain, entry, gates, exit) in enumerate(self._runs):
-            ends = (
-                LabelledChannel(trunk, wavelengths[trunk], LabelSpace.GLOBAL, 0)
-                for trunk in (entry, exit)
+        """The domain and order of each of a ring's backup segments."""
+        channels = self.rings.copies[ring]
+        for number, (domain, entry, gates, exit) in enumerate(self._crossings):
+            order = BackupSegmentOrder(
+                self._key(ring, number),
+                gates,
+                LabelledChannel.on(channels[entry], LabelSpace.GLOBAL, 0),
+                LabelledChannel.on(channels[exit], LabelSpace.GLOBAL, 0),
+                risks=(self.failure,),
+                block=self._labels,
+                # A frame whose way off the ring is gone would circle for ever. One node of the
+                # ring must drop it on its second lap, and two would drop sound frames.
+                counts_laps=number == 0,
             )
-            first, last = ends
-            key, risks = self._key(ring, number), (self.risk,)
-            yield (
-                domain,
-                BackupSegmentOrder(key, tuple(gates), first, last, risks, self._block, number == 0),
-            )
+            yield domain, order
 
-    def _way(self, trunk: str, side: int) -> Path:
-        graph = self._topology.gates
-        return self.rings.way(trunk, side, graph, graph.ends[trunk][0])
+    def reattachments(
+        self, lightpath: LightpathRecord, trunk: str, positions: Iterable[int]
+    ) -> Iterator[tuple[str, Reattachment]]:
+        """What attaches a lightpath to the shares at these positions, for each end's domain."""
+        route = lightpath.route
+        at = route.trunks.index(trunk)
+        for hop, gate in enumerate(route.trunk_ends(at), at):
+            attachments = tuple(self.attachment(trunk, position, gate) for position in positions)
+            reattachment = Reattachment(lightpath.segment_key(hop), trunk, attachments)
+            yield route.loose_hops[hop].domain, reattachment
 
-    def _tap(self, trunk: str, position: int, gate: str) -> Attachment:
-        """Where the detour of a slot gets on and off its ring, at one end of the trunk."""
-        ring, side, label = self.rings.place(trunk, position)
-        way, (run, at) = self.way(trunk, side), self._where[gate]
-        first = way.links[0] if way.nodes[0] == gate else way.links[-1]
-        assert self._block is not None
-        onward = first == self._onward[gate]
-        return Attachment(self._key(ring, run), at, onward, self._block.value + label)
+    def detour_parts(self, share: CycleShare) -> Iterator[str | tuple[str, int]]:
+        """What a share's detour runs over: trunks, and parts of backup segments.
 
-    def relies_on(self, slot: CycleShare) -> Iterator[str | tuple[str, int]]:
-        """The trunks of a slot's detour, and its stretches of rides."""
-        ring, side, _ = self.rings.place(slot.link, slot.position)
-        way = self.way(slot.link, side)
-        for link, a, b in zip(way.links, way.nodes, way.nodes[1:], strict=False):
+        A part is given as a `FailureReport` gives it: the key, and the index of the gate before it.
+        """
+        ring, side, _ = self.rings.place(share.link, share.position)
+        nodes, links = self._detour(share.link, side)
+        for link, a, b in zip(links, nodes, nodes[1:], strict=False):
             if link in self._topology.trunks:
                 yield link
             else:
-                run, at = min(self._where[a], self._where[b])
-                yield self._key(ring, run), at
+                crossing, at = min(self._place_of[a], self._place_of[b])
+                yield self._key(ring, crossing), at
 
-    def _key(self, ring: int, run: int) -> str:
-        return f"{self.name} ring {ring + 1} ride {run + 1}"
+    def _find_detour(self, trunk: str, side: int) -> Path:
+        graph = self._topology.gates
+        return self.rings.detour(trunk, side, graph, graph.ends[trunk][0])
+
+    def _find_attachment(self, trunk: str, position: int, gate: str) -> Attachment:
+        assert self._labels is not None
+        ring, side, label = self.rings.place(trunk, position)
+        detour = self._detour(trunk, side)
+        link_at_gate = detour.links[0] if detour.nodes[0] == gate else detour.links[-1]
+        onward = link_at_gate == self._link_after[gate]
+        crossing, at = self._place_of[gate]
+        return Attachment(self._key(ring, crossing), at, onward, self._labels.value + label)
+
+    def _key(self, ring: int, crossing: int) -> str:
+        # Domains have stored their backup segments under these keys, so the words must stay.
+        return f"{self.name} ring {ring + 1} ride {crossing + 1}"
 
 
 def global_cycles(
     layouts: Sequence[GlobalCycleLayout], topology: VirtualTopology, shared_spare: SharedSpare
 ) -> list[GlobalCycle]:
-    """Each cycle gets a block of labels, so that a domain passes them all on with one rule."""
+    """The cycles of some layouts, each with a block of labels that one rule can match.
+
+    A block's size is a power of two, and it must start at a multiple of that. Taking the largest
+    first makes it so, and leaves no gaps.
+    """
     cycles, start = [], 0
     largest_first = sorted(layouts, key=lambda layout: -len(layout.protected))
     for number, layout in enumerate(largest_first, 1):
+        # Two labels for each trunk. 0 is no label, and the last of all is no VLAN id.
         size = 1 << (2 * len(layout.protected) + 1).bit_length()
-        block = LabelBlock(start, _LABEL_SPACE - size) if start + size <= _LABEL_SPACE else None
-        start += size if block else 0
-        cycles.append(GlobalCycle(f"global cycle {number}", layout, block, topology, shared_spare))
+        labels = None
+        if start + size <= _LABEL_VALUES:
+            labels = LabelBlock(start, _LABEL_VALUES - size)
+            start += size
+        cycles.append(GlobalCycle(f"global cycle {number}", layout, labels, topology, shared_spare))
     return cycles
+
+
+def _crossings(cycle: Cycle, topology: VirtualTopology) -> list[_Crossing]:
+    """A cycle, cut at its trunks."""
+    at_trunks = [at for at, link in enumerate(cycle.links) if link in topology.trunks]
+    crossings = []
+    for entry, exit in zip(at_trunks, [*at_trunks[1:], at_trunks[0] + len(cycle)], strict=True):
+        nodes, links = cycle.arc(entry, exit - entry + 1)
+        gates = nodes[1:-1]
+        crossings.append(_Crossing(topology.domain_of[gates[0]], links[0], gates, links[-1]))
+    return crossings

@@ -1,4 +1,4 @@
-"""The parent's routing policies: the cheapest route, the paper's random borders, or a plug-in."""
+"""The parent's routing policies: the cheapest route, random border nodes, or a plug-in's choice."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,13 +15,16 @@ from .routing import LooseHop, LooseRoute, Query, Router, cheapest
 
 
 def router_for(options: Options) -> Router:
+    """The policy that `--routing` or `--gateways` asks for."""
     if options.routing:
-        return _guarded(plugins.find(options.routing, "routing", isfunction))
-    return random_gateways(options.seed) if options.gateways == "random" else cheapest
+        return _checked(plugins.find(options.routing, "routing", isfunction))
+    if options.gateways == "random":
+        return random_gateways(options.seed)
+    return cheapest
 
 
 def random_gateways(seed: int) -> Router:
-    """The paper's rule: leave and arrive by borders picked at random, among those with a route."""
+    """The MHCP paper's rule: leave and arrive by random border nodes, among those with a route."""
     random = Random(f"gateways {seed}")
 
     def route(query: Query) -> LooseRoute | None:
@@ -37,25 +40,32 @@ def random_gateways(seed: int) -> Router:
     return route
 
 
-def _guarded(policy: Callable[[Query], Any]) -> Router:
-    """A policy answers with the trunks to take, a LooseRoute, or None."""
+def _checked(policy: Callable[[Query], Any]) -> Router:
+    """A plug-in as a router. If it fails or answers wrongly, only that request is blocked.
+
+    It may answer with a LooseRoute, with the ids of the trunks to take, or with None.
+    """
 
     def route(query: Query) -> LooseRoute | None:
         try:
             answer = policy(query)
-            return None if answer is None else _over(query, list(getattr(answer, "trunks", answer)))
+            if answer is None:
+                return None
+            return _route_over(query, list(getattr(answer, "trunks", answer)))
         except Exception as error:
             if isinstance(error, Blocked) and isinstance(error.reason, Reason):
                 raise
-            raise Blocked(
-                Reason.UNSOUND, f"the policy {plugins.describe_exception(error)}: {error}"
-            ) from None
+            what = plugins.describe_exception(error)
+            raise Blocked(Reason.UNSOUND, f"the policy {what}: {error}") from None
 
     return route
 
 
-def _over(query: Query, trunks: Sequence[str]) -> LooseRoute:
-    topology, (domain, zone, entry, _), loose_hops = query.topology, query.source, []
+def _route_over(query: Query, trunks: Sequence[str]) -> LooseRoute:
+    """The loose route that takes these trunks in turn. Raises Blocked if there is none."""
+    topology = query.topology
+    domain, zone, entry, _ = query.source
+    loose_hops = []
     for trunk in trunks:
         if trunk not in topology.trunks:
             raise Blocked(Reason.UNSOUND, f"there is no link {trunk!r} between domains")
@@ -67,10 +77,9 @@ def _over(query: Query, trunks: Sequence[str]) -> LooseRoute:
         loose_hops.append(LooseHop(domain, zone, entry, near[0]))
         entry = topology.gates.across(trunk, near[0])
         domain, zone = topology.domain_of[entry], topology.zone_of[entry]
-        if any(stay.zone == zone for stay in loose_hops):
+        if any(hop.zone == zone for hop in loose_hops):
             raise Blocked(Reason.UNSOUND, f"the route comes back to {domain}")
     if zone != query.target.zone:
         raise Blocked(Reason.UNSOUND, "the route does not reach the target's domain")
-    return LooseRoute(
-        (*loose_hops, LooseHop(domain, zone, entry, query.target.node)), tuple(trunks)
-    )
+    loose_hops.append(LooseHop(domain, zone, entry, query.target.node))
+    return LooseRoute(tuple(loose_hops), tuple(trunks))

@@ -1,60 +1,68 @@
-"""The parent's books: the channels of the trunks, and the global cycles."""
+"""The parent's resources: the channels of the trunks, and the global cycles."""
 
 from collections.abc import Sequence
 from math import inf
 
 from ..resources.shared_spare import SharedSpare
 from ..resources.spectrum import Spectrum
-from ..schemes.options import Options
-from ..schemes.timing import Delays
-from .attempt import Crankback, LightpathRecord, SetupAttempt
-from .global_rings import GlobalCycle, GlobalCycleLayout, global_cycles
+from ..schemes.timing import Delays, Timing
+from .attempt import SetupAttempt
+from .crankback import Crankback
+from .global_rings import GlobalCycle, global_cycles
+from .records import GlobalCycleLayout, LightpathRecord
 from .virtual_topology import VirtualTopology
 
 
 class InterDomainResources:
+    """The spectrum, shared spare and rings of the trunks. A domain has the same for its links."""
+
     def __init__(
-        self, topology: VirtualTopology, layouts: Sequence[GlobalCycleLayout], options: Options
+        self, topology: VirtualTopology, layouts: Sequence[GlobalCycleLayout], timing: Timing
     ) -> None:
-        self.topology, self.options = topology, options
-        self.delays = Delays(options.timing, topology.trunks.values())
-        self.spectrum = Spectrum(
-            {name: trunk.wavelengths for name, trunk in topology.trunks.items()}
-        )
-        self.shared_spare = SharedSpare(self.spectrum, set())
-        self.cycles = {
-            cycle.name: cycle for cycle in global_cycles(layouts, topology, self.shared_spare)
-        }
+        self.topology = topology
+        self.delays = Delays(timing, topology.trunks.values())
+        self.spectrum = Spectrum({link.id: link.wavelengths for link in topology.trunks.values()})
+        # Backups on trunks are never repacked, so nobody needs to hear of changes.
+        self.shared_spare = SharedSpare(self.spectrum, changed=set())
+        cycles = global_cycles(layouts, topology, self.shared_spare)
+        self.cycles = {cycle.name: cycle for cycle in cycles}
+        #: The cycle that protects each trunk.
         self.cycle_of: dict[str, GlobalCycle] = {
-            trunk: cycle for cycle in self.cycles.values() for trunk in cycle.protected
+            trunk: cycle for cycle in cycles for trunk in cycle.protected
         }
 
     def working_costs(self, crankback: Crankback) -> dict[str, float]:
-        """A trunk is barred if it is full, or needs a ring that cannot be had."""
+        """What each trunk costs a working path. One that needs a refused ring is barred."""
         costs = self.spectrum.costs | dict.fromkeys(crankback.trunks, inf)
-        for cycle in map(self.cycles.__getitem__, crankback.cycles):
-            costs.update((t, inf) for t in cycle.protected if not cycle.rings.has_slot(t))
+        for name in crankback.cycles:
+            cycle = self.cycles[name]
+            for trunk in cycle.protected:
+                if not cycle.rings.free_shares(trunk):
+                    costs[trunk] = inf
         return costs
 
     def adopt(self, lightpath: LightpathRecord) -> None:
-        for trunk, wavelength in lightpath.channels():
-            self.spectrum.take_working(trunk, wavelength)
-        for slot in lightpath.slots:
-            self.cycles[slot.cycle].rings.adopt(slot)
-        for bypass in lightpath.bypasses:
-            for lane in bypass.lanes:
-                self.shared_spare.adopt(lane)
+        """Take in a stored lightpath. The rings that it uses must have been taken in first."""
+        for channel in lightpath.own_channels():
+            self.spectrum.take_working(channel.link, channel.wavelength)
+        for share in lightpath.cycle_shares:
+            self.cycles[share.cycle].rings.adopt(share)
+        for backup in lightpath.backups:
+            for spare in backup.on_trunks:
+                self.shared_spare.adopt(spare)
 
     def cancel(self, lightpath: LightpathRecord) -> None:
-        for trunk, wavelength in lightpath.channels():
-            self.spectrum.give_back(trunk, wavelength)
-        for slot in lightpath.slots:
-            self.cycles[slot.cycle].rings.leave(slot)
-        for bypass in lightpath.bypasses:
-            for lane in bypass.lanes:
-                self.shared_spare.close(lane)
+        """Give back all that a lightpath has on trunks."""
+        for channel in lightpath.own_channels():
+            self.spectrum.give_back(channel)
+        for share in lightpath.cycle_shares:
+            self.cycles[share.cycle].rings.give_back(share)
+        for backup in lightpath.backups:
+            for spare in backup.on_trunks:
+                self.shared_spare.close(spare)
 
-    def discard(self, draft: SetupAttempt) -> None:
-        self.cancel(draft.lightpath)
-        for name in draft.grown:
+    def undo(self, attempt: SetupAttempt) -> None:
+        """Give back all that a failed attempt has taken, new rings too. Undo the latest first."""
+        self.cancel(attempt.lightpath)
+        for name in attempt.grown_cycles:
             self.cycles[name].rings.drop_last()

@@ -1,73 +1,93 @@
-"""The parent's map: gates, the trunks between them, and a full mesh within each zone."""
+"""The parent's map: gates, the trunks between them, and a full mesh within each zone.
 
-from collections import Counter
+protocol/messages.py defines those words. A routing plug-in gets this map as `query.topology`.
+"""
+
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
 from math import inf
 
+from ..model.failures import FailureModel
 from ..model.graph import Graph
-from ..model.service import TrunkProtection
+from ..model.service import ServiceClass, TrunkProtection
 from ..protocol.messages import AbstractTopology, ToGates
 
 
 class VirtualTopology:
-    def __init__(self, abstract_topologies: Sequence[AbstractTopology]) -> None:
-        zones = [
-            (abstract_topology.domain, zone)
-            for abstract_topology in abstract_topologies
-            for zone in abstract_topology.zones
-        ]
-        self.zone_of = {gate: zone.name for _, zone in zones for gate in zone.hops}
-        self.domain_of = {gate: domain for domain, zone in zones for gate in zone.hops}
-        self.hops: dict[str, ToGates] = {g: to for _, zone in zones for g, to in zone.hops.items()}
-        self.us: dict[str, ToGates] = {g: to for _, zone in zones for g, to in zone.us.items()}
+    """The abstract topologies of all domains, joined at their trunks."""
+
+    def __init__(self, domains: Sequence[AbstractTopology]) -> None:
+        #: The zone and the domain of each gate.
+        self.zone_of: dict[str, str] = {}
+        self.domain_of: dict[str, str] = {}
+        #: From each gate to each other of its zone: the fewest hops, and a backup's least µs.
+        self.hops: dict[str, ToGates] = {}
+        self.us: dict[str, ToGates] = {}
+        for domain in domains:
+            for zone in domain.zones:
+                self.zone_of.update(dict.fromkeys(zone.hops, zone.name))
+                self.domain_of.update(dict.fromkeys(zone.hops, domain.domain))
+                self.hops.update(zone.hops)
+                self.us.update(zone.us)
+        #: By id. A link to a domain that the parent does not control is left out.
         self.trunks = {
             trunk.id: trunk
-            for abstract_topology in abstract_topologies
-            for trunk in abstract_topology.trunks
+            for domain in domains
+            for trunk in domain.trunks
             if all(end in self.zone_of for end in trunk.ends)
         }
-        #: Gates and trunks.
-        self.gates = Graph({name: t.ends for name, t in self.trunks.items()}, self.zone_of)
-        #: Zones and trunks. Its bridges are bridges of the whole network.
+        #: The graph of gates and trunks.
+        self.gates = Graph({name: trunk.ends for name, trunk in self.trunks.items()}, self.zone_of)
+        #: The graph of zones and trunks. Its bridges are bridges of the whole network.
         self.zones = Graph(
             {name: (self.zone_of[a], self.zone_of[b]) for name, (a, b) in self.gates.ends.items()},
             self.zone_of.values(),
         )
-        self.mortal = {
-            gate for abstract_topology in abstract_topologies for gate in abstract_topology.mortal
-        }
-        # Where domains differ, each scheme covers its own links and the global cycle the rest.
-        first, mixed = (
-            abstract_topologies[0],
-            len(Counter(abstract_topology.scheme for abstract_topology in abstract_topologies)) > 1,
-        )
-        self.guard = TrunkProtection.CYCLE if mixed else first.guard
-        self.bound = inf if mixed or first.bound_us is None else first.bound_us
-        self.shares = mixed or first.shares
+        protected = frozenset(gate for domain in domains for gate in domain.protected_gates)
+        self.failure_model = FailureModel(protected)
+        #: How the trunks are protected, and on what terms.
+        self.trunk_protection, self.service = _agreed_protection(domains)
 
     @cached_property
     def mesh(self) -> tuple[Graph, dict[str, float]]:
-        """What the global cycle goes round, and each link's hops.
+        """The graph that a global cycle goes round, and the hops of each of its links.
 
         It has the trunks that can be protected, and a virtual link between each two of their ends
         that share a zone.
         """
-        ends = {t: pair for t, pair in self.gates.ends.items() if t not in self.zones.bridges}
+        bridges = self.zones.bridges
+        ends = {trunk: pair for trunk, pair in self.gates.ends.items() if trunk not in bridges}
         hops = dict.fromkeys(ends, 1.0)
-        members: dict[str, list[str]] = {}
+        gates_by_zone: dict[str, list[str]] = {}
         for gate in dict.fromkeys(end for pair in ends.values() for end in pair):
-            members.setdefault(self.zone_of[gate], []).append(gate)
-        for zone, gates in members.items():
+            gates_by_zone.setdefault(self.zone_of[gate], []).append(gate)
+        for zone, gates in gates_by_zone.items():
             for number, (a, b) in enumerate(combinations(gates, 2), 1):
-                ends[f"{zone}#virtual{number}"] = a, b
-                hops[f"{zone}#virtual{number}"] = self.hops[a][b]
+                virtual_link = f"{zone}#virtual{number}"
+                ends[virtual_link], hops[virtual_link] = (a, b), self.hops[a][b]
         return Graph(ends), hops
 
     def joins(self, zone: str, other: str) -> bool:
+        """Whether any route at all leads from one zone to the other."""
         return self._component.get(zone, zone) == self._component.get(other, other)
 
     @cached_property
     def _component(self) -> dict[str, str]:
-        return {zone: part[0] for part in self.zones.components() for zone in part}
+        return {zone: zones[0] for zones in self.zones.components() for zone in zones}
+
+    # The names under which routing plug-ins for HALO 0.1 read the same facts.
+
+    guard = property(lambda self: self.trunk_protection)
+    bound = property(lambda self: self.service.bound_us)
+    shares = property(lambda self: self.service.shared)
+    mortal = property(lambda self: set(self.failure_model.protected_nodes))
+
+
+def _agreed_protection(domains: Sequence[AbstractTopology]) -> tuple[TrunkProtection, ServiceClass]:
+    """What the domains' scheme asks for. Where schemes differ, the global cycle, with no bound."""
+    if len({domain.scheme for domain in domains}) > 1:
+        return TrunkProtection.CYCLE, ServiceClass()
+    first = domains[0]
+    bound_us = inf if first.bound_us is None else first.bound_us
+    return first.trunk_protection, ServiceClass(first.shares_spare, bound_us)

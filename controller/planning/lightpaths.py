@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import takewhile
 
 from ..model.channels import Channel
+from ..model.failures import follow_light
 from ..model.graph import Graph
 from ..rules.cross_connects import CrossConnects, WorkingSegment
 from .detours import Detour, DetourFinder, DetourKey, LazyDetours
@@ -57,20 +57,13 @@ class Lightpath:
     ) -> tuple[list[Channel], bool]:
         """The hops that light takes one way while these links are cut, and whether it arrives."""
         step = 1 if onward else -1
-        nodes, working, hops, at = self.nodes[::step], self.working[::step], list[Channel](), 0
-        while at < len(working):
-            if working[at].link not in failed_links:
-                hops.append(working[at])
-                at += 1
-                continue
-            if not (detour := self.detours.get((working[at].link, nodes[at]))):
-                return hops, False
-            lit = list(takewhile(lambda hop: hop.link not in failed_links, detour.hops))
-            hops += lit
-            if len(lit) < len(detour.hops):
-                return hops, False
-            at = nodes.index(detour.end)
-        return hops, True
+        nodes, working = self.nodes[::step], self.working[::step]
+
+        def detour_at(at: int) -> tuple[Iterable[Channel], int] | None:
+            detour = self.detours.get((working[at].link, nodes[at]))
+            return (detour.hops, nodes.index(detour.end)) if detour else None
+
+        return follow_light(working, lambda channel: channel.link in failed_links, detour_at)
 
     def survives(self, failed_links: Collection[str]) -> bool:
         """Whether light arrives both ways, by the working path and its detours alone."""

@@ -1,48 +1,53 @@
-"""The parent and the domains, wired together in memory. Live, HTTP stands between them."""
+"""The parent and the domains, wired together in memory. In a live network, HTTP stands between."""
 
 from collections.abc import Callable, Sequence
 
-from ..domain.grooming.circuits import GroomingDomain
+from ..domain.domain import Domain
 from ..domain.topology import split
 from ..domain.view import view_of
 from ..errors import Blocked
 from ..model.network import Demand, Network
 from ..model.power import Power
-from ..parent.attempt import Crankback
 from ..parent.children import Children
-from ..parent.circuits import GroomingParent
-from ..parent.parent import learn_topology
+from ..parent.crankback import Crankback
+from ..parent.parent import Parent, learn_topology
 from ..parent.routing import LooseRoute
-from ..protocol.messages import Request
+from ..protocol.requests import Request
 from ..schemes.base import Scheme
 from ..schemes.options import Options
 from ..schemes.registry import DEFAULT, assign
 from .plan import Plan, Refused
-from .roles import make_domain, make_parent
 
 
 class Planner:
+    """A whole network's controllers, with no switches. `halo plan` and the simulator drive it."""
+
     def __init__(
         self, network: Network, scheme: str = DEFAULT, options: Options | None = None
     ) -> None:
-        self.network, self.scheme, self.options = network, scheme, options or Options()
+        """`scheme` is the value of `--scheme`, and so may name one for each domain."""
+        self.network = network
+        self.scheme = scheme
+        self.options = options or Options()
         schemes = assign(scheme, network.domains)
         self.domains = {
-            p.name: make_domain(p, schemes[p.name], self.options) for p in split(network)
+            topology.name: Domain(topology, schemes[topology.name], self.options)
+            for topology in split(network)
         }
         children = Children(self.domains)
-        self.parent = make_parent(children, learn_topology(children, self.options), self.options)
+        self.parent = Parent(children, learn_topology(children, self.options), self.options)
+        #: The demands that `carry` could not connect.
         self.blocked: list[Refused] = []
 
     def connect(self, demand: Demand, route: LooseRoute | None = None) -> str:
-        """Returns the id, or raises Blocked."""
+        """Set up one demand, on `route` if that fits. Returns its id, or raises Blocked."""
         return self.parent.connect(Request(*demand), route)
 
     def disconnect(self, name: str) -> None:
         self.parent.disconnect(name)
 
     def carry(self, demands: Sequence[Demand], step: Callable[[], None] = lambda: None) -> None:
-        """Connect each demand in turn, and note those that are blocked."""
+        """Connect each demand in turn, note those that are blocked, and call `step` after each."""
         for demand, route in zip(demands, self._announce(demands), strict=True):
             try:
                 self.connect(demand, route)
@@ -51,13 +56,18 @@ class Planner:
             step()
 
     def power(self) -> Power | None:
-        """Under a grooming scheme, the power as the controllers have kept it."""
-        if not isinstance(self.parent, GroomingParent):
+        """The power as the controllers have counted it. None unless the scheme grooms."""
+        if not self.parent.circuits:
             return None
-        kept = {n: d.equipment for n, d in self.domains.items() if isinstance(d, GroomingDomain)}
-        return Power(kept, self.parent.equipment)
+        in_domains = {
+            name: domain.circuits.carriers.equipment
+            for name, domain in self.domains.items()
+            if domain.circuits
+        }
+        return Power(in_domains, self.parent.circuits.equipment)
 
     def plan(self) -> Plan:
+        """All that the controllers hold now, as the operator sees it."""
         return Plan(
             self.scheme,
             self.network,
@@ -65,42 +75,51 @@ class Planner:
             [layout.nodes for layout in self.parent.parent_topology.layouts],
             self.options,
             tuple(self.blocked),
-            self.parent.setup.searches,
+            self.parent.search.searches,
             at_rest=True,
         )
 
     def _announce(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
-        """Where a scheme designs for a known set, fix the loose routes and tell it its segments."""
-        designers = [d for d in self.domains.values() if type(d.scheme).expect is not Scheme.expect]
-        if not designers or self.power():
+        """Each demand's loose route, or None where the parent is to choose when the time comes.
+
+        A scheme that designs its cycles for a known set of demands must hear of its segments
+        first. The routes are then fixed beforehand, so that those are the segments that it gets.
+        """
+        designers = [
+            domain
+            for domain in self.domains.values()
+            if type(domain.scheme).expect is not Scheme.expect
+        ]
+        if not designers or self.parent.circuits:
             return [None] * len(demands)
-        routes = self._rehearse(demands) if len(self.domains) > 1 else [*map(self._route, demands)]
-        loose_hops = [stay for route in routes if route for stay in route.loose_hops]
+        if len(self.domains) > 1:
+            routes = self._trial_routes(demands)
+        else:
+            routes = [self._route(demand) for demand in demands]
+        loose_hops = [hop for route in routes if route for hop in route.loose_hops]
         for domain in designers:
-            own = (stay for stay in loose_hops if stay.domain == domain.name)
-            ends = [
-                (domain.abstraction.node(stay.entry), domain.abstraction.node(stay.exit))
-                for stay in own
-            ]
-            domain.scheme.expect([(a, b) for a, b in ends if a != b])
+            real_node = domain.abstraction.node
+            own = [hop for hop in loose_hops if hop.domain == domain.name and hop.entry != hop.exit]
+            domain.scheme.expect([(real_node(hop.entry), real_node(hop.exit)) for hop in own])
         return routes
 
-    def _rehearse(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
-        """The routes that the demands take one by one.
+    def _trial_routes(self, demands: Sequence[Demand]) -> list[LooseRoute | None]:
+        """The routes that the demands take when a second planner connects them one by one.
 
         Routes chosen on an empty network would crowd a few trunks, and the fullest trunk decides
-        how many times the global cycle is held.
+        how many rings the global cycle needs.
         """
-        trial, routes = Planner(self.network, self.scheme, self.options), list[LooseRoute | None]()
+        trial = Planner(self.network, self.scheme, self.options)
+        routes: list[LooseRoute | None] = []
         for demand in demands:
             try:
-                routes.append(trial.parent.lightpaths[trial.connect(demand)].route)
+                routes.append(trial.parent.lightpaths.by_id[trial.connect(demand)].route)
             except Blocked:
                 routes.append(self._route(demand))
         return routes
 
     def _route(self, demand: Demand) -> LooseRoute | None:
         try:
-            return self.parent.setup.route(Request(*demand), Crankback())
+            return self.parent.search.working_route(Request(*demand), Crankback())
         except Blocked:
             return None

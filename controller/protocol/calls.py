@@ -1,10 +1,24 @@
-"""The calls that the parent makes to a domain."""
+"""The calls that the parent makes to a domain. A domain never calls another."""
 
 from enum import StrEnum
+from typing import Protocol
+
+from .messages import (
+    AbstractLinkCosts,
+    AbstractTopology,
+    FailureReport,
+    Location,
+    OrderKeys,
+    Reattach,
+    Reserve,
+    ReserveReply,
+    Resync,
+    ToGates,
+)
 
 
 class Call(StrEnum):
-    """The released name of each call. HTTP routes and the simulator's JSON use it."""
+    """Each call's outside name, which never changes. Routes and the simulator's JSON use it."""
 
     ABSTRACT_TOPOLOGY = "outline"
     LOCATE = "locate"
@@ -17,4 +31,45 @@ class Call(StrEnum):
     RELEASE = "release"
     REATTACH = "retap"
     RESYNC = "settle"
+    #: Over HTTP only: the parent's process asks this to see that a domain's process answers.
     LAST_SEQUENCE = "ticket"
+
+
+class DomainApi(Protocol):
+    """A domain as the parent knows it: the `Domain` itself in memory, or a proxy over HTTP.
+
+    Any call may raise Unreachable. The domain may or may not have acted on it.
+    """
+
+    def abstract_topology(self) -> AbstractTopology:
+        """The domain's gates, trunks and zones. They never change."""
+
+    def locate(self, node: str) -> Location | None:
+        """The zone of a lightpath's endpoint, or None if the node is not in this domain."""
+
+    def link_costs(self) -> AbstractLinkCosts:
+        """What a segment between each two gates would cost now."""
+
+    def costs_to_gates(self, node: str) -> ToGates:
+        """What a segment from an endpoint to each gate would cost now."""
+
+    def least_bounds(self, node: str) -> ToGates:
+        """The least switching-time bound, in µs, under which a node could reach each gate."""
+
+    def failure_report(self) -> FailureReport:
+        """Which trunks are down, and which of the parent's orders carry no light."""
+
+    def reserve(self, message: Reserve) -> ReserveReply:
+        """Hold channels for some orders, until they are committed or released, or expire."""
+
+    def commit(self, message: OrderKeys) -> None:
+        """Store reserved orders, and return once the switches have confirmed their rules."""
+
+    def release(self, message: OrderKeys) -> None:
+        """Give up orders, reserved or committed. An unknown key is no error."""
+
+    def reattach(self, message: Reattach) -> None:
+        """Move the detours of some trunks to other rings of a global cycle."""
+
+    def resync(self, message: Resync) -> tuple[str, ...]:
+        """Give up all of the parent's orders but these. Returns the keys that the domain lacks."""

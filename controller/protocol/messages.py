@@ -1,8 +1,20 @@
-"""All that passes between the parent and a domain.
+"""The messages between the parent and a domain. None names an interior node or link.
 
-A **gate** is a node that the parent knows: a border, or the end of a domain's bridge under an
-opaque name. A **trunk** is a link that the parent manages: an inter-domain link, or such a bridge.
-A **zone** is a part of a domain that lies between trunks; most domains are one zone.
+A **trunk** is a link that the parent manages: an inter-domain link, or a bridge within a domain
+that only other domains can protect. A **gate** is an end of a trunk. A **zone** is a part of a
+domain that lies between trunks; most domains are one zone. A **segment** is one zone's part of a
+working path, and a **backup segment** one zone's part of a backup or of a global cycle's ring.
+
+    domain A        domain B        A lightpath from a1 to b1 is a segment a1..a2 in A, a channel
+    a1 -- a2 ====== b2 -- b1        on the trunk a2=b2, and a segment b2..b1 in B. The trunk's
+          |         |               detour is a backup segment a2..a3, a channel on a3=b3, and a
+          a3 ====== b3              backup segment b3..b2. Each segment is attached to its own.
+
+The parent picks the trunks and their channels, and sends each domain its **orders** in a `Reserve`.
+The domain picks the paths inside. If all domains agree, the parent commits.
+
+Each message that changes something has a **sequence number** higher than all before it. A domain
+refuses any other, so a message that the network has delayed or repeated can undo nothing.
 """
 
 from __future__ import annotations
@@ -10,64 +22,59 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ..errors import Reason
 from ..model.channels import Channel
+from ..model.failures import Failure
 from ..model.network import Link
 from ..model.service import TrunkProtection
 from ..rules.cross_connects import LabelBlock, LabelledChannel
 
-#: A figure for each gate that can be reached.
+#: A cost or a time for each gate that can be reached.
 ToGates = Mapping[str, float]
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
-    """What a client asks of the parent, or of one domain."""
-
-    source: str
-    target: str
-    #: For grooming schemes: how much of a wavelength.
-    units: int = 1
-    #: Select the lightpath by this tag at the client ports, and not by destination MAC.
-    vlan: int | None = None
-    #: Repeating a request with the same key gives the same lightpath, not another.
-    key: str | None = None
+# What a domain tells the parent.
 
 
 @dataclass(frozen=True, slots=True)
 class Zone:
-    """The full mesh of a zone's gates: the fewest hops, and the least delay as a backup."""
+    """The full mesh of abstract links between a zone's gates."""
 
     name: str
+    #: From each gate, the fewest hops to each other.
     hops: Mapping[str, ToGates]
+    #: From each gate, the least that a backup to each other adds to a switching time, in µs.
     us: Mapping[str, ToGates]
 
 
 @dataclass(frozen=True, slots=True)
 class AbstractTopology:
-    """What never changes about a domain, as the parent sees it."""
+    """A domain as the parent sees it: its gates, trunks and zones, and what its scheme asks for."""
 
     domain: str
     scheme: str
-    guard: TrunkProtection
+    trunk_protection: TrunkProtection
+    #: The switching time that the scheme promises, if any.
     bound_us: float | None
-    shares: bool
+    #: False if the scheme's backups are dedicated.
+    shares_spare: bool
     zones: tuple[Zone, ...]
     trunks: tuple[Link, ...]
-    #: Gates whose death the domain must survive.
-    mortal: tuple[str, ...]
-    #: What one wavelength holds.
+    #: The gates whose death the domain's lightpaths must survive.
+    protected_gates: tuple[str, ...]
+    #: How many units of circuits one wavelength holds.
     units: int
 
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """Where an endpoint is."""
+    """The domain and zone of a lightpath's endpoint."""
 
     domain: str
     zone: str
+    #: The least that a backup from the endpoint to each gate adds to a switching time, in µs.
     us: ToGates
 
 
@@ -80,77 +87,90 @@ class AbstractLinkCosts:
 
 @dataclass(frozen=True, slots=True)
 class FailureReport:
-    """What cuts have done, with no word of where they are."""
+    """What the present failures have broken, without saying where in the domain they are."""
 
     failed_trunks: tuple[str, ...] = ()
-    #: The keys of segments that no light gets through.
+    #: The keys of the segments that no light gets through, whatever their protection.
     segments: tuple[str, ...] = ()
-    #: Likewise rides, each with the number of the broken stretch between two of its gates.
-    rides: tuple[tuple[str, int], ...] = ()
+    #: The keys of broken backup segments, each with an index i: it is cut after its `gates[i]`.
+    backup_segments: tuple[tuple[str, int], ...] = ()
+
+
+# What the parent orders.
 
 
 class Attachment(NamedTuple):
-    """Where a detour gets on and off a ride: at `gates[gate]`, towards its exit or its entry."""
+    """Where a segment's light gets on and off a backup segment in the same zone."""
 
-    ride: str
+    #: The key of the backup segment.
+    backup_segment: str
+    #: An index into its `gates`.
     gate: int
+    #: Whether light goes from there towards the backup segment's exit, or towards its entry.
     onward: bool
-    #: On a ring of the parent's, the slot's label.
+    #: On a ring of a global cycle, the label of the lightpath's cycle share; otherwise 0.
     label: int = 0
 
 
 @dataclass(frozen=True, slots=True)
 class SegmentEnd:
-    """One end of a segment: at the client, or where `hop` goes on along a trunk."""
+    """One end of a segment: at a client, or at a gate where the lightpath goes on along a trunk."""
 
     node: str
-    hop: Channel | None = None
-    #: Light leaves by the first, and may come back by any: there are two while a detour moves.
+    #: The working channel on the trunk. None at a client.
+    channel: Channel | None = None
+    #: Light is sent to the first, and taken from all. There are two while a detour is being moved.
     attachments: tuple[Attachment, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class BackupSegmentOrder:
-    """Shared spare through some gates in turn, for someone else's detour."""
+    """An order for a path of spare channels through some gates in turn, for the parent's use."""
 
     key: str
+    #: A backup from end to end starts or ends at a client's node, which then counts as a gate.
     gates: tuple[str, ...]
+    #: The channels on the trunks before the first gate and after the last, where there are any.
     entry: LabelledChannel | None
     exit: LabelledChannel | None
-    risks: tuple[str, ...]
-    #: For part of one of the parent's rings: the labels to pass on unread.
+    #: The failures outside the zone that send light along it.
+    risks: tuple[Failure, ...]
+    #: If it is part of a global cycle's ring: that cycle's labels, which all pass unchanged.
     block: LabelBlock | None = None
+    #: Whether its first gate is the ring's lap counter, which drops a frame that comes round twice.
     counts_laps: bool = False
-    #: Time matters more than sharing.
+    #: Choose the path with the least switching time, and not the one that adds least spare.
     quick: bool = False
 
 
 class SegmentProtection(StrEnum):
-    """Who protects a segment."""
+    """What protects the links of a segment."""
 
-    #: The domain's scheme. An end's taps protect its trunk.
+    #: The domain's scheme. The attachment at an end, if any, protects the trunk there.
     OWN = "own"
-    #: A backup across domains. Light turns back as far as the end that has taps.
+    #: A backup across domains. After a cut, light turns back as far as an end with an attachment.
     END_TO_END = "end to end"
-    #: Nobody: it stands in for a lightpath that is down.
+    #: Nothing: the segment is part of a restoration path, for a lightpath that is down.
     RESTORATION = "stand-in"
 
 
 @dataclass(frozen=True, slots=True)
 class SegmentOrder:
-    """A zone's part of a working path."""
+    """An order for one zone's part of a working path."""
 
     key: str
+    #: The id of the lightpath or circuit.
     lightpath: str
     entry: SegmentEnd
     exit: SegmentEnd
-    cover: SegmentProtection = SegmentProtection.OWN
-    #: Where the end-to-end backup crosses this zone too. It must share no link with the segment.
+    protection: SegmentProtection = SegmentProtection.OWN
+    #: Where an end-to-end backup crosses this zone too, its order. The two must be link-disjoint,
+    #: so the domain routes them together.
     backup: BackupSegmentOrder | None = None
     vlan: int | None = None
-    #: The lightpath is there to carry circuits.
+    #: Whether the lightpath is a carrier: it carries circuits, and has no clients of its own.
     carrier: bool = False
-    #: If any, this is part of a circuit, and its ends' hops are the channels of carriers.
+    #: If not 0, this is part of a circuit of that size, and its ends' channels are carriers'.
     units: int = 0
 
 
@@ -159,25 +179,24 @@ Order = SegmentOrder | BackupSegmentOrder
 
 @dataclass(frozen=True, slots=True)
 class Reserve:
-    """The first phase of a set-up.
-
-    Like every message that changes something, it has a ticket higher than all before it. A domain
-    refuses a lower one, so a message that was delayed or repeated can undo nothing.
-    """
+    """The first phase of a set-up: hold channels for all of these orders, or for none."""
 
     sequence: int
     orders: tuple[Order, ...]
 
 
 class AddedDelay(NamedTuple):
-    """What a ride or segment adds to a switching time, and what its quicker end link adds."""
+    """What a segment or a backup segment adds to a switching time, in µs."""
 
     us: float
+    #: Of a segment: what the quicker of its two end links adds.
     end_us: float = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Refusal:
+    """The first order that a domain could not reserve, and why."""
+
     key: str
     reason: Reason
     detail: str = ""
@@ -185,9 +204,10 @@ class Refusal:
 
 @dataclass(frozen=True, slots=True)
 class ReserveReply:
-    """Either every order is reserved, or none."""
+    """A domain's answer to `Reserve`. After a refusal it holds none of the orders."""
 
     refusal: Refusal | None = None
+    #: By key. It is empty unless the domain's scheme has a switching-time bound.
     delays: Mapping[str, AddedDelay] = field(default_factory=dict)
 
 
@@ -200,6 +220,8 @@ class OrderKeys:
 
 
 class Reattachment(NamedTuple):
+    """The attachments that a segment is to have at the end where it meets a trunk."""
+
     segment: str
     trunk: str
     attachments: tuple[Attachment, ...]
@@ -207,7 +229,7 @@ class Reattachment(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Reattach:
-    """Moves the detours of trunks to other rings."""
+    """One step in moving the detours of trunks to other rings of a global cycle."""
 
     sequence: int
     reattachments: tuple[Reattachment, ...]
@@ -215,38 +237,9 @@ class Reattach:
 
 @dataclass(frozen=True, slots=True)
 class Resync:
-    """After a crash or a lost answer: all that the parent wants held. The rest is released."""
+    """All that the parent wants a domain to hold, sent after a crash or a lost answer."""
 
     sequence: int
     keys: tuple[str, ...]
+    #: Each segment's attachments to global cycles, in case the domain has missed a `Reattach`.
     reattachments: tuple[Reattachment, ...]
-
-
-class DomainApi(Protocol):
-    """A domain as the parent knows it: the object itself, or a proxy that may raise Unreachable."""
-
-    def abstract_topology(self) -> AbstractTopology: ...
-
-    def locate(self, node: str) -> Location | None: ...
-
-    def link_costs(self) -> AbstractLinkCosts: ...
-
-    def costs_to_gates(self, node: str) -> ToGates:
-        """What a segment from an endpoint to each gate would cost now."""
-
-    def least_bounds(self, node: str) -> ToGates:
-        """The smallest switching-time bound under which each gate could be reached."""
-
-    def failure_report(self) -> FailureReport: ...
-
-    def reserve(self, message: Reserve) -> ReserveReply: ...
-
-    def commit(self, message: OrderKeys) -> None:
-        """Returns once the orders are stored, and the switches have confirmed their rules."""
-
-    def release(self, message: OrderKeys) -> None: ...
-
-    def reattach(self, message: Reattach) -> None: ...
-
-    def resync(self, message: Resync) -> tuple[str, ...]:
-        """Returns the keys that the domain does not hold."""

@@ -1,10 +1,26 @@
-"""What both the parent and a domain check of a client's request."""
+"""A client's request for a lightpath, and the checks that the parent and a domain both make."""
+
+from dataclasses import dataclass
 
 from ..errors import BadInput
-from .messages import Request
 
 
-def check(request: Request) -> None:
+@dataclass(frozen=True, slots=True)
+class Request:
+    """A client's request for a lightpath, or under a grooming scheme for a circuit."""
+
+    source: str
+    target: str
+    #: The size of a circuit. A wavelength holds the network's `units`.
+    units: int = 1
+    #: Select the client's frames by this VLAN id at the client ports, and not by destination MAC.
+    vlan: int | None = None
+    #: An idempotency key: repeating a request with it gives the same lightpath, not another.
+    key: str | None = None
+
+
+def check_request(request: Request) -> None:
+    """Raise BadInput if no network could meet the request."""
     if request.source == request.target:
         raise BadInput(f"both ends are {request.source!r}; name two different nodes")
     if request.units < 1:
@@ -13,7 +29,18 @@ def check(request: Request) -> None:
         raise BadInput(f"a VLAN id is 1 to 4094, not {request.vlan}")
 
 
-def same_as_before(request: Request, earlier: Request) -> bool:
+def check_circuit(request: Request, units: int) -> None:
+    """Raise BadInput if the request cannot be a circuit on wavelengths that hold so many units."""
+    if request.units > units:
+        raise BadInput(
+            f"a circuit of {request.units} units from {request.source} to {request.target} is "
+            f"larger than a wavelength, which holds {units}; ask for several smaller ones"
+        )
+    if request.vlan is not None:
+        raise BadInput("a circuit is selected by its destination MAC; leave out `vlan`")
+
+
+def repeats(request: Request, earlier: Request) -> bool:
     """Whether a request repeats an earlier one. Using its key for another request is an error."""
     if request.key != earlier.key:
         return False

@@ -1,4 +1,10 @@
-"""A domain's books: they turn what a scheme proposes into channels, all or nothing."""
+"""A domain's resources: they turn the paths that a scheme proposes into channels, all or nothing.
+
+A scheme proposes the working path a-b-c, with `OnCycle("a-b", cycle)` for its first link and
+`Backup(b-d-c)` for its second. `book` then takes a working channel on a-b and on b-c, a share of
+one of the cycle's rings (adding a ring if none has room), and spare channels on b-d and d-c (shared
+where that is safe). If any step fails, all are undone.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,23 +12,18 @@ from itertools import count
 
 from ..cycles.cycle import Cycle
 from ..errors import Reason
+from ..model.channels import Channel
+from ..model.failures import FailureModel
 from ..model.graph import Graph, Path
+from ..model.service import ServiceClass
 from .rings import CycleShare, Rings, RingsRecord
-from .shared_spare import (
-    EVERYTHING,
-    LABELS,
-    Risks,
-    SharedBackup,
-    SharedSpare,
-    link_risk,
-    node_risk,
-)
+from .shared_spare import DEDICATED, LABELS, Risks, SharedBackup, SharedSpare
 from .spectrum import Spectrum, Stuck
 
 
 @dataclass(frozen=True, slots=True)
 class OnCycle:
-    """Protect one link of the working path on a ring of this cycle."""
+    """Protect one link of the working path on a ring of this p-cycle."""
 
     link: str
     cycle: Cycle
@@ -30,7 +31,7 @@ class OnCycle:
 
 @dataclass(frozen=True, slots=True)
 class Backup:
-    """Protect the working path between two of its nodes on shared spare.
+    """Protect the working path between two of its nodes by a path of shared spare.
 
     `path` leads from the node nearer the source to the other. By default a cut anywhere between
     them turns the light back to where the backup starts.
@@ -39,7 +40,7 @@ class Backup:
     path: Path
     #: The working links whose loss sends light along it towards the target, if not all of them.
     onward: tuple[str, ...] | None = None
-    #: Likewise towards the source.
+    #: The working links whose loss sends light along it towards the source, if not all of them.
     back: tuple[str, ...] | None = None
 
 
@@ -48,180 +49,217 @@ Protection = OnCycle | Backup
 
 @dataclass(slots=True)
 class BookedBackup:
-    """A booked backup."""
+    """A `Backup` with its channels, and the working links that it protects in each direction."""
 
-    lane: SharedBackup
+    spare: SharedBackup
     onward: tuple[str, ...]
     back: tuple[str, ...]
 
 
 @dataclass(slots=True)
 class Booking:
-    """A working path within one domain, with its protection."""
+    """A working path within one domain, with its channels and its protection."""
 
     path: Path
-    wavelengths: list[int] = field(default_factory=list)
-    slots: list[CycleShare] = field(default_factory=list)
-    standbys: list[BookedBackup] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
+    cycle_shares: list[CycleShare] = field(default_factory=list)
+    backups: list[BookedBackup] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class RingPolicy:
+    """How a domain uses the rings of its p-cycles. Its scheme declares this once."""
+
+    #: Whether a straddling link is protected both ways round a cycle, or by the shorter way alone.
+    both_ways: bool = True
+    #: Whether a ring that no link of the domain needs stays whole while backups use its channels.
+    stay_whole: bool = False
+    #: Whether a cycle share may move to another cycle, so that its own ring can go.
+    mix_cycles: bool = False
 
 
 class DomainResources:
-    def __init__(self, graph: Graph, sizes: Mapping[str, int]) -> None:
+    """The spectrum, shared spare and rings of one domain's own links."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        sizes: Mapping[str, int],
+        failure_model: FailureModel,
+        ring_policy: RingPolicy,
+    ) -> None:
+        """`sizes` gives each link's number of wavelengths."""
         self.graph = graph
+        self.failure_model = failure_model
+        self.ring_policy = ring_policy
         self.spectrum = Spectrum(sizes)
-        #: The owners and cycles whose channels changed. Whoever stores them empties it.
+        #: The keys of the owners and cycles whose channels changed. Whoever stores them empties it.
         self.changed: set[str] = set()
         self.shared_spare = SharedSpare(self.spectrum, self.changed)
+        #: By the name of the cycle: "cycle 1", "cycle 2" and so on.
         self.rings: dict[str, Rings] = {}
-        #: Nodes whose death is a risk, beside the cuts.
-        self.mortal: frozenset[str] = frozenset()
-        #: Whether backups may share channels at all.
-        self.shares = True
-        #: Whether a ring stays whole for the lanes on it, after its own slots have gone.
-        self.whole_rings = False
-        #: Whether a straddling link uses both ways round a cycle, or the shorter alone.
-        self.both_ways = True
-        #: Whether a slot may move to another cycle's ring, to free its own.
-        self.mixes_cycles = False
-        # With one numbering for all cycles, a slot that moves keeps its label, or flips its parity.
-        fits = 2 * len(graph.ends) <= LABELS
-        self._numbers = {link: number for number, link in enumerate(graph.ends)} if fits else None
         self._by_cycle: dict[Cycle, Rings] = {}
+        # If all cycles number the links alike, a share that moves between cycles keeps its label
+        # or flips its parity, which is what lets a switch follow at one stroke. In a domain with
+        # too many links for that, each cycle has its own numbers, and shares stay on their cycle.
+        self._link_numbers: dict[str, int] | None = None
+        if 2 * len(graph.ends) <= LABELS:
+            self._link_numbers = {link: number for number, link in enumerate(graph.ends)}
 
     def rings_of(self, cycle: Cycle) -> Rings:
-        if (rings := self._by_cycle.get(cycle)) is None:
-            names = (f"cycle {number}" for number in count(len(self.rings) + 1))
-            name = next(name for name in names if name not in self.rings)
-            sides = cycle.protects(self.graph)
-            rings = self._add_rings(
-                name, cycle, sides if self.both_ways else dict.fromkeys(sides, 1)
-            )
-        return rings
+        """The rings of a cycle. One that is new here has none yet."""
+        if cycle in self._by_cycle:
+            return self._by_cycle[cycle]
+        names = (f"cycle {number}" for number in count(len(self.rings) + 1))
+        name = next(name for name in names if name not in self.rings)
+        shares_per_ring = cycle.protects(self.graph)
+        if not self.ring_policy.both_ways:
+            shares_per_ring = dict.fromkeys(shares_per_ring, 1)
+        return self._add_cycle(name, cycle, shares_per_ring)
 
     def grow(self, rings: Rings) -> None:
+        """Add a ring to a cycle, or raise Stuck."""
         rings.grow()
         self.changed.add(rings.name)
 
-    def risks(self, working: Path, onward: Sequence[str], back: Sequence[str]) -> Risks:
-        """What fires a backup of these links: their cuts, and the death of the node ahead."""
-
-        def fired_by(links: Sequence[str], ahead: int) -> tuple[str, ...]:
-            risks = [link_risk(link) for link in links]
-            if self.mortal:
-                nodes = (working.nodes[working.links.index(link) + ahead] for link in links)
-                risks += [node_risk(node) for node in nodes if node in self.mortal]
-            return tuple(risks) if self.shares else (EVERYTHING,)
-
-        return Risks(fired_by(onward, 1), fired_by(back, 0))
+    def risks(
+        self, working: Path, onward: Sequence[str], back: Sequence[str], service: ServiceClass
+    ) -> Risks:
+        """The risks of a backup that protects these links of a working path in each direction."""
+        if not service.shared:
+            return DEDICATED
+        diverting = self.failure_model.diverting
+        return Risks(
+            tuple(diverting(working, onward, onward=True)),
+            tuple(diverting(working, back, onward=False)),
+        )
 
     def book(
-        self, owner: str, path: Path, protections: Iterable[Protection], wavelength: int = 0
+        self,
+        owner: str,
+        path: Path,
+        protections: Iterable[Protection],
+        service: ServiceClass,
+        wavelength: int = 0,
     ) -> Booking:
-        """Take the working channels, then each protection as it comes, or raise Stuck.
+        """Take a path's working channels and then its protection, or raise Stuck and take none.
 
-        So a scheme that yields its protections one by one sees what the earlier ones took.
+        Each protection is booked before the next is asked for, so a scheme that yields them one by
+        one sees what the earlier ones took. A `wavelength` is kept along the whole working path.
         """
         booking = Booking(path, [], [], [])
         try:
             for link in path.links:
-                booking.wavelengths.append(self.spectrum.take_working(link, wavelength))
+                booking.channels.append(self.spectrum.take_working(link, wavelength))
             for protection in protections:
                 if isinstance(protection, OnCycle):
-                    booking.slots.append(self._slot(owner, protection))
+                    booking.cycle_shares.append(self._book_share(owner, protection))
                 else:
-                    booking.standbys.append(self._standby(owner, path, protection))
-        except BaseException:
+                    booking.backups.append(self._book_backup(owner, path, protection, service))
+        except BaseException:  # `protections` may run a plug-in's code, which can raise anything.
             self.cancel(booking)
-            self.tidy()
+            self.repack()
             raise
         return booking
 
     def cancel(self, booking: Booking) -> None:
-        """Give everything back. Spare that others no longer need goes at the next `tidy`."""
-        for at, wavelength in enumerate(booking.wavelengths):
-            self.spectrum.give_back(booking.path.links[at], wavelength)
-        for slot in booking.slots:
-            self.rings[slot.cycle].leave(slot)
-        for standby in booking.standbys:
-            self.close(standby.lane)
+        """Give back all of a booking. Rings that it leaves unneeded go at the next `repack`."""
+        for channel in booking.channels:
+            self.spectrum.give_back(channel)
+        for share in booking.cycle_shares:
+            self.rings[share.cycle].give_back(share)
+        for backup in booking.backups:
+            self.close(backup.spare)
 
-    def close(self, lane: SharedBackup) -> None:
-        self.shared_spare.close(lane)
+    def close(self, backup: SharedBackup) -> None:
+        """Release a backup. It may have been all that kept a ring."""
+        self.shared_spare.close(backup)
         for rings in self.rings.values():
             rings.may_shrink = True
 
-    def tidy(self) -> None:
-        """Shrink the spare, by moving detours into the gaps that others left."""
+    def repack(self) -> None:
+        """Shrink the spare, by moving detours into the gaps that released ones have left."""
         for rings in self.rings.values():
-            if not (rings.may_shrink or self.mixes_cycles):
-                continue
-            while self._shed_slots(rings) and self._shed_lanes(rings):
-                for slot, position in rings.moves():
-                    rings.move(slot, position)
-                    self.changed.add(slot.owner)
-                rings.drop_last()
-                self.changed.add(rings.name)
-            rings.may_shrink = False
+            if rings.may_shrink or self.ring_policy.mix_cycles:
+                self._drop_surplus_rings(rings)
         self.shared_spare.repack()
 
     def adopt(self, booking: Booking) -> None:
-        """Take in a stored booking, after the stored rings."""
-        for link, wavelength in zip(booking.path.links, booking.wavelengths, strict=True):
-            self.spectrum.take_working(link, wavelength)
-        for slot in booking.slots:
-            self.rings[slot.cycle].adopt(slot)
-        for standby in booking.standbys:
-            self.shared_spare.adopt(standby.lane)
+        """Take in a stored booking. Its rings must have been taken in first."""
+        for channel in booking.channels:
+            self.spectrum.take_working(channel.link, channel.wavelength)
+        for share in booking.cycle_shares:
+            self.rings[share.cycle].adopt(share)
+        for backup in booking.backups:
+            self.shared_spare.adopt(backup.spare)
 
     def adopt_rings(self, name: str, record: RingsRecord) -> None:
-        rings = self._add_rings(name, Cycle(record.nodes, record.links), record.sides)
-        for wavelengths in record.copies:
-            rings.grow(wavelengths)
+        """Take in the stored rings of a cycle."""
+        cycle = Cycle(record.nodes, record.links)
+        self._add_cycle(name, cycle, record.shares_per_ring).adopt_rings(record)
 
-    def _add_rings(self, name: str, cycle: Cycle, sides: Mapping[str, int]) -> Rings:
-        rings = Rings(name, cycle, sides, cycle.links, self.shared_spare, self._numbers)
+    def _add_cycle(self, name: str, cycle: Cycle, shares_per_ring: Mapping[str, int]) -> Rings:
+        rings = Rings(
+            name, cycle, shares_per_ring, cycle.links, self.shared_spare, self._link_numbers
+        )
         self.rings[name] = self._by_cycle[cycle] = rings
         return rings
 
-    def _slot(self, owner: str, protection: OnCycle) -> CycleShare:
+    def _book_share(self, owner: str, protection: OnCycle) -> CycleShare:
         rings = self.rings_of(protection.cycle)
-        if not rings.has_slot(protection.link):
+        if not rings.free_shares(protection.link):
             if not rings.can_grow():
                 raise Stuck(Reason.SPARE, protection.link)
             self.grow(rings)
         return rings.take(owner, protection.link)
 
-    def _standby(self, owner: str, working: Path, backup: Backup) -> BookedBackup:
-        ends = backup.path.nodes[0], backup.path.nodes[-1]
-        span = working.part(*map(working.nodes.index, ends)).links
-        onward = span if backup.onward is None else backup.onward
-        back = span if backup.back is None else backup.back
+    def _book_backup(
+        self, owner: str, working: Path, backup: Backup, service: ServiceClass
+    ) -> BookedBackup:
+        first = working.nodes.index(backup.path.nodes[0])
+        last = working.nodes.index(backup.path.nodes[-1])
+        bypassed = working.links[first:last]
+        onward = bypassed if backup.onward is None else backup.onward
+        back = bypassed if backup.back is None else backup.back
+        risks = self.risks(working, onward, back, service)
         try:
-            lane = self.shared_spare.open(owner, backup.path, self.risks(working, onward, back))
+            return BookedBackup(self.shared_spare.open(owner, backup.path, risks), onward, back)
         except Stuck as stuck:
-            raise Stuck(stuck.reason, span[0]) from None
-        return BookedBackup(lane, onward, back)
+            # The scheme chooses its next working path by this link, so name a working one.
+            raise Stuck(stuck.reason, bypassed[0]) from None
 
-    def _shed_slots(self, rings: Rings) -> bool:
-        """Whether the last ring's slots fit in the others, once some have gone to other cycles."""
-        if not (self.mixes_cycles and self._numbers and rings.copies):
+    def _drop_surplus_rings(self, rings: Rings) -> None:
+        while self._make_room_for_shares(rings) and self._move_backups_off_last(rings):
+            for share, position in rings.moves():
+                rings.move(share, position)
+                self.changed.add(share.owner)
+            rings.drop_last()
+            self.changed.add(rings.name)
+        rings.may_shrink = False
+
+    def _make_room_for_shares(self, rings: Rings) -> bool:
+        """Whether a cycle's shares fit without its last ring, after moving some to other cycles."""
+        if not (self.ring_policy.mix_cycles and self._link_numbers and rings.copies):
             return rings.may_shrink and rings.last_is_surplus()
         others = [other for other in self.rings.values() if other.copies and other is not rings]
         for link, over in rings.excess():
-            if sum(other.empty_slots(link) for other in others) < over:
+            if sum(other.free_shares(link) for other in others) < over:
                 return False
         for link, over in list(rings.excess()):
             for _ in range(over):
-                rings.leave(slot := rings.last_slot(link))
-                next(other for other in others if other.empty_slots(link)).seat(slot)
-                self.changed.add(slot.owner)
+                share = rings.last_share(link)
+                rings.give_back(share)
+                next(other for other in others if other.free_shares(link)).take_over(share)
+                self.changed.add(share.owner)
         return True
 
-    def _shed_lanes(self, rings: Rings) -> bool:
-        """Where rings stay whole, move the last one's lanes to others if they all fit."""
-        channels = rings.copies[-1].items() if self.whole_rings else ()
-        if not all(self.shared_spare.can_vacate(*channel) for channel in channels):
+    def _move_backups_off_last(self, rings: Rings) -> bool:
+        """Whether backups let the last ring go. Where rings stay whole, all must move, or none."""
+        if not self.ring_policy.stay_whole:
+            return True
+        channels = rings.copies[-1].values()
+        if not all(map(self.shared_spare.can_vacate, channels)):
             return False
         for channel in channels:
-            self.shared_spare.vacate(*channel)
+            self.shared_spare.vacate(channel)
         return True

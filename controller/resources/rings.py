@@ -1,15 +1,24 @@
-"""Whole copies of a cycle, held as spare.
+"""Whole copies of a p-cycle, held as spare.
 
-A ring is one copy: a channel on every link of the cycle. It has one slot for each link on the
-cycle and two for each that straddles it, and a working channel is protected by taking a slot.
-So a cycle has max(w on it, w / 2 straddling) rings: the papers' formula, kept as loads change.
+A **ring** is one copy: a spare channel on every link of the cycle. It can protect one working
+channel on each link of the cycle, and two on each link that straddles it, one each way round. Each
+such unit of protection is a **cycle share**.
+
+    a --- b     The cycle is a-b-c-d, and a-c straddles it. One ring has one share for a-b and
+    |  \\  |     two for a-c. So two lightpaths on a-c need one ring, and two on a-b need two.
+    d --- c
+
+A cycle thus needs max(load on a link of it, half the load on a straddling link) rings. That is the
+papers' formula, which `Rings` keeps true as loads change.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..cycles.cycle import Cycle
 from ..errors import Reason
+from ..model.channels import Channel
 from ..model.graph import Graph, Path
 from .shared_spare import LABELS, SharedSpare
 from .spectrum import Stuck, highest, lowest
@@ -17,137 +26,183 @@ from .spectrum import Stuck, highest, lowest
 
 @dataclass(slots=True, eq=False)
 class CycleShare:
-    """A link's slots are numbered through the first ring, then the second, and so on."""
+    """The protection of one working channel by a ring."""
 
+    #: The key of the record that must be stored again if the share moves to another ring.
     owner: str
     cycle: str
+    #: The protected link.
     link: str
+    #: A link's shares are numbered from 0 through the first ring, then the second, and so on.
     position: int
+
+
+class RingPlace(NamedTuple):
+    """Where the light of a cycle share goes."""
+
+    #: An index into `Rings.copies`.
+    ring: int
+    #: Which way round: 0, or 1 for the longer way of a straddling link.
+    side: int
+    #: No other share of the same ring has it.
+    label: int
 
 
 @dataclass(frozen=True, slots=True)
 class RingsRecord:
-    """What is stored of a cycle's rings."""
+    """What is stored of a cycle's rings. Each share is stored with its owner."""
 
     nodes: tuple[str, ...]
     links: tuple[str, ...]
-    sides: Mapping[str, int]
+    shares_per_ring: Mapping[str, int]
+    #: For each ring, its wavelength on each link.
     copies: tuple[Mapping[str, int], ...]
 
 
 class Rings:
-    """The rings of one cycle."""
+    """The rings of one cycle, and who has their shares."""
 
     def __init__(
         self,
         name: str,
         cycle: Cycle,
-        sides: Mapping[str, int],
-        held: tuple[str, ...],
+        shares_per_ring: Mapping[str, int],
+        real_links: tuple[str, ...],
         shared_spare: SharedSpare,
-        numbers: Mapping[str, int] | None = None,
+        link_numbers: Mapping[str, int] | None = None,
     ) -> None:
-        """`sides` gives each protected link's slots in one ring.
+        """`shares_per_ring` has 1 or 2 for each link that the cycle protects.
 
-        `held` are the cycle's links that the pool knows: for the parent, not the virtual ones.
-        A link's labels follow from its number, by default its place in `sides`.
+        `real_links` are the links of the cycle on which a ring takes a channel: all of them in a
+        domain, but only the trunks of a global cycle. A link's labels follow from its number in
+        `link_numbers`, or by default from its place in `shares_per_ring`.
         """
         self.name = name
         self.cycle = cycle
-        self.held = held
-        #: For each ring, its wavelength on each held link.
-        self.copies: list[Mapping[str, int]] = []
-        #: False only where the last ring is known to be needed.
+        self.shares_per_ring = shares_per_ring
+        #: For each ring, its channel on each real link.
+        self.copies: list[Mapping[str, Channel]] = []
+        #: False while the last ring is known to be needed, which saves looking after each release.
         self.may_shrink = False
-        self.sides = sides
-        self._number = numbers or {link: number for number, link in enumerate(sides)}
-        self._taken = dict.fromkeys(sides, 0)
-        self._slots: dict[tuple[str, int], CycleShare] = {}
-        self._pool = shared_spare
+        self._real_links = real_links
+        self._numbers = link_numbers or {link: n for n, link in enumerate(shares_per_ring)}
+        #: By link, a bit mask of the positions that are taken.
+        self._taken = dict.fromkeys(shares_per_ring, 0)
+        self._shares: dict[tuple[str, int], CycleShare] = {}
+        self._shared_spare = shared_spare
 
-    def has_slot(self, link: str) -> bool:
-        """Whether one more channel of the link can be protected with no new ring."""
-        return self._taken[link].bit_count() < self.sides[link] * len(self.copies)
-
-    def empty_slots(self, link: str) -> int:
-        return self.sides.get(link, 0) * len(self.copies) - self._taken.get(link, 0).bit_count()
+    # Rings.
 
     def can_grow(self) -> bool:
-        return all(map(self._pool.can_pin, self.held))
+        """Whether every link has a channel for one more ring."""
+        return all(map(self._shared_spare.can_pin, self._real_links))
 
-    def grow(self, wavelengths: Mapping[str, int] | None = None) -> None:
-        """Add a ring, on free channels or on those that a stored one had."""
-        if wavelengths is None and not self.can_grow():
+    def grow(self) -> None:
+        """Add a ring, or raise Stuck."""
+        if not self.can_grow():
             raise Stuck(Reason.SPARE)
-        given = wavelengths or {}
-        self.copies.append({link: self._pool.pin(link, given.get(link, 0)) for link in self.held})
-        self.may_shrink = True
+        self._add_ring({})
+
+    def drop_last(self) -> None:
+        """Give up the last ring, which must have no shares taken."""
+        for channel in self.copies.pop().values():
+            self._shared_spare.unpin(channel)
+
+    def record(self) -> RingsRecord | None:
+        """What to store, or None if there are no rings."""
+        if not self.copies:
+            return None
+        copies = tuple(
+            {link: channel.wavelength for link, channel in ring.items()} for ring in self.copies
+        )
+        return RingsRecord(self.cycle.nodes, self.cycle.links, self.shares_per_ring, copies)
+
+    def adopt_rings(self, record: RingsRecord) -> None:
+        """Take in stored rings, on the channels that they had."""
+        for wavelengths in record.copies:
+            self._add_ring(wavelengths)
+
+    # Shares.
+
+    def free_shares(self, link: str) -> int:
+        """How many more channels of any link could be protected without a new ring."""
+        if link not in self._taken:
+            return 0
+        return self.shares_per_ring[link] * len(self.copies) - self._taken[link].bit_count()
 
     def take(self, owner: str, link: str) -> CycleShare:
-        """The link's first empty slot. It must have one."""
-        if 2 * self._number[link] + 2 > LABELS:
+        """Take a link's first free share. It must have one."""
+        if 2 * self._numbers[link] + 2 > LABELS:
             raise Stuck(Reason.LABELS, link)
-        self.adopt(slot := CycleShare(owner, self.name, link, lowest(~self._taken[link])))
-        return slot
+        share = CycleShare(owner, self.name, link, self._first_free(link))
+        self.adopt(share)
+        return share
 
-    def seat(self, slot: CycleShare) -> None:
-        """Make this the first empty slot of its link."""
-        slot.cycle, slot.position = self.name, lowest(~self._taken[slot.link])
-        self.adopt(slot)
+    def take_over(self, share: CycleShare) -> None:
+        """Give a share that has left another cycle the first free position here."""
+        share.cycle = self.name
+        share.position = self._first_free(share.link)
+        self.adopt(share)
 
-    def adopt(self, slot: CycleShare) -> None:
-        self._taken[slot.link] |= 1 << slot.position
-        self._slots[slot.link, slot.position] = slot
+    def adopt(self, share: CycleShare) -> None:
+        """Take in a share at the position that it has."""
+        self._taken[share.link] |= 1 << share.position
+        self._shares[share.link, share.position] = share
 
-    def leave(self, slot: CycleShare) -> None:
-        link = slot.link
-        self._taken[link] ^= 1 << slot.position
-        del self._slots[link, slot.position]
-        if self._taken[link].bit_count() == self.sides[link] * (len(self.copies) - 1):
+    def give_back(self, share: CycleShare) -> None:
+        link = share.link
+        self._taken[link] ^= 1 << share.position
+        del self._shares[link, share.position]
+        if self._taken[link].bit_count() == self._room_without_last(link):
             self.may_shrink = True
 
-    def place(self, link: str, position: int) -> tuple[int, int, int]:
-        """A slot's ring, its way round, and its label, which no other slot of the ring has."""
-        ring, side = divmod(position, self.sides[link])
-        return ring, side, 1 + 2 * self._number[link] + side
+    def place(self, link: str, position: int) -> RingPlace:
+        ring, side = divmod(position, self.shares_per_ring[link])
+        return RingPlace(ring, side, label=1 + 2 * self._numbers[link] + side)
 
-    def way(self, link: str, side: int, graph: Graph, start: str) -> Path:
-        """One of the link's ways round the cycle, from one of its ends to the other."""
+    def detour(self, link: str, side: int, graph: Graph, start: str) -> Path:
+        """One of a link's ways round the cycle, from its end `start` to its other end."""
         way = self.cycle.ways(link, *graph.ends[link])[side]
         return way if way.nodes[0] == start else way.reverse()
 
+    # Emptying the last ring.
+
     def last_is_surplus(self) -> bool:
-        """Whether the other rings have room for every slot."""
+        """Whether there is a ring, and the others have room for all of its shares."""
         return bool(self.copies) and not any(self.excess())
 
     def excess(self) -> Iterator[tuple[str, int]]:
-        """The links whose slots would not all fit without the last ring, and by how many."""
-        last = len(self.copies) - 1
+        """The links whose shares would not all fit without the last ring, and by how many."""
         for link, taken in self._taken.items():
-            if (over := taken.bit_count() - self.sides[link] * last) > 0:
+            over = taken.bit_count() - self._room_without_last(link)
+            if over > 0:
                 yield link, over
 
-    def last_slot(self, link: str) -> CycleShare:
-        return self._slots[link, highest(self._taken[link])]
+    def last_share(self, link: str) -> CycleShare:
+        return self._shares[link, highest(self._taken[link])]
 
     def moves(self) -> Iterator[tuple[CycleShare, int]]:
-        """Each slot of a surplus last ring, and where it fits. Move it before taking the next."""
-        last, taken = len(self.copies) - 1, self._taken
-        for link, sides in self.sides.items():
-            while beyond := taken[link] >> sides * last:
-                yield self._slots[link, sides * last + lowest(beyond)], lowest(~taken[link])
+        """Each share of a surplus last ring, with a free position on an earlier ring.
 
-    def move(self, slot: CycleShare, position: int) -> None:
-        self.leave(slot)
-        slot.position = position
-        self.adopt(slot)
+        The caller must `move` each before it asks for the next.
+        """
+        for link in self.shares_per_ring:
+            start_of_last = self._room_without_last(link)
+            while on_last := self._taken[link] >> start_of_last:
+                yield self._shares[link, start_of_last + lowest(on_last)], self._first_free(link)
 
-    def drop_last(self) -> None:
-        for link, wavelength in self.copies.pop().items():
-            self._pool.unpin(link, wavelength)
+    def move(self, share: CycleShare, position: int) -> None:
+        self.give_back(share)
+        share.position = position
+        self.adopt(share)
 
-    def record(self) -> RingsRecord | None:
-        if not self.copies:
-            return None
-        cycle = self.cycle
-        return RingsRecord(cycle.nodes, cycle.links, self.sides, tuple(self.copies))
+    def _add_ring(self, wavelengths: Mapping[str, int]) -> None:
+        pin = self._shared_spare.pin
+        self.copies.append({link: pin(link, wavelengths.get(link, 0)) for link in self._real_links})
+        self.may_shrink = True
+
+    def _first_free(self, link: str) -> int:
+        return lowest(~self._taken[link])
+
+    def _room_without_last(self, link: str) -> int:
+        return self.shares_per_ring[link] * (len(self.copies) - 1)

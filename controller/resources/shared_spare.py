@@ -1,4 +1,15 @@
-"""Spare channels, shared among detours that no single failure needs at once."""
+"""Spare channels, shared among backups that no single failure needs at once.
+
+    a --- b     Lightpath 1 works on a-b, with the backup a-d-c-b.
+    |     |     Lightpath 2 works on c-d, with the backup d-a-b-c.
+    d --- c
+
+No cut hits both, so the two backups share one spare channel on d-a, and one on b-c. There, the
+labels 1 and 2 tell their frames apart. A third lightpath on a-b needs new spare channels all the
+way: a cut of a-b would send its light and that of lightpath 1 along them together.
+
+Each direction of a channel is counted by itself, as a fibre pair carries both at once.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -7,198 +18,243 @@ from math import inf
 from typing import NamedTuple
 
 from ..errors import Reason
+from ..model.channels import Channel
+from ..model.failures import ANY_FAILURE, Failure
 from ..model.graph import Path
 from .spectrum import Spectrum, Stuck, highest, lowest, wavelengths_in
 
-#: A label is a VLAN id.
+#: The highest label. A label travels as a VLAN id.
 LABELS = 4094
-#: A risk that every dedicated backup names, so that none shares with another.
-EVERYTHING = "*"
-
-
-def link_risk(link: str) -> str:
-    return f"link:{link}"
-
-
-def node_risk(node: str) -> str:
-    return f"node:{node}"
 
 
 class Risks(NamedTuple):
-    """The failures that send light along a lane, and those that send it the other way."""
+    """The failures that send light along a backup: from its first node onward, and back."""
 
-    onward: tuple[str, ...]
-    back: tuple[str, ...]
-    #: No ring here answers any of them, so the lane may use the rings' channels.
-    foreign: bool = False
+    onward: tuple[Failure, ...]
+    back: tuple[Failure, ...]
+    #: They all lie outside this domain. No ring of the domain switches for them, so the backup may
+    #: use the rings' channels.
+    external: bool = False
 
     @classmethod
-    def of(cls, risks: Iterable[str], *, foreign: bool = False) -> "Risks":
-        """The same failures both ways."""
-        names = tuple(dict.fromkeys(risks))
-        return cls(names, names, foreign)
+    def of(cls, failures: Iterable[Failure], *, external: bool = False) -> "Risks":
+        """The same failures in both directions."""
+        distinct = tuple(dict.fromkeys(failures))
+        return cls(distinct, distinct, external)
+
+
+#: The risks of a dedicated backup, which has its channels to itself.
+DEDICATED = Risks.of([ANY_FAILURE])
 
 
 @dataclass(slots=True, eq=False)
 class SharedBackup:
-    """A path of spare channels. On each, a label tells it from the other lanes there."""
+    """A backup path, with a spare channel and a label for each of its links."""
 
+    #: The key of the record that must be stored again if the backup moves to other channels.
     owner: str
     path: Path
     risks: Risks
-    wavelengths: list[int] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
+    #: On each channel, the label that tells this backup's frames from those of the others.
     labels: list[int] = field(default_factory=list)
 
 
+#: A backup, and the index of one of its links.
+_BackupHop = tuple[SharedBackup, int]
+
+
 class SharedSpare:
-    """Every spare channel of a ledger. One is held while a lane is on it or a ring pins it."""
+    """The spare channels of a `Spectrum`. One is held while a backup uses it or a ring pins it."""
 
     def __init__(self, spectrum: Spectrum, changed: set[str]) -> None:
-        self._ledger = spectrum
+        """The owner of each backup that is moved to another channel is added to `changed`."""
+        self._spectrum = spectrum
         self._changed = changed
-        #: By link and the node that light leaves: the wavelengths that each risk lights.
-        self._lit: defaultdict[tuple[str, str], dict[str, int]] = defaultdict(dict)
-        #: By link and wavelength, then label: a lane, and which of its hops this is.
-        self._seats: dict[tuple[str, int], dict[int, tuple[SharedBackup, int]]] = {}
+        #: By link and the node that sends into it: the wavelengths that each failure would light.
+        self._lit: defaultdict[tuple[str, str], dict[Failure, int]] = defaultdict(dict)
+        #: The backups on each channel, by label.
+        self._users: dict[Channel, dict[int, _BackupHop]] = {}
+        #: By link, the wavelengths that belong to rings.
         self._pinned = dict.fromkeys(spectrum.fibres, 0)
-        self._thinned: dict[tuple[str, int], None] = {}
+        #: The channels that have lost a user since the last `repack`, in order.
+        self._lost_users: dict[Channel, None] = {}
+
+    # What a new backup would need.
 
     def shareable(self, link: str, tail: str, head: str, risks: Risks) -> int:
-        """The mask of the link's spare wavelengths that these risks leave dark."""
-        mask = self._ledger.fibres[link].spare
-        if not risks.foreign:
+        """The mask of a link's spare wavelengths that a backup from `tail` to `head` may share."""
+        mask = self._spectrum.fibres[link].spare
+        if not risks.external:
             mask &= ~self._pinned[link]
-        if mask:
-            onward, back = self._lit[link, tail], self._lit[link, head]
-            for risk in risks.onward:
-                mask &= ~onward.get(risk, 0)
-            for risk in risks.back:
-                mask &= ~back.get(risk, 0)
-        return mask
+        if not mask or risks == DEDICATED:
+            return 0
+        onward, back = self._lit[link, tail], self._lit[link, head]
+        in_use = onward.get(ANY_FAILURE, 0)
+        for failure in risks.onward:
+            in_use |= onward.get(failure, 0)
+        for failure in risks.back:
+            in_use |= back.get(failure, 0)
+        return mask & ~in_use
 
     def lacking(self, path: Path, risks: Risks) -> list[str]:
-        """The links of a path where a new lane would find nothing to share."""
+        """The links of a path on which a new backup would find no channel to share."""
         hops = zip(path.links, path.nodes, path.nodes[1:], strict=False)
         return [link for link, tail, head in hops if not self.shareable(link, tail, head, risks)]
 
     def price(self, path: Path, risks: Risks) -> float:
-        """How many channels a new lane would add; `inf` if one of them is not to be had."""
-        lacking, fibres = self.lacking(path, risks), self._ledger.fibres
-        return len(lacking) if all(fibres[link].free for link in lacking) else inf
+        """How many spare channels a new backup would add; `inf` if a link has no room for it."""
+        lacking = self.lacking(path, risks)
+        if all(self._spectrum.fibres[link].free for link in lacking):
+            return len(lacking)
+        return inf
 
     def prices(self, ends: Mapping[str, tuple[str, str]], risks: Risks) -> dict[str, float]:
-        """The same for each of these links alone."""
-        fibres = self._ledger.fibres
-        return {
-            link: 0.0 if self.shareable(link, a, b, risks) else 1.0 if fibres[link].free else inf
-            for link, (a, b) in ends.items()
-        }
+        """What each link would add to a new backup: 0 channels, 1, or `inf` if it is full."""
+        fibres = self._spectrum.fibres
+        prices = {}
+        for link, (a, b) in ends.items():
+            if self.shareable(link, a, b, risks):
+                prices[link] = 0.0
+            elif fibres[link].free:
+                prices[link] = 1.0
+            else:
+                prices[link] = inf
+        return prices
 
-    def depth(self, path: Path, risk: str) -> int:
-        """The most channels that a risk already lights on any link of a path."""
-        lit = (self._lit[hop].get(risk, 0) for hop in zip(path.links, path.nodes, strict=False))
-        return max((mask.bit_count() for mask in lit), default=0)
+    def load(self, path: Path, failure: Failure) -> int:
+        """The most channels that a failure would already light on any one link of a path."""
+        hops = zip(path.links, path.nodes, strict=False)
+        return max((self._lit[hop].get(failure, 0).bit_count() for hop in hops), default=0)
+
+    # Backups.
 
     def open(self, owner: str, path: Path, risks: Risks) -> SharedBackup:
-        """Share where that is safe, and take new channels elsewhere. All, or nothing."""
-        lane = SharedBackup(owner, path, risks)
+        """Book a backup, sharing channels where that is safe. If it raises Stuck, it holds none."""
+        backup = SharedBackup(owner, path, risks)
         try:
             for at, link in enumerate(path.links):
-                mask = self._room(lane, at)
-                wavelength = highest(mask) if mask else self._ledger.take_spare(link)
-                lane.labels.append(self._label(link, wavelength, range(1, LABELS + 1)))
-                lane.wavelengths.append(wavelength)
-                self._sit(lane, at)
+                if shareable := self._shareable_for(backup, at):
+                    channel = Channel(link, highest(shareable))
+                else:
+                    channel = self._spectrum.take_spare(link)
+                backup.labels.append(self._free_label(channel, range(1, LABELS + 1)))
+                backup.channels.append(channel)
+                self._join(backup, at)
         except Stuck:
-            self.close(lane)
+            self.close(backup)
             raise
-        return lane
+        return backup
 
-    def adopt(self, lane: SharedBackup) -> None:
-        """Take in a stored lane, on the channels that it had."""
-        for at, link in enumerate(lane.path.links):
-            self._ledger.take_spare(link, lane.wavelengths[at])
-            self._sit(lane, at)
+    def adopt(self, backup: SharedBackup) -> None:
+        """Take in a stored backup, on the channels that it had."""
+        for at, channel in enumerate(backup.channels):
+            self._spectrum.take_spare(channel.link, channel.wavelength)
+            self._join(backup, at)
 
-    def close(self, lane: SharedBackup) -> None:
-        for at, wavelength in enumerate(lane.wavelengths):
-            self._stand(lane, at)
-            self._thinned[lane.path.links[at], wavelength] = None
+    def close(self, backup: SharedBackup) -> None:
+        """Release a backup, and free the channels that nothing else uses."""
+        for at, channel in enumerate(backup.channels):
+            self._leave(backup, at)
+            self._lost_users[channel] = None
+
+    # The channels of rings.
 
     def can_pin(self, link: str) -> bool:
-        return bool(self._ledger.fibres[link].free or self._pinnable(link))
+        """Whether a new ring could have a channel on this link."""
+        return bool(self._spectrum.fibres[link].free or self._pinnable(link))
 
-    def pin(self, link: str, wavelength: int = 0) -> int:
-        """Hold a channel for a ring: the given one, one with only foreign lanes, or a new one."""
-        wavelength = self._ledger.take_spare(link, wavelength or self._pinnable(link))
-        self._pinned[link] |= 1 << wavelength
-        return wavelength
+    def pin(self, link: str, wavelength: int = 0) -> Channel:
+        """Hold a channel for a ring: the given one, else one that it can share, else a new one."""
+        channel = self._spectrum.take_spare(link, wavelength or self._pinnable(link))
+        self._pinned[link] |= channel.mask
+        return channel
 
-    def unpin(self, link: str, wavelength: int) -> None:
-        self._pinned[link] &= ~(1 << wavelength)
-        if (link, wavelength) in self._seats:
-            self._thinned[link, wavelength] = None
+    def unpin(self, channel: Channel) -> None:
+        """Give up a ring's channel. It stays spare if backups use it."""
+        self._pinned[channel.link] &= ~channel.mask
+        if channel in self._users:
+            self._lost_users[channel] = None
         else:
-            self._ledger.give_back(link, wavelength)
+            self._spectrum.give_back(channel)
 
-    def can_vacate(self, link: str, wavelength: int) -> bool:
-        """Whether every lane on a channel fits on another. They never clash with each other."""
-        return all(self._room(*seat) for seat in self._seats.get((link, wavelength), {}).values())
+    # Winning spare back.
 
-    def vacate(self, link: str, wavelength: int) -> None:
-        for lane, at in list(self._seats.get((link, wavelength), {}).values()):
-            other = highest(self._room(lane, at))
-            # The compiler swaps in a new failover group at one stroke if the label's parity flips.
-            label = self._label(link, other, range(1 + lane.labels[at] % 2, LABELS + 1, 2))
-            self._stand(lane, at)
-            lane.wavelengths[at], lane.labels[at] = other, label
-            self._sit(lane, at)
-            self._changed.add(lane.owner)
+    def can_vacate(self, channel: Channel) -> bool:
+        """Whether each backup on a channel fits on another spare channel of the link.
+
+        They can be tested one at a time: as they share a channel now, they cannot clash elsewhere.
+        """
+        return all(self._shareable_for(*user) for user in self._users.get(channel, {}).values())
+
+    def vacate(self, channel: Channel) -> None:
+        """Move all backups off a channel. `can_vacate` must hold."""
+        for backup, at in list(self._users.get(channel, {}).values()):
+            other = Channel(channel.link, highest(self._shareable_for(backup, at)))
+            # The label's parity must flip. It is part of the id of the failover group, so the
+            # switch gets a new group, and changes label and wavelength at one stroke. Otherwise
+            # the old label would go out on the new wavelength, where it is another backup's.
+            other_parity = range(1 + backup.labels[at] % 2, LABELS + 1, 2)
+            label = self._free_label(other, other_parity)
+            self._leave(backup, at)
+            backup.channels[at], backup.labels[at] = other, label
+            self._join(backup, at)
+            self._changed.add(backup.owner)
 
     def repack(self) -> None:
-        """Where lanes have left, empty a channel by moving the rest of its lanes to others."""
-        thinned, self._thinned = self._thinned, {}
-        for link, wavelength in thinned:
-            loose = self._ledger.fibres[link].spare & ~self._pinned[link]
-            for candidate in (lowest(loose), wavelength) if loose else ():
-                if loose >> candidate & 1 and self.can_vacate(link, candidate):
-                    self.vacate(link, candidate)
+        """For each channel that has lost a user, try to free one channel of its link."""
+        channels, self._lost_users = self._lost_users, {}
+        for link, wavelength, _ in channels:
+            unpinned = self._unpinned(link)
+            if not unpinned:
+                continue
+            # The lowest comes first, to keep the spare together at the top of the spectrum.
+            for candidate in (Channel(link, lowest(unpinned)), Channel(link, wavelength)):
+                if unpinned & candidate.mask and self.can_vacate(candidate):
+                    self.vacate(candidate)
                     break
 
+    def _unpinned(self, link: str) -> int:
+        return self._spectrum.fibres[link].spare & ~self._pinned[link]
+
     def _pinnable(self, link: str) -> int:
-        for wavelength in wavelengths_in(self._ledger.fibres[link].spare & ~self._pinned[link]):
-            if all(lane.risks.foreign for lane, _ in self._seats[link, wavelength].values()):
+        """A spare wavelength with only backups for external failures on it, or 0."""
+        for wavelength in wavelengths_in(self._unpinned(link)):
+            users = self._users[Channel(link, wavelength)].values()
+            if all(backup.risks.external for backup, _ in users):
                 return wavelength
         return 0
 
-    def _room(self, lane: SharedBackup, at: int) -> int:
-        nodes = lane.path.nodes
-        return self.shareable(lane.path.links[at], nodes[at], nodes[at + 1], lane.risks)
+    def _shareable_for(self, backup: SharedBackup, at: int) -> int:
+        nodes, links = backup.path
+        return self.shareable(links[at], nodes[at], nodes[at + 1], backup.risks)
 
-    def _label(self, link: str, wavelength: int, labels: range) -> int:
-        taken = self._seats.get((link, wavelength), ())
+    def _free_label(self, channel: Channel, labels: range) -> int:
+        taken = self._users.get(channel, ())
         for label in labels:
             if label not in taken:
                 return label
-        raise Stuck(Reason.LABELS, link)
+        raise Stuck(Reason.LABELS, channel.link)
 
-    def _sit(self, lane: SharedBackup, at: int) -> None:
-        channel = lane.path.links[at], lane.wavelengths[at]
-        self._seats.setdefault(channel, {})[lane.labels[at]] = lane, at
-        self._toggle(lane, at)
+    def _join(self, backup: SharedBackup, at: int) -> None:
+        self._users.setdefault(backup.channels[at], {})[backup.labels[at]] = backup, at
+        self._toggle_lit(backup, at)
 
-    def _stand(self, lane: SharedBackup, at: int) -> None:
-        link, wavelength = channel = lane.path.links[at], lane.wavelengths[at]
-        self._toggle(lane, at)
-        del self._seats[channel][lane.labels[at]]
-        if not self._seats[channel]:
-            del self._seats[channel]
-            if not self._pinned[link] >> wavelength & 1:
-                self._ledger.give_back(link, wavelength)
+    def _leave(self, backup: SharedBackup, at: int) -> None:
+        channel = backup.channels[at]
+        self._toggle_lit(backup, at)
+        users = self._users[channel]
+        del users[backup.labels[at]]
+        if not users:
+            del self._users[channel]
+            if not self._pinned[channel.link] & channel.mask:
+                self._spectrum.give_back(channel)
 
-    def _toggle(self, lane: SharedBackup, at: int) -> None:
-        link, bit = lane.path.links[at], 1 << lane.wavelengths[at]
-        for tail, risks in zip(lane.path.nodes[at : at + 2], lane.risks[:2], strict=True):
-            lit = self._lit[link, tail]
-            for risk in risks:
-                lit[risk] = lit.get(risk, 0) ^ bit
+    def _toggle_lit(self, backup: SharedBackup, at: int) -> None:
+        """Set a backup's bits, or clear them. No other backup has the same failure there."""
+        channel, nodes, risks = backup.channels[at], backup.path.nodes, backup.risks
+        mask = channel.mask
+        for sender, failures in ((nodes[at], risks.onward), (nodes[at + 1], risks.back)):
+            lit = self._lit[channel.link, sender]
+            for failure in failures:
+                lit[failure] = lit.get(failure, 0) ^ mask

@@ -1,4 +1,9 @@
-"""Which wavelengths of each link are working, spare or free."""
+"""Which wavelengths of each link are working, spare or free.
+
+A set of wavelengths is a bit mask, in which bit n stands for wavelength n. They are numbered from
+1, so that 0 can mean "any". On a link of four wavelengths, two working channels and one spare take
+1, 2 and 4, and leave the mask 0b01000 free.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,10 +11,15 @@ from functools import cache
 from math import inf
 
 from ..errors import Reason
+from ..model.channels import Channel
 
 
 class Stuck(Exception):
-    """One attempt failed, at this link if it can tell. It never leaves its domain."""
+    """One attempt to book a path has failed, and another path may do better.
+
+    `link` is the working link to avoid next time, if one is to blame. As it names the inside of a
+    domain, this error never leaves the domain: the parent gets `Blocked`.
+    """
 
     def __init__(self, reason: Reason, link: str | None = None) -> None:
         self.reason = reason
@@ -18,34 +28,31 @@ class Stuck(Exception):
 
 @dataclass(slots=True)
 class Fibre:
-    """In each mask, bit n stands for wavelength n."""
+    """The wavelengths of one link. `free`, `spare` and `working` are bit masks."""
 
     size: int
     free: int
-    #: What it costs a working path, by the number of free wavelengths.
+    #: What the link costs a working path, indexed by the number of free wavelengths.
     costs: tuple[float, ...]
     spare: int = 0
 
     @property
     def working(self) -> int:
-        return (2 << self.size) - 2 - self.free - self.spare
+        return _all_wavelengths(self.size) - self.free - self.spare
 
 
 def link_cost(size: int, free: int) -> float:
-    """(W + 1 - f) / W, by Guo et al.: the emptier a link, the cheaper."""
+    """(W + 1 - f) / W, by Guo et al., for f of W wavelengths free: the emptier, the cheaper."""
     return (size + 1 - free) / size if free else inf
 
 
-@cache
-def _costs(size: int, *, failed_links: bool = False) -> tuple[float, ...]:
-    return tuple(inf if failed_links else link_cost(size, free) for free in range(size + 1))
-
-
 def lowest(mask: int) -> int:
+    """The number of the lowest bit that is set."""
     return (mask & -mask).bit_length() - 1
 
 
 def highest(mask: int) -> int:
+    """The number of the highest bit that is set."""
     return mask.bit_length() - 1
 
 
@@ -54,50 +61,74 @@ def wavelengths_in(mask: int) -> list[int]:
 
 
 class Spectrum:
-    """Working channels fill a link from its first wavelength, and spare ones from its last."""
+    """The wavelengths of a set of links.
+
+    Working channels fill a link from its first wavelength up (first fit), and spare ones from its
+    last down (last fit), so that the two stay apart for as long as there is room.
+    """
 
     def __init__(self, sizes: Mapping[str, int]) -> None:
-        self.fibres = {link: Fibre(w, (2 << w) - 2, _costs(w)) for link, w in sizes.items()}
-        #: What each link costs a new working path. Read it; copy it to change it.
+        """`sizes` gives each link's number of wavelengths."""
+        self.fibres = {
+            link: Fibre(size, _all_wavelengths(size), _cost_table(size))
+            for link, size in sizes.items()
+        }
+        #: What each link costs a new working path. It is kept up to date, so copy it to change it.
         self.costs = {link: link_cost(size, size) for link, size in sizes.items()}
-        #: The links that are cut now.
         self.failed_links: frozenset[str] = frozenset()
 
-    def take_working(self, link: str, wavelength: int = 0) -> int:
-        """Take the given wavelength, or without one the first that is free."""
+    def take_working(self, link: str, wavelength: int = 0) -> Channel:
+        """Take the given wavelength, or else the first that is free. Raises Stuck."""
         fibre = self.fibres[link]
-        free = fibre.free & 1 << wavelength if wavelength else fibre.free
-        if not free:
+        choice = fibre.free
+        if wavelength:
+            choice &= 1 << wavelength
+        if not choice:
             raise Stuck(Reason.WORKING, link)
-        bit = free & -free
-        fibre.free ^= bit
+        lowest_bit = choice & -choice
+        fibre.free ^= lowest_bit
         self.costs[link] = fibre.costs[fibre.free.bit_count()]
-        return bit.bit_length() - 1
+        return Channel(link, lowest_bit.bit_length() - 1)
 
-    def take_spare(self, link: str, wavelength: int = 0) -> int:
-        """Take the given wavelength, which may be spare already, or the last that is free."""
+    def take_spare(self, link: str, wavelength: int = 0) -> Channel:
+        """Take the given wavelength, which may be spare already, or else the last that is free."""
         fibre = self.fibres[link]
         if not (wavelength or fibre.free):
             raise Stuck(Reason.SPARE, link)
-        wavelength = wavelength or highest(fibre.free)
-        fibre.free &= ~(1 << wavelength)
-        fibre.spare |= 1 << wavelength
+        channel = Channel(link, wavelength or highest(fibre.free))
+        fibre.free &= ~channel.mask
+        fibre.spare |= channel.mask
         self.costs[link] = fibre.costs[fibre.free.bit_count()]
-        return wavelength
+        return channel
 
-    def give_back(self, link: str, wavelength: int) -> None:
-        fibre = self.fibres[link]
-        fibre.free |= 1 << wavelength
+    def give_back(self, channel: Channel) -> None:
+        """Free a channel, working or spare."""
+        fibre = self.fibres[channel.link]
+        fibre.free |= channel.mask
         fibre.spare &= ~fibre.free
-        self.costs[link] = fibre.costs[fibre.free.bit_count()]
+        self.costs[channel.link] = fibre.costs[fibre.free.bit_count()]
 
     def set_failed(self, links: Iterable[str]) -> None:
-        """Say which links are cut now. New working paths avoid them."""
-        before, self.failed_links = self.failed_links, frozenset(links).intersection(self.fibres)
+        """Say which links are down now. They cost `inf`, so that new working paths avoid them."""
+        before = self.failed_links
+        self.failed_links = frozenset(links).intersection(self.fibres)
         for link in before ^ self.failed_links:
             fibre = self.fibres[link]
-            fibre.costs = _costs(fibre.size, failed_links=link in self.failed_links)
+            fibre.costs = _cost_table(fibre.size, failed=link in self.failed_links)
             self.costs[link] = fibre.costs[fibre.free.bit_count()]
 
     def spare(self) -> dict[str, list[int]]:
-        return {link: wavelengths_in(f.spare) for link, f in self.fibres.items() if f.spare}
+        """The spare wavelengths of each link that has any."""
+        fibres = self.fibres.items()
+        return {link: wavelengths_in(fibre.spare) for link, fibre in fibres if fibre.spare}
+
+
+def _all_wavelengths(size: int) -> int:
+    return (2 << size) - 2
+
+
+@cache
+def _cost_table(size: int, *, failed: bool = False) -> tuple[float, ...]:
+    if failed:
+        return (inf,) * (size + 1)
+    return tuple(link_cost(size, free) for free in range(size + 1))

@@ -1,4 +1,14 @@
-"""What a scheme is: something that chooses working paths and their protection in one domain."""
+"""`Scheme`: what chooses working paths and their protection within one domain.
+
+The domain calls `propose` for each segment, and books the first proposal that fits. By default
+that is the cheapest path, with whatever `protect` gives for it. So a simple scheme is one method:
+
+    class LinkProtection(Scheme):
+        def protect(self, path):
+            for at, link in enumerate(path.links):
+                if link not in self.graph.bridges:
+                    yield self.detour(path.part(at, at + 1))
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import inf
@@ -6,127 +16,174 @@ from typing import ClassVar
 
 from ..cycles.cycle import Cycle
 from ..errors import Reason
-from ..model.graph import Path
+from ..model.failures import FailureModel
+from ..model.graph import Graph, Path, spans_without
 from ..model.network import Json
 from ..model.paths import Costs, distances, shortest
-from ..model.service import TrunkProtection
-from ..resources.domain_resources import Backup, DomainResources, Protection
+from ..model.service import ServiceClass, TrunkProtection
+from ..resources.domain_resources import Backup, DomainResources, Protection, RingPolicy
 from ..resources.shared_spare import Risks
 from ..resources.spectrum import Stuck
+from .old_names import OldResourceNames
 from .options import Options
 from .timing import Delays
 
 #: How many working paths a domain tries for one request.
 ATTEMPTS = 12
-#: Against one new spare channel: a backup's hop, and a hop over a link that is cut now.
-_HOP, _DARK = 1 / 16, 1000.0
+#: In a backup's cost, a new spare channel counts 1. A hop counts this much, to break ties.
+_HOP_COST = 1 / 16
+#: A link that is down now is a backup's last resort. It is not barred, as it will be repaired.
+_FAILED_LINK_COST = 1000.0
+#: Where a backup is chosen by delay, a new spare channel counts this many µs, to break ties.
+_SPARE_US = 1 / 1024
 
+#: A working path, and its protection.
 Proposal = tuple[Path, Iterable[Protection]]
 
 
 class Scheme:
-    """Override `protect`, and whatever else differs. A scheme reads the books and never writes."""
+    """The base of all schemes. Override `protect`, and whatever else differs.
 
+    A scheme reads the domain's resources, and leaves the booking to the domain.
+    """
+
+    #: How the parent is asked to protect the links between domains.
     trunks: ClassVar[TrunkProtection] = TrunkProtection.CYCLE
+    #: Whether backups share spare channels. If not, they are dedicated.
+    shares_spare: bool = True
 
     def __init__(
-        self, resources: DomainResources, options: Options, delays: Delays, borders: Collection[str]
+        self, books: DomainResources, options: Options, delays: Delays, borders: Collection[str]
     ) -> None:
-        self.resources = resources
-        self.graph = resources.graph
+        # Plug-ins may pass the resources by the keyword `books`, so the parameter keeps that name.
+        self.resources = books
+        self.graph = books.graph
         self.options = options
         self.delays = delays
         self.borders = borders
         #: The switching time that the scheme promises, in microseconds.
         self.bound = inf
+        #: How many shortest-path searches it has run, as a measure of its work.
         self.searches = 0
         self.warnings: list[str] = []
+        self.books = OldResourceNames(self)
         self.prepare()
+
+    # What a scheme declares.
+
+    @classmethod
+    def failure_model(cls, graph: Graph, borders: Collection[str]) -> FailureModel:
+        """The failures that the scheme plans for in a domain. By default, any single cut."""
+        return FailureModel()
+
+    @classmethod
+    def ring_policy(cls, options: Options) -> RingPolicy:
+        """How the domain is to use the rings of the scheme's cycles."""
+        return RingPolicy()
+
+    def service_class(self) -> ServiceClass:
+        """The terms on which the scheme protects a request."""
+        return ServiceClass(self.shares_spare, self.bound)
+
+    # What a scheme decides.
 
     def prepare(self) -> None:
         """Work out, once, whatever depends on the topology alone."""
 
     def protect(self, path: Path) -> Iterable[Protection]:
-        """Protection for each link of a working path that is no bridge, or raise Stuck."""
+        """Give protection for each link of a working path that is no bridge, or raise Stuck."""
         raise NotImplementedError
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
-        """Working paths with their protection, the best first, until the books take one.
+        """Yield working paths with their protection, the best first, until one is booked.
 
-        Why the books refused the last one is at the end of `failures`.
+        The domain adds to `failures` why each could not be. By default, the next path then avoids
+        the link that was to blame, or else the fullest link of the last path.
         """
         costs = self.resources.spectrum.costs
         for _ in range(ATTEMPTS):
-            if not (path := self.shortest(costs, source, target)):
+            path = self.shortest(costs, source, target)
+            if not path:
                 return
             yield path, self.protect(path)
-            costs = costs | {failures[-1].link or max(path.links, key=costs.__getitem__): inf}
+            culprit = failures[-1].link or max(path.links, key=costs.__getitem__)
+            costs = costs | {culprit: inf}
 
     def costs_from(self, node: str) -> Costs:
-        """What a segment from here to each node would cost, for the parent."""
+        """What a segment from a node to each other would cost now. The parent routes by these."""
         return distances(self.graph, self.resources.spectrum.costs, node)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
-        """A path for someone else's detour: the one that adds least spare, or the quickest."""
+        """Route a backup segment: this domain's part, from `a` to `b`, of a backup of the parent's.
+
+        By default it is the path that adds least spare, or if `quick` the one with least delay.
+        """
         return self.shortest(self.spare_costs(risks, quick=quick), a, b)
 
     def least_bound(self, a: str, b: str) -> float:
-        """The smallest bound under which an empty domain would join two nodes.
+        """The least switching-time bound, in µs, under which an empty domain would join two nodes.
 
-        It need be exact only where it exceeds the scheme's own.
+        It explains a refusal, so it need be exact only where it exceeds the scheme's own bound.
         """
         return 0
 
     def in_time(self, a: str, b: str) -> bool:
+        """Whether an empty domain could join two nodes within the scheme's bound."""
         return self.least_bound(a, b) <= self.bound
 
     def expect(self, segments: Sequence[tuple[str, str]]) -> None:
-        """Hear of every segment to come. The planner tells those schemes that override this."""
+        """Hear the ends of every segment to come. `halo plan` calls it if a scheme overrides it."""
 
     def cycles(self) -> list[Cycle]:
-        """The cycles that the scheme works with."""
+        """The cycles to show in a plan. By default, those that have rings."""
         return [rings.cycle for rings in self.resources.rings.values() if rings.copies]
 
     def report(self) -> Json:
-        """Figures of the scheme's own, for the plan."""
+        """Figures of the scheme's own, to show in a plan."""
         return {}
 
+    # What a scheme can use.
+
     def shortest(self, costs: Costs, a: str, b: str, below: float = inf) -> Path | None:
-        """One run of Dijkstra's algorithm, counted."""
+        """The cheapest path, if one costs less than `below`. It counts in `searches`."""
         self.searches += 1
         return shortest(self.graph, costs, a, b, below)
 
     def detour(self, primary: Path, avoid: Iterable[str] = ()) -> Backup:
-        """The backup for a stretch of a working path that adds least spare, or raise Stuck."""
-        risks = self.resources.risks(primary, primary.links, primary.links)
-        costs = self.spare_costs(risks, (*primary.links, *avoid))
-        if not (path := self.shortest(costs, primary.nodes[0], primary.nodes[-1])):
-            raise Stuck(
-                Reason.SPARE if inf in self.resources.spectrum.costs.values() else Reason.DISJOINT,
-                primary.links[0],
-            )
-        return Backup(path)
+        """The backup for a stretch of a working path that adds least spare. Raises Stuck."""
+        costs = self.spare_costs(self.backup_risks(primary), (*primary.links, *avoid))
+        if path := self.shortest(costs, primary.nodes[0], primary.nodes[-1]):
+            return Backup(path)
+        raise Stuck(self.why_no_backup(), primary.links[0])
+
+    def why_no_backup(self) -> Reason:
+        """Why a search for a backup failed: for want of room if any link is full or down."""
+        if inf in self.resources.spectrum.costs.values():
+            return Reason.SPARE
+        return Reason.DISJOINT
+
+    def backup_risks(self, primary: Path) -> Risks:
+        """The risks of a backup that protects all links of a stretch, in both directions."""
+        return self.resources.risks(primary, primary.links, primary.links, self.service_class())
 
     def spare_costs(
         self, risks: Risks, avoid: Iterable[str] = (), *, quick: bool = False
     ) -> dict[str, float]:
-        """Link costs for a backup: new spare first and then length, or if quick the reverse."""
+        """Link costs for a backup: by new spare and then hops, or if `quick` by delay."""
         prices = self.resources.shared_spare.prices(self.graph.ends, risks)
         if quick:
-            costs = {link: self.delays.along[link] + price / 1024 for link, price in prices.items()}
+            along = self.delays.along
+            costs = {link: along[link] + price * _SPARE_US for link, price in prices.items()}
         else:
-            costs = {link: price + _HOP for link, price in prices.items()}
-            costs.update(
-                (link, costs[link] + _DARK) for link in self.resources.spectrum.failed_links
-            )
+            costs = {link: price + _HOP_COST for link, price in prices.items()}
+            for link in self.resources.spectrum.failed_links:
+                costs[link] += _FAILED_LINK_COST
         costs.update(dict.fromkeys(avoid, inf))
         return costs
 
     def protectable(self, path: Path) -> list[Path]:
-        """The stretches of a path that lie between bridges."""
-        cuts = [at for at, link in enumerate(path.links) if link in self.graph.bridges]
-        spans = zip([0, *(at + 1 for at in cuts)], [*cuts, len(path.links)], strict=True)
-        return [path.part(first, last) for first, last in spans if first < last]
+        """The stretches of a path that lie between bridges. Nothing can protect a bridge."""
+        return [path.part(*span) for span in spans_without(path.links, self.graph.bridges)]
 
 
 class Unprotected(Scheme):

@@ -1,4 +1,9 @@
-"""The paper's abstract links: K hop-shortest paths, reduced to their mean hops and mean load."""
+"""The cost function of `green`, the grooming scheme that saves power between domains.
+
+The paper reduces a domain to abstract links, and describes each by the K paths with fewest hops
+between its two nodes: VLH is their mean number of hops, and VLT their mean load. docs/grooming.md
+cites it. The grooming itself is in domain/grooming/ and parent/circuits.py.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,30 +13,37 @@ from itertools import islice
 from ..model.graph import Graph
 from ..model.paths import hop_costs, simple_paths
 
+#: Breaks ties: of two routes that cost the same, the one that takes less room wins.
+TIE = 1 / 1024
 
-def share_in_use(units: int, capacity: int) -> float:
-    """An idle link counts as one unit's worth, so that no cost is infinite."""
+
+def link_load(units: int, capacity: int) -> float:
+    """The share of a link's capacity in use. An idle link counts one unit, to keep costs finite."""
     return max(units, 1) / capacity
 
 
-def paper_cost(alpha: float, load: float, hops: float) -> float:
-    """α / VLT + (1 − α) / VLH."""
+def abstract_link_cost(alpha: float, load: float, hops: float) -> float:
+    """α / VLT + (1 − α) / VLH. A loaded link is cheap, so that traffic gathers on few links."""
     return alpha / load + (1 - alpha) / hops
 
 
 class AbstractLinks:
-    def __init__(self, graph: Graph, capacity: Mapping[str, int], k: int) -> None:
-        self._graph, self._capacity, self._k = graph, capacity, k
-        self._weights = cache(self._weigh)
+    """The mean load and mean hops of the K shortest paths between any two nodes of a domain."""
 
-    def means(self, a: str, b: str, used: Mapping[str, int]) -> tuple[float, float]:
+    def __init__(self, graph: Graph, capacity: Mapping[str, int], k: int) -> None:
+        """`capacity` gives the units that each link holds."""
+        self._graph, self._capacity, self._k = graph, capacity, k
+        self._weights = cache(self._find_weights)
+
+    def load_and_hops(self, a: str, b: str, used: Mapping[str, int]) -> tuple[float, float]:
         """VLT and VLH between two different nodes that are joined, given each link's units."""
         hops, weights = self._weights(*sorted((a, b)))
         capacity = self._capacity
-        return sum(w * share_in_use(used[link], capacity[link]) for link, w in weights), hops
+        load = sum(weight * link_load(used[link], capacity[link]) for link, weight in weights)
+        return load, hops
 
-    def _weigh(self, a: str, b: str) -> tuple[float, list[tuple[str, float]]]:
-        """The mean hops, and what each link counts for in a mean of the paths' means."""
+    def _find_weights(self, a: str, b: str) -> tuple[float, list[tuple[str, float]]]:
+        """The paths' mean hops, and each link's weight in the mean of the paths' mean loads."""
         paths = list(islice(simple_paths(self._graph, hop_costs(self._graph), a, b), self._k))
         weights = defaultdict[str, float](float)
         for path in paths:

@@ -1,7 +1,8 @@
-"""`mhcp`: a Hamiltonian cycle protects the whole domain, or a cover does where there is none.
+"""`mhcp`: a Hamiltonian cycle protects the whole domain, or a cycle cover does where there is none.
 
 Guo, Wang, Cao, Hou, Li and Wang, "A New Survivable Heuristic Algorithm Based on Hamiltonian Cycle
-Protection in Multi-Domain Optical Networks". The global cycle is the parent's: see global_cycle.py.
+Protection in Multi-Domain Optical Networks". A Hamiltonian cycle passes every node, so each link
+lies on it or straddles it. The paper's global cycle is in parent/protection/global_cycle.py.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,33 +13,43 @@ from ..cycles.cycle import Cycle
 from ..errors import Reason
 from ..model.graph import Path
 from ..model.paths import Costs, distances
-from ..resources.domain_resources import Backup, OnCycle, Protection
+from ..resources.domain_resources import Backup, OnCycle, Protection, RingPolicy
 from ..resources.shared_spare import Risks
 from ..resources.spectrum import Stuck
 from .base import Proposal, Scheme
+from .options import Options
 
 
 class FixedCycles(Scheme):
-    """Each link is protected by one cycle, chosen before any request."""
+    """A scheme in which each link is protected by one cycle, chosen before any request.
+
+    By default spare is held in whole rings of the cycle. With `--reserve exact`, a detour still
+    follows the cycle, but holds spare only on the links that it uses.
+    """
 
     def choose_cycles(self) -> dict[str, Cycle]:
+        """The cycle that protects each link that is no bridge."""
         raise NotImplementedError
 
     def prepare(self) -> None:
         self.cycle_of = self.choose_cycles()
         self.exact = self.options.reserve == "exact"
-        self._links_of: dict[Cycle, list[str]] = {}
+        self._protected_by: dict[Cycle, list[str]] = {}
         for link, cycle in self.cycle_of.items():
-            self._links_of.setdefault(cycle, []).append(link)
+            self._protected_by.setdefault(cycle, []).append(link)
         self._on_cycle = {link: OnCycle(link, cycle) for link, cycle in self.cycle_of.items()}
 
     def cycles(self) -> list[Cycle]:
-        return list(self._links_of)
+        return list(self._protected_by)
 
     def protect(self, path: Path) -> Iterator[Protection]:
         for at, link in enumerate(path.links):
-            if link in self.cycle_of:
-                yield self._exact_backup(path, at) if self.exact else self._on_cycle[link]
+            if link not in self.cycle_of:
+                continue
+            if self.exact:
+                yield self._backup_along_cycle(path.part(at, at + 1))
+            else:
+                yield self._on_cycle[link]
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         if self.exact:
@@ -48,87 +59,112 @@ class FixedCycles(Scheme):
             if path := self.shortest(costs, source, target):
                 yield path, self.protect(path)
             elif not failures:
-                return
+                return  # There is no working path at all, and stricter costs will find none.
 
     def costs_from(self, node: str) -> Costs:
+        """As for any scheme, but without the links that could get no protection."""
         costs = self.resources.spectrum.costs
         if not self.exact and inf in costs.values():
-            costs = self._barring([c for c in self._links_of if not self._can_grow(c)])
+            full = [cycle for cycle in self._protected_by if not self.can_grow(cycle)]
+            costs = self._costs_without_new_rings(full)
         return distances(self.graph, costs, node)
 
-    def _ever_stricter_costs(self) -> Iterator[Costs]:
-        """With one cycle, these find a path whenever path and spare fit together.
+    def can_grow(self, cycle: Cycle) -> bool:
+        """Whether there is room for one more ring of a cycle."""
+        return self.resources.rings_of(cycle).can_grow()
 
-        Either the path needs no new ring, or it leaves a free channel on each link of the cycle.
+    def best_way(self, ways: Sequence[Path], risks: Risks) -> Path | None:
+        """Of the ways round a cycle that have room, one that needs no new spare.
+
+        Failing that it is the less loaded, so that the two ways take turns, as the paper has them.
+        """
+        shared_spare = self.resources.shared_spare
+        ranked = []
+        for way in ways:
+            price = shared_spare.price(way, risks)
+            if price < inf:
+                load = shared_spare.load(way, risks.onward[0])
+                ranked.append((price > 0, load, len(way.links), way))
+        return min(ranked)[-1] if ranked else None
+
+    def _ever_stricter_costs(self) -> Iterator[Costs]:
+        """The link costs for each try. With one cycle, a path that fits with its spare is found.
+
+        Such a path either needs no new ring, or leaves a free channel on each link of the cycle.
         """
         spectrum = self.resources.spectrum
         yield spectrum.costs
-        growing = [cycle for cycle in self._links_of if self._can_grow(cycle)]
-        costs = self._barring([cycle for cycle in self._links_of if cycle not in growing])
+        # Avoid the links that need a ring for which there is no room.
+        growing = [cycle for cycle in self._protected_by if self.can_grow(cycle)]
+        full = [cycle for cycle in self._protected_by if cycle not in growing]
+        costs = self._costs_without_new_rings(full)
         yield costs
+        # Also leave a link's last free channel for the new ring.
         links = (link for cycle in growing for link in cycle.links)
         yield costs | {link: inf for link in links if spectrum.fibres[link].free.bit_count() == 1}
-        yield self._barring(self.cycles())
+        # Need no new ring at all.
+        yield self._costs_without_new_rings(self.cycles())
 
-    def _can_grow(self, cycle: Cycle) -> bool:
-        return self.resources.rings_of(cycle).can_grow()
-
-    def _barring(self, cycles: Sequence[Cycle]) -> dict[str, float]:
-        """The costs, with each link barred that would need a new ring of one of these cycles."""
+    def _costs_without_new_rings(self, cycles: Sequence[Cycle]) -> dict[str, float]:
+        """The link costs, with each link barred that needs a new ring of one of these cycles."""
         costs = dict(self.resources.spectrum.costs)
         for cycle in cycles:
             rings = self.resources.rings_of(cycle)
-            costs.update((link, inf) for link in self._links_of[cycle] if not rings.has_slot(link))
+            for link in self._protected_by[cycle]:
+                if not rings.free_shares(link):
+                    costs[link] = inf
         return costs
 
-    def _exact_backup(self, path: Path, at: int) -> Backup:
-        link = path.links[at]
-        ways = self.cycle_of[link].ways(link, path.nodes[at], path.nodes[at + 1])
-        ways = ways if self.resources.both_ways else ways[:1]
-        risks = self.resources.risks(path, [link], [link])
-        if not (way := self._less_loaded([way.without_loops() for way in ways], risks)):
+    def _backup_along_cycle(self, hop: Path) -> Backup:
+        (link,) = hop.links
+        ways = self.cycle_of[link].ways(link, *hop.nodes)
+        if not self.resources.ring_policy.both_ways:
+            ways = ways[:1]
+        way = self.best_way([way.without_loops() for way in ways], self.backup_risks(hop))
+        if not way:
             raise Stuck(Reason.SPARE, link)
         return Backup(way)
 
-    def _less_loaded(self, ways: Sequence[Path], risks: Risks) -> Path | None:
-        """The way that needs no new spare; else the two take turns, and so share the load."""
-        shared_spare = self.resources.shared_spare
-        ranked = [
-            (price > 0, shared_spare.depth(way, risks.onward[0]), len(way.links), way)
-            for way in ways
-            if (price := shared_spare.price(way, risks)) < inf
-        ]
-        return min(ranked)[-1] if ranked else None
-
 
 class Mhcp(FixedCycles):
-    """Rides, too, keep to the cycles."""
+    """Hamiltonian cycle protection. The parent's backup segments follow the domain's cycles too."""
+
+    @classmethod
+    def ring_policy(cls, options: Options) -> RingPolicy:
+        return RingPolicy(stay_whole=options.reserve != "exact")
 
     def choose_cycles(self) -> dict[str, Cycle]:
         return cycle_cover(self.graph, max_hops=self.options.max_hops)
 
     def prepare(self) -> None:
         super().prepare()
-        self.resources.whole_rings = not self.exact
-        self._over: dict[str, list[Cycle]] = {link: [] for link in self.graph.ends}
+        #: The cycles that run over each link, the shortest first.
+        self._cycles_over: dict[str, list[Cycle]] = {link: [] for link in self.graph.ends}
         for cycle in sorted(self.cycles(), key=len):
             for link in cycle.links:
-                self._over[link].append(cycle)
+                self._cycles_over[link].append(cycle)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
+        """Route a backup segment along a cycle that passes both nodes, or else along several."""
         cycle = next((c for c in self.cycles() if c.passes(a) and c.passes(b)), None)
-        path = cycle and self._less_loaded(cycle.arcs(a, b), risks)
+        path = self.best_way(cycle.arcs(a, b), risks) if cycle else None
         if not path:
-            off_cycles = (link for link, cycles in self._over.items() if not cycles)
+            off_cycles = (link for link, cycles in self._cycles_over.items() if not cycles)
             path = self.shortest(self.spare_costs(risks, off_cycles), a, b)
-        while (
-            path
-            and not self.exact
-            and (lacking := self.resources.shared_spare.lacking(path, risks))
-        ):
-            # The one place where a scheme writes: a ride takes its channels from whole rings.
-            growing = [c for c in self._over[lacking[0]] if self._can_grow(c)]
-            if not growing:
-                return None
-            self.resources.grow(self.resources.rings_of(cycle if cycle in growing else growing[0]))
+        if path and not self.exact and not self._add_rings_under(path, risks, cycle):
+            return None
         return path
+
+    def _add_rings_under(self, path: Path, risks: Risks, preferred: Cycle | None) -> bool:
+        """Add rings until a backup segment can share their channels all the way, if there is room.
+
+        This is the one place where a scheme changes the resources. The paper holds all spare in
+        whole cycles, so a backup segment must not take single channels of its own.
+        """
+        while lacking := self.resources.shared_spare.lacking(path, risks):
+            growing = [cycle for cycle in self._cycles_over[lacking[0]] if self.can_grow(cycle)]
+            if not growing:
+                return False
+            cycle = preferred if preferred in growing else growing[0]
+            self.resources.grow(self.resources.rings_of(cycle))
+        return True

@@ -7,6 +7,7 @@ from ..errors import BadInput
 from ..model.wattages import Wattages
 from .timing import Timing
 
+#: The least value of each option that has one.
 _LEAST = {
     "max_hops": 2,
     "max_switch_us": 0,
@@ -15,13 +16,15 @@ _LEAST = {
     "transceivers": 0,
     "unit_kbps": 1,
 }
-_OF_GROOMING = "alpha", "objective", "protect", "transceivers", "wattages", "unit_kbps"
+_GROOMING_OPTIONS = "alpha", "objective", "protect", "transceivers", "wattages", "unit_kbps"
 
 
 @dataclass(frozen=True, slots=True)
 class Options:
+    """The options of all schemes. Each is named after its flag on the command line."""
+
     seed: int = 0
-    #: Hold whole cycles, or only the channels that a detour uses.
+    #: Hold spare in whole cycles, or only the channels that a detour uses.
     reserve: Literal["cycles", "exact"] = "cycles"
     #: How the parent picks the first and last border of a route.
     gateways: Literal["best", "random"] = "best"
@@ -29,36 +32,40 @@ class Options:
     routing: str | None = None
     #: The longest cycle wanted, where shorter ones exist.
     max_hops: int | None = None
+    #: The bound on the switching time. Each bounded scheme has a default.
     max_switch_us: int | None = None
     #: How many candidate paths are kept for a pair of nodes.
     k: int = 3
     timing: Timing = field(default_factory=Timing)
     #: Seconds for each domain's integer program.
     time_limit: float = 80
-    #: Whether controllers reroute a lightpath that is down. By default, only a protected one.
+    #: Whether a lightpath that is down gets a restoration path. By default, if it is protected.
     restore: bool | None = None
     #: For grooming: the weight of load against hops in an abstract link's cost.
     alpha: float = 0.5
-    #: The paper's cost, or the route that adds least power.
+    #: For `green`: route by the paper's cost, or take the route that adds least power.
     objective: Literal["ratio", "watts"] = "ratio"
-    #: The scheme that protects the lightpaths under the circuits.
+    #: For grooming: the scheme that protects the lightpaths that carry the circuits.
     protect: str | None = None
-    #: How many lightpaths may end at a node.
+    #: For grooming: how many lightpaths may end at a node.
     transceivers: int | None = None
     wattages: Wattages = field(default_factory=Wattages)
-    #: What a meter lets through for each unit of a circuit.
+    #: For grooming: the rate that a meter lets through for each unit of a circuit.
     unit_kbps: int = 1000
 
     def __post_init__(self) -> None:
         if not 0 <= self.alpha <= 1:
             raise BadInput(f"--alpha must be from 0 to 1, not {self.alpha}")
         for name, least in _LEAST.items():
-            if (value := getattr(self, name)) is not None and not value >= least:
+            value = getattr(self, name)
+            if value is not None and not value >= least:  # NaN is neither less nor more.
                 raise BadInput(f"--{name.replace('_', '-')} must be {least} or more, not {value}")
 
     def without_grooming(self) -> "Options":
-        usual = Options()
-        return replace(self, **{name: getattr(usual, name) for name in _OF_GROOMING})
+        """The same options, with those that concern only grooming at their defaults."""
+        defaults = Options()
+        return replace(self, **{name: getattr(defaults, name) for name in _GROOMING_OPTIONS})
 
     def restores(self, *, protected: bool) -> bool:
+        """Whether a lightpath that is down is restored, given whether its scheme protects."""
         return protected if self.restore is None else self.restore

@@ -14,54 +14,55 @@ from ..model.service import TrunkProtection
 from ..resources.domain_resources import Backup
 from ..resources.spectrum import Stuck
 from .base import ATTEMPTS, Proposal
-from .bounded import Bounded
+from .bounded import BoundedScheme
 
 
-class Spp(Bounded):
-    """`spp`: shared path protection."""
+class Spp(BoundedScheme):
+    """`spp`: shared path protection, within a switching time."""
 
     trunks = TrunkProtection.END_TO_END
-    most_parts = 1
+    most_primaries = 1
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
-        """The best of the k cheapest paths; failing those, a disjoint pair; then the quickest."""
         costs = self.resources.spectrum.costs
-        yield from self._ranked(
-            islice(simple_paths(self.graph, costs, source, target), self.options.k)
-        )
-        yield from self._ranked(self._pair(costs, source, target))
-        quick = self._quick_paths(source, target)
-        yield from self._ranked(path for path in quick if length(path, costs) < inf)
+        cheapest = islice(simple_paths(self.graph, costs, source, target), self.options.k)
+        yield from self._ranked(cheapest)
+        # Each of those may be a trap, which leaves no disjoint path for its backup.
+        yield from self._ranked(self._disjoint_pair(costs, source, target))
+        # Or their backups may be too slow.
+        quickest = self._quick_paths(source, target)
+        yield from self._ranked(path for path in quickest if length(path, costs) < inf)
 
     def find_least_bound(self, a: str, b: str) -> float:
         return min(
-            max(map(self.quickest, self.protectable(path)), default=0)
+            max(map(self.least_time, self.protectable(path)), default=0)
             for path in self._quick_paths(a, b)
         )
 
     def _ranked(self, paths: Iterable[Path]) -> Iterator[Proposal]:
-        """Those that can be protected, the fewest working and new spare channels first."""
-        resources, ranked = self.resources, []
+        """The paths that can be protected, in order of their working and new spare channels."""
+        ranked = []
         for path in paths:
             self.searches += 1
             channels, backups = float(len(path.links)), []
             for primary in self.protectable(path):
-                if not (backup := self.backup(primary)):
+                backup = self.backup(primary)
+                if not backup:
                     break
-                channels += resources.shared_spare.price(
-                    backup, resources.risks(path, primary.links, primary.links)
-                )
+                channels += self.resources.shared_spare.price(backup, self.backup_risks(primary))
                 backups.append(Backup(backup))
             else:
                 ranked.append((channels, path, backups))
-        return ((path, backups) for _, path, backups in sorted(ranked, key=lambda r: r[0]))
+        ranked.sort(key=lambda candidate: candidate[0])
+        return ((path, backups) for _, path, backups in ranked)
 
-    def _pair(self, costs: Costs, a: str, b: str) -> Sequence[Path]:
+    def _disjoint_pair(self, costs: Costs, a: str, b: str) -> Sequence[Path]:
         return disjoint_pair(self.graph, costs, (a, a), (b, b)) or ()
 
     def _quick_paths(self, a: str, b: str) -> list[Path]:
+        """The working paths that are likeliest to switch in time, whatever the load."""
         quickest = islice(simple_paths(self.graph, self.delays.back, a, b), ATTEMPTS)
-        return list(dict.fromkeys([*quickest, *self._pair(self.delays.along, a, b)]))
+        return list(dict.fromkeys([*quickest, *self._disjoint_pair(self.delays.along, a, b)]))
 
 
 class Msp(Spp):
@@ -74,8 +75,6 @@ class Msp(Spp):
 
 
 class Dedicated(Msp):
-    """`dedicated`: a backup that is shared with nobody."""
+    """`dedicated`: a backup from end to end that shares no channel with any other."""
 
-    def prepare(self) -> None:
-        super().prepare()
-        self.resources.shares = False
+    shares_spare = False

@@ -14,26 +14,34 @@ from ..cycles.cycle import Cycle
 from ..errors import Reason
 from ..model.graph import Path
 from ..model.network import Json
-from ..resources.domain_resources import OnCycle, Protection
+from ..resources.domain_resources import OnCycle, Protection, RingPolicy
 from ..resources.spectrum import Stuck
 from .base import Proposal, Scheme
+from .options import Options
 
 
 class PCycle(Scheme):
+    """Link protection by p-cycles, designed for a known set of demands or added one by one."""
+
+    @classmethod
+    def ring_policy(cls, options: Options) -> RingPolicy:
+        return RingPolicy(mix_cycles=True)
+
     def prepare(self) -> None:
-        self.resources.mixes_cycles = True
+        #: The design's working paths for each pair of ends, in order. None is a blocked demand.
         self._routes: defaultdict[tuple[str, str], deque[Path | None]] = defaultdict(deque)
+        #: How many rings of each cycle the design has.
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
 
     def expect(self, segments: Sequence[tuple[str, str]]) -> None:
-        from ..cycles.optimal import design
+        """Design routes and cycles for all segments together. Rings are added as they come."""
+        from ..cycles.optimal import design  # The solver is slow to import.
 
         if not segments:
             return
-        room = {
-            link: fibre.free.bit_count() for link, fibre in self.resources.spectrum.fibres.items()
-        }
+        fibres = self.resources.spectrum.fibres
+        room = {link: fibre.free.bit_count() for link, fibre in fibres.items()}
         best = design(self.graph, segments, room, seconds=self.options.time_limit)
         for ends, route in zip(segments, best.routes, strict=True):
             self._routes[ends].append(route)
@@ -55,57 +63,62 @@ class PCycle(Scheme):
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         if routes := self._routes.get((source, target)):
-            if not (route := routes.popleft()):
-                return  # It would take room that the design gave to others.
+            route = routes.popleft()
+            if not route:
+                return  # The design blocks it: any path would take room that it gave to others.
             yield route, self.protect(route)
         yield from super().propose(source, target, failures)
 
     def protect(self, path: Path) -> Iterator[Protection]:
         for link in path.links:
             if link not in self.graph.bridges:
-                cycle = self._held(link) or self._from_design(link) or self._best(link)
+                cycle = self._with_room(link) or self._from_design(link) or self._best_new(link)
                 yield OnCycle(link, cycle)
 
-    def _held(self, link: str) -> Cycle | None:
-        cycles = (rings.cycle for rings in self.resources.rings.values() if rings.empty_slots(link))
+    def _with_room(self, link: str) -> Cycle | None:
+        """The shortest cycle that can protect a link with no new ring."""
+        cycles = (rings.cycle for rings in self.resources.rings.values() if rings.free_shares(link))
         return min(cycles, key=len, default=None)
 
     def _from_design(self, link: str) -> Cycle | None:
+        """A cycle that protects a link, and has fewer rings so far than the design gives it."""
         for cycle, copies in self._designed.items():
             rings = self.resources.rings_of(cycle)
-            if link in rings.sides and len(rings.copies) < copies and rings.can_grow():
+            if link in rings.shares_per_ring and len(rings.copies) < copies and rings.can_grow():
                 return cycle
         return None
 
-    def _best(self, waiting: str) -> Cycle:
-        """The candidate for this link whose slots are worth most for its length.
+    def _best_new(self, needed: str) -> Cycle:
+        """Of the candidates that protect a link, the one that is worth most for its length.
 
-        Each empty slot that a link has already halves the worth of another.
+        Each free share that a link has already halves the worth of another for it.
         """
         resources = self.resources
         held = [rings for rings in resources.rings.values() if rings.copies]
-        worth = {link: 0.5 ** sum(r.empty_slots(link) for r in held) for link in self.graph.ends}
+        worth = {link: 0.5 ** sum(r.free_shares(link) for r in held) for link in self.graph.ends}
         scored = [
-            (sum(worth[link] * slots for link, slots in sides.items()) / len(cycle), cycle)
-            for cycle, sides in self._candidates
-            if waiting in sides
+            (sum(worth[link] * count for link, count in shares.items()) / len(cycle), cycle)
+            for cycle, shares in self._candidates
+            if needed in shares
         ]
         for _, cycle in sorted(scored, key=lambda pair: -pair[0]):
             if all(map(resources.shared_spare.can_pin, cycle.links)):
                 return cycle
-        return self._through_room(waiting)
+        return self._shortest_with_room(needed)
 
-    def _through_room(self, link: str) -> Cycle:
-        """Where every candidate has a full link: the shortest cycle that has none."""
+    def _shortest_with_room(self, link: str) -> Cycle:
+        """The shortest cycle over a link that has room for a ring, where no candidate has."""
         can_pin = self.resources.shared_spare.can_pin
         a, b = self.graph.ends[link]
         costs = {
             other: 1.0 if other != link and can_pin(other) else inf for other in self.graph.ends
         }
-        if not (can_pin(link) and (rest := self.shortest(costs, a, b))):
+        rest = self.shortest(costs, a, b) if can_pin(link) else None
+        if not rest:
             raise Stuck(Reason.SPARE, link)
         return Cycle(rest.nodes, (*rest.links, link))
 
     @cached_property
     def _candidates(self) -> list[tuple[Cycle, dict[str, int]]]:
+        """The cycles to choose from, each with the shares that one ring has for each link."""
         return [(cycle, cycle.protects(self.graph)) for cycle in candidates(self.graph)]

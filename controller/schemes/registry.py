@@ -8,14 +8,14 @@ from inspect import isfunction
 from .. import plugins
 from ..errors import BadInput, unknown
 from .base import Scheme
-from .guarded import guarded
 from .options import Options
+from .plugin_checks import with_checks
 
 DEFAULT = "mhcp"
 #: These pack circuits into lightpaths, and leave protection to the scheme of `--protect`.
 GROOMING = ("green", "mdg")
 
-#: A scheme's module is loaded only when it is chosen.
+#: Each scheme's module and class. A module is loaded only when its scheme is chosen.
 _BUILT_IN = {
     "mhcp": "mhcp.Mhcp",
     "pcycle": "pcycle.PCycle",
@@ -31,21 +31,19 @@ _BUILT_IN = {
 
 
 def scheme_names() -> list[str]:
-    """Those that come with HALO."""
+    """The names of the schemes that come with HALO."""
     return [*_BUILT_IN, *GROOMING]
 
 
 def scheme_named(name: str) -> type[Scheme]:
-    """A protection scheme: built in, installed as a plug-in, or in a file."""
+    """The class of a protection scheme: built in, installed as a plug-in, or in a file."""
     if name in _BUILT_IN:
         module, _, attribute = _BUILT_IN[name].partition(".")
-        kind: type[Scheme] = getattr(
-            import_module(f"halo_sdn.controller.schemes.{module}"), attribute
-        )
+        kind: type[Scheme] = getattr(import_module(f".{module}", __package__), attribute)
         return kind
     if name in GROOMING:
         raise unknown("protection scheme", name, _BUILT_IN)
-    return guarded(plugins.find(name, "scheme", _is_scheme, scheme_names()))
+    return with_checks(plugins.find(name, "scheme", _is_scheme, scheme_names()))
 
 
 def _is_scheme(candidate: object) -> bool:
@@ -53,7 +51,10 @@ def _is_scheme(candidate: object) -> bool:
 
 
 def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
-    """Read `NAME` or `A=NAME,B=NAME`. A name alone, in front, is for the domains not named."""
+    """Each domain's scheme, from the value of `--scheme`: `NAME`, or `A=NAME,B=NAME`.
+
+    A name alone in front, as in `spavt,B=mhcp`, is for the domains that are not named.
+    """
     default, named, rest = DEFAULT, {}, choice.strip()
     first, _, others = rest.partition(",")
     if "=" not in first and not any(domain.startswith(f"{first},") for domain in domains):
@@ -69,7 +70,7 @@ def assign(choice: str, domains: Collection[str]) -> dict[str, str]:
         named[match[1]], rest = match[2], rest[match.end() :]
     for name in (default, *named.values()):
         if name not in scheme_names():
-            scheme_named(name)
+            scheme_named(name)  # To refuse an unknown scheme now, even if no domain has it.
     return {domain: plugins.absolute_name(named.get(domain, default)) for domain in domains}
 
 

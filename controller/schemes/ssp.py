@@ -1,4 +1,7 @@
-"""`ssp`: the shortest path, split into ever more equal parts until each has a backup in time."""
+"""`ssp`: shared sub-path protection, the baseline of Wang, Guo et al.
+
+It takes the shortest path, and splits it into ever more equal parts until each is quick enough.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -9,29 +12,32 @@ from ..model.paths import hop_costs, length, simple_paths
 from ..model.service import TrunkProtection
 from ..resources.spectrum import Stuck
 from .base import Proposal
-from .bounded import DUST, Bounded, splits
+from .bounded import BoundedScheme, splits
+from .timing import TOLERANCE_US
 
 
-class Ssp(Bounded):
+class Ssp(BoundedScheme):
     trunks = TrunkProtection.DETOUR
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
-        """Where the shortest paths fail, try one whose every link has a detour in time."""
         yield from super().propose(source, target, failures)
+        # Then the paths by which `find_least_bound` judges, so that a bound it allows is met.
         costs = self.resources.spectrum.costs
-        slow = (link for link, time in self.link_times().items() if time > self.bound + DUST)
-        last = self.shortest(costs | dict.fromkeys(slow, inf), source, target)
-        for path in [*([last] if last else []), *self._fewest_hops(source, target)]:
-            if length(path, costs) < inf:
+        limit = self.bound + TOLERANCE_US
+        slow_links = {link: inf for link, us in self.link_times().items() if us > limit}
+        link_by_link = self.shortest(costs | slow_links, source, target)
+        for path in (link_by_link, *self._fewest_hops(source, target)):
+            if path and length(path, costs) < inf:
                 yield path, self.protect(path)
 
     def find_least_bound(self, a: str, b: str) -> float:
-        def best_split(stretch: Path) -> float:
-            return min(max(map(self.quickest, parts)) for parts in splits(stretch))
+        def time_of_best_split(stretch: Path) -> float:
+            return min(max(map(self.least_time, primaries)) for primaries in splits(stretch))
 
-        paths = self._fewest_hops(a, b)
-        times = (max(map(best_split, self.protectable(path)), default=0) for path in paths)
-        return min(self.link_by_link(a, b), *times)
+        bounds = [self.least_bound_link_by_link(a, b)]
+        for path in self._fewest_hops(a, b):
+            bounds.append(max(map(time_of_best_split, self.protectable(path)), default=0))
+        return min(bounds)
 
     def _fewest_hops(self, a: str, b: str) -> list[Path]:
         return list(islice(simple_paths(self.graph, hop_costs(self.graph), a, b), self.options.k))

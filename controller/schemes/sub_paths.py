@@ -1,4 +1,12 @@
-"""SPAVT's auxiliary virtual topology: two nodes are linked if a primary has a backup in time."""
+"""The auxiliary virtual topology of `spavt`. A virtual link is a sub-path that switches in time.
+
+    a --- b --- c     Say that the bound allows a primary of one hop with a backup of three. Then
+    |     |     |     a-b with a-d-e-b is a sub-path, and so is b-c with b-e-f-c, but a-b-c is not.
+    d --- e --- f     A route from a to c in the virtual topology takes the first two.
+
+Any route in the virtual topology meets the bound. The paper stops there, but two of its sub-paths
+may cross, or have no room, so `searches` tries again without the virtual link that was to blame.
+"""
 
 from __future__ import annotations
 
@@ -8,135 +16,151 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.graph import Graph, Path
-from ..model.paths import (
-    Costs,
-    bottleneck_costs,
-    distances,
-    length,
-    shortest,
-    simple_paths,
-)
-from .bounded import DUST
-from .timing import Delays
+from ..model.paths import Costs, bottleneck_costs, distances, length, shortest, simple_paths
+from .timing import TOLERANCE_US, Delays
 
 #: How many times one request may search.
 _SEARCHES = 40
 #: Of two routes with as many hops, take the one with fewer sub-paths: it has fewer backups.
-_PER_SUB_PATH = 1 / 64
-#: In a domain of over 100 nodes, each is paired with its nearest alone, to keep within this.
-_PAIRS = 10_000
+_COST_PER_SUB_PATH = 1 / 64
+#: In a domain of over 100 nodes, each is paired only with its nearest, to keep to this many pairs.
+_MOST_PAIRS = 10_000
 
 
 class SubPath(NamedTuple):
+    """A possible stretch of a working path, and those of its backups that switch in time."""
+
     primary: Path
     #: The quickest first. A bridge has none.
     backups: tuple[Path, ...]
-    #: The switching time with the quickest.
+    #: The switching time with the quickest backup.
     us: float
 
     def starting_at(self, node: str) -> SubPath:
         if self.primary.nodes[0] == node:
             return self
-        return SubPath(self.primary.reverse(), tuple(b.reverse() for b in self.backups), self.us)
+        backups = tuple(backup.reverse() for backup in self.backups)
+        return SubPath(self.primary.reverse(), backups, self.us)
 
 
-def tabulate(
+def find_sub_paths(
     graph: Graph, delays: Delays, bound: float, k: int, backups: int
 ) -> Iterator[list[SubPath]]:
-    """For each pair of nodes, those of its k shortest paths that have backups in time."""
+    """For each pair of nodes, those of its k shortest paths that have a backup within the bound.
+
+    Each comes with at most so many `backups`. A bridge is a sub-path with none.
+    """
+    for link, ends in graph.ends.items():
+        if link in graph.bridges:
+            yield [SubPath(Path(ends, (link,)), (), 0)]
     along = delays.along | dict.fromkeys(graph.bridges, inf)
     back = delays.back | dict.fromkeys(graph.bridges, inf)
-    budget, slack = bound - delays.constant + DUST, max(delays.back.values(), default=0)
-    for link in filter(graph.bridges.__contains__, graph.ends):
-        yield [SubPath(Path(graph.ends[link], (link,)), (), 0)]
-    for (a, b), apart in _pairs(graph, along, budget).items():
-        row = []
-        for primary in islice(simple_paths(graph, back, a, b, budget - apart + slack), k):
-            left = bound - delays.before_backup(primary.links) + DUST
-            paths = simple_paths(graph, along | dict.fromkeys(primary.links, inf), a, b, left)
-            if found := tuple(islice(paths, backups)):
-                row.append(SubPath(primary, found, delays.worst(primary.links, found[0].links)))
-        yield row
+    budget = bound - delays.constant + TOLERANCE_US
+    # One end link of a primary does not count in its switching time.
+    slack = max(delays.back.values(), default=0)
+    for (a, b), least_backup_us in _near_pairs(graph, along, budget).items():
+        sub_paths = []
+        for primary in islice(simple_paths(graph, back, a, b, budget - least_backup_us + slack), k):
+            left = bound - delays.before_backup(primary.links) + TOLERANCE_US
+            disjoint = simple_paths(graph, along | dict.fromkeys(primary.links, inf), a, b, left)
+            if found := tuple(islice(disjoint, backups)):
+                us = delays.worst(primary.links, found[0].links)
+                sub_paths.append(SubPath(primary, found, us))
+        yield sub_paths
 
 
-def _pairs(graph: Graph, along: Costs, budget: float) -> dict[tuple[str, str], float]:
-    """The pairs that are near enough for any backup to be in time, and how near."""
+def _near_pairs(graph: Graph, along: Costs, budget: float) -> dict[tuple[str, str], float]:
+    """The pairs of nodes that a backup could join within the budget, and its least delay."""
     pairs = {}
     for a, links in graph.around.items():
-        apart = distances(graph, along, a, budget)
-        nearest = sorted(apart, key=apart.__getitem__)[: _PAIRS // len(graph.around)]
-        for b in (*nearest, *(other for _, other in links if other in apart)):
+        delay_to = distances(graph, along, a, budget)
+        nearest = sorted(delay_to, key=delay_to.__getitem__)[: _MOST_PAIRS // len(graph.around)]
+        neighbours = [other for _, other in links if other in delay_to]
+        for b in (*nearest, *neighbours):
             if a != b:
-                pairs[min(a, b), max(a, b)] = apart[b]
+                pairs[min(a, b), max(a, b)] = delay_to[b]
     return dict(sorted(pairs.items()))
 
 
-class SubPaths:
-    def __init__(self, rows: Iterable[Sequence[SubPath]], nodes: Iterable[str]) -> None:
-        self._rows = {str(number): row for number, row in enumerate(rows) if row}
-        primaries = {name: row[0].primary.nodes for name, row in self._rows.items()}
-        self._graph = Graph({name: (path[0], path[-1]) for name, path in primaries.items()}, nodes)
-        self._hops = {
-            name: min(len(sub.primary.links) for sub in row) + _PER_SUB_PATH
-            for name, row in self._rows.items()
-        }
+class SubPathTopology:
+    """A domain's nodes, with a virtual link wherever sub-paths join two of them."""
 
-    def within(self, bound: float) -> SubPaths:
-        rows = ([sub for sub in row if sub.us <= bound + DUST] for row in self._rows.values())
-        return SubPaths(rows, self._graph.around)
+    def __init__(self, virtual_links: Iterable[Sequence[SubPath]], nodes: Iterable[str]) -> None:
+        self._sub_paths = {str(n): subs for n, subs in enumerate(virtual_links) if subs}
+        ends = {}
+        self._hop_costs: dict[str, float] = {}
+        for name, sub_paths in self._sub_paths.items():
+            first = sub_paths[0].primary
+            ends[name] = first.nodes[0], first.nodes[-1]
+            fewest_hops = min(len(sub.primary.links) for sub in sub_paths)
+            self._hop_costs[name] = fewest_hops + _COST_PER_SUB_PATH
+        self._graph = Graph(ends, nodes)
+
+    def within(self, bound: float) -> SubPathTopology:
+        """The topology for a tighter bound."""
+        limit = bound + TOLERANCE_US
+        kept = ([sub for sub in subs if sub.us <= limit] for subs in self._sub_paths.values())
+        return SubPathTopology(kept, self._graph.around)
 
     def bounds_to_try(self, a: str, b: str) -> list[float]:
-        """The sub-paths' times, from the least at which any walk joins two nodes."""
-        times = {name: min(sub.us for sub in row) for name, row in self._rows.items()}
+        """The sub-paths' switching times in order, from the least that could join two nodes."""
+        times = {name: min(sub.us for sub in subs) for name, subs in self._sub_paths.items()}
         least = bottleneck_costs(self._graph, times, a).get(b, inf)
-        return sorted({sub.us for row in self._rows.values() for sub in row if sub.us >= least})
+        all_times = {sub.us for subs in self._sub_paths.values() for sub in subs}
+        return sorted(us for us in all_times if us >= least)
 
     def searches(
         self,
         ends: tuple[str, str],
-        loads: Costs,
+        link_costs: Costs,
         has_room: Callable[[SubPath], bool] = lambda _: True,
-        failed_link: Callable[[], str | None] = lambda: None,
+        link_to_blame: Callable[[], str | None] = lambda: None,
     ) -> Iterator[list[SubPath] | None]:
-        """For each run of Dijkstra's algorithm, a simple path's sub-paths, or None.
+        """For each run of Dijkstra's algorithm, the sub-paths of a simple path, or None.
 
-        The next run goes without the virtual link that failed. The last takes single links alone,
-        which cannot cross.
+        If the caller asks for another, `link_to_blame` tells why the last could not be booked.
         """
-        costs = self._hops
+        costs = self._hop_costs
         for _ in range(_SEARCHES):
-            if not (route := shortest(self._graph, costs, *ends)):
+            route = shortest(self._graph, costs, *ends)
+            if not route:
                 yield None
                 break
-            chosen = self._choose(route, loads, has_room)
-            if (culprit := len(chosen)) < len(route.links):
+            chosen = self._choose(route, link_costs, has_room)
+            if len(chosen) < len(route.links):
+                culprit = len(chosen)
                 yield None
             else:
                 yield chosen
-                link = failed_link()
+                link = link_to_blame()
                 culprit = next((n for n, sub in enumerate(chosen) if link in sub.primary.links), 0)
-            if costs is self._hops:
-                costs = self._costs(lambda sub: length(sub.primary, loads) < inf)
+            if costs is self._hop_costs:  # Most requests never get here, so it is worth the wait.
+                costs = self._costs_of(lambda sub: length(sub.primary, link_costs) < inf)
             costs[route.links[culprit]] = inf
-        if costs is not self._hops:
-            costs = self._costs(lambda sub: len(sub.primary.links) == 1 and has_room(sub))
+        if costs is not self._hop_costs:
+            # The last resort is sub-paths of one link each, which cannot cross.
+            costs = self._costs_of(lambda sub: len(sub.primary.links) == 1 and has_room(sub))
             route = shortest(self._graph, costs, *ends)
-            yield self._choose(route, loads, has_room) if route else None
+            yield self._choose(route, link_costs, has_room) if route else None
 
-    def _costs(self, usable: Callable[[SubPath], bool]) -> dict[str, float]:
-        rows = self._rows.items()
-        return {name: self._hops[name] if any(map(usable, row)) else inf for name, row in rows}
+    def _costs_of(self, usable: Callable[[SubPath], bool]) -> dict[str, float]:
+        """The virtual links' costs, with those barred that have no usable sub-path."""
+        return {
+            name: self._hop_costs[name] if any(map(usable, sub_paths)) else inf
+            for name, sub_paths in self._sub_paths.items()
+        }
 
     def _choose(
-        self, route: Path, loads: Costs, has_room: Callable[[SubPath], bool]
+        self, route: Path, link_costs: Costs, has_room: Callable[[SubPath], bool]
     ) -> list[SubPath]:
-        """A sub-path for each virtual link, as far as one has room and keeps the path simple."""
-        chosen, taken = [], set(route.nodes)
+        """A sub-path for each virtual link of a route, as far as one has room and crosses none."""
+        chosen, visited = [], set(route.nodes)
         for name, start in zip(route.links, route.nodes, strict=False):
-            subs = [sub for sub in self._rows[name] if taken.isdisjoint(sub.primary.nodes[1:-1])]
-            subs.sort(key=lambda sub: (len(sub.primary.links), length(sub.primary, loads)))
-            if not (best := next(filter(has_room, subs), None)):
+            subs = [s for s in self._sub_paths[name] if visited.isdisjoint(s.primary.nodes[1:-1])]
+            subs.sort(key=lambda sub: (len(sub.primary.links), length(sub.primary, link_costs)))
+            best = next(filter(has_room, subs), None)
+            if not best:
                 break
             chosen.append(best.starting_at(start))
-            taken.update(best.primary.nodes)
+            visited.update(best.primary.nodes)
         return chosen

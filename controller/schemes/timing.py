@@ -4,7 +4,9 @@ With n hops from the head of a sub-path to the node before the cut, and h hops o
 
     t = F + nP + (n + 1)D + 2hP + 2(h + 1)D + (h + 1)X
 
-That is a constant, plus a term for each hop back, plus a term for each hop of backup.
+F is the time to detect the cut, P to cross a link, D to process a message at a node, and X to set a
+cross-connect. That is a constant, a term for each hop back, and a term for each hop of backup.
+With the paper's figures, a link with a backup of three hops takes 50 + 0 + 3 × 830 = 2,540 µs.
 """
 
 from collections.abc import Iterable
@@ -14,12 +16,16 @@ from math import ceil, inf
 from ..errors import BadInput
 from ..model.network import Link
 
-#: Light in glass.
+#: The delay of light in a fibre.
 US_PER_KM = 5.0
+#: Times that differ by less than this are equal: sums of floats depend on their order.
+TOLERANCE_US = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
 class Timing:
+    """The model's F, D, X and P, in microseconds. The defaults are the paper's."""
+
     detect: float = 10
     process: float = 10
     cross_connect: float = 10
@@ -34,20 +40,25 @@ class Timing:
 
     @property
     def constant(self) -> float:
+        """F + 3D + X: what every switching time has."""
         return self.detect + 3 * self.process + self.cross_connect
 
     def back(self, link: Link) -> float:
+        """P + D: what a working link adds, as news of the cut goes back over it."""
         return self._propagation(link) + self.process
 
     def along(self, link: Link) -> float:
+        """2P + 2D + X: what a link of the backup adds, as it is set up and acknowledged."""
         return 2 * self._propagation(link) + 2 * self.process + self.cross_connect
 
     def _propagation(self, link: Link) -> float:
-        return link.km * US_PER_KM if self.by_length and link.km is not None else self.propagate
+        if self.by_length and link.km is not None:
+            return link.km * US_PER_KM
+        return self.propagate
 
 
 class Delays:
-    """The model's terms for a set of links."""
+    """The terms of `Timing`, worked out for each of a set of links."""
 
     def __init__(self, timing: Timing, links: Iterable[Link]) -> None:
         links = list(links)
@@ -56,18 +67,23 @@ class Delays:
         self.along = {link.id: timing.along(link) for link in links}
 
     def before_backup(self, primary: tuple[str, ...]) -> float:
-        """All of the time but the backup's, for the worst cut: the last link, either way."""
+        """A primary's worst switching time, less what its backup adds.
+
+        The worst cut is of the last link, in either direction. News goes back over all the others.
+        """
         back = [self.back[link] for link in primary]
         return self.constant + sum(back) - min(back[0], back[-1])
 
     def worst(self, primary: tuple[str, ...], backup: tuple[str, ...]) -> float:
+        """The switching time for the worst cut of a primary, given the links of both paths."""
         return self.before_backup(primary) + sum(self.along[link] for link in backup)
 
 
 def whole_us(time: float) -> int:
-    """Rounded up, but not for the dust that sums of floats gather."""
-    return ceil(time - 1e-6)
+    """A time rounded up to whole microseconds, ignoring the error in a sum of floats."""
+    return ceil(time - TOLERANCE_US)
 
 
 def too_slow(bound: float, least: float) -> str:
+    """The message for a request that no route could protect within the bound."""
     return f"no route meets {bound:g} µs; the smallest bound that would do is {whole_us(least)} µs"

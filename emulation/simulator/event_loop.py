@@ -15,7 +15,7 @@ from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.errors import Blocked, Reason
 from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.planning.planner import Planner
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 
 from .updates import TimeListener
 

@@ -135,7 +135,7 @@ def _lightpath_sampling_steps(traffic: Traffic, steps: int) -> set[int]:
 
 def _dijkstra_runs(planner: Planner) -> int:
     domains = planner.domains.values()
-    return planner.parent.setup.searches + sum(domain.scheme.searches for domain in domains)
+    return planner.parent.search.searches + sum(domain.scheme.searches for domain in domains)
 
 
 def _accuracy_warnings(

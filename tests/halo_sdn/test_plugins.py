@@ -7,7 +7,7 @@ import pytest
 import halo_sdn
 from halo_sdn.apps.services.config import DomainConfig, read_config
 from halo_sdn.controller.errors import BadInput, Reason
-from tests.plans import assert_empty, assert_sound, planned
+from tests.plans import assert_empty, assert_sound, network_of, planned
 from tests.support import ROOT, halo, halo_json
 
 TWO_HOPS, FEWEST = (str(ROOT / "examples" / name) for name in ("two_hops.py", "fewest_domains.py"))
@@ -109,7 +109,7 @@ def test_the_example_policy_crosses_fewer_domains():
     def crossings(**options):
         planner = planned("europe-regions", "random:60", **options)
         assert not assert_sound(planner, pairs=False).blocked
-        return sum(len(path.route.trunks) for path in planner.parent.lightpaths.values())
+        return sum(len(path.route.trunks) for path in planner.parent.services().values())
 
     assert crossings(routing=FEWEST) < crossings()
 
@@ -144,3 +144,28 @@ def test_a_broken_plug_in_is_named(tmp_path, text, complaint):
     (file := tmp_path / "broken.py").write_text(text)
     with pytest.raises(BadInput, match=complaint):
         planned("cost239", [], str(file))
+
+
+OLD_PLUG_IN = """
+from halo_sdn import Backup, Scheme
+
+class Old(Scheme):
+    def prepare(self):
+        self.books.shares = {shares}
+
+    def protect(self, path):
+        assert self.books.ledger.dark == frozenset() and self.books.ledger.costs
+        risks = self.books.risks(path, path.links, path.links)
+        backup = self.shortest(self.spare_costs(risks, path.links), path.nodes[0], path.nodes[-1])
+        assert self.books.pool.price(backup, risks) <= len(backup.links)
+        yield Backup(backup)
+"""
+
+
+@pytest.mark.parametrize(("shares", "spare"), [(True, 4), (False, 6)])
+def test_a_plug_in_may_use_the_resources_under_their_released_names(tmp_path, shares, spare):
+    """Opposite links of a square: their backups have two links in common."""
+    (file := tmp_path / "old.py").write_text(OLD_PLUG_IN.format(shares=shares))
+    planner = planned(network_of("a-b b-c c-d d-a"), [("a", "b"), ("c", "d")], str(file))
+    summary = assert_sound(planner).summary()
+    assert (summary["accepted"], summary["spare"]) == (2, spare)

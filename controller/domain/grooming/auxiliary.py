@@ -1,6 +1,10 @@
 """Shortest paths in the auxiliary graph: a layer for each wavelength, an edge for each carrier.
 
-The layers are searched together, as a mask of the wavelengths that are still free along a path.
+    a ======= b --- c --- d     A carrier with room joins a and b. A circuit from a to d can take
+                                it, be groomed at b, and go on by a new carrier b-c-d: two legs.
+
+A new carrier keeps one wavelength all the way. The layers are not searched one by one, but
+together: each partial carrier has a mask of the wavelengths that are still free along it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -12,63 +16,73 @@ from ...model.graph import Graph, Path
 
 #: One step of a circuit: the key of a carrier that exists, or the path of a new one.
 Leg = str | Path
-#: The way so far, from its end: an earlier trail, and a leg.
+#: The legs so far, as a linked list from the last one back.
 _Trail = tuple["_Trail", Leg] | None
+#: The mask of a new carrier that has taken no link yet.
+_ALL_WAVELENGTHS = -1
 
 
 @dataclass(frozen=True, slots=True)
-class Auxiliary:
+class AuxiliaryGraph:
+    """The choices that one circuit has, and what each costs."""
+
     graph: Graph
     #: Each link's free wavelengths, as a mask.
     free: Mapping[str, int]
-    #: The whole legs on offer at a node, such as carriers with room: leg, far end, cost.
-    carriers: Callable[[str], Iterable[tuple[Leg, str, float]]]
-    #: The cost of a new carrier's hop, of starting one at a node, and of ending one there.
-    hop: Callable[[str], float]
-    start: Callable[[str], float]
-    end: Callable[[str], float]
+    #: The whole legs on offer at a node, such as carriers with room: leg, far end and cost.
+    legs_from: Callable[[str], Iterable[tuple[Leg, str, float]]]
+    #: What a new carrier costs for each link, for its first node, and for its last node.
+    hop_cost: Callable[[str], float]
+    start_cost: Callable[[str], float]
+    end_cost: Callable[[str], float]
     #: How many more carriers may end at a node.
     transceivers: Callable[[str], float]
 
     def search(self, source: str, target: str | None = None) -> dict[str, tuple[float, _Trail]]:
-        """The cheapest way to each node, as far as the target."""
+        """The cost and legs of the cheapest way to each node. It stops at the target, if given.
+
+        This is Dijkstra's algorithm. A queue entry with a path is a new carrier that is passing
+        the node optically. One without is the circuit itself, between two legs.
+        """
         reached: dict[str, tuple[float, _Trail]] = {}
-        settled = dict.fromkeys(self.graph.around, 0)
-        order = count(1)
-        # With a mask, light is passing the node on a new carrier; with none, it is groomed there.
-        queue: list[tuple[float, int, str, int, _Trail, Path | None]] = [
-            (0, 0, source, 0, None, None)
-        ]
+        #: By node, the wavelengths on which a cheaper new carrier has already passed it.
+        passed = dict.fromkeys(self.graph.around, 0)
+        order = count(1)  # Breaks ties, first come first served.
+        queue: list[tuple[float, int, str, int, _Trail, Path | None]] = []
+        queue.append((0, 0, source, 0, None, None))
         while queue and target not in reached:
             cost, _, node, mask, trail, path = heappop(queue)
             if path is None:
                 if node in reached:
                     continue
                 reached[node] = cost, trail
-                for leg, far, price in self.carriers(node):
+                for leg, far, price in self.legs_from(node):
                     if far not in reached:
                         heappush(queue, (cost + price, next(order), far, 0, (trail, leg), None))
-                if self.transceivers(node) > bool(trail and isinstance(trail[1], Path)):
-                    start = Path((node,), ())
-                    heappush(queue, (cost + self.start(node), next(order), node, -1, trail, start))
-            elif mask := mask & ~settled[node]:
-                settled[node] |= mask
+                # A new carrier that ends here has taken one of the node's transceivers already.
+                just_taken = bool(trail and isinstance(trail[1], Path))
+                if self.transceivers(node) > just_taken:
+                    started, start = cost + self.start_cost(node), Path((node,), ())
+                    heappush(queue, (started, next(order), node, _ALL_WAVELENGTHS, trail, start))
+            elif mask := mask & ~passed[node]:
+                passed[node] |= mask
                 if path.links and node not in reached and self.transceivers(node) > 0:
-                    heappush(
-                        queue, (cost + self.end(node), next(order), node, 0, (trail, path), None)
-                    )
+                    ended = cost + self.end_cost(node)
+                    heappush(queue, (ended, next(order), node, 0, (trail, path), None))
                 for link, other in self.graph.around[node]:
-                    if left := mask & self.free[link] & ~settled[other]:
+                    if left := mask & self.free[link] & ~passed[other]:
+                        further = cost + self.hop_cost(link)
                         longer = Path((*path.nodes, other), (*path.links, link))
-                        heappush(
-                            queue, (cost + self.hop(link), next(order), other, left, trail, longer)
-                        )
+                        heappush(queue, (further, next(order), other, left, trail, longer))
         return reached
 
     def legs(self, source: str, target: str) -> list[Leg] | None:
-        if not (found := self.search(source, target).get(target)):
+        """The cheapest legs from source to target, or None if there is no way."""
+        reached = self.search(source, target)
+        if target not in reached:
             return None
-        legs, trail = [], found[1]
+        _, trail = reached[target]
+        legs = []
         while trail:
             trail, leg = trail
             legs.append(leg)

@@ -11,7 +11,7 @@ import pytest
 from halo_sdn.apps.deployment.inspection import audit_live, inspect_live
 from halo_sdn.apps.deployment.switch_state import read_switches
 from halo_sdn.controller.model.wiring import wire
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from tests.live import running, until
 from tests.plans import planned
 from tests.support import halo_json

@@ -10,7 +10,7 @@ import pytest
 
 from halo_sdn.controller.formats.load import load_network, network_from
 from halo_sdn.controller.formats.writers.own import save_network
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from tests.apps.openflow.remote import RYU, UNDER_RYU
 from tests.live import Lab, processes_of, running, until
 from tests.support import BFD_MS, halo

@@ -11,7 +11,7 @@ import pytest
 
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.model.wiring import wire
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from tests.live import TRANSFER, running, until
 from tests.ovs import assert_tracer_agrees
 from tests.plan_checker import check_plan
@@ -135,6 +135,17 @@ def test_the_controllers_restore_what_a_second_cut_defeats_and_repairs_lead_back
     lab.run("repair")
     until(lambda: shown() == ["working"] * 2)
     until(lambda: lab.tables() == before)
+
+    def restorations(name):
+        events = lab.json("events")["events"]
+        return [
+            e["active"] for e in events if e["kind"] == "restoration" and e["lightpath"] == name
+        ]
+
+    for name in names:
+        until(lambda name=name: restorations(name)[-1:] == [False])
+        assert restorations(name)[0] is True
+        assert f"lightpath {name} is on a restoration path" in lab.run("events").stdout
 
 
 def test_restarting_each_process_and_releasing_others_loses_no_frame(lab):

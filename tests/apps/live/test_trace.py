@@ -8,7 +8,7 @@ from halo_sdn.controller.errors import Blocked
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.planning.planner import Planner
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from tests.live import running
 from tests.support import halo_json
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 from selenium.webdriver import Keys
 
-from halo_sdn.controller.protocol.messages import Request
+from halo_sdn.controller.protocol.requests import Request
 from tests.live import http, is_running, running, until
 
 pytestmark = pytest.mark.testbed

@@ -9,13 +9,8 @@ import pytest
 from halo_sdn.controller.errors import BadInput, Blocked, OutOfStep, Reason
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
-from halo_sdn.controller.protocol.messages import (
-    OrderKeys,
-    Request,
-    Reserve,
-    SegmentEnd,
-    SegmentOrder,
-)
+from halo_sdn.controller.protocol.messages import OrderKeys, Reserve, SegmentEnd, SegmentOrder
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.verifier import verify
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import FAULTS, DomainDied, ParentDied, World
@@ -206,7 +201,7 @@ def test_a_batch_gives_the_plan_of_one_request_after_another(scheme, options):
 
 def test_a_reservation_that_is_never_committed_expires():
     world = World(THREE, "mhcp", Options())
-    domain, ticket = world.domains["A"], world.parent.children.sequence
+    domain, ticket = world.domains["A"], world.parent.children.next_sequence
     order = SegmentOrder("k", "1", SegmentEnd("A1"), SegmentEnd("A2"))
     assert not domain.reserve(Reserve(ticket(), (order,))).refusal
     domain.expire()
@@ -249,7 +244,24 @@ def test_a_domain_that_lost_its_store_leaves_no_lightpath_silently_unprotected(s
     world.disks["C"].clear()
     world.start_domain("C")
     world.start_parent()
-    assert ending_there not in world.parent.lightpaths
-    assert scheme != "mhcp" or passing_by in world.parent.lightpaths
+    assert ending_there not in world.parent.services()
+    assert scheme != "mhcp" or passing_by in world.parent.services()
     world.parent.connect(Request("A3", "C3"))
     assert_sound(world)
+
+
+@pytest.mark.parametrize("lost", "ABC")
+@pytest.mark.parametrize("protect", [None, "mhcp", "spavt"])
+def test_a_carrier_that_a_lost_store_has_broken_takes_its_circuits_with_it(protect, lost):
+    """Under spavt, C has no part of the circuit from A to B, but a part of its carrier's backup."""
+    world = World(THREE, "green", Options(protect=protect))
+    name = world.parent.connect(Request("A1", "B2", 3))
+    world.disks[lost].clear()
+    world.start_domain(lost)
+    world.start_parent()
+    survives = lost == "C" and protect != "spavt"
+    assert list(world.parent.services()) == [name] * survives
+    assert_sound(world, partial=not protect)
+    if survives:
+        world.disconnect(name)
+    assert_empty(world)

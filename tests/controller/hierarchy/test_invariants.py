@@ -3,16 +3,16 @@
 import pytest
 
 from halo_sdn.controller.errors import OutOfStep, Reason
-from halo_sdn.controller.parent.attempt import LightpathRecord
+from halo_sdn.controller.parent.records import LightpathRecord
 from halo_sdn.controller.protocol.messages import (
     OrderKeys,
     Reattach,
-    Request,
     Reserve,
     Resync,
     SegmentEnd,
     SegmentOrder,
 )
+from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.tracer import Fate, Tracer
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import ParentDied, World
@@ -57,7 +57,7 @@ def a_to_b(key):
 def lone_domain():
     """The world, its only domain, and a source of fresh tickets."""
     world = Watched(TRIANGLE)
-    return world, world.domains["A"], world.parent.children.sequence
+    return world, world.domains["A"], world.parent.children.next_sequence
 
 
 def two_rings():

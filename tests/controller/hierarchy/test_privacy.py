@@ -25,9 +25,9 @@ def test_the_parent_hears_and_stores_no_interior_node_or_link(network, scheme):
     world, stored = World(network, scheme, Options(max_switch_us=12_000)), []
     world.carry([Demand(a, b, 12) for a in borders for b in borders if a < b] * 4)
     assert world.blocked
-    assert world.parent.lightpaths
+    assert world.parent.services()
     for domain in world.domains.values():
-        domain.see(link.id for link in inner[::2])
+        domain.set_failed(link.id for link in inner[::2])
     world.parent.restore()
     stored += world.parent_disk.values()
     everything = repr([world.parent_topology, world.heard, stored, world.blocked])

@@ -18,8 +18,10 @@ US = load_network("us-regions")
 
 def cut(world, links):
     for domain in world.domains.values():
-        domain.see(
-            link.id for link in (*domain.part.links, *domain.part.outward) if link.id in links
+        domain.set_failed(
+            link.id
+            for link in (*domain.topology.links, *domain.topology.outward)
+            if link.id in links
         )
         domain.restore()
     world.parent.restore()

@@ -5,14 +5,14 @@ from contextlib import suppress
 from functools import cache, partial
 
 from halo_sdn.apps.schemas import Codec
+from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.domain.topology import split
 from halo_sdn.controller.domain.validation import validate_orders
 from halo_sdn.controller.errors import BadInput, Unreachable
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.parent.children import Children
-from halo_sdn.controller.parent.parent import learn_topology
+from halo_sdn.controller.parent.parent import Parent, learn_topology
 from halo_sdn.controller.planning.planner import Planner
-from halo_sdn.controller.planning.roles import make_domain, make_parent
 from halo_sdn.controller.rules.rulebook import Rulebook
 
 #: What can happen at a step. A domain's death is at the next step that is its own.
@@ -67,19 +67,19 @@ class World(Planner):
         self.start_parent()
 
     def start_domain(self, name):
-        domain = self.domains[name] = make_domain(self.parts[name], self.scheme, self.options)
+        domain = self.domains[name] = Domain(self.parts[name], self.scheme, self.options)
         domain.adopt(self.disks[name].read())
-        domain.publish = partial(self._publish, domain)
-        self.switches[name] = Rulebook({node: self.wiring[node] for node in domain.part.nodes})
+        domain.lightpaths.publish = partial(self._publish, domain)
+        self.switches[name] = Rulebook({node: self.wiring[node] for node in domain.topology.nodes})
         self.switches[name].update(domain.cross_connects())
         self.dead.discard(name)
 
     def start_parent(self):
         wires = Children({name: Wire(self, name) for name in self.parts})
-        self.parent = make_parent(wires, self.parent_topology, self.options)
-        self.parent.store = self.parent_disk.write
+        self.parent = Parent(wires, self.parent_topology, self.options)
+        self.parent.lightpaths.store = self.parent_disk.write
         self.parent.resume(self.parent_disk.read())
-        self.parent.store = self._store
+        self.parent.lightpaths.store = self._store
         self.parent.recover()
 
     def call(self, name, verb, *message):
@@ -133,8 +133,8 @@ class World(Planner):
 
     def _publish(self, domain, keys):
         for act, look in (
-            (self.disks[domain.name].write, domain.record),
-            (self.switches[domain.name].update, domain.connects),
+            (self.disks[domain.name].write, domain.lightpaths.record),
+            (self.switches[domain.name].update, domain.cross_connects_of),
         ):
             if self._step() == "domain dies":
                 self.dead.add(domain.name)

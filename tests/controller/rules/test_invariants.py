@@ -34,11 +34,11 @@ def states_of_a_release(world, service):
     updates = [deepcopy(world.installed())]
     for domain in world.domains.values():
 
-        def publish_and_note(keys, publish=domain.publish):
+        def publish_and_note(keys, publish=domain.lightpaths.publish):
             publish(keys)
             updates.append(deepcopy(world.installed()))
 
-        domain.publish = publish_and_note
+        domain.lightpaths.publish = publish_and_note
     world.disconnect(service.id)
     for old, new in pairwise(updates):
         changes = {node: differences(old[node].rules(), new[node].rules()) for node in old}

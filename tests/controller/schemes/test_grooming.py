@@ -5,7 +5,7 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from halo_sdn.controller.domain.grooming.auxiliary import Auxiliary
+from halo_sdn.controller.domain.grooming.auxiliary import AuxiliaryGraph
 from halo_sdn.controller.errors import BadInput, Blocked, Reason
 from halo_sdn.controller.formats.load import load_network, network_from
 from halo_sdn.controller.formats.readers.wattages import read_wattages
@@ -94,7 +94,7 @@ def test_the_search_by_masks_agrees_with_a_graph_that_has_a_layer_for_each_wavel
                 if free[link] >> w & 1:
                     layered.add_edge((a, w), (b, w), weight=cost[link])
                     layered.add_edge((b, w), (a, w), weight=cost[link])
-        search = Auxiliary(
+        search = AuxiliaryGraph(
             graph, free, lambda _: (), cost.get, lambda _: 4, lambda _: 2, lambda _: 9
         )
         expected = nx.single_source_dijkstra_path_length(layered, "n00")

@@ -76,7 +76,7 @@ def test_exact_holds_only_what_detours_use_and_they_pass_no_node_twice(name):
     plan = planned(name, "random:40", reserve="exact").plan()
     detours = [detour for path in plan.lightpaths for detour in path.detours.values()]
     held = {(link, w) for link, wavelengths in plan.spare.items() for w in wavelengths}
-    assert {hop for detour in detours for hop in detour.hops} == held
+    assert {(hop.link, hop.wavelength) for detour in detours for hop in detour.hops} == held
     for detour in detours:
         nodes = plan.network.graph.walk(detour.start, (hop.link for hop in detour.hops)).nodes
         assert len(set(nodes)) == len(nodes)

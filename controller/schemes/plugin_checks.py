@@ -1,4 +1,8 @@
-"""A plug-in's answers are checked before they are booked, so an unsound one changes nothing."""
+"""Checks on the answers of a user's scheme, so that a mistake in it can do no harm.
+
+Each working path and each protection is checked before it is booked. An unsound one, or an
+exception, blocks that one request with `Reason.UNSOUND`, and leaves nothing booked.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,15 +20,18 @@ from .base import Proposal, Scheme
 
 #: A plug-in may propose this many working paths for one request.
 _PROPOSALS = 100
+#: The latest so many warnings are kept.
+_WARNINGS = 20
 
 
 @cache
-def guarded(kind: type[Scheme]) -> type[Scheme]:
-    return type(kind.__name__, (_Guard, kind), {})
+def with_checks(kind: type[Scheme]) -> type[Scheme]:
+    """A subclass of a plug-in's scheme that checks each of its answers."""
+    return type(kind.__name__, (_Checks, kind), {})
 
 
-class _Guard(Scheme):
-    """Stands in front of the plug-in's class."""
+class _Checks(Scheme):
+    """Comes before the plug-in's class among the bases, so `super()` here is the plug-in."""
 
     def prepare(self) -> None:
         try:
@@ -33,29 +40,28 @@ class _Guard(Scheme):
             raise BadInput(f"{type(self).__name__} {describe_exception(error)}: {error}") from None
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
-        with self._blaming():
+        with self._errors_as_unsound():
             for path, protections in islice(super().propose(source, target, failures), _PROPOSALS):
                 _require_path(self.graph, path, (source, target), "the working path")
-                _require(
-                    self.resources.spectrum.failed_links.isdisjoint(path.links),
-                    "the working path is cut",
-                )
+                failed_links = self.resources.spectrum.failed_links
+                _require(failed_links.isdisjoint(path.links), "the working path is cut")
                 yield path, self._checked(path, protections)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
-        with self._blaming():
+        with self._errors_as_unsound():
             if path := super().ride(a, b, risks, quick=quick):
-                _require_path(self.graph, path, (a, b), "a ride")
+                _require_path(self.graph, path, (a, b), "a backup segment")
             return path
 
     def protect(self, path: Path) -> Iterator[Protection]:
-        """Grooming asks for this directly, and not through `propose`."""
-        with self._blaming():
-            answer = super().protect(path)
-            yield from self._checked(path, answer) if self.options.protect else answer
+        with self._errors_as_unsound():
+            protections = super().protect(path)
+            if self.options.protect:  # Grooming calls this directly, so `propose` does not check.
+                protections = self._checked(path, protections)
+            yield from protections
 
     def _checked(self, path: Path, protections: Iterable[Protection]) -> Iterator[Protection]:
-        with self._blaming():
+        with self._errors_as_unsound():
             covered: set[tuple[str, bool]] = set()
             for protection in protections:
                 covers = set(_covered_by(self.graph, path, protection))
@@ -68,21 +74,21 @@ class _Guard(Scheme):
             _require(excused or not gaps, "a link that is no bridge is left unprotected")
 
     @contextmanager
-    def _blaming(self) -> Iterator[None]:
+    def _errors_as_unsound(self) -> Iterator[None]:
+        """Turn an exception into a refusal. Its text may name interior nodes, so it stays here."""
         try:
             yield
         except Exception as error:
             if isinstance(error, Blocked | Stuck) and isinstance(error.reason, Reason):
                 raise
-            if (warning := f"the scheme {describe_exception(error)}: {error}") not in self.warnings[
-                -20:
-            ]:
-                self.warnings[:] = [*self.warnings[-19:], warning]
+            warning = f"the scheme {describe_exception(error)}: {error}"
+            if warning not in self.warnings[-_WARNINGS:]:
+                self.warnings[:] = [*self.warnings, warning][-_WARNINGS:]
             raise Blocked(Reason.UNSOUND, f"the scheme {describe_exception(error)}") from None
 
 
 def _covered_by(graph: Graph, path: Path, protection: Protection) -> Iterator[tuple[str, bool]]:
-    """Each working link that it protects, and whether for light towards the target."""
+    """Check a protection, and yield each link that it protects with a direction: True is onward."""
     if isinstance(protection, OnCycle):
         link, cycle = protection.link, protection.cycle
         _require(link in path.links, "a protected link is not on the working path")

@@ -1,0 +1,69 @@
+"""Protection of each trunk by a shared backup of its own, within a bound on the switching time.
+
+It goes with the sub-path schemes. Each segment and each trunk of a lightpath then switches by
+itself, so the lightpath meets the bound if each of its parts does.
+"""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from math import inf
+
+from ...errors import Blocked
+from ...model.graph import Graph
+from ...model.paths import bottleneck_costs
+from ...protocol.messages import ToGates
+from ...protocol.requests import Request
+from ...schemes.options import Options
+from ..attempt import SetupAttempt
+from ..children import Children
+from ..resources import InterDomainResources
+from ..routing import Query, cheapest
+from .base import InterDomainProtection
+
+
+class LinkDetourProtection(InterDomainProtection):
+    """Each trunk that is no bridge gets a detour between its two ends."""
+
+    def __init__(
+        self, resources: InterDomainResources, children: Children, options: Options
+    ) -> None:
+        super().__init__(resources, children, options)
+        #: By node, what its domain said of the least bound to each gate. That never changes.
+        self._least_bounds: dict[str, ToGates] = {}
+
+    def protect(self, attempt: SetupAttempt) -> None:
+        self.backups.add_detours(attempt)
+
+    def barred_trunks(self) -> Collection[str]:
+        """The trunks whose quickest detour would miss the bound."""
+        bound = self.topology.service.bound_us
+        return [trunk for trunk, us in self._least_times.items() if us > bound]
+
+    def least_bound(self, request: Request, failures: Sequence[Blocked]) -> float:
+        """The least, over all routes, of the most that any one trunk or segment needs."""
+        topology = self.topology
+        ends, times = dict(topology.gates.ends), dict(self._least_times)
+        for node in dict.fromkeys((request.source, request.target, *topology.zone_of)):
+            for gate, us in self._least_bounds_from(node).items():
+                loose_hop = f"{len(ends)}#hop"
+                ends[loose_hop], times[loose_hop] = (node, gate), us
+        graph = Graph(ends, [request.source])
+        return bottleneck_costs(graph, times, request.source).get(request.target, 0)
+
+    def _least_bounds_from(self, node: str) -> ToGates:
+        if node not in self._least_bounds:
+            domain = self.topology.domain_of.get(node) or self.children.locate(node).domain
+            self._least_bounds[node] = self.children.clients[domain].least_bounds(node)
+        return self._least_bounds[node]
+
+    @cached_property
+    def _least_times(self) -> dict[str, float]:
+        return {trunk: self._least_time(trunk) for trunk in self.topology.trunks}
+
+    def _least_time(self, trunk: str) -> float:
+        """The switching time of a trunk's quickest detour in an empty network; 0 for a bridge."""
+        topology, delays = self.topology, self.resources.delays
+        source, target = map(self.backups.terminal, topology.trunks[trunk].ends)
+        costs = delays.along | {trunk: inf}
+        detour = cheapest(Query(topology, source, target, topology.us.__getitem__, costs))
+        return delays.constant + self.backups.least_delay(detour) if detour else 0

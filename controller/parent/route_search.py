@@ -1,0 +1,111 @@
+"""The search for a working path's loose route, and the diagnosis when there is none."""
+
+from math import inf
+
+from ..errors import Blocked, Reason
+from ..protocol.messages import Location, ToGates
+from ..protocol.requests import Request
+from .children import Children
+from .crankback import Crankback, TooSlow
+from .protection.base import InterDomainProtection
+from .resources import InterDomainResources
+from .routing import LooseHop, LooseRoute, Query, Router, Terminal, cheapest
+
+
+class RouteSearch:
+    """Gathers the present costs from the domains, and puts them to the routing policy."""
+
+    def __init__(
+        self,
+        resources: InterDomainResources,
+        children: Children,
+        protection: InterDomainProtection,
+        router: Router,
+    ) -> None:
+        #: How many searches there have been, as a measure of the parent's work.
+        self.searches = 0
+        self._resources = resources
+        self._topology = resources.topology
+        self._children = children
+        self._protection = protection
+        self._router = router
+
+    def working_route(
+        self, request: Request, crankback: Crankback, trunk_costs: dict[str, float] | None = None
+    ) -> LooseRoute | None:
+        """The policy's route for a lightpath, or with `trunk_costs` of its own for a circuit."""
+        here, there = self._locate_ends(request)
+        if here.zone == there.zone:
+            only_hop = LooseHop(here.domain, here.zone, request.source, request.target)
+            return LooseRoute((only_hop,), ())
+        costs = self._resources.working_costs(crankback) if trunk_costs is None else trunk_costs
+        costs.update(dict.fromkeys(self._protection.barred_trunks(), inf))
+        query = self._query(request, crankback, costs, simple=True)
+        if self._protection.routes_by_time(crankback):
+            query = self._by_time(query)
+        return self._router(query)
+
+    def restoration_route(self, request: Request, crankback: Crankback) -> LooseRoute | None:
+        """The cheapest route round the failures. It may leave a split zone, and return."""
+        costs = self._resources.working_costs(crankback)
+        return cheapest(self._query(request, crankback, costs, simple=False))
+
+    def diagnose(self, request: Request, crankback: Crankback) -> Blocked:
+        """Why a request is blocked, once no route is left to try. Lasting causes come first."""
+        children, failures = self._children, crankback.failures
+        here, there = children.locate(request.source), children.locate(request.target)
+        if not self._topology.joins(here.zone, there.zone):
+            return Blocked(Reason.NO_ROUTE, "the network does not join the two nodes")
+        least, bound = (
+            self._protection.least_bound(request, failures),
+            self._topology.service.bound_us,
+        )
+        if least > bound:
+            return TooSlow(bound, least)
+        if children.out_of_sync:
+            return Blocked(Reason.UNREACHABLE, next(iter(children.out_of_sync.values())))
+        # An empty network would have had a quick enough and disjoint backup, so capacity is short.
+        for failure in failures:
+            if failure.reason not in (Reason.TIME, Reason.DISJOINT):
+                return failure
+        if failures:
+            return Blocked(Reason.SPARE, "between domains")
+        return Blocked(Reason.WORKING, "on every route between the domains")
+
+    def _locate_ends(self, request: Request) -> tuple[Location, Location]:
+        here, there = self._children.locate(request.source), self._children.locate(request.target)
+        self._children.require_in_sync((here.domain, there.domain))
+        return here, there
+
+    def _query(
+        self, request: Request, crankback: Crankback, trunk_costs: dict[str, float], *, simple: bool
+    ) -> Query:
+        here, there = self._locate_ends(request)
+        self.searches += 1
+        source, target = self._terminal(request.source, here), self._terminal(request.target, there)
+        refused = crankback.loose_hops
+        return Query(self._topology, source, target, self._across, trunk_costs, refused, simple)
+
+    def _terminal(self, node: str, location: Location) -> Terminal:
+        costs = self._children.clients[location.domain].costs_to_gates(node)
+        return Terminal(location.domain, location.zone, node, costs)
+
+    def _across(self, gate: str) -> ToGates:
+        return self._children.link_costs(self._topology.domain_of[gate]).costs.get(gate, {})
+
+    def _by_time(self, query: Query) -> Query:
+        """The same choices, with each costing its delay."""
+        along = self._resources.delays.along
+
+        def timed(terminal: Terminal) -> Terminal:
+            us = self._children.locate(terminal.node).us
+            return terminal._replace(costs={gate: us[gate] for gate in terminal.costs})
+
+        def across(gate: str) -> ToGates:
+            return {other: self._topology.us[gate][other] for other in query.across(gate)}
+
+        costs = {
+            trunk: along[trunk] if cost < inf else inf for trunk, cost in query.trunk_costs.items()
+        }
+        source, target = timed(query.source), timed(query.target)
+        return Query(query.topology, source, target, across, costs, query.refused)
