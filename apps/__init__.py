@@ -1,1 +1,1 @@
-"""The processes: a domain's Ryu app, the parent's service, and the command line."""
+"""The programs around the control logic: the command line, the services and the web page."""

@@ -1,19 +1,26 @@
 """What `halo cycles` found: as JSON, for a person, and as a picture."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from halo_sdn.controller.model.network import Json
 
-from .cycle_methods import Entry, Found
+from .cycle_methods import CycleResult, FoundCycle
 from .output import table
 
-#: A person gets this many rows of a list, and `--json` gets all.
+if TYPE_CHECKING:
+    from halo_sdn.controller.cycles.ldccl.design import Design
+
+#: A printed list stops after this many rows. `--json` gives all.
 _ROWS = 40
-#: Of cycles that are alternatives, this many are drawn.
+#: Of candidate cycles, this many are drawn, each in a panel of its own.
 _PANELS = 6
 
 
-def document(found: Found) -> Json:
+def document(found: CycleResult) -> Json:
+    """The document of `halo cycles --json`."""
     result: Json = {
         "method": found.method,
         "cycles": [
@@ -22,9 +29,12 @@ def document(found: Found) -> Json:
         ],
     }
     if design := found.design:
+        # Each backup is listed from its link's first end.
         result["backups"] = {
-            link: way.links if way.nodes[0] == design.graph.ends[link][0] else way.links[::-1]
-            for link, way in design.backups.items()
+            link: backup.links
+            if backup.nodes[0] == design.graph.ends[link][0]
+            else backup.links[::-1]
+            for link, backup in design.backups.items()
         }
         result |= {"unprotected": design.unprotected, "metrics": design.metrics._asdict()}
     if found.optimal is not None:
@@ -32,63 +42,87 @@ def document(found: Found) -> Json:
     return result
 
 
-def tell(found: Found) -> None:
-    rows = [
-        [_name(found, entry, n), len(entry.cycle), f"{entry.efficiency:.2f}", _round_trip(entry)]
-        for n, entry in enumerate(found.entries[:_ROWS], 1)
-    ]
-    if rows:
-        table(["cycle", "links", "efficiency", "nodes"], rows)
-        _more(len(found.entries))
-        print()
-    if (design := found.design) and design.backups:
-        backups = list(design.backups.items())
-        rows = [[link, len(way.links), " - ".join(way.nodes)] for link, way in backups[:_ROWS]]
-        table(["link", "hops", "backup"], rows)
-        _more(len(backups))
-        print()
-    if design and design.unprotected:
-        print(f"Unprotected: {', '.join(design.unprotected[:_ROWS])}")
-        _more(len(design.unprotected))
+def print_report(found: CycleResult) -> None:
+    """Print the cycles, any backups and unprotected links, and a summary."""
+    if found.entries:
+        _print_cycles(found)
+    if design := found.design:
+        if design.backups:
+            _print_backups(design)
+        if design.unprotected:
+            print(f"Unprotected: {', '.join(design.unprotected[:_ROWS])}")
+            _print_omitted(len(design.unprotected))
     print("\n".join(_summary(found)))
 
 
-def draw(found: Found, path: Path) -> None:
+def _print_cycles(found: CycleResult) -> None:
+    rows = []
+    for number, entry in enumerate(found.entries[:_ROWS], 1):
+        name = _hierarchy_name(found, entry) or number
+        rows.append([name, len(entry.cycle), f"{entry.efficiency:.2f}", _round_trip(entry)])
+    table(["cycle", "links", "efficiency", "nodes"], rows)
+    _print_omitted(len(found.entries))
+    print()
+
+
+def _print_backups(design: Design) -> None:
+    shown = list(design.backups.items())[:_ROWS]
+    rows = [[link, len(backup.links), " - ".join(backup.nodes)] for link, backup in shown]
+    table(["link", "hops", "backup"], rows)
+    _print_omitted(len(design.backups))
+    print()
+
+
+def draw(found: CycleResult, path: Path) -> None:
+    """Save a picture. Candidates are drawn apart, and cycles that work together on one map."""
     from ..plots.cycles import Panel, draw_cycles
 
-    numbered = list(enumerate(found.entries, 1))
-    if found.aim:
-        by_efficiency = sorted(numbered[1:], key=lambda pair: -pair[1].efficiency)
-        panels = [
-            Panel({"": e.cycle}, f"cycle {n}: {len(e.cycle)} links, efficiency {e.efficiency:.2f}")
-            for n, e in sorted(numbered[:1] + by_efficiency[: _PANELS - 1])
-        ]
-    else:
-        names = (f"{_name(found, e, f'cycle {n}')}: {len(e.cycle)} links" for n, e in numbered)
-        panels = [Panel(dict(zip(names, (e.cycle for e in found.entries), strict=True)))]
     title = _summary(found)
-    if found.aim and len(panels) < len(numbered):
-        title.append("Shown: the shortest, and the most efficient.")
+    panels = []
+    if found.aim:
+        for number, (cycle, efficiency, _) in _best_candidates(found):
+            caption = f"cycle {number}: {len(cycle)} links, efficiency {efficiency:.2f}"
+            panels.append(Panel({"": cycle}, caption))
+        if len(panels) < len(found.entries):
+            title.append("Shown: the shortest, and the most efficient.")
+    else:
+        by_label = {}
+        for number, entry in enumerate(found.entries, 1):
+            name = _hierarchy_name(found, entry) or f"cycle {number}"
+            by_label[f"{name}: {len(entry.cycle)} links"] = entry.cycle
+        panels.append(Panel(by_label))
     unprotected = found.design.unprotected if found.design else []
     draw_cycles(found.network, panels or [Panel({})], path, title, found.marked, unprotected)
 
 
-def _name(found: Found, entry: Entry, number: int | str) -> str:
+def _best_candidates(found: CycleResult) -> list[tuple[int, FoundCycle]]:
+    """The shortest cycle, which is the first, and the most efficient, with their row numbers."""
+    numbered = list(enumerate(found.entries, 1))
+    by_efficiency = sorted(numbered[1:], key=lambda pair: -pair[1].efficiency)
+    return sorted(numbered[:1] + by_efficiency[: _PANELS - 1])
+
+
+def _hierarchy_name(found: CycleResult, entry: FoundCycle) -> str | None:
+    """A Hamiltonian cycle's name among several domains: "global" or "domain X". Otherwise None."""
     if "domain" not in entry.extra or len(found.network.domains) == 1:
-        return str(number)
-    return "global" if entry.extra["domain"] is None else f"domain {entry.extra['domain']}"
+        return None
+    domain = entry.extra["domain"]
+    return "global" if domain is None else f"domain {domain}"
 
 
-def _round_trip(entry: Entry) -> str:
+def _round_trip(entry: FoundCycle) -> str:
+    """The cycle as in "A - B ~ C - A", where ~ is a virtual link."""
     virtual = entry.extra.get("virtual", ())
     steps = zip(entry.cycle.nodes, entry.cycle.links, strict=True)
     text = "".join(f"{node} {'~' if link in virtual else '-'} " for node, link in steps)
     return text + entry.cycle.nodes[0]
 
 
-def _summary(found: Found) -> list[str]:
+def _summary(found: CycleResult) -> list[str]:
+    """The lines that end the printed report, and head the picture."""
     count = len(found.entries)
-    head = f"{found.method} on {found.network.name}: {count or 'no'} cycle{'s' * (count != 1)}"
+    noun, verb = ("cycle", "protects") if count == 1 else ("cycles", "protect")
+    head = f"{found.method} on {found.network.name}: {count or 'no'} {noun}"
     if found.aim:
         efficiencies = [entry.efficiency for entry in found.entries]
         if not efficiencies:
@@ -101,15 +135,16 @@ def _summary(found: Found) -> list[str]:
         ]
     if not found.design:
         return [head]
-    m = found.design.metrics
+    m = found.design.metrics  # Its fields have the letters of the LDCCL paper.
     proof = {True: ", proven optimal", False: ", not proven optimal", None: ""}[found.optimal]
     return [
-        f"{head} protect{'s' * (count == 1)} {m.P} of {len(found.network.links)} links (P){proof}",
+        f"{head} {verb} {m.P} of {len(found.network.links)} links (P){proof}",
         f"Backups use {m.B} links (B), and take {m.H:.2f} hops on average (H), {m.Hmax} at most.",
         f"A cut switches {m.S:.2f} nodes along its backup on average (S), {m.Smax} at most.",
     ]
 
 
-def _more(count: int) -> None:
+def _print_omitted(count: int) -> None:
+    """Say how many rows of a list of `count` were not printed, if any."""
     if count > _ROWS:
         print(f"... and {count - _ROWS} more; --json lists all")

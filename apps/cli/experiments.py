@@ -1,4 +1,4 @@
-"""`halo sweep`, `halo compare` and `halo reproduce`."""
+"""`halo sweep`, `halo compare` and `halo reproduce`: studies that write tables and plots."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from halo_sdn.emulation.experiments.figures import Row
     from halo_sdn.emulation.experiments.folder import ResultsFolder
     from halo_sdn.emulation.experiments.sweep import SweepResult
+    from halo_sdn.emulation.simulator.intervals import Estimate
 
 ExperimentArg = Annotated[
     str,
@@ -41,14 +42,17 @@ Workers = Annotated[
     typer.Option(metavar="N", help="Local Dask workers: one a core by default, 0 for no Dask."),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use this running Dask scheduler instead.")
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Use this running Dask scheduler, not local workers."),
 ]
 Schemes = Annotated[
     list[str] | None,
-    typer.Option("--scheme", metavar="NAME", help="Repeat it to choose schemes; by default all."),
+    typer.Option(
+        "--scheme", metavar="NAME", help="A scheme to compare; may be repeated. By default all."
+    ),
 ]
-#: For each column of `compare`, its heading and format.
-_COMPARED = {
+#: The columns that `compare` prints: each figure's heading and number format.
+_COMPARE_COLUMNS = {
     "blocked": ("blocked", ",d"),
     "working": ("working", ",.0f"),
     "spare": ("spare", ",.0f"),
@@ -78,17 +82,19 @@ def sweep(
 
     grid = load_experiment(experiment, warn=warn)
     with Cluster(workers, scheduler, warn) as cluster, progress(grid.name, len(grid.runs)) as step:
-        done = sweeping.sweep(grid, folder := ResultsFolder(out), cluster, step)
+        folder = ResultsFolder(out)
+        done = sweeping.sweep(grid, folder, cluster, step)
     plots = charts(grid.name, done.groups, grid.x, grid.plots)
-    _save(plots, folder)
+    _save_charts(plots, folder)
     for warning in done.warnings:
         warn(warning)
-    for figure in (figure for figure in grid.plots if figure not in plots and done.groups):
-        warn(f"no run has the figure {figure}, so it has no plot")
+    for figure in grid.plots:
+        if done.groups and figure not in plots:
+            warn(f"no run has the figure {figure}, so it has no plot")
     if as_json:
         emit(done.rows)
     else:
-        _tell_sweep(done, list(plots))
+        _print_sweep(done, list(plots))
     resumed = f", {done.resumed} of them from before" if done.resumed else ""
     print(f"{len(done.rows)} runs{resumed}; tables and plots are in {out}", file=sys.stderr)
     if done.failed:
@@ -98,21 +104,36 @@ def sweep(
         )
 
 
-def _tell_sweep(done: SweepResult, figures: list[str]) -> None:
+def _print_sweep(done: SweepResult, figures: list[str]) -> None:
+    """Print a row for each combination of the settings that vary, with its figures over seeds."""
     from halo_sdn.emulation.experiments.charts import varying
 
-    flags, rows = varying(done.groups) or ["network", "scheme"], []
+    flags = varying(done.groups) or ["network", "scheme"]
+    rows = []
     for group in done.groups:
-        cells = ["-" if (value := group.settings[flag]) is None else value for flag in flags]
-        for mean, low, high in (group.estimate(figure) or ("-", 0, 0) for figure in figures):
-            interval = f" ({_short(low)} to {_short(high)})" if low < high else ""
-            cells.append(mean if isinstance(mean, str) else _short(mean) + interval)
+        settings = [group.settings[flag] for flag in flags]
+        cells = ["-" if setting is None else setting for setting in settings]
+        cells += [_estimate_cell(group.estimate(figure)) for figure in figures]
         rows.append(cells)
     table([*flags, *figures], rows)
 
 
+def _estimate_cell(estimate: Estimate | None) -> str:
+    """A mean, followed by its confidence interval if that has any width."""
+    if estimate is None:
+        return "-"
+    mean, low, high = estimate
+    if low < high:
+        return f"{_short(mean)} ({_short(low)} to {_short(high)})"
+    return _short(mean)
+
+
 def _short(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.{7 if 0.999 < value < 1 else 3}g}"
+    if value >= 1000:
+        return f"{value:,.0f}"
+    if 0.999 < value < 1:  # Three digits would round an availability to 1.
+        return f"{value:.7g}"
+    return f"{value:.3g}"
 
 
 @with_scheme_options
@@ -139,25 +160,32 @@ def compare(
 
     net = open_network(network, wavelengths, domains, domains_by)
     wanted = load_demands(demands, net, seed=options.seed, warn=warn)
-    failure_rates, folder = FailureRates(cut_rate, repair_hours, default_km), ResultsFolder(out)
-    with progress("Comparing", len(chosen := schemes or scheme_names())) as step:
+    failure_rates = FailureRates(cut_rate, repair_hours, default_km)
+    folder = ResultsFolder(out)
+    chosen = schemes or scheme_names()
+    with progress("Comparing", len(chosen)) as step:
         rows = comparing.compare(net, wanted, chosen, options, failure_rates, step, warn)
     folder.write_table("compare.csv", rows)
     title = f"{net.name}: {len(wanted):,} demands"
-    _save({"compare": comparing.comparison_chart(title, rows)}, folder)
-    for row in (row for row in rows if row["error"]):
-        warn(f"{row['scheme']}: {row['error']}")
+    _save_charts({"compare": comparing.comparison_chart(title, rows)}, folder)
+    for row in rows:
+        if row["error"]:
+            warn(f"{row['scheme']}: {row['error']}")
     if as_json:
         emit(rows)
     else:
-        table(["scheme", *(heading for heading, _ in _COMPARED.values())], map(_compared, rows))
+        headings = [heading for heading, _ in _COMPARE_COLUMNS.values()]
+        table(["scheme", *headings], map(_compare_cells, rows))
         print("Detours are in hops. The last three columns are the demands that survive.")
     print(f"compare.csv, .png and .pdf are in {out}", file=sys.stderr)
 
 
-def _compared(row: Row) -> list[object]:
-    cells = ((row[figure], form) for figure, (_, form) in _COMPARED.items())
-    return [row["scheme"], *("-" if cell is None else format(cell, form) for cell, form in cells)]
+def _compare_cells(row: Row) -> list[object]:
+    cells: list[object] = [row["scheme"]]
+    for figure, (_, number_format) in _COMPARE_COLUMNS.items():
+        value = row[figure]
+        cells.append("-" if value is None else format(value, number_format))
+    return cells
 
 
 def reproduce(
@@ -176,24 +204,27 @@ def reproduce(
     from halo_sdn.emulation.experiments.cluster import Cluster
     from halo_sdn.emulation.experiments.folder import ResultsFolder
 
-    chosen, rows = studies.choose(papers), []
+    chosen = studies.choose(papers)
+    rows = []
     with Cluster(workers, scheduler, warn) as cluster:
         folder = ResultsFolder(out)
         for paper, study in chosen.items():
             findings, chart = study(studies.StudyContext(folder, cluster, quick, progress))
-            _save({paper: chart}, folder)
+            _save_charts({paper: chart}, folder)
             rows += [finding.row(paper) for finding in findings]
+            # Written after each paper, so that an interrupted run keeps what it has found.
             folder.write_table("claims.csv", rows)
     if as_json:
         emit(rows)
-    for row in () if as_json else rows:
-        print(f"{row['paper']}: {row['claim']}\n  {row['verdict']}: {row['ours']}")
+    else:
+        for row in rows:
+            print(f"{row['paper']}: {row['claim']}\n  {row['verdict']}: {row['ours']}")
     if quick:
         warn("--quick only shows that everything runs; its verdicts rest on too few requests")
     print(f"claims.csv, with the rule for each verdict, and plots are in {out}", file=sys.stderr)
 
 
-def _save(charts: Mapping[str, Chart], folder: ResultsFolder) -> None:
+def _save_charts(charts: Mapping[str, Chart], folder: ResultsFolder) -> None:
     from ..plots.charts import save_chart
 
     for name, chart in charts.items():

@@ -1,4 +1,4 @@
-"""`halo export`."""
+"""`halo export`: a topology in a format that other tools read."""
 
 import sys
 from enum import StrEnum
@@ -10,14 +10,7 @@ import typer
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.writers.registry import EXPORT_FORMATS, choose_format
 
-from .options import (
-    AsJson,
-    Domains,
-    DomainsBy,
-    NetworkArg,
-    Wavelengths,
-    open_network,
-)
+from .options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
 from .output import emit, warn
 from .scheme_options import SchemeOpt
 
@@ -27,12 +20,13 @@ Format = StrEnum("Format", list(EXPORT_FORMATS))  # type: ignore[misc]
 
 def export(
     source: NetworkArg,
-    form: Annotated[
+    format_name: Annotated[
         Format | None,
         typer.Option("--format", help="By default graphml for a .graphml file, else rfc8345."),
     ] = None,
     abstract: Annotated[
-        bool, typer.Option("--abstract", help="Only what the parent knows.")
+        bool,
+        typer.Option("--abstract", help="Write the abstract topology: only what the parent knows."),
     ] = False,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
@@ -49,7 +43,7 @@ def export(
     from halo_sdn.controller.planning.export import abstract_topology
     from halo_sdn.controller.planning.planner import Planner
 
-    chosen = choose_format(form, output)
+    chosen = choose_format(format_name, output)
     if as_json and not chosen.is_json and not output:
         raise BadInput(f"{chosen.title} is not JSON; give -o FILE, or leave out --json")
     network = open_network(source, wavelengths, domains, domains_by)

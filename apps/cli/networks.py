@@ -1,4 +1,4 @@
-"""`halo import` and `halo info`."""
+"""`halo import` and `halo info`: convert a network, and describe one."""
 
 from __future__ import annotations
 
@@ -12,14 +12,7 @@ import typer
 
 from halo_sdn.controller.model.wording import counted, some
 
-from .options import (
-    AsJson,
-    Domains,
-    DomainsBy,
-    NetworkArg,
-    Wavelengths,
-    open_network,
-)
+from .options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
 from .output import emit, table
 
 if TYPE_CHECKING:
@@ -63,7 +56,8 @@ def info(
     from halo_sdn.controller.model.survey import survey
 
     network = open_network(source, wavelengths, domains, domains_by)
-    surveys, components = survey(network), network.graph.components()
+    surveys = survey(network)
+    components = network.graph.components()
     bridges = [link.id for link in network.links if link.id in network.graph.bridges]
     if as_json:
         emit(
@@ -84,27 +78,34 @@ def info(
         rows = [(each.name, each.nodes, each.links, each.borders) for each in surveys]
         table(("domain", "nodes", "links", "borders"), rows)
     print()
-    for line in _limits(bridges, components, surveys):
+    for line in _protection_limits(bridges, components, surveys):
         print(line)
 
 
 def _size(network: Network) -> str:
+    """The counts, as in "12 nodes, 17 links, 3 domains"."""
     sizes = {"node": network.nodes, "link": network.links, "domain": network.domains}
     return ", ".join(counted(len(members), noun) for noun, members in sizes.items())
 
 
 def _capacity(network: Network) -> str:
+    """The rest of the headline: the wavelengths, and the total length if every link has one."""
     if not network.links:
         return ""
     counts = sorted({link.wavelengths for link in network.links})
-    text = f"; wavelengths a link: {counts[0]}" + (f" to {counts[-1]}" if counts[1:] else "")
+    text = f"; wavelengths a link: {counts[0]}"
+    if len(counts) > 1:
+        text += f" to {counts[-1]}"
     lengths = [link.km for link in network.links if link.km is not None]
-    return text + (f"; {sum(lengths):,.0f} km" if len(lengths) == len(network.links) else "")
+    if len(lengths) == len(network.links):
+        text += f"; {sum(lengths):,.0f} km"
+    return text
 
 
-def _limits(
+def _protection_limits(
     bridges: list[str], components: list[list[str]], surveys: list[DomainSurvey]
 ) -> Iterator[str]:
+    """A sentence for each thing in the topology that rules out a route or a backup."""
     if len(components) > 1:
         largest, *rest = sorted(components, key=len, reverse=True)
         outside = some((node for part in rest for node in part), 10)

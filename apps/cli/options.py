@@ -44,7 +44,7 @@ DemandsOpt = Annotated[
         "or a topology file that holds demands.",
     ),
 ]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Decides every random choice.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed for every random choice.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 

@@ -1,4 +1,4 @@
-"""`halo plan` and `halo wattages`."""
+"""`halo plan`, which routes and protects demands offline, and `halo wattages`."""
 
 from __future__ import annotations
 

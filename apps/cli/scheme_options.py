@@ -29,16 +29,22 @@ SchemeOpt = Annotated[
 
 
 class SpareReservation(StrEnum):
+    """The choices of --reserve. Typer takes an option's choices from an enum."""
+
     cycles = "cycles"
     exact = "exact"
 
 
 class GatewayChoice(StrEnum):
+    """The choices of --gateways."""
+
     best = "best"
     random = "random"
 
 
 class GroomingObjective(StrEnum):
+    """The choices of --objective."""
+
     ratio = "ratio"
     watts = "watts"
 
@@ -50,7 +56,8 @@ def _flag(text: str, metavar: str = "N") -> Any:
 def _options(
     seed: Seed = 0,
     reserve: Annotated[
-        SpareReservation, typer.Option(help="Hold whole cycles, or only what detours use.")
+        SpareReservation,
+        typer.Option(help="Reserve spare on whole cycles, or only where detours run."),
     ] = SpareReservation.cycles,
     gateways: Annotated[
         GatewayChoice, typer.Option(help="How the parent picks a route's first and last border.")
@@ -58,33 +65,42 @@ def _options(
     routing: Annotated[
         str | None, _flag("A plug-in that routes between domains.", "NAME|FILE.py")
     ] = None,
-    max_hops: Annotated[int | None, _flag("Use cycles no longer than this, where any are.")] = None,
+    max_hops: Annotated[
+        int | None, _flag("Use cycles of at most this many hops, where such exist.")
+    ] = None,
     max_switch_us: Annotated[
-        int | None, _flag("The switching-time bound; 7000 for spavt, ssp and spp.")
+        int | None, _flag("The switching-time bound in µs; by default 7000 for spavt, ssp and spp.")
     ] = None,
     k: Annotated[int, _flag("Candidate paths for each pair of nodes.")] = 3,
     detect_us: Annotated[float, _flag("Switching time: to detect a cut.", "US")] = 10,
-    process_us: Annotated[float, _flag("Switching time: for a node's message.", "US")] = 10,
+    process_us: Annotated[
+        float, _flag("Switching time: to process a message at a node.", "US")
+    ] = 10,
     cross_connect_us: Annotated[float, _flag("Switching time: to cross-connect.", "US")] = 10,
     propagate_us: Annotated[float, _flag("Switching time: to cross a link.", "US")] = 400,
     by_length: Annotated[
         bool, typer.Option("--by-length", help="Take propagation from links' lengths, 5 µs a km.")
     ] = False,
-    time_limit: Annotated[float, _flag("For pcycle's solver, in each domain.", "SECONDS")] = 80,
+    time_limit: Annotated[
+        float, _flag("The time limit of pcycle's solver, in each domain.", "SECONDS")
+    ] = 80,
     restore: Annotated[
         bool | None,
-        typer.Option(help="Let controllers reroute what is down; by default all but `none`."),
+        typer.Option(help="Reroute lightpaths that are down; on for every scheme but `none`."),
     ] = None,
     alpha: Annotated[float, _flag("Grooming: the weight of load against hops.", "X")] = 0.5,
     objective: Annotated[
         GroomingObjective,
-        typer.Option(help="Grooming: the paper's cost, or the least added power."),
+        typer.Option(help="Grooming: route by the paper's cost, or by the least added power."),
     ] = GroomingObjective.ratio,
     protect: Annotated[str | None, _flag("Grooming: protect with this scheme.", "SCHEME")] = None,
-    transceivers: Annotated[int | None, _flag("Grooming: at most so many at a node.")] = None,
-    wattages: Annotated[Path | None, _flag("Grooming: see `halo wattages`.", "FILE")] = None,
-    unit_kbps: Annotated[int, _flag("Grooming: what a meter allows for each unit.")] = 1000,
+    transceivers: Annotated[int | None, _flag("Grooming: the most transceivers at a node.")] = None,
+    wattages: Annotated[
+        Path | None, _flag("Grooming: a power model, as `halo wattages` prints it.", "FILE")
+    ] = None,
+    unit_kbps: Annotated[int, _flag("Grooming: a circuit's rate limit, in kbit/s a unit.")] = 1000,
 ) -> Options:
+    """Build `Options` from the flags. This signature is where the flags are declared."""
     from halo_sdn.controller.formats.readers.wattages import read_wattages
     from halo_sdn.controller.model.wattages import Wattages
     from halo_sdn.controller.plugins import absolute_name
@@ -112,17 +128,27 @@ def _options(
 
 
 def with_scheme_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags above, gathered into its first parameter, `options`."""
-    flags = list(
-        inspect.signature(_options, locals={"Options": Any}, eval_str=True).parameters.values()
-    )
-    own = inspect.signature(command, locals={"Options": Any}, eval_str=True).parameters.values()
-    parameters = [*list(own)[1:], *flags]
+    """Give a command the flags of `_options`, gathered into its first parameter, `options`.
+
+    Typer reads a command's flags from its signature, and has no way to share a group of them. So
+    the wrapper claims a signature of the command's other parameters, followed by the shared flags.
+    """
+    flags = _parameters(_options)
+    own = _parameters(command)[1:]
+    parameters = [*own, *flags]
 
     @wraps(command)
     def wrapper(**given: Any) -> None:
-        command(_options(**{flag.name: given.pop(flag.name) for flag in flags}), **given)
+        shared = {flag.name: given.pop(flag.name) for flag in flags}
+        command(_options(**shared), **given)
 
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     vars(wrapper)["__signature__"] = inspect.Signature(parameters)
     return wrapper
+
+
+def _parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
+    """A function's parameters, with their annotations evaluated."""
+    # `Options` is imported only for type checking, to keep `halo --help` fast.
+    signature = inspect.signature(function, locals={"Options": Any}, eval_str=True)
+    return list(signature.parameters.values())

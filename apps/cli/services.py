@@ -11,22 +11,26 @@ import typer
 
 from halo_sdn.controller.errors import BadInput
 
-from .options import (
-    AsJson,
-    Domains,
-    DomainsBy,
-    NetworkArg,
-    Wavelengths,
-    open_network,
-)
+from .options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
 from .output import emit, table
 from .scheme_options import SchemeOpt, with_scheme_options
 
 if TYPE_CHECKING:
     from halo_sdn.controller.schemes.options import Options
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="As `halo split` writes it.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A config.json that `halo split` wrote.")
+]
+Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
+HttpPort = Annotated[
+    int, typer.Option(metavar="N", help="The parent's HTTP port. The domains take the next ones.")
+]
+OpenFlowPort = Annotated[
+    int,
+    typer.Option(metavar="N", help="The first domain's OpenFlow port. Others take the next ones."),
+]
 
+#: How often each domain sends LLDP frames, to check that its switches are cabled as its file says.
 _LLDP_SECONDS = 2
 
 
@@ -34,15 +38,9 @@ _LLDP_SECONDS = 2
 def split(
     options: Options,
     network: NetworkArg,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to write.")] = Path(
-        "."
-    ),
-    port: Annotated[
-        int, typer.Option(metavar="N", help="The parent's HTTP port; domains' follow.")
-    ] = 8700,
-    openflow_port: Annotated[
-        int, typer.Option(metavar="N", help="The first domain's; others follow.")
-    ] = 6653,
+    out: Out = Path("."),
+    port: HttpPort = 8700,
+    openflow_port: OpenFlowPort = 6653,
     scheme: SchemeOpt = "mhcp",
     wavelengths: Wavelengths = None,
     domains: Domains = None,
@@ -57,39 +55,46 @@ def split(
     count = len(net.domains)
     if not (0 < port < 65536 - count and 0 < openflow_port <= 65536 - count):
         raise BadInput(f"the ports must leave room for {count} domains below 65536")
-    homes = [
-        ProcessFiles.of_parent(out),
-        *(ProcessFiles.of_domain(out, name) for name in net.domains),
-    ]
-    if taken := next((home.config for home in homes if home.config.exists()), None):
-        raise BadInput(f"{taken} exists, and may have been edited; choose another --out")
+    parent_file = ProcessFiles.of_parent(out).config
+    domain_files = [ProcessFiles.of_domain(out, name).config for name in net.domains]
+    for file in (parent_file, *domain_files):
+        if file.exists():
+            raise BadInput(f"{file} exists, and may have been edited; choose another --out")
     urls = [f"http://127.0.0.1:{port + number}" for number in range(count + 1)]
     openflow = [f"tcp:127.0.0.1:{openflow_port + number}" for number in range(count)]
     write_split(out, net, scheme, options, urls=urls, openflow=openflow, lldp=_LLDP_SECONDS)
-    parent = {"file": str(homes[0].config), "url": urls[0]}
-    each = {
-        name: {"file": str(home.config), "url": url, "openflow": address}
-        for name, home, url, address in zip(net.domains, homes[1:], urls[1:], openflow, strict=True)
+    parent_url, *domain_urls = urls
+    by_domain = {
+        name: {"file": str(file), "url": url, "openflow": address}
+        for name, file, url, address in zip(
+            net.domains, domain_files, domain_urls, openflow, strict=True
+        )
     }
     if as_json:
-        emit({"parent": parent, "domains": each})
+        emit({"parent": {"file": str(parent_file), "url": parent_url}, "domains": by_domain})
         return
-    rows = [(f"halo domain {d['file']}", d["url"], d["openflow"]) for d in each.values()]
-    table(["run", "API", "switches call"], [*rows, (f"halo parent {parent['file']}", urls[0], "")])
+    rows = [
+        (f"halo domain {each['file']}", each["url"], each["openflow"])
+        for each in by_domain.values()
+    ]
+    rows.append((f"halo parent {parent_file}", parent_url, ""))
+    table(["run", "API", "switches call"], rows)
     print("First put your switches' datapath ids and ports into each domain's file.")
 
 
 def domain(file: File) -> None:
     """Run one domain's controller."""
-    _become("domain", file)
+    _exec_service("domain", file)
 
 
 def parent(file: File) -> None:
-    """Run the parent."""
-    _become("parent", file)
+    """Run the parent controller."""
+    _exec_service("parent", file)
 
 
-def _become(role: str, file: Path) -> None:
+def _exec_service(role: str, file: Path) -> None:
+    """Replace this process with the service, which so starts without the command line's imports."""
+    # With -P, no module in the current directory can hide one of ours.
     os.execv(
         sys.executable, [sys.executable, "-P", "-m", "halo_sdn.apps.services", role, str(file)]
     )

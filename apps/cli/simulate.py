@@ -1,4 +1,4 @@
-"""`halo simulate`, and how its result is told to a person."""
+"""`halo simulate`: its flags, and the table that it prints."""
 
 from __future__ import annotations
 
@@ -7,14 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import (
-    AsJson,
-    Domains,
-    DomainsBy,
-    NetworkArg,
-    Wavelengths,
-    open_network,
-)
+from .options import AsJson, Domains, DomainsBy, NetworkArg, Wavelengths, open_network
 from .output import emit, progress, table, warn
 from .scheme_options import SchemeOpt, with_scheme_options
 
@@ -24,22 +17,28 @@ if TYPE_CHECKING:
     from halo_sdn.emulation.simulator.survival import Survival
 
 Requests = Annotated[
-    int | None, typer.Option(metavar="N", help="How many to count: 10000, or all of a trace.")
+    int | None,
+    typer.Option(metavar="N", help="The requests to count; by default 10000, or all of a trace."),
 ]
 Load = Annotated[
     float | None,
-    typer.Option(metavar="ERLANG", help="Poisson traffic of this load. Without it, none departs."),
+    typer.Option(
+        metavar="ERLANG", help="Poisson traffic of this load. Without it, no lightpath is released."
+    ),
 ]
 WarmUp = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Uncounted requests first; by default six times the load."),
+    typer.Option(
+        metavar="N", help="Uncounted requests at the start; by default six times the load."
+    ),
 ]
 InterDomain = Annotated[
     float | None, typer.Option(metavar="SHARE", help="The share of requests between domains.")
 ]
-Units = Annotated[int, typer.Option(metavar="N", help="For grooming: each request's size.")]
+Units = Annotated[int, typer.Option(metavar="N", help="Grooming: each request's size, in units.")]
 MatrixOpt = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Draw the ends by this traffic matrix.")
+    str | None,
+    typer.Option(metavar="FILE", help="Draw sources and targets from this traffic matrix."),
 ]
 TraceOpt = Annotated[
     str | None,
@@ -49,7 +48,8 @@ Flat = Annotated[bool, typer.Option("--flat", help="One controller sees the whol
 UpdatesOpt = Annotated[
     str,
     typer.Option(
-        metavar="WHEN", help="When domains tell the parent: change, threshold:SHARE, period:TIME."
+        metavar="WHEN",
+        help="When domains report their costs to the parent: change, threshold:SHARE, period:TIME.",
     ),
 ]
 Survive = Annotated[
@@ -57,7 +57,9 @@ Survive = Annotated[
 ]
 CutRate = Annotated[float, typer.Option(metavar="N", help="Cuts a year for each 1,000 km.")]
 RepairHours = Annotated[float, typer.Option(metavar="HOURS", help="The mean time to repair a cut.")]
-DefaultKm = Annotated[float, typer.Option(metavar="KM", help="For links with no length.")]
+DefaultKm = Annotated[
+    float, typer.Option(metavar="KM", help="The length assumed for a link that has none.")
+]
 ListBlocked = Annotated[bool, typer.Option("--list-blocked", help="List each blocked request.")]
 
 
@@ -114,19 +116,26 @@ def simulate(
         asked = {"network": net.name, "scheme": scheme, "seed": options.seed, "load": load}
         emit(asked | result.document())
     else:
-        _tell(result, f"{scheme} on {net.name}")
+        _print_result(result, f"{scheme} on {net.name}")
 
 
-def _tell(result: SimulationResult, title: str) -> None:
+def _print_result(result: SimulationResult, title: str) -> None:
     if result.blocked_requests:
-        rows = [[at, *demand[:2], reason] for at, demand, reason in result.blocked_requests]
+        rows = [
+            [number, demand.source, demand.target, reason]
+            for number, demand, reason in result.blocked_requests
+        ]
         table(["blocked request", "source", "target", "reason"], rows)
         print()
-    table([title, ""], [*_lines(result), *(_fates(result.survival) if result.survival else ())])
+    figures = list(_result_rows(result))
+    if result.survival:
+        figures += _survival_rows(result.survival)
+    table([title, ""], figures)
 
 
-def _lines(result: SimulationResult) -> Iterator[tuple[str, str]]:
-    state, (mean, low, high) = result.state, result.blocking
+def _result_rows(result: SimulationResult) -> Iterator[tuple[str, str]]:
+    state = result.state
+    mean, low, high = result.blocking
     warm_up = f", after {result.warm_up:,} to warm up" if result.warm_up else ""
     yield "requests", f"{result.requests:,}{warm_up}; {result.requests_per_second:,.0f} a second"
     yield "blocking", f"{mean:.4g} (95% interval {low:.3g} to {high:.3g})"
@@ -148,7 +157,8 @@ def _lines(result: SimulationResult) -> Iterator[tuple[str, str]]:
     yield "messages", _itemised(result.messages)
 
 
-def _fates(survival: Survival) -> Iterator[tuple[str, str]]:
+def _survival_rows(survival: Survival) -> Iterator[tuple[str, str]]:
+    """The rows that --survival adds, about the lightpaths in place at the end of the run."""
     figures = survival.figures()
     yield "outlive one cut", f"{figures['one_cut']:.2%} of those in place at the end"
     if survival.pairs:
@@ -160,5 +170,6 @@ def _fates(survival: Survival) -> Iterator[tuple[str, str]]:
 
 
 def _itemised(counts: Mapping[str, int]) -> str:
+    """A total and its parts, as in "7: reserve 4, commit 3"."""
     items = ", ".join(f"{name} {count:,}" for name, count in counts.items())
     return f"{sum(counts.values()):,}" + (f": {items}" if items else "")
