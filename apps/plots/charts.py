@@ -15,9 +15,11 @@ from halo_sdn.emulation.simulator.intervals import Estimate
 
 from .files import save
 
-#: Okabe and Ito's, which the colour-blind can tell apart. Markers differ too, for print.
+#: Okabe and Ito's palette, which the colour-blind can tell apart. Markers differ too, for print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-_MARKERS, _DASHES, _HATCHES = "os^vDPX*", ("-", "--", ":"), ("", "//", "..")
+_MARKERS = "os^vDPX*"
+_DASHES = ("-", "--", ":")
+_HATCHES = ("", "//", "..")
 _STYLE: Any = {
     "text.parse_math": False,
     "font.size": 9,
@@ -26,10 +28,14 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # TrueType, as many journals refuse the default, Type 3.
 }
 #: A panel's size, in inches.
-_WIDE, _HIGH = 4.2, 3.2
+_PANEL_WIDTH, _PANEL_HEIGHT = 4.2, 3.2
+#: Roughly how much text fits, for wrapping titles and legends.
+_CHARACTERS_PER_INCH = 12
+#: The share of the distance between two categories that a group of bars takes.
+_GROUP_WIDTH = 0.8
 
 
 def save_chart(chart: Chart, stem: Path) -> None:
@@ -41,33 +47,50 @@ def save_chart(chart: Chart, stem: Path) -> None:
 
 
 def _draw(chart: Chart) -> Figure:
+    """Lay the panels out in rows of up to three. Four make a square."""
     count = len(chart.panels)
-    across = 2 if count == 4 else min(count, 3)
-    down = ceil(count / across)
-    # Where each panel's series are the first few of one list, one legend under them serves all.
+    columns = 2 if count == 4 else min(count, 3)
+    rows = ceil(count / columns)
+    width = max(_PANEL_WIDTH * columns, 6)
+    line_length = int(width * _CHARACTERS_PER_INCH)
+
+    # A series is styled by its position in its panel. So one legend can serve all panels only if
+    # each panel's series are the first few of one list.
     names = list(dict.fromkeys(name for panel in chart.panels for name in panel.series))
-    shared = all(list(panel.series) == names[: len(panel.series)] for panel in chart.panels)
-    width = max(_WIDE * across, 6)
-    columns = max(1, min(len(names), int(width * 12 / (max(map(len, names), default=0) + 8))))
-    legend = 0.2 * ceil(len(names) / columns) if shared else 0
-    figure = Figure(figsize=(width, _HIGH * down + 0.5 + legend), layout="constrained")
-    figure.suptitle("\n".join(filter(None, [fill(chart.title, int(width * 12)), chart.note])))
-    handles: list[Any] = []
-    for at, panel in enumerate(chart.panels, 1):
-        axes = figure.add_subplot(down, across, at)
-        handles = max(handles, own := _panel(axes, panel), key=len)
-        if any(panel.series) and not shared:
-            axes.margins(y=0.1 + 0.07 * len(own))
-            axes.legend(own, list(panel.series), fontsize=8, frameon=False)
-    if shared and any(names):
-        figure.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False)
+    shared_legend = all(list(panel.series) == names[: len(panel.series)] for panel in chart.panels)
+    legend_columns = _legend_columns(names, width)
+    legend_height = 0.2 * ceil(len(names) / legend_columns) if shared_legend else 0
+
+    height = _PANEL_HEIGHT * rows + 0.5 + legend_height
+    figure = Figure(figsize=(width, height), layout="constrained")
+    figure.suptitle("\n".join(filter(None, [fill(chart.title, line_length), chart.note])))
+    most_handles: list[Any] = []
+    for number, panel in enumerate(chart.panels, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        handles = _draw_panel(axes, panel)
+        most_handles = max(most_handles, handles, key=len)
+        if any(panel.series) and not shared_legend:
+            axes.margins(y=0.1 + 0.07 * len(handles))  # Room for the legend.
+            axes.legend(handles, list(panel.series), fontsize=8, frameon=False)
+    if shared_legend and any(names):
+        figure.legend(
+            most_handles, names, loc="outside lower center", ncols=legend_columns, frameon=False
+        )
     return figure
 
 
-def _panel(axes: Axes, panel: ChartPanel) -> list[Any]:
-    places = list(dict.fromkeys(x for series in panel.series.values() for x in series))
-    named = any(isinstance(x, str) for x in places)
-    handles = _bars(axes, panel, places) if named else _curves(axes, panel)
+def _legend_columns(names: Sequence[str], width: float) -> int:
+    """How many legend entries fit side by side in `width` inches."""
+    entry_length = max(map(len, names), default=0) + 8  # The symbol and the gap take the 8.
+    fitting = int(width * _CHARACTERS_PER_INCH / entry_length)
+    return max(1, min(len(names), fitting))
+
+
+def _draw_panel(axes: Axes, panel: ChartPanel) -> list[Any]:
+    """Draw bars over names, or curves over numbers. Returns a legend handle for each series."""
+    xs = list(dict.fromkeys(x for series in panel.series.values() for x in series))
+    categorical = any(isinstance(x, str) for x in xs)
+    handles = _bars(axes, panel, xs) if categorical else _curves(axes, panel)
     axes.set(title=fill(panel.title, 56), xlabel=panel.x_label, ylabel=fill(panel.y_label, 40))
     axes.grid(axis="y", color="0.9")
     return handles
@@ -75,42 +98,50 @@ def _panel(axes: Axes, panel: ChartPanel) -> list[Any]:
 
 def _curves(axes: Axes, panel: ChartPanel) -> list[Any]:
     handles = []
-    for at, series in enumerate(panel.series.values()):
-        means, errors = _spread(series[x] for x in sorted(series))
+    for index, series in enumerate(panel.series.values()):
+        means, errors = _means_and_errors(series[x] for x in sorted(series))
         style: dict[str, Any] = {
-            "color": _COLOURS[at % len(_COLOURS)],
-            "marker": _MARKERS[at % len(_MARKERS)],
-            "linestyle": _DASHES[at % len(_DASHES)],
+            "color": _COLOURS[index % len(_COLOURS)],
+            "marker": _MARKERS[index % len(_MARKERS)],
+            "linestyle": _DASHES[index % len(_DASHES)],
             # Hollow and of different sizes, so that curves which coincide all show.
             "markerfacecolor": "none",
-            "markersize": 7.5 - 4 * at / max(len(panel.series) - 1, 1),
+            "markersize": 7.5 - 4 * index / max(len(panel.series) - 1, 1),
         }
         handles.append(axes.errorbar(sorted(series), means, errors, capsize=2, lw=1.2, **style))
     return handles
 
 
-def _bars(axes: Axes, panel: ChartPanel, places: Sequence[str]) -> list[Any]:
-    handles, width = [], 0.8 / len(panel.series)
-    for at, series in enumerate(panel.series.values()):
-        means, errors = _spread(map(series.get, places))
-        centres = [place - 0.4 + width * (at + 0.5) for place in range(len(places))]
-        round_, colour = divmod(at, len(_COLOURS))
+def _bars(axes: Axes, panel: ChartPanel, categories: Sequence[str]) -> list[Any]:
+    """Draw a group of bars for each category, with a bar for each series."""
+    handles = []
+    width = _GROUP_WIDTH / len(panel.series)
+    for index, series in enumerate(panel.series.values()):
+        means, errors = _means_and_errors(map(series.get, categories))
+        centres = [x - _GROUP_WIDTH / 2 + width * (index + 0.5) for x in range(len(categories))]
+        # Once the colours run out, they are used again with a hatch.
+        hatch, colour = divmod(index, len(_COLOURS))
         style: Mapping[str, Any] = {
             "color": _COLOURS[colour],
-            "hatch": _HATCHES[round_ % len(_HATCHES)],
+            "hatch": _HATCHES[hatch % len(_HATCHES)],
             "yerr": errors if any(errors[1]) else None,
         }
         handles.append(axes.bar(centres, means, width, capsize=2, **style))
-    crowded = len(places) * max(map(len, places)) > 44
+    crowded = len(categories) * max(map(len, categories)) > 44
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-    labels = [fill(place, 28) for place in places]
-    axes.set_xticks(range(len(places)), labels, **(slant if crowded else {}))
-    axes.set_xlim(-0.6, len(places) - 0.4)
+    labels = [fill(category, 28) for category in categories]
+    axes.set_xticks(range(len(categories)), labels, **(slant if crowded else {}))
+    axes.set_xlim(-0.6, len(categories) - 0.4)
     return handles
 
 
-def _spread(estimates: Iterable[Estimate | None]) -> tuple[list[float], list[list[float]]]:
-    """The means, and how far each interval reaches below and above. A gap is not drawn."""
+def _means_and_errors(
+    estimates: Iterable[Estimate | None],
+) -> tuple[list[float], list[list[float]]]:
+    """The means, and how far each interval reaches below and above them.
+
+    A missing estimate becomes NaN, which Matplotlib does not draw.
+    """
     found = list(estimates)
     below = [max(each.mean - each.low, 0) if each else 0 for each in found]
     above = [max(each.high - each.mean, 0) if each else 0 for each in found]

@@ -1,4 +1,4 @@
-"""Cycles drawn on their network."""
+"""Draws cycles on a map of their network, for `halo cycles --plot`."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -23,7 +23,7 @@ _COLOURS = (
     *("#004d40", "#f4836b", "#1a237e", "#00c2b8", "#880e4f", "#7cd65c", "#b39ddb", "#d4b483"),
 )
 _INK, _ALERT = "#222222", "#d7191c"
-_OTHER: dict[str, Any] = {"color": "#b4b4b4", "linewidth": 1.0}
+_ON_NO_CYCLE: dict[str, Any] = {"color": "#b4b4b4", "linewidth": 1.0}
 _UNPROTECTED: dict[str, Any] = {"color": _ALERT, "linewidth": 1.3, "linestyle": ":"}
 #: Names are the user's text: a dollar sign starts no formula.
 _PLAIN: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False}
@@ -31,7 +31,7 @@ _LONGEST_NAME = 24
 
 
 class Panel(NamedTuple):
-    """Cycles that are drawn together, by what the legend calls them."""
+    """One map in a picture: its cycles, by their labels in the legend, and its title."""
 
     cycles: Mapping[str, Cycle]
     title: str = ""
@@ -45,14 +45,22 @@ def draw_cycles(
     marked: Collection[str] = (),
     unprotected: Collection[str] = (),
 ) -> None:
-    """A link of a cycle that the network does not have is virtual, and is drawn dashed."""
+    """Save a picture with a map for each panel.
+
+    `title` holds the lines of the heading. The `marked` nodes and `unprotected` links are red. A
+    link of a cycle that the network does not have is virtual, and is drawn dashed.
+    """
     sheet = Sheet(network, 1.0 if len(panels) == 1 else 0.62)
-    columns = min(len(panels), 2 if sheet.width > 1.2 * sheet.height or len(panels) == 4 else 3)
-    rows, height = ceil(len(panels) / columns), sheet.height + 0.3 * (len(panels) > 1)
+    wide = sheet.width > 1.2 * sheet.height
+    columns = min(len(panels), 2 if wide or len(panels) == 4 else 3)
+    rows = ceil(len(panels) / columns)
+    caption_height = 0.3 if len(panels) > 1 else 0
+    height = sheet.height + caption_height
     with rc_context(_PLAIN):
         figure = Figure(figsize=(columns * sheet.width, rows * height))
         for number, panel in enumerate(panels):
             row, column = divmod(number, columns)
+            # Left, bottom, width and height, as shares of the figure.
             box = column / columns, 1 - (row + 1) / rows, 1 / columns, sheet.height / height / rows
             axes = figure.add_axes(box, xlim=(0, sheet.width), ylim=(0, sheet.height))
             axes.set_axis_off()
@@ -72,41 +80,54 @@ def draw_cycles(
 def _draw_links(
     axes: Axes, sheet: Sheet, network: Network, panel: Panel, unprotected: set[str]
 ) -> dict[str, Line2D]:
-    """Cycles that share a link run side by side along it. Returns the legend."""
-    users: dict[str, list[str]] = {}
-    for name, cycle in panel.cycles.items():
-        for at, link in enumerate(cycle.links):
-            users.setdefault(link, []).append(name)
-            if link not in sheet.curves:
-                sheet.curves[link] = sheet.curve(*cycle.arc(at, 1).nodes)
-    width, legend = 2.6 if len(network.nodes) < 200 else 1.8, {}
-    for (name, cycle), colour in zip(panel.cycles.items(), _colours(panel), strict=True):
-        strands = {
-            k: beside(
-                sheet.curves[k], (users[k].index(name) - (len(users[k]) - 1) / 2) * width / 60
-            )
-            for k in cycle.links
-        }
-        style: dict[str, Any] = {"color": colour, "linewidth": width, "zorder": 2}
-        _lines(axes, [strands[k] for k in strands if k in network.link], **style)
-        _lines(
-            axes, [strands[k] for k in strands if k not in network.link], linestyle="--", **style
-        )
-        if len(panel.cycles) <= len(_COLOURS):
-            legend[name] = Line2D([], [], **style)
-    if any(link not in network.link for link in users):
+    """Draw the cycles, and beneath them the other links. Returns the legend's symbols by label."""
+    legend = _draw_cycle_links(axes, sheet, network, panel)
+    on_cycles = {link for cycle in panel.cycles.values() for link in cycle.links}
+    if any(link not in network.link for link in on_cycles):
         legend["virtual link"] = Line2D([], [], color=_INK, linewidth=1.5, linestyle="--")
-    rest = [link for link in network.link if link not in users and link not in unprotected]
-    bare = [link for link in network.link if link in unprotected]
-    for name, links, style in ("on no cycle", rest, _OTHER), ("unprotected", bare, _UNPROTECTED):
+    others = [link for link in network.link if link not in on_cycles and link not in unprotected]
+    for label, links, style in (
+        ("on no cycle", others, _ON_NO_CYCLE),
+        ("unprotected", [link for link in network.link if link in unprotected], _UNPROTECTED),
+    ):
         if links:
             _lines(axes, [sheet.curves[link] for link in links], zorder=1, **style)
-            legend[name] = Line2D([], [], **style)
+            legend[label] = Line2D([], [], **style)
+    return legend
+
+
+def _draw_cycle_links(
+    axes: Axes, sheet: Sheet, network: Network, panel: Panel
+) -> dict[str, Line2D]:
+    """Draw each cycle in its colour. Cycles that share a link run side by side along it."""
+    cycles_on: dict[str, list[str]] = {}
+    for label, cycle in panel.cycles.items():
+        for index, link in enumerate(cycle.links):
+            cycles_on.setdefault(link, []).append(label)
+            if link not in sheet.curves:  # A virtual link.
+                sheet.curves[link] = sheet.curve(*cycle.arc(index, 1).nodes)
+    width = 2.6 if len(network.nodes) < 200 else 1.8
+
+    def strand(link: str, label: str) -> Curve:
+        from_middle = cycles_on[link].index(label) - (len(cycles_on[link]) - 1) / 2
+        # The width is in points, 72 to the inch, so 60 leaves a thin gap between strands.
+        return beside(sheet.curves[link], from_middle * width / 60)
+
+    legend = {}
+    for (label, cycle), colour in zip(panel.cycles.items(), _colours(panel), strict=True):
+        links = dict.fromkeys(cycle.links)
+        real = [strand(link, label) for link in links if link in network.link]
+        virtual = [strand(link, label) for link in links if link not in network.link]
+        style: dict[str, Any] = {"color": colour, "linewidth": width, "zorder": 2}
+        _lines(axes, real, **style)
+        _lines(axes, virtual, linestyle="--", **style)
+        if len(panel.cycles) <= len(_COLOURS):  # A colour that repeats identifies no cycle.
+            legend[label] = Line2D([], [], **style)
     return legend
 
 
 def _colours(panel: Panel) -> list[str]:
-    """Where colours must repeat, cycles that meet at a node get different ones."""
+    """A colour for each cycle. Where colours must repeat, cycles that meet get different ones."""
     chosen: dict[Cycle, str] = {}
     for cycle in panel.cycles.values():
         near = Counter(chosen[other] for other in chosen if any(map(other.passes, cycle.nodes)))
@@ -116,33 +137,53 @@ def _colours(panel: Panel) -> list[str]:
 
 
 def _lines(axes: Axes, curves: list[Curve], **style: Any) -> None:
+    # Each complex point becomes a row of x and y.
     segments = [curve.view(float).reshape(-1, 2) for curve in curves]
     axes.add_collection(LineCollection(segments, clip_on=False, **style), autolim=False)
 
 
 def _draw_nodes(axes: Axes, sheet: Sheet, network: Network, marked: Collection[str]) -> None:
-    size, dot = (9, 42) if len(sheet.at) < 60 else (7, 24) if len(sheet.at) < 200 else (5, 8)
+    font_size, dot_area = _node_sizes(len(sheet.at))
     axes.scatter(
         [point.real for point in sheet.at.values()],
         [point.imag for point in sheet.at.values()],
-        s=[110 if node in marked else dot for node in sheet.at],
+        s=[110 if node in marked else dot_area for node in sheet.at],
         facecolors=[_ALERT if node in marked else "white" for node in sheet.at],
         edgecolors=_INK,
-        linewidths=size / 8,
+        linewidths=font_size / 8,
         zorder=3,
     )
+    _draw_names(axes, sheet, network, marked, font_size)
+
+
+def _node_sizes(count: int) -> tuple[int, int]:
+    """The font size in points, and a dot's area in square points, for a map of `count` nodes."""
+    if count < 60:
+        return 9, 42
+    if count < 200:
+        return 7, 24
+    return 5, 8
+
+
+def _draw_names(
+    axes: Axes, sheet: Sheet, network: Network, marked: Collection[str], font_size: int
+) -> None:
+    """Label the nodes. Marked nodes are the first to get room, then those of high degree."""
     degree = {node: len(links) for node, links in network.graph.around.items()}
-    first = sorted(sheet.at, key=lambda node: (node not in marked, -degree[node]))
-    names = {node: _shortened(_printable(node)) for node in first}
-    sizes = {node: complex(0.6 * len(name), 1) * size / 72 for node, name in names.items()}
-    outline = [patheffects.withStroke(linewidth=size / 4, foreground="white")]
-    for node, spot in sheet.names(sizes, sheet.curves.values()).items():
+    by_priority = sorted(sheet.at, key=lambda node: (node not in marked, -degree[node]))
+    names = {node: _shortened(_printable(node)) for node in by_priority}
+    # A letter is about 0.6 times as wide as it is high, and there are 72 points to the inch.
+    sizes = {node: complex(0.6 * len(name), 1) * font_size / 72 for node, name in names.items()}
+    outline = [patheffects.withStroke(linewidth=font_size / 4, foreground="white")]
+    for node, spot in sheet.place_names(sizes, sheet.curves.values()).items():
+        # An outline turns text into paths. The name is drawn again over it, to stay text in an SVG.
         for layer in {"path_effects": outline, "color": "white"}, {"color": _INK}:
-            style: dict[str, Any] = {"fontsize": size, "zorder": 4, **layer}
+            style: dict[str, Any] = {"fontsize": font_size, "zorder": 4, **layer}
             axes.text(spot.real, spot.imag, names[node], ha="center", va="center", **style)
 
 
 def _printable(text: str) -> str:
+    """The text with spaces for its control characters, which would make an SVG invalid."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 

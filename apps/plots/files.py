@@ -21,7 +21,7 @@ _FORMATS: dict[str, dict[str, None]] = {
 
 
 def check_target(path: Path) -> None:
-    """Refuse a hopeless name before any long work."""
+    """Raise BadInput for an unknown suffix or a missing folder. Call it before any long work."""
     if path.suffix.lower() not in _FORMATS:
         raise BadInput(f"cannot draw to {path}: end its name in {', '.join(_FORMATS)}")
     if not path.parent.is_dir():
@@ -29,11 +29,15 @@ def check_target(path: Path) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write a figure in the format of the path's suffix. The same figure gives the same bytes."""
     from matplotlib import rc_context
 
     check_target(path)
-    suffix, picture = path.suffix.lower(), BytesIO()
+    suffix = path.suffix.lower()
+    picture = BytesIO()  # Drawn in memory first, so that a failure leaves no half-written file.
+    # A fixed salt makes an SVG's ids repeat, and no font type keeps its names as text.
     with rc_context({"svg.hashsalt": "halo", "svg.fonttype": "none"}), warnings.catch_warnings():
+        # A node's name may be in a script that Matplotlib's font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(
             picture, format=suffix[1:], dpi=130, bbox_inches="tight", metadata=_FORMATS[suffix]

@@ -10,97 +10,124 @@ from numpy.typing import NDArray
 from halo_sdn.controller.model.layout import aspect, positions
 from halo_sdn.controller.model.network import Network
 
+#: A line, as the points along it.
 Curve = NDArray[np.complex128]
 
+#: Where a curve has its points, as shares of the way from its start to its end.
 _ALONG = np.linspace(0, 1, 33)
-#: A link keeps this far from the nodes that it passes, where a bend can see to that.
+#: A link keeps this far from the nodes that it passes, if a slight bend is enough for that.
 _CLEARANCE = 0.13
 _MARGIN = 0.45
+#: The directions from a node in which its name may stand, the preferred first.
+_NAME_SIDES = (
+    *((0, 1), (0, -1), (1, 0), (-1, 0)),
+    *((0.9, 0.8), (-0.9, 0.8), (0.9, -0.8), (-0.9, -0.8)),
+)
 
 
 class Sheet:
     """A network on a sheet whose size suits its number of nodes."""
 
     def __init__(self, network: Network, scale: float = 1.0) -> None:
-        stretch = aspect(network)
-        raw = np.array([complex(x, y * stretch) for x, y in positions(network).values()])
-        raw -= complex(raw.real.min(), raw.imag.min())
-        wide, high = raw.real.max(), raw.imag.max()
-        side = scale * min(max(1.4 * sqrt(len(raw)), 5), 22)
-        raw *= side / (max(sqrt(wide * high), max(wide, high) / 1.6) or side)
-        self._points: Curve = _parted(raw, 0.2 if len(raw) < 200 else 0.07)
-        self._points -= complex(raw.real.min() - _MARGIN, raw.imag.min() - _MARGIN)
-        self.at: dict[str, complex] = dict(zip(network.nodes, self._points.tolist(), strict=True))
+        points = _scaled_positions(network, scale)
+        _push_apart(points, gap=0.2 if len(points) < 200 else 0.07)
+        points -= complex(points.real.min() - _MARGIN, points.imag.min() - _MARGIN)
+        self._points = points
+        #: Each node's point.
+        self.at: dict[str, complex] = dict(zip(network.nodes, points.tolist(), strict=True))
         self.width = float(self._points.real.max()) + _MARGIN
         self.height = float(self._points.imag.max()) + _MARGIN
+        #: How many curves join each pair of nodes so far.
         self._drawn: Counter[frozenset[str]] = Counter()
         self.curves = {link.id: self.curve(*link.ends) for link in network.links}
 
     def curve(self, a: str, b: str) -> Curve:
-        """The least bent line that clears other nodes, and earlier lines between these two."""
+        """Make a new line between two nodes: the least bent that clears other nodes.
+
+        It is a parabola, whose `bend` is how far its middle lies from the straight line. Each
+        further line between the same nodes bends differently, so that parallel links all show.
+        """
         earlier = self._drawn[frozenset((a, b))]
         self._drawn[frozenset((a, b))] += 1
         start, end = self.at[min(a, b)], self.at[max(a, b)]
         length = abs(end - start)
-        turn = (end - start) / length
-        local = (self._points - start) / turn
+        direction = (end - start) / length
+        # In these coordinates, the straight line runs along the real axis from 0 to `length`.
+        local = (self._points - start) / direction
         passed = local[(local.real > 0.02 * length) & (local.real < 0.98 * length)]
         share = passed.real / length
 
-        def room(bend: float) -> float:
-            return float(
-                np.abs(passed.imag - 4 * bend * share * (1 - share)).min(initial=_CLEARANCE)
-            )
+        def clearance(bend: float) -> float:
+            offsets = passed.imag - 4 * bend * share * (1 - share)
+            return float(np.abs(offsets).min(initial=_CLEARANCE))
 
-        bend = max((step * min(0.08, length / 20) for step in (0, 1, -1, 2, -2, 3, -3)), key=room)
-        bend += (-1) ** earlier * ((earlier + 1) // 2) * min(0.2, length / 5)
-        line: Curve = start + turn * (length * _ALONG + 4j * bend * _ALONG * (1 - _ALONG))
+        # Clearance counts only up to _CLEARANCE, so the first bend that is enough wins.
+        step = min(0.08, length / 20)
+        bend = max((steps * step for steps in (0, 1, -1, 2, -2, 3, -3)), key=clearance)
+        # Parallel links fan out to alternate sides: 0, -1, 1, -2, 2 and so on.
+        fan = (-1) ** earlier * ((earlier + 1) // 2)
+        bend += fan * min(0.2, length / 5)
+        line: Curve = start + direction * (length * _ALONG + 4j * bend * _ALONG * (1 - _ALONG))
         return line
 
-    def names(self, sizes: dict[str, complex], lines: Iterable[Curve]) -> dict[str, complex]:
-        """A centre for each name of this width and height, beside its node and off other names.
+    def place_names(self, sizes: dict[str, complex], lines: Iterable[Curve]) -> dict[str, complex]:
+        """A centre for each node's name, given the name's size as width + height × j.
 
-        A name that finds no room is left out.
+        Names are placed in the order given. Each stands beside its node, covers no node or earlier
+        name, and covers as little of `lines` as it can. A name that finds no room is left out.
         """
         ink = np.concatenate([self._points, *lines])
+        # The boxes that are taken: at first, a small one for each node.
         centres = self._points.copy()
         extents = np.full(len(centres), 0.08 + 0.08j)
-        found = {}
+        placed = {}
         for node, size in sizes.items():
             reach = size / 2 + 0.075 + 0.075j
-            sides = (
-                (0, 1),
-                (0, -1),
-                (1, 0),
-                (-1, 0),
-                (0.9, 0.8),
-                (-0.9, 0.8),
-                (0.9, -0.8),
-                (-0.9, -0.8),
-            )
-            spots = [self.at[node] + complex(x * reach.real, y * reach.imag) for x, y in sides]
-            if free := [s for s in spots if not _overlaps(centres - s, (extents + size) / 2)]:
-                found[node] = min(free, key=lambda s: _overlaps(ink - s, np.array(reach)))
-                centres, extents = np.append(centres, found[node]), np.append(extents, size)
-        return found
+            spots = [
+                self.at[node] + complex(x * reach.real, y * reach.imag) for x, y in _NAME_SIDES
+            ]
+            free = [spot for spot in spots if not _overlaps(centres - spot, (extents + size) / 2)]
+            if free:
+                placed[node] = min(free, key=lambda spot: _overlaps(ink - spot, np.array(reach)))
+                centres = np.append(centres, placed[node])
+                extents = np.append(extents, size)
+        return placed
 
 
 def beside(curve: Curve, distance: float) -> Curve:
-    """The curve moved sideways, but for its ends."""
+    """The curve moved sideways by a distance. Its two ends stay on their nodes."""
     across = 1j * (curve[-1] - curve[0]) / abs(curve[-1] - curve[0])
-    moved: Curve = curve + across * distance * (_ALONG % 1 > 0)
+    inner = (_ALONG > 0) & (_ALONG < 1)
+    moved: Curve = curve + across * distance * inner
     return moved
 
 
 def _overlaps(offsets: Curve, reach: Curve) -> int:
+    """How many of the offsets are within `reach` in both x and y."""
     return int(((abs(offsets.real) < reach.real) & (abs(offsets.imag) < reach.imag)).sum())
 
 
-def _parted(points: Curve, gap: float) -> Curve:
-    """Push apart nodes that would hide each other, such as two in one city."""
+def _scaled_positions(network: Network, scale: float) -> Curve:
+    """The nodes' points, spread over an area that grows with their number."""
+    stretch = aspect(network)
+    points = np.array([complex(x, y * stretch) for x, y in positions(network).values()])
+    points -= complex(points.real.min(), points.imag.min())
+    width, height = points.real.max(), points.imag.max()
+    side = scale * min(max(1.4 * sqrt(len(points)), 5), 22)
+    # Fill the area of a square of that side, but let a narrow network be at most 1.6 sides long.
+    present_side = max(sqrt(width * height), max(width, height) / 1.6)
+    if present_side:
+        points *= side / present_side
+    return points
+
+
+def _push_apart(points: Curve, gap: float) -> None:
+    """Move nodes that would hide each other, such as two in one city, towards `gap` apart."""
+    # Points that coincide have no direction to part in, so each is first nudged its own way.
     points += 1e-3 * np.exp(2.4j * np.arange(len(points)))
-    for _ in range(20 if len(points) < 1500 else 0):
+    if len(points) >= 1500:  # Each round below compares every pair.
+        return
+    for _ in range(20):
         apart = points[:, None] - points
         distance = np.maximum(np.abs(apart), 1e-9)
         points += 0.4 * (apart / distance * np.maximum(gap - distance, 0)).sum(axis=1)
-    return points
