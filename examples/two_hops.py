@@ -16,7 +16,10 @@ HOPS = 2
 
 
 class TwoHops(Scheme):
+    """Shared segment protection, with segments of a fixed length."""
+
     def protect(self, path: Path) -> Iterator[Backup]:
+        """Yield a backup for each piece of a working path within one domain."""
         # No backup can go round a bridge, so take the stretches between bridges.
         for stretch in self.protectable(path):
             for first in range(0, len(stretch.links), HOPS):

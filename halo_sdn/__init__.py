@@ -23,6 +23,7 @@ __all__ = [
     "Query", "Reason", "Scheme", "Stuck", "cheapest", "load", "plan", "simulate", "testbed",
 ]  # fmt: skip
 
+#: The public names, by the module that defines them.
 _HOMES = {
     "halo_sdn.controller.resources.domain_resources": ("Backup", "OnCycle"),
     "halo_sdn.controller.resources.spectrum": ("Stuck",),
@@ -38,11 +39,14 @@ _HOMES = {
 
 
 def _load(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'halo_sdn' has no attribute {name!r}")
-    return getattr(import_module(next(home for home in _HOMES if name in _HOMES[home])), name)
+    """Import a public name from its module."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'halo_sdn' has no attribute {name!r}")
 
 
+# A type checker that saw `__getattr__` would accept any misspelt name.
 if not TYPE_CHECKING:
     __getattr__ = _load
 

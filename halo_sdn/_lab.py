@@ -21,29 +21,33 @@ class Lab:
     """A running testbed. Each method does as the command of its name, and gives its JSON."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        """Take hold of the testbed that is up in a folder."""
+        """Attach to the testbed that is up in a folder, such as one that `halo up` started."""
         self._operator = Operator(Path(folder))
         self.folder = self._operator.folder.path
 
     def connect(self, source: str, target: str, units: int = 1) -> Json:
-        name, (here, there) = self._operator.connect(Request(source, target, units))
-        return {"id": name, "addresses": {"source": here, "target": there}}
+        """Set up a lightpath. Returns its `id` and its clients' `addresses`, or raises Blocked."""
+        name, (at_source, at_target) = self._operator.connect(Request(source, target, units))
+        return {"id": name, "addresses": {"source": at_source, "target": at_target}}
 
     def disconnect(self, name: str) -> None:
+        """Release the lightpath with this id."""
         self._operator.disconnect(name)
 
     def cut(self, *link: str, silent: bool = False) -> None:
-        """Give a link's id, or its two ends."""
+        """Cut a link, given by its id or its two ends. A silent cut leaves its ports up."""
         self._operator.cut([self._operator.find_link(link)], silent=silent)
 
     def repair(self, *link: str) -> None:
-        """Without a link, repair all."""
+        """Repair a link, given by its id or its two ends. With no link, repair all."""
         self._operator.repair([self._operator.find_link(link)] if link else None)
 
     def show(self) -> Json:
+        """The plan as the controllers hold it now, with each lightpath's state."""
         return plain(self._operator.plan().document(live=True))
 
     def status(self) -> Json:
+        """Which processes are up, and which links are cut."""
         return self._operator.status()
 
     def exec(self, node: str, *argv: str, timeout: float = 60) -> subprocess.CompletedProcess[str]:
@@ -61,8 +65,13 @@ def testbed(
     bfd: int | None = None,
     **options: Any,
 ) -> Iterator[Lab]:
-    """`halo up` on entry and `halo down` on exit. Without a folder, nothing is kept."""
-    network, settings = network_of(network), options_from(options)
+    """Run a network in Mininet for a `with` block: `halo up` on entry, and `halo down` on exit.
+
+    Logs and state go into `folder`; without one, nothing is kept. `bfd` is the BFD interval in
+    milliseconds, which silent cuts need. `options` are the scheme's flags, as in `max_hops=6`.
+    """
+    network = network_of(network)
+    settings = options_from(options)
     with ExitStack() as stack:
         path = Path(folder or stack.enter_context(TemporaryDirectory(prefix="halo-")))
         operator = Operator(path)
@@ -72,4 +81,5 @@ def testbed(
         yield Lab(path)
 
 
-vars(testbed)["__test__"] = False  # Or pytest would collect it from a module that imports it.
+# Its name starts with "test", so pytest would otherwise collect it from a module that imports it.
+vars(testbed)["__test__"] = False

@@ -18,6 +18,7 @@ from halo_sdn.controller.schemes.registry import DEFAULT
 from halo_sdn.emulation.simulator import run
 from halo_sdn.emulation.simulator.traffic import MAX_REQUESTS, Traffic
 
+#: A network, or anything that `load` takes.
 Source = Network | str | os.PathLike[str]
 
 
@@ -47,8 +48,13 @@ def plan(
     scheme: str = DEFAULT,
     **options: Any,
 ) -> Json:
-    """What `halo plan --json` prints. Options have the flags' names, as in `max_hops=6`."""
-    network, settings = network_of(network), options_from(options)
+    """Route and protect demands, and return what `halo plan --json` prints.
+
+    `demands` is a value of `--demands`, or tuples of (source, target) or (source, target, units).
+    `options` are the scheme's flags, as in `max_hops=6`.
+    """
+    network = network_of(network)
+    settings = options_from(options)
     if isinstance(demands, str | os.PathLike):
         wanted = load_demands(os.fspath(demands), network, seed=settings.seed, warn=_warn)
     else:
@@ -69,7 +75,12 @@ def simulate(
     units: int = 1,
     **options: Any,
 ) -> Json:
-    """The figures of `halo simulate --json`. Without `load`, in Erlang, nothing departs."""
+    """Offer a stream of random requests, and return the figures of `halo simulate --json`.
+
+    `load` is in Erlang; without it, no lightpath is ever released. `warm_up` requests come first
+    and are not counted. `inter_domain` is the share of requests between domains, and `units` is
+    each request's size under grooming. `options` are the scheme's flags, as in `max_hops=6`.
+    """
     requests = whole(requests, "requests", 1, MAX_REQUESTS)  # People write 1e5.
     traffic = Traffic(requests, load, warm_up, inter_domain, units)
     result = run.simulate(network_of(network), scheme_from(scheme), options_from(options), traffic)
@@ -83,15 +94,17 @@ def network_of(source: Source) -> Network:
 
 
 def plain(document: Json) -> Json:
-    """With none of our own types left in it."""
+    """A copy made of JSON's types alone: lists for tuples, and strings for enums."""
     copy: Json = json.loads(json.dumps(document))
     return copy
 
 
 def _demand(network: Network, given: Sequence[Any]) -> Demand:
+    """Check a user's tuple, and make a demand of it."""
     if isinstance(given, str) or len(given) not in (2, 3):
         raise BadInput(f"a demand is (source, target) or (source, target, units), not {given!r}")
-    source, target, units = (*given, 1)[:3]
+    source, target, *rest = given
+    units = rest[0] if rest else 1
     if not (isinstance(source, str) and isinstance(target, str)):
         raise BadInput(f"a node's name is text; write {str(source)!r} and {str(target)!r}")
     return Demand(

@@ -15,13 +15,17 @@ from halo_sdn.emulation.experiments.settings import build, flags_of, parse
 
 
 def scheme_from(given: object) -> str:
-    """Controllers and workers are other processes, so a plug-in must be something they can load."""
+    """The `scheme` argument as the text that `--scheme` would take.
+
+    A class is refused: controllers and workers are other processes, which must load it themselves.
+    """
     if not isinstance(given, str | PathLike):
         raise BadInput(f"give a scheme's name, or the FILE.py that defines it, not {given!r}")
     return str(fspath(given))
 
 
 def options_from(given: Mapping[str, Any]) -> Options:
+    """Build `Options` from arguments such as `max_hops=6`. A value of None means the default."""
     known = [flag.replace("-", "_") for flag in (*flags_of(Options), *flags_of(Timing))]
     values: dict[str, object] = {}
     for name, value in given.items():
@@ -34,8 +38,8 @@ def options_from(given: Mapping[str, Any]) -> Options:
             continue
         if name == "wattages":
             values[flag] = read_wattages(Path(value), warnings.warn)
+        elif name == "routing":
+            values[flag] = absolute_name(str(value))
         else:
-            values[flag] = (
-                absolute_name(str(value)) if name == "routing" else parse(flag, str(value))
-            )
+            values[flag] = parse(flag, str(value))
     return build(Options, values, timing=build(Timing, values))

@@ -13,11 +13,14 @@ import halo_sdn
 
 @pytest.fixture
 def halo_testbed() -> Iterator[Callable[..., halo_sdn.Lab]]:
-    """Call it as you would `halo_sdn.testbed`. What it starts is stopped when the test ends."""
+    """A function that takes the arguments of `halo_sdn.testbed`, and returns a running `Lab`.
+
+    The testbed is stopped when the test ends, or when the function is called again.
+    """
     with ExitStack() as stack:
 
         def start(*arguments: Any, **options: Any) -> halo_sdn.Lab:
-            stack.close()  # One at a time.
+            stack.close()  # Stop the testbed of an earlier call.
             return stack.enter_context(halo_sdn.testbed(*arguments, **options))
 
         yield start
