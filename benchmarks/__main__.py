@@ -20,6 +20,7 @@ BENCHMARKS = {
 
 
 def main(names: list[str]) -> None:
+    """Run the named benchmarks, or all. Each row is printed as soon as it is measured."""
     for name in names:
         if name not in BENCHMARKS:
             raise unknown("benchmark", name, BENCHMARKS)

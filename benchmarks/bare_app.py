@@ -3,6 +3,7 @@
 It reads its work on standard input, and prints the milliseconds of each set-up.
 """
 
+# Eventlet must patch the standard library before anything else imports it.
 import halo_sdn.apps.openflow.eventlet_patch  # noqa: F401
 
 # isort: split
@@ -25,12 +26,16 @@ def main() -> None:
     connected = hub.Queue()
     app.on_connect = connected.put
     app.start()
-    for _ in wiring:
+    for _ in wiring:  # Wait for every switch.
         connected.get(timeout=30)
     for stages in set_ups:
         start = time.perf_counter()
         for stage in stages:
-            asked = {n: app.connections[n].request(list(map(encode, c))) for n, c in stage.items()}
+            # Send to all of a stage's switches before waiting for any, as the controllers do.
+            asked = {
+                node: app.connections[node].request([encode(change) for change in changes])
+                for node, changes in stage.items()
+            }
             for node, exchange in asked.items():
                 app.connections[node].wait(exchange, time.monotonic() + 10)
                 if exchange.failure or exchange.errors:

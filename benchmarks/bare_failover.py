@@ -17,52 +17,69 @@ from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.rules.clients import client_mac
 from halo_sdn.emulation.testbed import Testbed
 
+#: The service id of the twin lightpath.
 NAME = "floor"
+#: Marks the twin's flows, so that they can be deleted together.
 _COOKIE = 0xF100
 #: Above any wavelength or group in use.
 _FIRST_TAG, _FIRST_GROUP = 3000, 0xFFFF0000
+#: OpenFlow 1.3 wants this bit in a VLAN id that is set (OFPVID_PRESENT).
+_VLAN_PRESENT = 0x1000
 
 
-class _Rules:
+class _TwinRules:
+    """The twin's flows and groups by node, in the syntax of ovs-ofctl. Port 1 is the client's."""
+
     def __init__(self, network: Network) -> None:
-        self.flows, self.groups = defaultdict[str, list[str]](list), dict[str, str]()
-        self._network, self._wiring, self._tags = network, wire(network), count(_FIRST_TAG)
+        self.flows = defaultdict[str, list[str]](list)
+        self.groups: dict[str, str] = {}
+        self._network = network
+        self._wiring = wire(network)
+        self._tags = count(_FIRST_TAG)
 
     def add_direction(self, lightpath: Lightpath, link: str, *, onward: bool) -> None:
+        """Add the rules towards the target if `onward`, and otherwise towards the source.
+
+        The node before `link` gets the failover group. Its first bucket goes on along the working
+        path. Its second takes the detour, and then the working path from where the detour ends.
+        """
         step = 1 if onward else -1
         nodes, hops = lightpath.nodes[::step], lightpath.working[::step]
         at = [hop.link for hop in hops].index(link)
         detour = lightpath.detours[link, nodes[at]]
-        ways = hops[at:], (*detour.hops, *hops[nodes.index(detour.end) :])
+        working = hops[at:]
+        backup = (*detour.hops, *hops[nodes.index(detour.end) :])
         buckets = [
-            f"bucket=watch_port:{self._wiring[nodes[at]].ports[way[0].link]},"
-            f"actions={self._lead(nodes[at], way, 'pop_vlan,output:1')}"
-            for way in ways
+            f"bucket=watch_port:{self._wiring[nodes[at]].ports[route[0].link]},"
+            f"actions={self._add_route(nodes[at], route, 'pop_vlan,output:1')}"
+            for route in (working, backup)
         ]
-        group = _FIRST_GROUP + onward
+        group = _FIRST_GROUP + int(onward)
         self.groups[nodes[at]] = f"group_id={group},type=ff,{','.join(buckets)}"
-        first = self._lead(nodes[0], hops[:at], f"group:{group}")
+        first = self._add_route(nodes[0], hops[:at], f"group:{group}")
         client = f"in_port=1,dl_dst={client_mac(NAME, at_target=onward)}"
         self.flows[nodes[0]].append(f"{client},actions=push_vlan:0x8100,{first}")
 
-    def _lead(self, node: str, hops: Sequence[Channel], last: str) -> str:
-        """Add the flows along some hops, and give the actions that start a frame on them."""
+    def _add_route(self, node: str, hops: Sequence[Channel], last: str) -> str:
+        """Add the flows along some hops from a node, ending with the actions `last`.
+
+        Returns the actions with which that node starts a frame on them.
+        """
         if not hops:
             return last
         link, tag = hops[0].link, next(self._tags)
         far = self._network.graph.across(link, node)
-        self.flows[far].append(f"dl_vlan={tag},actions={self._lead(far, hops[1:], last)}")
+        self.flows[far].append(f"dl_vlan={tag},actions={self._add_route(far, hops[1:], last)}")
         # With its ingress port forgotten, a frame may leave the way that it came.
         forget = "load:0->NXM_OF_IN_PORT[]"
-        return (
-            f"{forget},set_field:{0x1000 | tag}->vlan_vid,output:{self._wiring[node].ports[link]}"
-        )
+        port = self._wiring[node].ports[link]
+        return f"{forget},set_field:{_VLAN_PRESENT | tag}->vlan_vid,output:{port}"
 
 
 @contextmanager
 def installed(testbed: Testbed, lightpath: Lightpath, link: str) -> Iterator[None]:
-    """A twin of the lightpath, called NAME, that survives the cut of this one link."""
-    rules = _Rules(testbed.network)
+    """Install for the block a twin of the lightpath, which survives the cut of this one link."""
+    rules = _TwinRules(testbed.network)
     for onward in (True, False):
         rules.add_direction(lightpath, link, onward=onward)
 

@@ -14,6 +14,7 @@ from halo_sdn.emulation.testbed.tools import run, search_path
 
 
 def main(folder: str) -> None:
+    # The mounts below would otherwise cover the machine's own /proc and /sys.
     if os.getpid() != 1:
         sys.exit("this runs only in namespaces of its own; use `make bench`")
     network = pickle.load(sys.stdin.buffer)
@@ -26,8 +27,9 @@ def main(folder: str) -> None:
     run("ovsdb-server", f"--remote=punix:{folder}/db.sock", *daemon)
     run("ovs-vsctl", "--no-wait", "init")
     run("ovs-vswitchd", "--disable-system", *daemon)
-    Mininet.inited = True  # Or it would change the whole machine's sysctls.
-    net, switches = Mininet(controller=None), {}
+    Mininet.inited = True  # Mininet's own set-up would change the whole machine's sysctls.
+    net = Mininet(controller=None)
+    switches = {}
     for number, node in enumerate(network.nodes, 1):
         switches[node] = net.addSwitch(f"s{number}", datapath="user", batch=True)
         net.addLink(net.addHost(f"h{number}"), switches[node])
@@ -35,7 +37,7 @@ def main(folder: str) -> None:
         net.addLink(*(switches[node] for node in link.ends))
     net.start()
     print(time.monotonic(), flush=True)
-    os._exit(0)
+    os._exit(0)  # When process 1 ends, the kernel ends all else in its namespace.
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How soon the command answers, beside Python importing networkx."""
+"""How soon `halo` answers. The reference is Python importing networkx."""
 
 import subprocess
 import sys
@@ -7,20 +7,26 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.report import Row, at_most, seconds, spread
+from benchmarks.report import Row, ratio, seconds, spread
 
 _REPEATS = 15
-#: Each with its limit, as a multiple of the floor.
-_COMMANDS = {"--help": 1, "plan three-domains --demands random:10": 2}
+_COMMANDS = "--help", "plan three-domains --demands random:10"
 
 
 def measure() -> Iterator[Row]:
     halo = str(Path(sys.executable).with_name("halo"))
-    commands = [[sys.executable, "-c", "import networkx"], *([halo, *c.split()] for c in _COMMANDS)]
-    run = partial(subprocess.run, check=True, capture_output=True)
-    rounds = [[1000 * seconds(partial(run, argv)) for argv in commands] for _ in range(_REPEATS)]
-    floor, *ours = zip(*rounds, strict=True)
-    yield Row('`python -c "import networkx"`', spread(floor, "ms"))
-    for (words, limit), ms in zip(_COMMANDS.items(), ours, strict=True):
-        target = at_most(median(ms) / median(floor), limit, "times that")
-        yield Row(f"`halo {words}`", spread(ms, "ms"), [target])
+    reference_ms = []
+    command_ms = {command: list[float]() for command in _COMMANDS}
+    # The commands take turns, so that a slow spell of the machine falls on all alike.
+    for _ in range(_REPEATS):
+        reference_ms.append(_run_ms([sys.executable, "-c", "import networkx"]))
+        for command in _COMMANDS:
+            command_ms[command].append(_run_ms([halo, *command.split()]))
+    yield Row('`python -c "import networkx"`', spread(reference_ms, "ms"))
+    for command, ms in command_ms.items():
+        to_import = ratio(median(ms), median(reference_ms), "importing networkx")
+        yield Row(f"`halo {command}`", spread(ms, "ms"), [to_import])
+
+
+def _run_ms(argv: list[str]) -> float:
+    return 1000 * seconds(partial(subprocess.run, argv, check=True, capture_output=True))

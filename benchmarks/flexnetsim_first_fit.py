@@ -14,13 +14,16 @@ from flexnetsim import Controller, Simulator
 
 
 def _slot_by_slot(links: list[Any]) -> int | None:
+    """The first slot that is free on all the links, by asking each link about each slot."""
     slots = range(links[0].slots_number())
     return next((slot for slot in slots if not any(link.get_slot(slot) for link in links)), None)
 
 
 def _on_arrays(links: list[Any]) -> int | None:
+    """The first slot that is free on all the links, by combining their NumPy arrays."""
     taken = reduce(or_, (link.slots for link in links))
-    return None if taken[slot := int(taken.argmin())] else slot
+    slot = int(taken.argmin())
+    return None if taken[slot] else slot
 
 
 def main(folder: str, search: str, requests: int, erlang: float, seed: int) -> None:
@@ -37,7 +40,9 @@ def main(folder: str, search: str, requests: int, erlang: float, seed: int) -> N
         return Controller.status.NOT_ALLOCATED, connection
 
     simulator = Simulator(f"{folder}/network.json", f"{folder}/routes.json")
-    simulator.lambdaS, simulator.mu, simulator.goalConnections = erlang, 1, requests
+    # With a mean holding time of 1, the arrival rate is the load in Erlang.
+    simulator.lambdaS, simulator.mu = erlang, 1
+    simulator.goalConnections = requests
     simulator.seedArrive, simulator.seedDeparture = 2 * seed + 1, 2 * seed + 2
     simulator.set_allocation_algorithm(first_fit)
     simulator.init()

@@ -1,4 +1,4 @@
-"""Where the benchmarks run: a deployment, a scratch folder, a process apart."""
+"""What the benchmarks run on: a network, a deployment, a scratch folder, a fresh process."""
 
 import subprocess
 from collections.abc import Iterator
@@ -21,12 +21,15 @@ from halo_sdn.emulation.testbed import Testbed
 
 
 def backbone() -> Network:
-    """With wavelengths enough that nothing is blocked, restoration included."""
+    """The network us-regions, with so many wavelengths that not even restoration is blocked."""
     return load_network("us-regions", wavelengths=400)
 
 
 def fresh_processes() -> ProcessPoolExecutor:
-    """One task at a time, each in a new process that no earlier benchmark has marked."""
+    """A pool that runs one task at a time, each in a new process.
+
+    No task's speed or peak memory then depends on what ran before it.
+    """
     return ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
 
 
@@ -40,6 +43,7 @@ def scratch() -> Iterator[Path]:
 def deployed(
     scheme: str = "mhcp", *, restore: bool = False, bfd_ms: int | None = None
 ) -> Iterator[Operator]:
+    """Run the backbone's testbed and controllers for the block. It needs root."""
     with scratch() as path:
         lifecycle.up(
             DeploymentFolder(path), backbone(), scheme, Options(restore=restore), bfd_ms=bfd_ms
@@ -51,6 +55,7 @@ def deployed(
 
 
 def fill(operator: Operator, count: int) -> None:
+    """Set up `count` random lightpaths, the same in each run. Raises Blocked if one is refused."""
     demands = load_demands(f"random:{count}", operator.folder.network, seed=1)
     for outcome in operator.connect_all([Request(*demand) for demand in demands]):
         if isinstance(outcome, Blocked):
@@ -58,5 +63,6 @@ def fill(operator: Operator, count: int) -> None:
 
 
 def beside_switches(testbed: Testbed, *argv: str, feed: str = "") -> str:
+    """Run a command in the switches' namespaces, with `feed` as input, and return its output."""
     command = testbed.switch_command(argv)
     return subprocess.run(command, input=feed, stdout=subprocess.PIPE, text=True, check=True).stdout

@@ -13,10 +13,14 @@ from halo_sdn.controller.errors import HaloError
 
 @contextmanager
 def delayed(sockets: Sequence[Path], seconds: float) -> Iterator[None]:
-    """New calls to these Unix sockets are delayed by so much each way."""
-    spawn = get_context("fork")
-    listening = spawn.Event()
-    process = spawn.Process(target=lambda: asyncio.run(_serve(sockets, seconds, listening)))
+    """Delay new connections to these Unix sockets by `seconds` each way.
+
+    Each socket is renamed, and a relay listens in its place. The renaming is not undone, so the
+    sockets are of no use after the block.
+    """
+    context = get_context("fork")
+    listening = context.Event()
+    process = context.Process(target=lambda: asyncio.run(_serve(sockets, seconds, listening)))
     process.start()
     try:
         if not listening.wait(10):
@@ -32,12 +36,14 @@ async def _serve(sockets: Sequence[Path], seconds: float, listening: Event) -> N
         real = path.rename(path.with_suffix(".real"))
         await asyncio.start_unix_server(partial(_relay, real, seconds), path)
     listening.set()
-    await asyncio.Future()
+    await asyncio.Future()  # Serve until killed.
 
 
 async def _relay(
     real: Path, seconds: float, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
 ) -> None:
+    """Join one connection to the real socket, and pass its data on late in both directions."""
+
     async def copy(source: asyncio.StreamReader, sink: asyncio.StreamWriter) -> None:
         later = asyncio.get_running_loop().call_later
         with suppress(OSError):

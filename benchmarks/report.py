@@ -1,4 +1,4 @@
-"""Figures with their spread, and tables of them."""
+"""Formats figures with their spread and their ratios, as Markdown tables."""
 
 import os
 import platform
@@ -12,22 +12,21 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
+    """One line of a benchmark's table."""
+
     what: str
     figure: str
-    #: Each target that the figure has, with whether it is met.
-    targets: Sequence[str] = ()
+    #: The figure against its floors or peers. A row that is itself a floor or a peer has none.
+    ratios: Sequence[str] = ()
 
 
-def at_most(value: float, limit: float, unit: str) -> str:
-    return f"{short(value)} {unit}, at most {limit:,g}: {'met' if value <= limit else 'MISSED'}"
-
-
-def at_least(value: float, limit: float, unit: str) -> str:
-    return f"{short(value)} {unit}, at least {limit:,g}: {'met' if value >= limit else 'MISSED'}"
+def ratio(value: float, reference: float, name: str) -> str:
+    """A value against the reference of this name, as in "1.25 times the floor"."""
+    return f"{short(value / reference)} times {name}"
 
 
 def short(value: float) -> str:
-    """To three significant digits."""
+    """A number to three significant digits."""
     places = 2 - floor(log10(abs(value))) if value else 0
     return f"{round(value, places):,.{max(places, 0)}f}"
 
@@ -38,29 +37,33 @@ def spread(values: Sequence[float], unit: str) -> str:
 
 
 def percentile(values: Sequence[float], share: float) -> float:
-    """By nearest rank, so it is a value that was measured."""
+    """The percentile by nearest rank, so a value that was measured. `share` is 0.95 for p95."""
     return sorted(values)[ceil(share * len(values)) - 1]
 
 
 def tail(ms: Sequence[float]) -> str:
+    """The median, 95th percentile and worst of some times, and how many there were."""
     p50, p95, worst = (short(percentile(ms, share)) for share in (0.5, 0.95, 1))
     return f"p50 {p50}, p95 {p95}, worst {worst} ms of {len(ms)}"
 
 
 def seconds(work: Callable[[], object]) -> float:
+    """Call `work`, and return how long it took."""
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
 
 
 def table(rows: Iterable[Row]) -> Iterator[str]:
-    yield "| what | figure | target |"
+    """The lines of a Markdown table."""
+    yield "| what | figure | ratio |"
     yield "|---|---|---|"
-    for what, figure, targets in rows:
-        yield f"| {what} | {figure} | {'; '.join(targets)} |"
+    for what, figure, ratios in rows:
+        yield f"| {what} | {figure} | {'; '.join(ratios)} |"
 
 
 def machine() -> str:
+    """The hardware and software that the figures come from, in one line."""
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return (
         f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from functools import partial
-from statistics import median
+from statistics import fmean, median
 
 from benchmarks.lab import backbone, deployed, scratch
-from benchmarks.report import Row, at_least, at_most, seconds, spread, tail
+from benchmarks.report import Row, ratio, seconds, spread, tail
 from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.formats.demands import load_demands
@@ -23,41 +23,48 @@ from halo_sdn.controller.rules.diff import Change, Stage, stages
 from halo_sdn.controller.rules.rulebook import Rulebook
 from halo_sdn.emulation.testbed import Testbed
 
-_SINGLES, _BATCH, _ROUNDS = 50, 200, 5
+#: How many lightpaths a round sets up one at a time, and how many in one batch.
+_SINGLES, _BATCH = 50, 200
+_ROUNDS = 5
 
 
 def measure() -> Iterator[Row]:
     demands = _across_three_domains(_BATCH)
     requests = [asdict(Request(*demand)) for demand in demands]
-    work, ours, floor = _messages(demands[:_SINGLES]), [], []
+    set_ups = _rule_changes(demands[:_SINGLES])
+    ours, floor = [], []
     for _ in range(_ROUNDS):
-        floor += _floor(work)
+        floor += _floor(set_ups)
         ours += _one_at_a_time(requests[:_SINGLES])
-    ratio = at_most(median(ours) / median(floor), 3, "times the floor")
-    yield Row("one at a time", tail(ours), [ratio, at_most(median(ours), 30, "ms")])
-    rules = sum(len(sent) for set_up in work for stage in set_up for sent in stage.values())
-    yield Row(f"the floor, for {rules / len(work):.0f} rules on average", tail(floor))
+    yield Row("one at a time", tail(ours), [ratio(median(ours), median(floor), "the floor's p50")])
+    rules = sum(len(sent) for set_up in set_ups for stage in set_up for sent in stage.values())
+    yield Row(f"the floor, for {rules / len(set_ups):.0f} rules on average", tail(floor))
     rates = [_batch_rate(requests) for _ in range(_ROUNDS)]
-    target = at_least(median(rates), 200, "a second")
-    yield Row(f"a batch of {_BATCH}", spread(rates, "a second"), [target])
+    to_floor = ratio(median(rates), 1000 / fmean(floor), "the floor's rate, one at a time")
+    yield Row(f"a batch of {_BATCH}", spread(rates, "a second"), [to_floor])
 
 
 def _across_three_domains(count: int) -> list[Demand]:
-    planner, found = Planner(backbone()), list[Demand]()
+    """Random demands whose routes on the empty network cross exactly three domains."""
+    planner = Planner(backbone())
+    found: list[Demand] = []
     for demand in load_demands(f"random:{20 * count}", planner.network, seed=1):
         name = planner.connect(demand)
-        if len(planner.parent.lightpaths.by_id[name].route.loose_hops) == 3 and len(found) < count:
+        route = planner.parent.lightpaths.by_id[name].route
+        if len(route.loose_hops) == 3 and len(found) < count:
             found.append(demand)
         planner.disconnect(name)
     return found
 
 
 def _one_at_a_time(requests: Sequence[object]) -> list[float]:
+    """The milliseconds that the parent of a new deployment takes to answer each request."""
     with deployed() as operator, closing(operator.folder.parent.client()) as parent:
         return [1000 * seconds(partial(parent.json, "POST", "lightpaths", r)) for r in requests]
 
 
 def _batch_rate(requests: Sequence[object]) -> float:
+    """Set-ups a second, when a new deployment gets all the requests in one call."""
     with deployed() as operator, closing(operator.folder.parent.client()) as parent:
         outcomes = []
         took = seconds(lambda: outcomes.extend(parent.json("POST", "batches", requests)))
@@ -67,6 +74,7 @@ def _batch_rate(requests: Sequence[object]) -> float:
 
 
 def _floor(set_ups: list[list[Stage]]) -> list[float]:
+    """The milliseconds that the bare app takes to install each set-up's rules on a new testbed."""
     network = backbone()
     with scratch() as path, Testbed.start(path, network):
         sockets = [Testbed.controller_socket(path, n) for n in range(len(network.domains))]
@@ -75,10 +83,15 @@ def _floor(set_ups: list[list[Stage]]) -> list[float]:
         return list(map(float, subprocess.check_output(command, input=work).split()))
 
 
-def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
-    """What the controllers would send for each demand."""
+def _rule_changes(demands: Sequence[Demand]) -> list[list[Stage]]:
+    """For each demand, the rule changes that the controllers would send, in their stages.
+
+    The demands are planned offline. Each domain's `publish` hook, with which a live controller
+    stores records and installs rules, here only collects the changes.
+    """
     planner = Planner(backbone())
-    wiring, changes = wire(planner.network), defaultdict[str, list[Change]](list)
+    wiring = wire(planner.network)
+    changes = defaultdict[str, list[Change]](list)
 
     def publisher(domain: Domain) -> Callable[[list[str]], None]:
         rulebook = Rulebook(wiring)
@@ -94,9 +107,9 @@ def _messages(demands: Sequence[Demand]) -> list[list[Stage]]:
 
     for domain in planner.domains.values():
         domain.lightpaths.publish = publisher(domain)
-    each = []
+    set_ups = []
     for demand in demands:
         planner.connect(demand)
-        each.append(stages(changes, wiring))
+        set_ups.append(stages(changes, wiring))
         changes.clear()
-    return each
+    return set_ups

@@ -1,4 +1,7 @@
-"""Silent cuts under BFD: how fast they heal, and how short an interval stays free of alarms."""
+"""Silent cuts under BFD: how fast they heal, and which intervals raise no false alarm.
+
+A silent cut drops frames but leaves the ports up, so only BFD can find it.
+"""
 
 import re
 import subprocess
@@ -9,19 +12,23 @@ from contextlib import ExitStack, suppress
 from itertools import islice
 
 from benchmarks.lab import beside_switches, deployed, fill
-from benchmarks.report import Row, at_most, tail
+from benchmarks.report import Row, percentile, ratio, tail
 from benchmarks.timing import longest_detours, outage_ms
 from halo_sdn.controller.errors import Blocked
 from halo_sdn.emulation.drill import SLOW_PERIOD
 from halo_sdn.emulation.testbed import Testbed
 
+#: The BFD interval at which cuts are timed. BFD declares a link down after three silent intervals.
+_BFD_MS = 20
+_DETECTION_MS = 3 * _BFD_MS
+#: The intervals at which false alarms are counted.
 _INTERVALS_MS = 5, 10, 20, 50
 _BUSY_SECONDS = 60
 _SPIN = f"import time\nend = time.time() + {_BUSY_SECONDS}\nwhile time.time() < end: pass"
 
 
 def measure() -> Iterator[Row]:
-    with deployed(bfd_ms=20) as operator:
+    with deployed(bfd_ms=_BFD_MS) as operator:
         fill(operator, 10)
         testbed, plan = operator.testbed, operator.plan()
         before = _flaps(testbed)
@@ -30,15 +37,19 @@ def measure() -> Iterator[Row]:
                 outage_ms(testbed, probe, name, link, silent=True)
                 for link, name in islice(longest_detours(plan), 20)
             ]
-        false = _alarms(_flaps(testbed) - before) - 2 * len(outages)
-    yield Row("a silent cut, BFD at 20 ms", tail(outages), [at_most(max(outages), 100, "ms")])
-    yield Row("false alarms meanwhile", str(false))
+        # Each cut rightly raises an alarm at both ends of its link.
+        false_alarms = _alarms(_flaps(testbed) - before) - 2 * len(outages)
+    reference = f"BFD's detection time of {_DETECTION_MS} ms, at p95"
+    to_detection = ratio(percentile(outages, 0.95), _DETECTION_MS, reference)
+    yield Row(f"a silent cut, BFD at {_BFD_MS} ms", tail(outages), [to_detection])
+    yield Row("false alarms meanwhile", str(false_alarms))
     for interval in _INTERVALS_MS:
         what = f"false alarms in {_BUSY_SECONDS} s, BFD at {interval} ms, two busy processes"
         yield Row(what, str(_false_alarms(interval)))
 
 
 def _false_alarms(interval_ms: int) -> int:
+    """Count BFD's alarms while nothing is cut, and two processes compete for the cores."""
     with deployed(bfd_ms=interval_ms) as operator, ExitStack() as stack:
         with suppress(Blocked):  # False alarms may leave some demands no route.
             fill(operator, 10)
@@ -52,10 +63,11 @@ def _false_alarms(interval_ms: int) -> int:
 
 
 def _alarms(flaps: int) -> int:
-    """An alarm at one end of a fibre is two changes of state."""
+    """The alarms behind a count of flaps. One at one end of a link is two flaps: down, and up."""
     return (flaps + 1) // 2
 
 
 def _flaps(testbed: Testbed) -> int:
+    """How often BFD has changed its verdict so far, summed over all ports."""
     argv = "ovs-vsctl", "--bare", "--columns=bfd_status", "list", "Interface"
     return sum(map(int, re.findall(r"flap_count=(\d+)", beside_switches(testbed, *argv))))
