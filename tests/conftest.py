@@ -2,13 +2,15 @@
 
 import fcntl
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import cache
 
 import pytest
 
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.emulation.testbed import require_testbed
+from tests import sharing
+from tests.live import is_running, running
 
 LOCK = "/tmp/halo-testbed.lock"
 
@@ -31,8 +33,9 @@ def _needs_testbed(item):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Under xdist, one worker takes all the testbed's tests, and another the rest, file by file."""
+    items[:] = sharing.in_rows(items)
     for item in items:
-        group = "testbed" if _needs_testbed(item) else item.path.stem
+        group = "testbed" if _needs_testbed(item) else sharing.used_by(item) or item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 
 
@@ -58,6 +61,40 @@ def pytest_runtest_protocol(item, nextitem):
     try:
         return (yield)
     finally:
-        if _turn in stash and (nextitem is None or nextitem.path != item.path):
+        module_ends = nextitem is None or nextitem.path != item.path
+        if _turn in stash and module_ends and not sharing.any_running():
             stash[_turn].close()
             del stash[_turn]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(nextitem):
+    try:
+        return (yield)
+    finally:
+        sharing.stop_all_but(sharing.used_by(nextitem))
+
+
+def pytest_sessionfinish():
+    """After Ctrl-C or `-x`, the next test never comes."""
+    sharing.stop_all_but(None)
+
+
+@contextmanager
+def _three_domains(folder):
+    with running(folder, "three-domains", "--wavelengths", 8) as lab:
+        lab.at_first = lab.tables()
+        yield lab
+        page = lab.operator.status()["page"]
+    assert not is_running(page["pid"])
+    assert lab.operator.folder.page_files.log.read_text() == ""
+
+
+@pytest.fixture
+def shared_lab(request):
+    """A testbed of `three-domains`. Whatever a test does, it must come out as it was at first."""
+    lab = sharing.share(request, _three_domains)
+    yield lab
+    lab.reset()
+    assert lab.operator.plan().spare == {}
+    assert lab.tables() == lab.at_first

@@ -1,18 +1,26 @@
+from contextlib import contextmanager
+
 import pytest
 
 from halo_sdn.emulation.testbed import Testbed
 from tests.emulation.triangle import TRIANGLE, install
+from tests.sharing import share
 
 
-@pytest.fixture(scope="module")
-def running_triangle(tmp_path_factory):
-    with Testbed.start(tmp_path_factory.mktemp("testbed"), TRIANGLE) as testbed:
+@contextmanager
+def _with_rules(folder):
+    with Testbed.start(folder, TRIANGLE) as testbed:
         install(testbed)
         yield testbed
 
 
 @pytest.fixture
-def triangle(running_triangle):
-    """One testbed for the module, with the triangle's rules and no fibre cut."""
-    yield running_triangle
-    running_triangle.repair()
+def shared_triangle(request):
+    return share(request, _with_rules)
+
+
+@pytest.fixture
+def triangle(shared_triangle):
+    """A testbed with the triangle's rules, and no fibre cut."""
+    yield shared_triangle
+    shared_triangle.repair()

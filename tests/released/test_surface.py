@@ -5,7 +5,6 @@ import json
 import pytest
 
 from tests.apps.services.by_hand import split
-from tests.live import running
 from tests.released import openapi, surface
 
 RECORDED = json.loads(surface.RECORD.read_text())
@@ -39,6 +38,5 @@ def test_the_controllers_apis_are_as_released(tmp_path):
 
 
 @pytest.mark.testbed
-def test_the_pages_api_is_as_released(tmp_path):
-    with running(tmp_path, "three-domains") as lab:
-        assert openapi.shape(lab.json("status")["page"]["url"]) == APIS["page"]
+def test_the_pages_api_is_as_released(shared_lab):
+    assert openapi.shape(shared_lab.json("status")["page"]["url"]) == APIS["page"]

@@ -48,14 +48,14 @@ def test_nothing_is_left_after_an_interrupt_or_a_kill_and_lightpaths_come_back(t
     assert not processes_of(tmp_path)
 
 
-def test_switches_do_not_back_off_from_a_dead_controller(tmp_path):
+def test_switches_do_not_back_off_from_a_dead_controller(shared_lab):
     """Open vSwitch logs each failed call, and each wait that is longer than the last."""
-    with running(tmp_path, "three-domains") as lab:
-        lab.run("exec", "--switches", "--", "ovs-appctl", "vlog/set", "rconn:console:info")
-        lab.kill("A")
-        log = tmp_path / "testbed.log"
-        until(lambda: len(re.findall(r"\|s1<.*connection failed", log.read_text())) >= 2)
-        assert "waiting 2 seconds" not in log.read_text()
+    lab = shared_lab
+    lab.run("exec", "--switches", "--", "ovs-appctl", "vlog/set", "rconn:console:info")
+    lab.kill("A")
+    log = lab.folder / "testbed.log"
+    until(lambda: len(re.findall(r"\|s1<.*connection failed", log.read_text())) >= 2)
+    assert "waiting 2 seconds" not in log.read_text()
 
 
 def test_the_parent_receives_stores_and_logs_no_interior_name(tmp_path):

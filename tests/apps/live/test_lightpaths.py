@@ -12,7 +12,7 @@ import pytest
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.protocol.requests import Request
-from tests.live import TRANSFER, running, until
+from tests.live import TRANSFER, until
 from tests.ovs import assert_tracer_agrees
 from tests.plan_checker import check_plan
 from tests.plans import planned
@@ -22,19 +22,9 @@ pytestmark = pytest.mark.testbed
 EVERYONE = ("A", "B", "C", "parent")
 
 
-@pytest.fixture(scope="module")
-def shared_lab(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("halo"), "three-domains", "--wavelengths", 8) as lab:
-        lab.at_first = lab.tables()
-        yield lab
-
-
 @pytest.fixture
 def lab(shared_lab):
-    yield shared_lab
-    shared_lab.reset()
-    assert shared_lab.operator.plan().spare == {}
-    assert shared_lab.tables() == shared_lab.at_first
+    return shared_lab
 
 
 def connect(lab, *pairs):

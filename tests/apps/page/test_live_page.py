@@ -9,23 +9,18 @@ import pytest
 from selenium.webdriver import Keys
 
 from halo_sdn.controller.protocol.requests import Request
-from tests.live import http, is_running, running, until
+from tests.live import http, is_running, until
 
 pytestmark = pytest.mark.testbed
 
 
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("page"), "three-domains") as lab:
-        yield lab
-        page = lab.operator.status()["page"]
-    assert not is_running(page["pid"])
-    assert lab.operator.folder.page_files.log.read_text() == ""
+@pytest.fixture
+def lab(shared_lab):
+    return shared_lab
 
 
 @pytest.fixture
 def page(lab, browser):
-    lab.reset()
     browser.open(lab.operator.status()["page"]["url"])
     return browser
 

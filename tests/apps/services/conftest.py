@@ -1,13 +1,21 @@
+from contextlib import contextmanager
+
 import pytest
 
 from tests.apps.services.by_hand import split
+from tests.sharing import share
 
 
-@pytest.fixture(scope="module")
-def shared_site(tmp_path_factory):
-    with split(tmp_path_factory.mktemp("site")) as site:
+@contextmanager
+def _started(folder):
+    with split(folder) as site:
         site.start()
         yield site
+
+
+@pytest.fixture
+def shared_site(request):
+    return share(request, _started)
 
 
 @pytest.fixture
