@@ -1,26 +1,36 @@
-"""Plots as plain data. Drawing them is left to the apps."""
+"""Plots as plain data. Drawing them is left to the apps.
+
+A sweep over two networks, two schemes and three loads gives a chart for each figure, such as
+blocking. The chart has a panel for each network. A panel has a series for each scheme, with a point
+at each load.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..simulator.intervals import Estimate
-from ..simulator.result import Cell
 from .figures import FIGURES, SeedGroup
-from .settings import OF_NETWORK, Settings
+from .settings import NETWORK_SETTINGS, Settings
 
-_USUAL = ("blocking", "redundancy", "watts", "power_ratio", "two_cuts")
-_AXES = {
+#: What is plotted when the experiment does not say.
+_DEFAULT_FIGURES = ("blocking", "redundancy", "watts", "power_ratio", "two_cuts")
+_X_LABELS = {
     "load": "Load (Erlang)",
     "requests": "Requests",
     "alpha": "α",
     "max-switch-us": "Switching-time bound (µs)",
     "inter-domain": "Share of requests between domains",
 }
-#: A series, by the place on the horizontal axis: numbers give a curve, and names give bars.
+#: The settings whose values make a label without the setting's name: `mhcp`, not `scheme mhcp`.
+_SELF_EXPLANATORY = ("network", "scheme", "updates")
+
+#: An estimate for each place on the horizontal axis: numbers give a curve, and names give bars.
 Series = Mapping[Any, Estimate | None]
 
 
 class ChartPanel(NamedTuple):
+    """One pair of axes, with its series by name."""
+
     title: str
     x_label: str
     y_label: str
@@ -28,26 +38,32 @@ class ChartPanel(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """The panels that are saved together as one picture."""
+
     title: str
     panels: Sequence[ChartPanel]
-    #: What the error bars are.
+    #: A line under the title that says what the error bars are.
     note: str = ""
 
 
 def exact(value: float) -> Estimate:
+    """A value that was not sampled, and so has no error bar."""
     return Estimate(value, value, value)
 
 
 def charts(
     title: str, groups: Sequence[SeedGroup], x: str = "", figures: Sequence[str] = ()
 ) -> dict[str, Chart]:
-    """A chart for each figure that some run has, with a panel for each network."""
-    x = x or _natural_x(groups)
-    found = {figure: panels(groups, x, figure) for figure in figures or _USUAL}
-    return {name: Chart(title, made, bars_note(groups)) for name, made in found.items() if made}
+    """A chart for each of the figures that some run has, against the setting `x`."""
+    x = x or _default_x(groups)
+    by_figure = {}
+    for figure in figures or _DEFAULT_FIGURES:
+        if figure_panels := panels(groups, x, figure):
+            by_figure[figure] = Chart(title, figure_panels, error_bars_note(groups))
+    return by_figure
 
 
-def bars_note(groups: Sequence[SeedGroup]) -> str:
+def error_bars_note(groups: Sequence[SeedGroup]) -> str:
     seeds = max(len(group.rows) for group in groups)
     if seeds == 1:
         return "One seed: only blocking has error bars, the run's own 95% interval"
@@ -55,44 +71,61 @@ def bars_note(groups: Sequence[SeedGroup]) -> str:
 
 
 def panels(groups: Sequence[SeedGroup], x: str, figure: str) -> list[ChartPanel]:
-    """Whatever else varies tells the series apart."""
-    others = [flag for flag in varying(groups) if flag != x]
-    of_panel = dict.fromkeys(flag for flag in ("network", *others) if flag in OF_NETWORK)
-    of_series = dict.fromkeys(flag for flag in ("scheme", *others) if flag not in OF_NETWORK)
-    numeric = all(_is_number(group.settings.get(x)) for group in groups)
-    found: dict[str, dict[str, dict[float | str, Estimate]]] = {}
+    """Plot a figure against the setting `x`, with a panel for each network.
+
+    A panel has a series for each combination of the scheme and the other settings that vary.
+    """
+    named = [flag for flag in dict.fromkeys(["network", "scheme", *varying(groups)]) if flag != x]
+    panel_flags = [flag for flag in named if flag in NETWORK_SETTINGS]
+    series_flags = [flag for flag in named if flag not in NETWORK_SETTINGS]
+    x_is_numeric = _is_numeric(groups, x)
+    by_title: dict[str, dict[str, dict[float | str, Estimate]]] = {}
     for group in groups:
-        if estimate := group.estimate(figure):
-            settings, value = group.settings, group.settings.get(x)
-            panel = found.setdefault(label(settings, [f for f in of_panel if f != x]), {})
-            series = panel.setdefault(label(settings, [f for f in of_series if f != x]), {})
-            series[float(value or 0) if numeric else label(settings, [x]) or "default"] = estimate
-    x_label = _AXES.get(x, x.capitalize())
-    return [ChartPanel(title, x_label, FIGURES[figure], series) for title, series in found.items()]
-
-
-def label(settings: Settings, flags: Iterable[str]) -> str:
-    """Such as `mhcp, reserve exact, flat`."""
-    words = []
-    for flag in flags:
-        if isinstance(value := settings.get(flag), bool):
-            words.append(flag if value else f"not {flag}")
-        elif value is not None:
-            words.append(
-                str(value) if flag in ("network", "scheme", "updates") else f"{flag} {value}"
-            )
-    return ", ".join(words)
+        estimate = group.estimate(figure)
+        if estimate is None:
+            continue
+        panel = by_title.setdefault(_label(group.settings, panel_flags), {})
+        series = panel.setdefault(_label(group.settings, series_flags), {})
+        if x_is_numeric:
+            series[float(group.settings[x] or 0)] = estimate
+        else:
+            series[_label(group.settings, [x]) or "default"] = estimate
+    x_label, y_label = _X_LABELS.get(x, x.capitalize()), FIGURES[figure]
+    return [ChartPanel(title, x_label, y_label, series) for title, series in by_title.items()]
 
 
 def varying(groups: Sequence[SeedGroup]) -> list[str]:
+    """The settings that do not have the same value in all groups."""
     flags = groups[0].settings if groups else ()
     return [flag for flag in flags if len({group.settings[flag] for group in groups}) > 1]
 
 
-def _is_number(value: Cell) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+def _label(settings: Settings, flags: Iterable[str]) -> str:
+    """Name a panel or a series by some of its settings, as in `mhcp, reserve exact, flat`."""
+    words = []
+    for flag in flags:
+        value = settings.get(flag)
+        if value is None:
+            continue
+        if isinstance(value, bool):
+            words.append(flag if value else f"not {flag}")
+        elif flag in _SELF_EXPLANATORY:
+            words.append(str(value))
+        else:
+            words.append(f"{flag} {value}")
+    return ", ".join(words)
 
 
-def _natural_x(groups: Sequence[SeedGroup]) -> str:
-    numeric = [f for f in varying(groups) if all(_is_number(g.settings[f]) for g in groups)]
-    return next((flag for flag in ("load", "requests", *numeric) if flag in numeric), "scheme")
+def _is_numeric(groups: Sequence[SeedGroup], flag: str) -> bool:
+    """Whether a setting is a number in every group."""
+    values = [group.settings.get(flag) for group in groups]
+    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+
+
+def _default_x(groups: Sequence[SeedGroup]) -> str:
+    """A numeric setting that varies, by preference the traffic. Without one, the scheme."""
+    numeric = [flag for flag in varying(groups) if _is_numeric(groups, flag)]
+    for flag in ("load", "requests"):
+        if flag in numeric:
+            return flag
+    return numeric[0] if numeric else "scheme"

@@ -1,4 +1,4 @@
-"""Every scheme on the same demands."""
+"""`halo compare`: plan the same demands under each scheme, and measure each plan."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,12 +13,13 @@ from halo_sdn.controller.schemes.registry import GROOMING, assign
 
 from ..simulator.samples import StateSamples
 from ..simulator.survival import FailureRates, survival
-from .charts import Chart, ChartPanel, exact
+from .charts import Chart, ChartPanel, Series, exact
 from .figures import FIGURES, Row
 
-_OF_STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
-_OF_SURVIVAL = ("one_cut", "two_cuts", "two_cuts_connected", "transit_node", "availability")
-_COLUMNS = ("accepted", "blocked", "blocking", *_OF_STATE, "rules", *_OF_SURVIVAL, "watts")
+#: The columns that `StateSamples` gives, those that `survival` gives, and all in their order.
+_STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
+_SURVIVAL = ("one_cut", "two_cuts", "two_cuts_connected", "transit_node", "availability")
+_COLUMNS = ("accepted", "blocked", "blocking", *_STATE, "rules", *_SURVIVAL, "watts")
 
 
 def compare(
@@ -30,7 +31,11 @@ def compare(
     step: Callable[[], None],
     warn: Warn,
 ) -> list[Row]:
-    """A row for each scheme, planned as `halo plan` would. One that cannot run says why."""
+    """A row for each scheme, planned as `halo plan` would. `step` is called after each.
+
+    A scheme that cannot run has a row without figures, which says why under `error`.
+    """
+    # Looking all the schemes up first refuses a mistyped name before any time is spent.
     chosen = [(scheme, assign(scheme, network.domains)) for scheme in schemes]
     rows = []
     for scheme, by_domain in chosen:
@@ -50,33 +55,30 @@ def compare(
 
 
 def _figures(planner: Planner, plan: Plan, demands: int, failure_rates: FailureRates) -> Row:
-    network, gauges = planner.network, StateSamples()
-    gauges.sample_resources(planner)
-    gauges.sample_lightpaths(plan)
-    state, blocked = gauges.figures(), len(plan.blocked)
-    fates = survival(plan, failure_rates)
-    survived = fates.figures() if fates else {}
+    """Measure a plan as the simulator measures one instant, so that the two tables agree."""
+    samples = StateSamples()
+    samples.sample_resources(planner)
+    samples.sample_lightpaths(plan)
+    state, blocked = samples.figures(), len(plan.blocked)
+    under_failures = survival(plan, failure_rates)
+    survived = under_failures.figures() if under_failures else {}
+    switches = plan.tables(wire(planner.network)).values()
     return {
         "accepted": demands - blocked,
         "blocked": blocked,
         "blocking": blocked / max(demands, 1),
-        **{name: state[name] for name in _OF_STATE},
-        "rules": sum(len(tables.rules()) for tables in plan.tables(wire(network)).values()),
-        **{name: survived.get(name) for name in _OF_SURVIVAL},
-        "watts": state["power"] and state["power"]["watts"],
+        **{name: state[name] for name in _STATE},
+        "rules": sum(len(tables.rules()) for tables in switches),
+        **{name: survived.get(name) for name in _SURVIVAL},
+        "watts": state["power"]["watts"] if state["power"] else None,
     }
 
 
 def comparison_chart(title: str, rows: Sequence[Row]) -> Chart:
-    def panel(y_label: str, **names: str) -> ChartPanel:
-        series = {
-            name: {
-                str(row["scheme"]): exact(value) if isinstance(value, int | float) else None
-                for row in rows
-                for value in [row[figure]]
-            }
-            for figure, name in names.items()
-        }
+    """The rows of `compare` as six panels of bars."""
+
+    def panel(y_label: str, **legend_by_figure: str) -> ChartPanel:
+        series = {legend: _bars(rows, figure) for figure, legend in legend_by_figure.items()}
         return ChartPanel("", "", y_label, series)
 
     panels = [
@@ -90,3 +92,12 @@ def comparison_chart(title: str, rows: Sequence[Row]) -> Chart:
         ),
     ]
     return Chart(title, panels)
+
+
+def _bars(rows: Sequence[Row], figure: str) -> Series:
+    """A bar for each scheme, or a gap where the scheme does not have this figure."""
+    bars = {}
+    for row in rows:
+        value = row[figure]
+        bars[str(row["scheme"])] = exact(value) if isinstance(value, int | float) else None
+    return bars

@@ -1,4 +1,4 @@
-"""What a sweep's rows hold, and the same averaged over seeds."""
+"""The figures that a run measures, such as blocking, and their averages over seeds."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -8,8 +8,10 @@ from halo_sdn.controller.errors import Reason
 from ..simulator.intervals import Estimate, over_seeds, wilson
 from ..simulator.result import Cell
 
+#: One line of a table, by column. A run's row holds its settings, its figures and its error.
 Row = dict[str, Cell]
 
+#: The figures that lie between 0 and 1.
 _SHARES = {
     "blocking": "Blocking (share of requests)",
     "utilisation": "Utilisation (share of channels)",
@@ -53,44 +55,62 @@ class SeedGroup(NamedTuple):
     rows: Sequence[Row]
 
     def values(self, figure: str) -> list[float]:
-        return [value for row in self.rows if isinstance(value := row.get(figure), int | float)]
+        """A figure's value in each run that has it."""
+        cells = (row.get(figure) for row in self.rows)
+        return [cell for cell in cells if isinstance(cell, int | float)]
 
     def estimate(self, figure: str) -> Estimate | None:
-        """Over the seeds. With one seed, blocking alone has an interval: the run's own."""
-        if not (values := self.values(figure)):
+        """A figure's mean over the seeds, with its 95% interval. None if no run has the figure."""
+        values = self.values(figure)
+        if not values:
             return None
         if figure == "blocking" and len(values) == 1:
+            # Blocking is the one figure for which a single run has an interval of its own.
             return Estimate(values[0], *self.values("blocking_low"), *self.values("blocking_high"))
-        if figure == "blocking" and len(set(values)) == 1:  # Agreement by chance is no certainty.
+        if figure == "blocking" and len(set(values)) == 1:
+            # Seeds that agree, as when none blocks anything, would give an interval of no width.
             return wilson(values[0], sum(self.values("requests")))
         mean, low, high = over_seeds(values)
-        return Estimate(mean, max(low, 0), min(high, 1) if figure in _SHARES else high)
+        if figure in _SHARES:
+            high = min(high, 1)
+        return Estimate(mean, max(low, 0), high)
 
 
-def column(flag: str) -> str:
-    return flag.replace("-", "_")
+def as_columns(settings: Mapping[str, Cell]) -> Row:
+    """Settings under their names in a table, which have underscores for the flags' hyphens."""
+    return {flag.replace("-", "_"): value for flag, value in settings.items()}
 
 
-def grouped(settings: Iterable[Mapping[str, Cell]], rows: Iterable[Row]) -> list[SeedGroup]:
-    """From each run's settings and its row. Failed runs are left out."""
+def seed_groups(settings: Iterable[Mapping[str, Cell]], rows: Iterable[Row]) -> list[SeedGroup]:
+    """Group the runs, given each one's settings and each one's row. Failed runs are left out."""
     groups: dict[tuple[tuple[str, Cell], ...], list[Row]] = {}
-    for chosen, row in zip(settings, rows, strict=True):
+    for run_settings, row in zip(settings, rows, strict=True):
         if not row["error"]:
-            key = tuple(item for item in chosen.items() if item[0] != "seed")
+            key = tuple((flag, value) for flag, value in run_settings.items() if flag != "seed")
             groups.setdefault(key, []).append(row)
     return [SeedGroup(dict(key), members) for key, members in groups.items()]
 
 
 def summary(groups: Iterable[SeedGroup]) -> list[Row]:
-    """One row for each group and figure."""
+    """The rows of `summary.csv`: one for each group and figure."""
     rows: list[Row] = []
     for group in groups:
-        settings = {column(flag): value for flag, value in group.settings.items()}
         for figure in FIGURES:
             if estimate := group.estimate(figure):
-                mean, low, high = (float(f"{value:.10g}") for value in estimate)
-                seeds = len(group.values(figure))
-                known = seeds > 1 or figure == "blocking"
-                ends = {"low": low if known else None, "high": high if known else None}
-                rows.append({**settings, "figure": figure, "seeds": seeds, "mean": mean, **ends})
+                rows.append(_summary_row(group, figure, estimate))
     return rows
+
+
+def _summary_row(group: SeedGroup, figure: str, estimate: Estimate) -> Row:
+    # Ten digits leave out the noise of floating point, as in 0.30000000000000004.
+    mean, low, high = (float(f"{value:.10g}") for value in estimate)
+    seeds = len(group.values(figure))
+    has_interval = seeds > 1 or figure == "blocking"
+    return {
+        **as_columns(group.settings),
+        "figure": figure,
+        "seeds": seeds,
+        "mean": mean,
+        "low": low if has_interval else None,
+        "high": high if has_interval else None,
+    }

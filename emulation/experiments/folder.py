@@ -16,9 +16,13 @@ from .runs import RunOutcome
 
 FORMAT_VERSION = 1
 _JOURNAL = "runs.jsonl"
+#: A spreadsheet takes a cell that starts with one of these for a formula.
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
 class ResultsFolder:
+    """The folder that `--out` names. It is created, and checked, before any run is performed."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with self.writing():
@@ -28,6 +32,7 @@ class ResultsFolder:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
+        """Turn an OSError in the block into advice to choose another folder."""
         try:
             yield
         except OSError as error:
@@ -35,7 +40,10 @@ class ResultsFolder:
             raise BadInput(f"cannot write in {self.path}: {cause}; choose another --out") from None
 
     def finished(self) -> dict[str, RunOutcome]:
-        """By key. A line that was cut short is passed over, so its run is done again."""
+        """The outcomes in the journal, by the keys of their runs.
+
+        A line that was cut short, or is of another version, is skipped, so its run is done again.
+        """
         journal, found = self.path / _JOURNAL, {}
         with self.writing():
             lines = journal.read_bytes().splitlines() if journal.exists() else []
@@ -43,12 +51,12 @@ class ResultsFolder:
             with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
                 if entry["version"] == FORMAT_VERSION:
-                    found[entry["key"]] = RunOutcome(
-                        dict(entry["figures"]), list(entry["warnings"])
-                    )
+                    figures, warnings = dict(entry["figures"]), list(entry["warnings"])
+                    found[entry["key"]] = RunOutcome(figures, warnings)
         return found
 
-    def keep(self, key: str, outcome: RunOutcome) -> None:
+    def add_finished(self, key: str, outcome: RunOutcome) -> None:
+        """Append a run's outcome to the journal."""
         entry = {"version": FORMAT_VERSION, "key": key}
         line = json.dumps(entry | {"figures": outcome.figures, "warnings": outcome.warnings})
         with self.writing(), (self.path / _JOURNAL).open("a") as journal:
@@ -56,28 +64,35 @@ class ResultsFolder:
             journal.write(f"\n{line}" if journal.tell() else line)
 
     def write(self, name: str, text: str) -> None:
-        """The file is replaced whole, or not at all."""
+        """Write a file in the folder. An interruption leaves the old file, never half a new one."""
         with self.writing():
             scratch = self.path / f".{name}.{os.getpid()}"
             scratch.write_text(text, "utf-8", newline="")
             scratch.replace(self.path / name)
 
     def write_table(self, name: str, rows: Sequence[Row]) -> None:
-        writer = csv.writer(text := StringIO())
-        writer.writerows(list(row) for row in rows[:1])
-        writer.writerows(map(_inert, row.values()) for row in rows)
+        """Write rows that all have the same columns as CSV. No rows give an empty file."""
+        text = StringIO()
+        writer = csv.writer(text)
+        if rows:
+            writer.writerow(rows[0].keys())
+        for row in rows:
+            writer.writerow(map(_escape_formulas, row.values()))
         self.write(name, text.getvalue())
 
 
-def _inert(cell: Cell) -> Cell:
-    """Text that a spreadsheet would take for a formula gets an apostrophe in front.
+def _escape_formulas(cell: Cell) -> Cell:
+    """Put an apostrophe in front of text that a spreadsheet would run as a formula.
 
-    So does what follows a semicolon or a tab, at which some spreadsheets split a line.
+    Some spreadsheets split a line at semicolons or tabs, so what follows one is escaped as well.
     """
     if not isinstance(cell, str):
         return cell
-    for mark in ";\t":
-        parts = cell.split(mark)
-        risky = [part.lstrip(' \t\r\n"').startswith(tuple("=+-@＝＋－＠")) for part in parts]
-        cell = mark.join("'" * risk + part for risk, part in zip(risky, parts, strict=True))
+    for separator in ";\t":
+        cell = separator.join(map(_escape_start, cell.split(separator)))
     return cell
+
+
+def _escape_start(text: str) -> str:
+    is_formula = text.lstrip(' \t\r\n"').startswith(_FORMULA_SIGNS)
+    return f"'{text}" if is_formula else text

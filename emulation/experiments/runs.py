@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from inspect import getfile, getmodule, isfunction
 from os.path import exists
@@ -34,26 +34,32 @@ from ..simulator.survival import FailureRates
 from ..simulator.traffic import Traffic, arrivals
 from ..simulator.updates import UpdatePolicy
 from .generated import PREFIX, generate
-from .settings import OF_NETWORK, Settings, build
+from .settings import NETWORK_SETTINGS, Settings, build
 
-_FILES: dict[str, Callable[[str, Network, Warn], object]] = {
+#: The settings that name a file, and the reader of each.
+_FILE_READERS: dict[str, Callable[[str, Network, Warn], object]] = {
     "matrix": load_matrix,
     "trace": load_trace,
     "wattages": lambda source, _, warn: read_wattages(Path(source), warn),
 }
-#: The settings that may name a plug-in, and how its file is found in one, as in `A=mine.py:Ring`.
-_PLUGGABLE = ("scheme", "protect", "routing")
+#: The settings that may name a plug-in.
+_PLUGIN_SETTINGS = ("scheme", "protect", "routing")
+#: Finds the file in such a setting: `mine.py` in `A=mine.py:Ring,B=msp`.
 _PLUGIN_FILE = re.compile(r"[^=,\s][^=,]*\.py(?=$|:|\s*,)")
 
-#: Each plug-in's kind and name.
+#: Each plug-in's kind, which is `scheme` or `routing`, and its name.
 Plugins = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """One point of an experiment's grid, with the files that it names already read."""
+
+    #: As the experiment gives them, with None for a default.
     settings: Settings
     #: A digest of all that decides the outcome: the settings, the files' contents and the code.
     key: str
+    #: The `code_digest` where the run was made. A worker with another refuses the run.
     code: str
     plugins: Plugins
     network: Network
@@ -61,17 +67,20 @@ class Run:
     options: Options
     traffic: Traffic
     control: ControlPlane
+    #: None if survival is not to be measured.
     failure_rates: FailureRates | None
 
 
 class RunOutcome(NamedTuple):
+    """What a run measured, or else why it failed."""
+
     figures: dict[str, Cell]
     warnings: list[str]
     error: str | None = None
 
 
 def perform(run: Run) -> RunOutcome:
-    """Whatever goes wrong is this run's outcome, and no harm to the others."""
+    """Simulate a run. An exception becomes its outcome, so that the other runs go on."""
     try:
         if run.code != code_digest(run.plugins):
             raise BadInput(
@@ -92,26 +101,38 @@ def perform(run: Run) -> RunOutcome:
 
 @cache
 def code_digest(used: Plugins) -> str:
-    """Of the source of controllers, simulator and plug-ins: a version misses a user's edits."""
-    # `plugins` lies at the top of the controllers' package.
+    """A digest of the source of the controllers, the simulator and these plug-ins.
+
+    A version number would miss a user's edits, and a sweep would resume with stale results.
+    """
+    # The module `plugins` lies at the top of the controllers' package, and so gives its folder.
     folders = (Path(getfile(module)).parent for module in (plugins, simulator))
     paths = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
-    paths += [path for plugin in used for path in _files_of(*plugin)]
+    paths += [path for plugin in used for path in _source_files(*plugin)]
     return _digest([path.read_text("utf-8", "replace") for path in paths])
 
 
-def _files_of(kind: str, name: str) -> Iterator[Path]:
-    """Where a policy is defined, or a scheme and the classes that it builds on."""
-    parts = (
-        scheme_named(name).__mro__ if kind == "scheme" else [plugins.find(name, kind, isfunction)]
-    )
-    return (Path(file) for part in parts if (file := getattr(getmodule(part), "__file__", None)))
+def _source_files(kind: str, name: str) -> Iterator[Path]:
+    """The files that define a routing policy, or a scheme and the classes that it inherits from."""
+    definitions: Sequence[object]
+    if kind == "scheme":
+        definitions = scheme_named(name).__mro__
+    else:
+        definitions = [plugins.find(name, kind, isfunction)]
+    for definition in definitions:
+        if file := getattr(getmodule(definition), "__file__", None):
+            yield Path(file)
 
 
-def _plugins(schemes: Mapping[str, str], options: Options) -> Plugins:
-    names = {*schemes.values(), *filter(None, [options.protect])}.difference(scheme_names())
-    routing = [("routing", options.routing)] if options.routing else []
-    return (*(("scheme", name) for name in sorted(names)), *routing)
+def _plugins_used(schemes: Mapping[str, str], options: Options) -> Plugins:
+    """The schemes of a run that are not built in, and its routing policy if it has one."""
+    names = set(schemes.values())
+    if options.protect:
+        names.add(options.protect)
+    used = [("scheme", name) for name in sorted(names.difference(scheme_names()))]
+    if options.routing:
+        used.append(("routing", options.routing))
+    return tuple(used)
 
 
 def _digest(value: object) -> str:
@@ -119,58 +140,80 @@ def _digest(value: object) -> str:
 
 
 class RunMaker:
-    """Checks settings and makes runs of them. It reads each file once."""
+    """Checks settings and makes runs of them. It reads each file once, however many runs use it."""
 
     def __init__(self, folder: Path, warn: Warn) -> None:
+        """`folder` holds the experiment's file. Files that it names are looked for there first."""
         self._folder, self._warn = folder, warn
-        self._read: dict[tuple[Cell, ...], tuple[Any, str]] = {}
+        self._cache: dict[tuple[Cell, ...], tuple[Any, str]] = {}
 
     def make(self, settings: Settings) -> Run:
-        which = tuple(settings.get(flag) for flag in OF_NETWORK)
-        network, digest = self._once(which, lambda: self._network(*which))
-        values: dict[str, Any] = {flag: v for flag, v in settings.items() if v is not None}
-        identity = values | {"network": digest}
-        for flag in sorted(_FILES.keys() & values.keys()):
-            values[flag], identity[flag] = self._file(flag, values[flag], network, which)
-        for flag in values.keys() & _PLUGGABLE:
-            values[flag] = _PLUGIN_FILE.sub(lambda file: self._beside(file[0]), values[flag])
+        given: dict[str, Any] = {flag: v for flag, v in settings.items() if v is not None}
+        contents, digests = self._read_inputs(given)
+        values = given | contents
+        for flag in values.keys() & _PLUGIN_SETTINGS:
+            values[flag] = _PLUGIN_FILE.sub(lambda file: self._resolve(file[0]), values[flag])
+
+        network, scheme = values["network"], values["scheme"]
         options = build(Options, values, timing=build(Timing, values))
         traffic, failure_rates = build(Traffic, values), build(FailureRates, values)
-        control = ControlPlane(
-            values.get("flat", False), UpdatePolicy.parse(values.get("updates", "change"))
-        )
-        scheme = values["scheme"]
-        # Each of these refuses what the run would.
+        updates = UpdatePolicy.parse(values.get("updates", "change"))
+        control = ControlPlane(values.get("flat", False), updates)
+
+        # These raise what the simulation would, so a mistake shows before the sweep starts.
         schemes = assign(scheme, control.view_of(network, scheme).domains)
         require_agreement(list(schemes.values()), options)
         arrivals(network, traffic, options.seed)
-        code = code_digest(used := _plugins(schemes, options))
-        key = _digest([code, sorted(identity.items())])
-        wanted = failure_rates if values.get("survival") else None
-        return Run(settings, key, code, used, network, scheme, options, traffic, control, wanted)
 
-    def _file(
-        self, flag: str, source: str, network: Network, which: tuple[Cell, ...]
-    ) -> tuple[Any, str]:
-        read, path = _FILES[flag], self._beside(source)
-        return self._once((flag, source, *which), lambda: read(path, network, self._warn))
+        used = _plugins_used(schemes, options)
+        code = code_digest(used)
+        return Run(
+            settings=settings,
+            # A file counts by its content, so a sweep does not resume from before an edit to it.
+            key=_digest([code, sorted((given | digests).items())]),
+            code=code,
+            plugins=used,
+            network=network,
+            scheme=scheme,
+            options=options,
+            traffic=traffic,
+            control=control,
+            failure_rates=failure_rates if values.get("survival") else None,
+        )
 
-    def _once(self, name: tuple[Cell, ...], read: Callable[[], object]) -> tuple[Any, str]:
-        if name not in self._read:
-            self._read[name] = (value := read()), _digest(repr(value))
-        return self._read[name]
+    def _read_inputs(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
+        """Read the network and the other files. Return their contents and digests, by setting."""
+        network_key = tuple(given.get(flag) for flag in NETWORK_SETTINGS)
+        network, digest = self._cached(network_key, partial(self._network, *network_key))
+        contents, digests = {"network": network}, {"network": digest}
+        for flag in sorted(_FILE_READERS.keys() & given.keys()):
+            read = partial(_FILE_READERS[flag], self._resolve(given[flag]), network, self._warn)
+            # A file's nodes are checked against the network, so it is read anew for each network.
+            contents[flag], digests[flag] = self._cached((flag, given[flag], *network_key), read)
+        return contents, digests
 
-    def _network(self, source: Any, wavelengths: Any, domains: Any, by: Any, /) -> Network:
+    def _cached(self, key: tuple[Cell, ...], read: Callable[[], object]) -> tuple[Any, str]:
+        """What `read` returned the first time for this key, and a digest of it."""
+        if key not in self._cache:
+            content = read()
+            self._cache[key] = content, _digest(repr(content))
+        return self._cache[key]
+
+    def _network(self, source: Any, wavelengths: Any, domains: Any, domains_by: Any, /) -> Network:
+        """Load or generate a network. The parameters are `NETWORK_SETTINGS`, in their order."""
         if not source.startswith(PREFIX):
-            path, warn = self._beside(source), self._warn
             return load_network(
-                path, wavelengths=wavelengths, domains=domains, domains_by=by, warn=warn
+                self._resolve(source),
+                wavelengths=wavelengths,
+                domains=domains,
+                domains_by=domains_by,
+                warn=self._warn,
             )
-        if domains is not None or by is not None:
+        if domains is not None or domains_by is not None:
             raise BadInput(f"{source} takes its domains from its name, as in domains=4/trunks=8")
         return generate(source, wavelengths)
 
-    def _beside(self, source: str) -> str:
-        """A file's name counts from the experiment's folder, if it is there."""
+    def _resolve(self, source: str) -> str:
+        """The file's path in the experiment's folder if it is there, or else the name unchanged."""
         path = self._folder / source
         return str(path) if exists(path) and not path.is_dir() else source

@@ -4,7 +4,7 @@ They are read off the dataclasses that hold them, so a new field needs no change
 """
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -18,29 +18,36 @@ from ..simulator.result import Cell
 from ..simulator.survival import FailureRates
 from ..simulator.traffic import Traffic
 
+#: Values by flag, without the leading dashes: `{"scheme": "spavt", "max-switch-us": 4500}`.
 Settings = Mapping[str, Cell]
 _T = TypeVar("_T")
 
 #: The settings that decide which network a run has.
-OF_NETWORK = ("network", "wavelengths", "domains", "domains-by")
-_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+NETWORK_SETTINGS = ("network", "wavelengths", "domains", "domains-by")
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _flags(holder: Any) -> dict[str, tuple[str, Any]]:
-    """For each field's flag, the field's name and type."""
-    hints = get_type_hints(holder)
-    unit = {field: "-us" for field, kind in hints.items() if holder is Timing and kind is float}
-    return {
-        field.name.replace("_", "-") + unit.get(field.name, ""): (field.name, hints[field.name])
-        for field in fields(holder)
-        if hints[field.name] is not Timing
-    }
+def _fields_by_flag(holder: Any) -> dict[str, tuple[str, Any]]:
+    """The name and the type of each field of a dataclass, by the field's flag."""
+    types = get_type_hints(holder)
+    by_flag = {}
+    for field in fields(holder):
+        kind = types[field.name]
+        if kind is Timing:  # `Options.timing` has no flag, but each of its own fields has.
+            continue
+        flag = field.name.replace("_", "-")
+        if holder is Timing and kind is float:  # The flag of a time names its unit.
+            flag += "-us"
+        by_flag[flag] = field.name, kind
+    return by_flag
 
 
-_FLAGS = {holder: _flags(holder) for holder in (Traffic, FailureRates, Options, Timing)}
+_FIELDS: dict[type, dict[str, tuple[str, Any]]] = {
+    holder: _fields_by_flag(holder) for holder in (Traffic, FailureRates, Options, Timing)
+}
 #: The type of each setting.
 SETTING_TYPES: dict[str, Any] = {
-    **{flag: kind for flags in _FLAGS.values() for flag, (_, kind) in flags.items()},
+    **{flag: kind for by_flag in _FIELDS.values() for flag, (_, kind) in by_flag.items()},
     "network": str,
     "wavelengths": int,
     "domains": int,
@@ -53,17 +60,19 @@ SETTING_TYPES: dict[str, Any] = {
 
 
 def flags_of(holder: type) -> list[str]:
-    return list(_FLAGS[holder])  # type: ignore[index]
+    """The flags that set the fields of `Traffic`, `FailureRates`, `Options` or `Timing`."""
+    return list(_FIELDS[holder])
 
 
 def parse(flag: str, typed: object) -> Cell:
-    """A value as it was typed in a file. `null` leaves the setting at its default."""
+    """Convert what a user typed to the setting's type. `null` gives None, which is the default."""
     kind = SETTING_TYPES[flag]
     if get_origin(kind) in (Union, UnionType):
-        kind = get_args(kind)[0]
+        kind = get_args(kind)[0]  # The `int` of `int | None`.
     if isinstance(typed, dict | list):
         raise BadInput(f"{flag} takes a value or a list of values, not {shown(typed)}")
     word = str(typed).strip().lower()
+    # `none` is null only for a number, because it is also the name of a scheme.
     if typed is None or word in ("null", "~") or (word == "none" and kind in (int, float)):
         return None
     if kind is int:
@@ -71,17 +80,21 @@ def parse(flag: str, typed: object) -> Cell:
     if kind is float:
         return number(typed, flag, -1e15)
     if kind is bool:
-        if word not in _TRUTHS:
+        if word not in _BOOLEANS:
             raise BadInput(f"{flag} must be true or false, not {shown(typed)}")
-        return _TRUTHS[word]
-    if get_origin(kind) is Literal and word not in get_args(kind):
-        raise unknown(flag, str(typed), get_args(kind))
-    return word if get_origin(kind) is Literal else name(typed, flag, 4096).strip()
+        return _BOOLEANS[word]
+    if get_origin(kind) is Literal:
+        if word not in get_args(kind):
+            raise unknown(flag, str(typed), get_args(kind))
+        return word
+    return name(typed, flag, 4096).strip()
 
 
 def build(holder: type[_T], values: Mapping[str, object], **more: object) -> _T:
-    """One of the dataclasses above, from those of these values that concern it."""
-    assert is_dataclass(holder)
-    flags = _FLAGS[holder].items()  # type: ignore[index]
+    """Make a dataclass such as `Options` from the values of its flags, and ignore other values.
+
+    `more` gives the fields that have no flag.
+    """
+    flags = _FIELDS[holder].items()
     given = {field: values[flag] for flag, (field, _) in flags if values.get(flag) is not None}
     return holder(**given, **more)

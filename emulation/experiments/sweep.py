@@ -10,15 +10,18 @@ from halo_sdn.controller.model.network import Json
 
 from .cluster import Cluster
 from .experiment import Experiment
-from .figures import Row, SeedGroup, column, grouped, summary
+from .figures import Row, SeedGroup, as_columns, seed_groups, summary
 from .folder import FORMAT_VERSION, ResultsFolder
 from .runs import Run, RunOutcome
 
+#: The packages whose versions are recorded with the results.
 _PACKAGES = ("halo-sdn", "distributed", "highspy", "networkx", "topohub")
 
 
 @dataclass(frozen=True, slots=True)
 class SweepResult:
+    """The results of all an experiment's runs, whether performed now or found in the journal."""
+
     #: One for each run, in the grid's order. A failed run's says why, under `error`.
     rows: Sequence[Row]
     groups: Sequence[SeedGroup]
@@ -37,18 +40,22 @@ def sweep(
     cluster: Cluster,
     step: Callable[[], None] = lambda: None,
 ) -> SweepResult:
-    """Perform the runs that the folder does not hold yet. Each is kept as soon as it ends."""
+    """Perform the runs that the folder does not hold yet, and write the tables of all runs.
+
+    Each run is journalled as soon as it ends, so an interrupted sweep loses only those under way.
+    `step` is called once for each run, to show progress.
+    """
     runs, outcomes = experiment.runs, folder.finished()
     resumed = sum(run.key in outcomes for run in runs)
     for _ in range(resumed):
         step()
     for run, outcome in cluster.outcomes([run for run in runs if run.key not in outcomes]):
         outcomes[run.key] = outcome
-        if not outcome.error:
-            folder.keep(run.key, outcome)
+        if not outcome.error:  # A failed run is not journalled, so the next sweep retries it.
+            folder.add_finished(run.key, outcome)
         step()
     rows = _rows(runs, [outcomes[run.key] for run in runs])
-    groups = grouped((run.settings for run in runs), rows)
+    groups = seed_groups((run.settings for run in runs), rows)
     folder.write_table("results.csv", rows)
     folder.write_table("summary.csv", summary(groups))
     folder.write("record.json", json.dumps(_record(experiment), indent=2) + "\n")
@@ -57,25 +64,29 @@ def sweep(
 
 
 def _rows(runs: Sequence[Run], outcomes: Sequence[RunOutcome]) -> list[Row]:
-    """Every row has every column."""
-    figures = {name: None for outcome in outcomes for name in outcome.figures}
+    """The rows of `results.csv`. Each has every column, with None for a figure that it lacks."""
+    figures = dict.fromkeys(name for outcome in outcomes for name in outcome.figures)
     rows = []
     for run, outcome in zip(runs, outcomes, strict=True):
-        settings = {column(flag): value for flag, value in run.settings.items()}
-        rows.append({**settings, **figures, **settings, **outcome.figures, "error": outcome.error})
+        row = as_columns(run.settings)
+        for name in figures:
+            row.setdefault(name, None)
+        rows.append({**row, **outcome.figures, "error": outcome.error})
     return rows
 
 
 def _record(experiment: Experiment) -> Json:
-    """What it takes to get the same rows again."""
+    """The content of `record.json`: all that it takes to get the same rows again."""
     runs = experiment.runs
+    # Runs on the same network share one object, so this lists each network once.
     networks = {id(run.network): run.network for run in runs}
+    versions = {package: version(package) for package in _PACKAGES}
     return {
         "version": FORMAT_VERSION,
         "name": experiment.name,
         "runs": len(runs),
         "seeds": list(dict.fromkeys(run.options.seed for run in runs)),
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": {"python": platform.python_version(), **versions},
         "code": list(dict.fromkeys(run.code for run in runs)),
         "experiment": experiment.text,
         "networks": [network.full_form() for network in networks.values()],

@@ -1,16 +1,17 @@
-"""The papers' experiments. Each study gives its findings, and a chart."""
+"""`halo reproduce`: a study for each paper, which re-runs its experiment and checks its claims."""
 
 from collections.abc import Callable, Sequence
 
 from halo_sdn.controller.errors import unknown
 
 from ..charts import Chart
-from . import green, ldccl, lfca, mhcp, spavt
-from .bench import StudyContext
+from . import green, ldccl, lfca, mhcp, spavt, watts
+from .context import StudyContext
 from .verdicts import ClaimCheck
 
 __all__ = ["StudyContext", "choose"]
 
+#: A study returns a check of each claim, and a chart of the figures behind them.
 Study = Callable[[StudyContext], tuple[list[ClaimCheck], Chart]]
 
 _STUDIES: dict[str, Study] = {
@@ -19,12 +20,12 @@ _STUDIES: dict[str, Study] = {
     "ldccl": ldccl.study,
     "lfca": lfca.study,
     "green": green.study,
-    "watts": green.study_watts,
+    "watts": watts.study,
 }
 
 
 def choose(names: Sequence[str] | None) -> dict[str, Study]:
-    """By default all."""
+    """The studies with these names, or all of them if no name is given."""
     for name in names or ():
         if name not in _STUDIES:
             raise unknown("paper", name, _STUDIES)

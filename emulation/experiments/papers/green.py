@@ -1,102 +1,67 @@
-"""Sun, Hou and Guo: power-aware grooming against hop counts. And our own routing by watts."""
+"""Sun, Hou and Guo: power-aware grooming against MDG, the baseline that routes by hop count."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..charts import Chart, ChartPanel, bars_note, panels
+from ..charts import Chart, ChartPanel, error_bars_note
 from ..figures import FIGURES, SeedGroup
-from .bench import StudyContext, where
-from .verdicts import (
-    ClaimCheck,
-    Verdict,
-    change,
-    everywhere,
-    percent,
-    saving,
-    savings,
-    span,
-)
-
-#: The share of `mdg`'s watts that `--objective watts` sets out to save.
-_AIM = 0.15
+from .context import StudyContext, where
+from .verdicts import ClaimCheck, describe_extremes, everywhere, saving, verdict_of
 
 
-def study(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
-    groups = bench.sweep("green", requests=200, loads=[20])
-    baselines = where(groups, scheme="mdg")
-    by_load = [where(groups, scheme="green", load=mdg.settings["load"]) for mdg in baselines]
-    pairs = [(one, mdg) for row, mdg in zip(by_load, baselines, strict=True) for one in row]
-    ratios, watts = ([saving(*pair, name) for pair in pairs] for name in ("power_ratio", "watts"))
-    lower = everywhere(
-        "The power ratio is below MDG's",
-        f"the ratio is {span(ratios)}; watts are {span(watts)}",
-        (each.low > 0 for each in ratios),
-        "the ratio is clearly lower",
-        "pairs of α and load",
-    )
-    drawn = [
-        _by_alpha(row, mdg, figure)
-        for figure in ("power_ratio", "watts")
-        for row, mdg in zip(by_load, baselines, strict=True)
+class _AtLoad(NamedTuple):
+    """The results at one load: green grooming's for each α, and MDG's, which has no α."""
+
+    by_alpha: Sequence[SeedGroup]
+    mdg: SeedGroup
+
+
+def study(context: StudyContext) -> tuple[list[ClaimCheck], Chart]:
+    """Check the claims on the ratio of power consumed to power saved, and on the best α."""
+    groups = context.sweep("green", requests=200, loads=[20])
+    loads = [
+        _AtLoad(where(groups, scheme="green", load=mdg.settings["load"]), mdg)
+        for mdg in where(groups, scheme="mdg")
     ]
-    chart = Chart("Green grooming against MDG, which has no α", drawn, bars_note(groups))
-    return [lower, _best_alpha(by_load)], chart
+    drawn = [_panel(load, figure) for figure in ("power_ratio", "watts") for load in loads]
+    chart = Chart("Green grooming against MDG, which has no α", drawn, error_bars_note(groups))
+    return [_check_power_ratio(loads), _check_best_alpha(loads)], chart
 
 
-def _best_alpha(by_load: Sequence[Sequence[SeedGroup]]) -> ClaimCheck:
-    best = []
-    for row in by_load:
-        alphas = [group.values("alpha")[0] for group in row]
-        for ratios in zip(*(group.values("power_ratio") for group in row), strict=True):
-            best.append(alphas[ratios.index(min(ratios))])
+def _check_power_ratio(loads: Sequence[_AtLoad]) -> ClaimCheck:
+    pairs = [(green, load.mdg) for load in loads for green in load.by_alpha]
+    ratios = [saving(green, mdg, "power_ratio") for green, mdg in pairs]
+    # The ratio can fall while the power drawn does not, so the watts are reported beside it.
+    watts = [saving(green, mdg, "watts") for green, mdg in pairs]
+    return everywhere(
+        claim="The power ratio is below MDG's",
+        ours=f"the ratio is {describe_extremes(ratios)}; watts are {describe_extremes(watts)}",
+        passes=(each.low > 0 for each in ratios),
+        test="the ratio is clearly lower",
+        points="pairs of α and load",
+    )
+
+
+def _check_best_alpha(loads: Sequence[_AtLoad]) -> ClaimCheck:
+    best = [alpha for load in loads for alpha in _best_alphas(load.by_alpha)]
     low = sum(alpha <= 0.5 for alpha in best)
-    verdict = Verdict.HOLDS if 2 * low > len(best) else Verdict.FAILS
     return ClaimCheck(
         "The best α is usually 0.5 or less",
         f"it is in {low} of {len(best)} cases: {', '.join(map(str, best))}",
-        Verdict.IN_PART if 2 * low == len(best) else verdict,
+        verdict_of(holds=2 * low > len(best), in_part=2 * low == len(best)),
         "Holds if that is so for more than half the pairs of load and seed; in part if for half.",
     )
 
 
-def _by_alpha(row: Sequence[SeedGroup], mdg: SeedGroup, figure: str) -> ChartPanel:
-    green = {group.settings["alpha"]: group.estimate(figure) for group in row}
-    series = {"green": green, "mdg": dict.fromkeys(green, mdg.estimate(figure))}
-    return ChartPanel(f"{mdg.settings['load']} Erlang", "α", FIGURES[figure], series)
+def _best_alphas(by_alpha: Sequence[SeedGroup]) -> list[float]:
+    """For each seed, the α that gave the lowest power ratio."""
+    alphas = [group.values("alpha")[0] for group in by_alpha]
+    ratios_by_seed = zip(*(group.values("power_ratio") for group in by_alpha), strict=True)
+    return [alphas[ratios.index(min(ratios))] for ratios in ratios_by_seed]
 
 
-def study_watts(bench: StudyContext) -> tuple[list[ClaimCheck], Chart]:
-    groups = bench.sweep("watts", requests=200, loads=[10, 20])
-    findings = [
-        _aim(network, where(groups, network=network))
-        for network in dict.fromkeys(str(group.settings["network"]) for group in groups)
-    ]
-    drawn = [panel for figure in ("watts", "blocking") for panel in panels(groups, "load", figure)]
-    return findings, Chart("Routing by watts, 4 wavelengths", drawn, bars_note(groups))
-
-
-def _aim(network: str, groups: Sequence[SeedGroup]) -> ClaimCheck:
-    ours, mdg = where(groups, objective="watts"), where(groups, scheme="mdg")
-    watts, blocking = savings(ours, mdg, "watts"), savings(ours, mdg, "blocking")
-    paper = savings(ours, where(groups, objective="ratio"), "watts")
-    fair = [each.low > 0 and blocks.high >= 0 for each, blocks in zip(watts, blocking, strict=True)]
-    verdict = Verdict.IN_PART if any(fair) else Verdict.FAILS
-    if all(fair) and min(watts).mean >= _AIM:
-        verdict = Verdict.HOLDS
-    told = (
-        f"at {one.settings['load']} Erlang watts are {change(saved)} than MDG's and "
-        f"{change(against_paper)} than with the paper's cost, and it blocks {_blocking(one)} "
-        f"against MDG's {_blocking(other)}"
-        for one, other, saved, against_paper in zip(ours, mdg, watts, paper, strict=True)
-    )
-    return ClaimCheck(
-        f"Our aim, on {network}: {_AIM:.0%} fewer watts than MDG, at no more blocking",
-        "; ".join(told),
-        verdict,
-        f"Holds if at each load it saves {_AIM:.0%} and blocking is not clearly higher; "
-        "in part if some load has a clear saving without clearly higher blocking.",
-    )
-
-
-def _blocking(group: SeedGroup) -> str:
-    estimate = group.estimate("blocking")
-    return percent(estimate) if estimate else "nothing"
+def _panel(load: _AtLoad, figure: str) -> ChartPanel:
+    """A figure against α, with MDG's as a level line."""
+    green = {group.settings["alpha"]: group.estimate(figure) for group in load.by_alpha}
+    series = {"green": green, "mdg": dict.fromkeys(green, load.mdg.estimate(figure))}
+    return ChartPanel(f"{load.mdg.settings['load']} Erlang", "α", FIGURES[figure], series)

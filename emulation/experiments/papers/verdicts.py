@@ -1,4 +1,9 @@
-"""From figures to verdicts."""
+"""The rules that turn measured figures into a verdict on a claim, and the words that report it.
+
+A point is one combination of settings, such as a network and a load. A saving is the share by which
+a figure lies below a baseline's: 0.2 is 20% lower, and -0.5 is 50% higher. A difference is clear if
+its 95% interval excludes 0.
+"""
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
@@ -10,81 +15,109 @@ from ..figures import Row, SeedGroup
 
 
 class Verdict(StrEnum):
+    """How far a claim is borne out, in the words of `claims.csv`."""
+
     HOLDS = "holds"
     IN_PART = "holds in part"
     FAILS = "does not hold"
 
 
 class ClaimCheck(NamedTuple):
+    """A claim beside what was measured. The fields' names are columns of `claims.csv`."""
+
     claim: str
+    #: What HALO measured, in words.
     ours: str
     verdict: Verdict
+    #: How the verdict was reached, in words.
     rule: str
 
     def row(self, paper: str) -> Row:
         return {"paper": paper, **self._asdict(), "verdict": self.verdict.value}
 
 
-def saving(ours: SeedGroup, baseline: SeedGroup, figure: str) -> Estimate:
-    """By what share ours is lower. A seed gives both the same requests, so runs are paired.
+def verdict_of(*, holds: bool, in_part: bool) -> Verdict:
+    """The best verdict whose condition is met."""
+    if holds:
+        return Verdict.HOLDS
+    return Verdict.IN_PART if in_part else Verdict.FAILS
 
-    Where the baseline may be 0 a share has no bounds, and the interval is the difference's, scaled.
+
+def saving(ours: SeedGroup, baseline: SeedGroup, figure: str) -> Estimate:
+    """The share by which our figure is below the baseline's.
+
+    A seed gives both the same requests, so the runs are compared in pairs.
     """
-    mine, theirs = ours.values(figure), baseline.values(figure)
-    gaps = [b - a for a, b in zip(mine, theirs, strict=True)]
-    scale = fmean(theirs) or fmean(mine) or 1
-    mean, low, high = fieller(gaps, theirs) or (value / scale for value in over_seeds(gaps))
-    return Estimate(mean, low, min(high, 1))
+    our_values, their_values = ours.values(figure), baseline.values(figure)
+    gaps = [their - our for our, their in zip(our_values, their_values, strict=True)]
+    share = fieller(gaps, their_values)
+    if share is None:
+        # The baseline may be 0, so the share has no bounds. Scale the gap's own interval instead.
+        scale = fmean(their_values) or fmean(our_values) or 1
+        share = Estimate(*(value / scale for value in over_seeds(gaps)))
+    # No figure is negative, so no more than all of it can be saved.
+    return share._replace(high=min(share.high, 1))
 
 
 def savings(
     ours: Sequence[SeedGroup], baselines: Sequence[SeedGroup], figure: str
 ) -> list[Estimate]:
+    """The saving at each point. Both sequences list the same points in the same order."""
     return [saving(*pair, figure) for pair in zip(ours, baselines, strict=True)]
 
 
 def everywhere(claim: str, ours: str, passes: Iterable[bool], test: str, points: str) -> ClaimCheck:
-    """For a claim about every point of an experiment."""
+    """Check a claim that is made of every point. `passes` says whether each point bears it out.
+
+    `test` and `points` word the rule, as in "blocking is under 1%" and "loads".
+    """
     results = list(passes)
-    verdict = Verdict.HOLDS if all(results) else Verdict.IN_PART if any(results) else Verdict.FAILS
-    rule = f"Holds if {test} at all {points}; in part if at some."
     return ClaimCheck(
-        claim, f"{ours}; met at {sum(results)} of {len(results)} {points}", verdict, rule
+        claim,
+        f"{ours}; met at {sum(results)} of {len(results)} {points}",
+        verdict_of(holds=all(results), in_part=any(results)),
+        f"Holds if {test} at all {points}; in part if at some.",
     )
 
 
-def up_to(claim: str, claimed: float, found: Sequence[Estimate]) -> ClaimCheck:
-    """For a claim of `up to so much lower`."""
-    lower, higher = [e for e in found if e.low > 0], [e for e in found if e.high < 0]
-    verdict = Verdict.IN_PART if lower else Verdict.FAILS
-    if any(each.mean >= claimed for each in lower) and not higher:
-        verdict = Verdict.HOLDS
+def up_to(claim: str, claimed: float, saved: Sequence[Estimate]) -> ClaimCheck:
+    """Check a claim such as "up to 40% lower" against the saving at each point."""
+    lower, higher = _clearly_lower(saved), _clearly_higher(saved)
+    reached = any(each.mean >= claimed for each in lower)
+    verdict = verdict_of(holds=reached and not higher, in_part=bool(lower))
     rule = (
         f"Holds if some point is clearly lower, by {claimed:.0%} or more, and none is clearly "
         "higher; in part if some point is clearly lower."
     )
-    counts = f"clearly lower at {len(lower)} and higher at {len(higher)} of {len(found)} points"
-    return ClaimCheck(claim, f"{span(found)}; {counts}", verdict, rule)
+    counts = f"clearly lower at {len(lower)} and higher at {len(higher)} of {len(saved)} points"
+    return ClaimCheck(claim, f"{describe_extremes(saved)}; {counts}", verdict, rule)
 
 
 def percent(share: Estimate) -> str:
+    """A share and its interval, as in `12.0% (9.5 to 14.5)`."""
     return f"{share.mean:.1%} ({share.low * 100:z.1f} to {share.high * 100:z.1f})"
 
 
-def change(saved: Estimate) -> str:
-    """Such as `12.0% (9.5 to 14.5) lower`."""
+def describe_saving(saved: Estimate) -> str:
+    """A saving in words, as in `12.0% (9.5 to 14.5) lower`. A negative one is `higher`."""
     mean, low, high = saved
-    if not any(saved):
+    if mean == low == high == 0:
         return "the same"
-    return (
-        f"{percent(saved)} lower"
-        if mean >= 0
-        else f"{percent(Estimate(-mean, -high, -low))} higher"
-    )
+    if mean >= 0:
+        return f"{percent(saved)} lower"
+    return f"{percent(Estimate(-mean, -high, -low))} higher"
 
 
-def span(saved: Sequence[Estimate]) -> str:
-    """The extremes. A clear difference goes before a larger one that may be chance."""
-    lower, higher = [e for e in saved if e.low > 0], [e for e in saved if e.high < 0]
-    best, worst = change(max(lower or saved)), change(min(higher or saved))
+def describe_extremes(saved: Sequence[Estimate]) -> str:
+    """The best and the worst saving. A clear one goes before a larger one that may be chance."""
+    best = describe_saving(max(_clearly_lower(saved) or saved))
+    worst = describe_saving(min(_clearly_higher(saved) or saved))
     return best if best == worst else f"at best {best}, at worst {worst}"
+
+
+def _clearly_lower(saved: Sequence[Estimate]) -> list[Estimate]:
+    return [each for each in saved if each.low > 0]
+
+
+def _clearly_higher(saved: Sequence[Estimate]) -> list[Estimate]:
+    return [each for each in saved if each.high < 0]

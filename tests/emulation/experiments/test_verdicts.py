@@ -5,7 +5,13 @@ from random import Random
 import pytest
 
 from halo_sdn.emulation.experiments.figures import SeedGroup
-from halo_sdn.emulation.experiments.papers.verdicts import Verdict, everywhere, saving, span, up_to
+from halo_sdn.emulation.experiments.papers.verdicts import (
+    Verdict,
+    describe_extremes,
+    everywhere,
+    saving,
+    up_to,
+)
 from halo_sdn.emulation.simulator.intervals import Estimate
 
 
@@ -31,12 +37,12 @@ def test_a_savings_interval_covers_the_truth_95_times_in_100():
 
 
 def test_a_change_is_told_in_its_own_direction():
-    told = span([Estimate(0.2, 0.1, 0.3), Estimate(-0.5, -1.2, 0.1)])
+    told = describe_extremes([Estimate(0.2, 0.1, 0.3), Estimate(-0.5, -1.2, 0.1)])
     assert told == "at best 20.0% (10.0 to 30.0) lower, at worst 50.0% (-10.0 to 120.0) higher"
 
 
 def test_a_clear_difference_is_told_before_a_larger_one_that_may_be_chance():
-    told = span([Estimate(1, -1, 1), Estimate(0.2, 0.1, 0.3), Estimate(0, 0, 0)])
+    told = describe_extremes([Estimate(1, -1, 1), Estimate(0.2, 0.1, 0.3), Estimate(0, 0, 0)])
     assert told == "at best 20.0% (10.0 to 30.0) lower, at worst the same"
 
 
