@@ -91,12 +91,12 @@ class Network:
             nodes.append(onward)
         return nodes, channels
 
-    def reached(self, start, dark, domain=None):
-        """The nodes that `start` can reach without the dark links, within `domain` if given."""
+    def reached(self, start, failed, domain=None):
+        """The nodes that `start` can reach without the failed links, within `domain` if given."""
         seen, queue = {start}, [start]
         for node in queue:
             for link, other in self.neighbours[node].items():
-                if link in dark or other in seen or domain not in (None, self.domain_of[other]):
+                if link in failed or other in seen or domain not in (None, self.domain_of[other]):
                     continue
                 seen.add(other)
                 queue.append(other)
@@ -143,8 +143,8 @@ class Lightpath:
     channels: list
     links: list
     #: The channels that carry it while it is restored.
-    stand_in: list
-    #: By the link that goes dark and the node that switches.
+    restoration: list
+    #: By the link that fails and the node that switches.
     detours: dict
 
 
@@ -154,11 +154,12 @@ def read_lightpath(entry, network):
     assert channels, f"{name} has no hops"
     assert nodes[-1] == target, f"{name} ends at {nodes[-1]}, not at its target"
     assert len(set(nodes)) == len(nodes), f"{name} visits a node twice"
-    stand_in = []
+    restoration = []
     if "stand_in" in entry:
-        visited, stand_in = network.walk(source, entry["stand_in"], f"the stand-in of {name}")
-        assert visited[-1] == target, f"the stand-in of {name} does not end at its target"
-    return Lightpath(entry, name, nodes, channels, [link for link, _ in channels], stand_in, {})
+        user = f"the restoration path of {name}"
+        visited, restoration = network.walk(source, entry["stand_in"], user)
+        assert visited[-1] == target, f"{user} does not end at its target"
+    return Lightpath(entry, name, nodes, channels, [link for link, _ in channels], restoration, {})
 
 
 def read_spare(reserved, network):
@@ -174,7 +175,7 @@ def read_spare(reserved, network):
 def check_channels_used_once(paths, spare):
     owners = dict.fromkeys(spare, "the spare")
     for path in paths:
-        for channel in path.channels + path.stand_in:
+        for channel in path.channels + path.restoration:
             assert channel not in owners, f"{path.name} and {owners[channel]} both hold {channel}"
             owners[channel] = path.name
 
@@ -235,18 +236,18 @@ def check_switching_time(path, bound):
         assert worst <= bound, f"{path.name} takes {worst} µs to switch, over the bound of {bound}"
 
 
-def hops_under(path, dark):
+def hops_under(path, failed):
     """Each channel and sender that a lightpath's two directions use, or None if either is lost."""
     hops, last = [], len(path.links)
     for at, goal, step in (0, last, 1), (last, 0, -1):
         while at != goal:
             node, ahead = path.nodes[at], min(at, at + step)
-            if path.links[ahead] not in dark:
+            if path.links[ahead] not in failed:
                 hops.append((path.channels[ahead], node))
                 at += step
                 continue
             detour = path.detours.get((path.links[ahead], node))
-            if detour is None or not detour.links.isdisjoint(dark):
+            if detour is None or not detour.links.isdisjoint(failed):
                 return None
             hops += detour.hops
             at = detour.rejoins
@@ -285,12 +286,12 @@ def check_node_deaths(paths, network, every_interior_node):
         exposed = path.entry.get("unprotected_nodes", transit)
         assert set(exposed) <= set(transit), f"{path.name} lists an unprotected node off its way"
         for before, node, after in zip(path.nodes, transit, path.nodes[2:], strict=False):
-            dark = network.neighbours[node]
+            failed = network.neighbours[node]
             promised = node not in exposed
             if every_interior_node and not promised and not network.is_border(node):
-                promised = after in network.reached(before, dark, network.domain_of[node])
+                promised = after in network.reached(before, failed, network.domain_of[node])
             if promised:
-                hops = hops_under(path, dark)
+                hops = hops_under(path, failed)
                 assert hops, f"{path.name} does not survive the death of {node}"
                 switched[node].append((path, hops))
     for node, users in switched.items():
@@ -315,16 +316,16 @@ def check_circuits(circuits, paths, network):
     for circuit in circuits:
         name, node = f"circuit {circuit['id']}", circuit["source"]
         assert circuit["units"] >= 1, f"{name} has no units"
-        for ridden in circuit["lightpaths"]:
-            assert ridden in by_id, f"{name} rides the unknown lightpath {ridden}"
-            first, *_, last = by_id[ridden].nodes
-            assert node in (first, last), f"{name} breaks off: lightpath {ridden} is not at {node}"
+        for carrier in circuit["lightpaths"]:
+            assert carrier in by_id, f"{name} uses the unknown lightpath {carrier}"
+            first, *_, last = by_id[carrier].nodes
+            assert node in (first, last), f"{name} breaks off: lightpath {carrier} is not at {node}"
             node = last if node == first else first
-            units[ridden] += circuit["units"]
+            units[carrier] += circuit["units"]
         assert node == circuit["target"], f"{name} ends at {node}, not at its target"
-    for ridden, path in by_id.items():
-        assert units[ridden], f"{path.name} carries no circuit"
-        assert units[ridden] <= network.units, f"{path.name} is overfull: {units[ridden]} units"
+    for carrier, path in by_id.items():
+        assert units[carrier], f"{path.name} carries no circuit"
+        assert units[carrier] <= network.units, f"{path.name} is overfull: {units[carrier]} units"
         wavelengths = {wavelength for _, wavelength in path.channels}
         assert len(wavelengths) == 1, f"{path.name} is groomed, but changes wavelength"
         domains = {network.domain_of[node] for node in path.nodes}
@@ -345,7 +346,7 @@ def equipment_watts(paths, network):
 def check_power(summary, circuits, paths, network, protected):
     """`consumed` and `saved` cover the domains alone; `watts` adds the links between them."""
     assert "power" in summary, "the summary of a groomed plan has no power"
-    riders = Counter(ridden for circuit in circuits for ridden in circuit["lightpaths"])
+    circuits_on = Counter(carrier for circuit in circuits for carrier in circuit["lightpaths"])
     by_domain = defaultdict(list)
     for path in paths:
         by_domain[network.domain_of_link(path.links[0], protected)].append(path)
@@ -354,7 +355,7 @@ def check_power(summary, circuits, paths, network, protected):
     for own in by_domain.values():
         consumed += equipment_watts(own, network)
         for path in own:
-            saved += 2 * ROUTER_PORT_W * riders[path.entry["id"]] * len(path.links)
+            saved += 2 * ROUTER_PORT_W * circuits_on[path.entry["id"]] * len(path.links)
             saved += 2 * (TRANSCEIVER_W + GROOMING_PORT_W) * (len(path.links) - 1)
     counted = {
         "consumed": consumed,

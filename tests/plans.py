@@ -75,7 +75,7 @@ def loads(plan):
 
 
 def assert_sound(planner, *, partial=False, nodes=False, max_switch_us=None, pairs=True):
-    """The rules deliver under every failure, and the books hold what the plan says and no more."""
+    """The rules deliver under every failure, and the spectrum holds just what the plan says."""
     plan, network = planner.plan(), planner.network
     wiring, survivors = wire(network), {}
     for path in plan.lightpaths:

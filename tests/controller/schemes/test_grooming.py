@@ -66,11 +66,11 @@ def test_circuits_stay_sound_and_the_kept_power_equals_a_recount(scheme, options
         plan = assert_sound(planner, partial="protect" not in options, pairs=False)
         assert sorted(circuit.id for circuit in plan.circuits) == sorted(live)
         assert planner.power().document() == plan.summary()["power"]
-        ridden = {path.id for circuit in plan.circuits for path in circuit.carriers}
+        carriers = {path.id for circuit in plan.circuits for path in circuit.carriers}
         ends = [path.nodes[at] for path in plan.lightpaths for at in (0, -1)]
         assert all(ends.count(node) <= options.get("transceivers", 1000) for node in ends)
         for path in plan.lightpaths:
-            assert path.id in ridden
+            assert path.id in carriers
             assert len({hop.wavelength for hop in path.working}) == 1
             assert len(path.working) == 1 or len({network.domain_of[n] for n in path.nodes}) == 1
         carried += len(live)

@@ -130,9 +130,8 @@ def test_random_gateways_follow_the_seed_and_cost_more_than_the_best():
 def test_a_rings_transit_rules_do_not_grow_with_what_it_protects():
     def passages(demands):
         views = planned("cost239", demands).plan().views
-        return sum(
-            len([*switching.pass_throughs()]) for view in views for switching in view.cross_connects
-        )
+        cross_connects = [each for view in views for each in view.cross_connects]
+        return sum(len([*each.pass_throughs()]) for each in cross_connects)
 
     every_link = [link.ends for link in load_network("cost239").links]
     assert passages(every_link[:1]) == passages(every_link) == 2 * 11
