@@ -13,7 +13,8 @@ from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.model.wattages import Wattages
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.options import Options
-from tests.plans import assert_empty, assert_sound, network_of, planned, untidy_network
+from tests.controller.hierarchy.world import World
+from tests.plans import assert_empty, assert_sound, churn, network_of, planned, untidy_network
 from tests.support import halo
 
 LINE = {"links": [{"ends": ["X", "Y"], "km": 160}, {"ends": ["Y", "Z"], "km": 240}]}
@@ -171,3 +172,91 @@ def test_a_bad_wattage_is_named_with_its_line(tmp_path, line, complaint):
     file.write_text(f"transceiver: 5\n{line}\n")
     with pytest.raises(BadInput, match=complaint):
         read_wattages(file, print)
+
+
+TWO_DOMAINS = {"A": "a", "B": "b"}
+
+
+@pytest.mark.parametrize("domains", [None, TWO_DOMAINS], ids=["in a domain", "on a trunk"])
+@pytest.mark.parametrize("scheme", ["green", "mdg"])
+def test_a_carrier_is_filled_to_the_last_unit_from_either_end(scheme, domains):
+    demands = [("a", "b", 5), ("b", "a", 6), ("a", "b", 1), ("b", "a", 1)]
+    plan = planned(network_of("a-b", domains, wavelengths=1), demands, scheme).plan()
+    assert (len(plan.lightpaths), len(plan.circuits)) == (1, 3)
+    assert [refused.reason for refused in plan.blocked] == [Reason.WORKING]
+
+
+def test_a_carrier_on_a_trunk_takes_one_transceiver_at_each_end():
+    planner = planned(network_of("a-b", TWO_DOMAINS), [("a", "b", 12)] * 3, "green", transceivers=2)
+    assert [path.id for path in planner.plan().lightpaths] == ["L1", "L2"]
+    assert [refused.reason for refused in planner.blocked] == [Reason.TRANSCEIVERS]
+    with pytest.raises(BadInput, match="unknown circuit"):
+        planner.disconnect("L1")
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options", "carriers"),
+    [("mdg", {}, 3), ("green", {"objective": "watts"}, 2), ("green", {"alpha": 1}, 2)],
+    ids=str,
+)
+def test_between_domains_green_keeps_to_trunks_that_are_lit(scheme, options, carriers):
+    triangle = network_of("a-b b-c c-a", {"A": "a", "B": "b", "C": "c"})
+    demands = [("a", "b", 6), ("b", "c", 6), ("a", "c", 1)]
+    assert len(planned(triangle, demands, scheme, **options).plan().lightpaths) == carriers
+
+
+def test_a_links_load_is_the_sum_of_its_circuits():
+    network = network_of("a-b a-x b-y x-y", {"A": "a b", "X": "x y"})
+    domain = planned(network, [("a", "b", 4), ("a", "b", 2)], "green", alpha=1).domains["A"]
+    assert domain.link_costs().costs["a"] == {"a": 0, "b": pytest.approx(96 / 6)}
+
+
+def test_least_watts_offers_the_parent_the_power_that_a_crossing_would_add():
+    """Two transceivers and grooming ports, and an amplifier at each end and in mid-link."""
+    links = [{"ends": ["a", "b"], "km": 160}, ["a", "x"], ["b", "y"], ["x", "y"]]
+    network = network_from({"domains": {"A": ["a", "b"], "X": ["x", "y"]}, "links": links})
+    planner, watts = Planner(network, "green", Options(objective="watts")), Wattages()
+    added = 2 * (watts.transceiver + watts.grooming_port) + 3 * watts.amplifier
+    assert planner.domains["A"].costs_to_gates("a")["b"] == pytest.approx(added, abs=0.01)
+    planner.connect(Demand("a", "b", 11))
+    assert planner.domains["A"].costs_to_gates("a")["b"] == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize("domains", [None, TWO_DOMAINS | {"C": "c"}], ids=["a link", "a trunk"])
+def test_a_new_circuit_keeps_off_a_failed_link_and_the_carriers_on_it(domains):
+    planner = planned(network_of("a-b b-c c-a", domains), [("a", "b")], "mdg")
+    for domain in planner.domains.values():
+        domain.set_failed({"a-b"} if "a" in domain.topology.nodes else ())
+    planner.parent.restore()
+    planner.connect(Demand("a", "b"))
+    carriers = planner.plan().circuits[-1].carriers
+    assert {hop.link for path in carriers for hop in path.working} == {"c-a", "b-c"}
+
+
+def test_no_two_circuits_of_a_domain_have_one_meter():
+    planner = Planner(network_of("a-b b-c"), "green")
+    live = []
+    for turn in range(6):
+        churn(planner, 10, turn, live)
+        meters = [
+            c.grooming.meter for c in planner.domains["all"].cross_connects().values() if c.grooming
+        ]
+        assert len(set(meters)) == len(meters) == len(live)
+
+
+def test_a_new_carrier_takes_a_wavelength_that_is_free_all_the_way():
+    demands = [("a", "b", 12), ("a", "c", 12)]
+    plan = planned(network_of("a-b b-c"), demands, "mdg").plan()
+    assert [path.id for path in plan.lightpaths] == ["all-L1", "all-L2"]
+    assert [hop.wavelength for hop in plan.lightpaths[1].working] == [2, 2]
+
+
+def test_a_domain_that_restarts_releases_the_carriers_of_all_circuits_that_the_parent_lacks():
+    world = World(network_of("a-b b-c"), "mdg", Options())
+    for ends in ("ab", "bc"):
+        world.connect(Demand(*ends))
+    world.start_domain("all")
+    world.parent_disk.clear()
+    world.parent_disk.write({"serials": world.parent.lightpaths.counters})
+    world.start_parent()
+    assert_empty(world)
