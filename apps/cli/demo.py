@@ -26,7 +26,7 @@ _DEMANDS = (
     ("Denver", "Atlanta"),
     ("Minneapolis", "WashingtonDC"),
 )
-#: It cuts this many links inside domains, and as many between them: those with most lightpaths.
+#: The demo cuts this many of the busiest links inside domains, and as many between them.
 _CUTS_OF_EACH_KIND = 3
 _NEXT_COMMANDS = (
     "up us-regions --detach",
@@ -50,21 +50,23 @@ def demo(folder: Dir = None) -> None:
         "controller that knows only its own, and a parent, which sees just the borders, joins them."
     )
     demands = [Demand(*ends) for ends in _DEMANDS]
-    with drill_testbed(folder, net, "mhcp", Options(), demands) as (plan, run):
+    with drill_testbed(folder, net, "mhcp", Options(), demands) as (plan, drill):
         print()
         table(["lightpath", "working path"], [(p.id, " > ".join(p.nodes)) for p in plan.lightpaths])
         summary = plan.summary()
         busiest = sorted(link_failures(plan), key=lambda cut: -len(cut.affected))
+        # This probes the lightpaths that those cuts will hit, with nothing cut yet.
+        noise_ms = drill.noise_ms(busiest)
         _paragraph(
             f"They take {summary['working']} channels, and share {summary['spare']} spare ones on "
             "p-cycles. Frames now flow both ways on each. With no cut, the longest gap "
-            f"between two is {run.noise_ms(busiest):.0f} ms."
+            f"between two is {noise_ms:.0f} ms."
         )
         inside = [cut for cut in busiest if not _is_inter_domain(net, cut.name)]
         between = [cut for cut in busiest if _is_inter_domain(net, cut.name)]
         impacts = []
         for cut in inside[:_CUTS_OF_EACH_KIND] + between[:_CUTS_OF_EACH_KIND]:
-            impacts.append(run.fail(cut))
+            impacts.append(drill.fail(cut))
             _print_impact(plan, impacts[-1])
     require_passed(impacts)
     _paragraph(
@@ -90,16 +92,20 @@ def _print_impact(plan: Plan, impact: FailureImpact) -> None:
     a, b = (network.domain_of[end] for end in network.link[link].ends)
     where = f"inside {a}" if a == b else f"between {a} and {b}"
     print(f"\nCut {link}, {where}:")
-    for path in plan.lightpaths:
-        if path.id not in impact.failure.affected:
+    for lightpath in plan.lightpaths:
+        if lightpath.id not in impact.failure.affected:
             continue
-        if path.id in impact.outages_ms:
-            outage_ms = impact.outages_ms[path.id]
-            hops = max(len(detour.hops) for detour in path.detours.values() if detour.link == link)
+        if lightpath.id in impact.outages_ms:
+            outage_ms = impact.outages_ms[lightpath.id]
+            hops = max(
+                len(detour.hops) for detour in lightpath.detours.values() if detour.link == link
+            )
             result = f"survived, dark for {outage_ms:.0f} ms, on a detour of {hops} hops"
         else:
             result = "LOST"
-        print(f"  {path.id}  {path.nodes[0]} to {path.nodes[-1]}: {result}", flush=True)
+        print(
+            f"  {lightpath.id}  {lightpath.nodes[0]} to {lightpath.nodes[-1]}: {result}", flush=True
+        )
 
 
 def _how_to_call_halo() -> str:

@@ -6,13 +6,13 @@ from .client import ApiClient
 
 
 class FailFastClient(ApiClient):
-    """After one call has timed out, the next ones fail at once, until a `probe` is answered.
+    """After one call has timed out, the next ones fail at once, until a `retry` is answered.
 
     The parent holds its lock while it waits for a domain. If every request waited out its own
     time-out, a domain that hangs would also hold up all the requests that do not need it.
     """
 
-    #: The message of the time-out, while calls are failing at once.
+    #: The breaker's state: None while calls go through, else the message with which they fail.
     _timeout_message: str | None = None
 
     def call(self, method: str, path: str, body: bytes | None = None) -> bytes:
@@ -20,13 +20,14 @@ class FailFastClient(ApiClient):
             raise Unreachable(self._timeout_message)
         return super().call(method, path, body)
 
-    def probe(self, method: str, path: str) -> bytes:
+    def retry(self, method: str, path: str) -> bytes:
         """Make a real call in any case. If it is answered, `call` works again."""
         answer = super().call(method, path)
         self._timeout_message = None
         return answer
 
     def _unreachable(self, error: Exception) -> Unreachable:
+        """The error for a failed call. A time-out also trips the breaker."""
         unreachable = super()._unreachable(error)
         # Other errors, such as a refused connection, cost no time, so they need no breaker.
         self._timeout_message = str(unreachable) if isinstance(error, TimeoutError) else None

@@ -242,7 +242,7 @@ class ParentService(ControllerService):
 
         def answers(domain: str) -> bool:
             try:
-                sequence = int(self._clients[domain].probe("POST", route_of(Call.LAST_SEQUENCE)))
+                sequence = int(self._clients[domain].retry("POST", route_of(Call.LAST_SEQUENCE)))
             except (HaloError, ValueError) as error:
                 self._waiting_for[domain] = str(error)
                 self.events.say("waiting", str(error))

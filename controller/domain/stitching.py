@@ -10,6 +10,8 @@ Take the working path a-b-c, whose two links share the backup a-d-c. For light f
 
 Light from c to a has the mirror image. On a ring it is simpler: each link has a branch and a merge
 at both ends, and the nodes between need nothing, as a ring passes all labels on.
+
+`onward` means from the lightpath's source towards its target, and back is the other way.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -47,7 +49,7 @@ def for_rings(rings: Rings) -> CrossConnects:
 
 
 def for_backup_segment(segment: BackupSegment) -> CrossConnects:
-    """Part of a global ring passes its cycle's labels on. Any other swaps labels at each node."""
+    """Its nodes pass a block of labels on if it is part of a ring, and otherwise swap labels."""
     order, channels = segment.order, _channels_along(segment)
     nodes = (order.gates[0], *(node for part in segment.backups for node in part.path.nodes[1:]))
     if order.block is None:
@@ -232,12 +234,11 @@ class _Stitcher:
     def _attached(self, end: SegmentEnd) -> list[LabelledChannel]:
         """The first channel of the detour behind each of an end's attachments."""
         channels = []
-        for key, gate, onward, label in end.attachments:
+        for key, gate_index, towards_exit, label in end.attachments:
             segment = self._held.get(key)
             if isinstance(segment, BackupSegment):
-                hops_to_gate = sum(len(backup.channels) for backup in segment.backups[:gate])
-                # That many channels on from the entry's, one leads into the gate, the next out.
-                channel = _channels_along(segment)[hops_to_gate + onward]
+                into_gate = sum(len(backup.channels) for backup in segment.backups[:gate_index])
+                channel = _channels_along(segment)[into_gate + 1 if towards_exit else into_gate]
                 assert channel is not None
                 if label:  # On a ring, the label is the lightpath's and not the backup segment's.
                     channel = channel._replace(space=LabelSpace.GLOBAL, label=label)

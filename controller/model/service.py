@@ -24,7 +24,7 @@ class TrunkProtection(StrEnum):
     Each has a class in parent/protection/. Where the domains' schemes differ, it is `CYCLE`.
     """
 
-    #: A p-cycle through all domains protects each trunk.
+    #: Each trunk is protected by a p-cycle that runs through several domains.
     CYCLE = "global cycle"
     #: Each trunk of a lightpath gets a shared backup of its own.
     DETOUR = "a detour each"

@@ -36,7 +36,7 @@ def one_by_one(calls: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 class DomainClient:
-    """The calls of `DomainApi` to one domain, counted, and with no errors.
+    """The calls of `DomainApi` to one domain. Each is counted, and none raises Unreachable.
 
     Without an answer, a call marks the domain as out of sync, and gives None or an empty reply.
     """
@@ -55,8 +55,8 @@ class DomainClient:
     def costs_to_gates(self, node: str) -> ToGates:
         return self._call(Call.COSTS_TO_GATES, self._domain.costs_to_gates, node) or {}
 
-    def least_bounds(self, node: str) -> ToGates:
-        return self._call(Call.LEAST_BOUNDS, self._domain.least_bounds, node) or {}
+    def least_bounds(self, node: str) -> ToGates | None:
+        return self._call(Call.LEAST_BOUNDS, self._domain.least_bounds, node)
 
     def failure_report(self) -> FailureReport:
         return self._call(Call.FAILURE_REPORT, self._domain.failure_report) or FailureReport()
@@ -98,7 +98,7 @@ class Children:
         #: How many calls of each kind were made, by the value of its `Call`.
         self.calls = Counter[str]()
         self.last_sequence = 0
-        #: Hears that a domain's costs may have changed. By default they are then fetched anew.
+        #: Called with a domain whose costs may have changed. By default they are fetched anew.
         self.on_change: Callable[[str], None] = self.forget_costs
         self._fan_out = fan_out
         self._link_costs: dict[str, AbstractLinkCosts] = {}
@@ -114,14 +114,14 @@ class Children:
     ) -> dict[str, Reply]:
         """Send each domain its message, unless it is out of sync. Returns the replies by domain."""
         names = [domain for domain in messages if domain not in self.out_of_sync]
-        if len(names) == 1:
+        if len(names) == 1:  # The commonest case, and not worth a thread.
             return {names[0]: call(self.clients[names[0]], messages[names[0]])}
         calls = [partial(call, self.clients[name], messages[name]) for name in names]
         return dict(zip(names, self._fan_out(calls), strict=True))
 
     def require_in_sync(self, domains: Iterable[str]) -> None:
         """Raise Blocked if any of these domains is out of sync."""
-        for domain in domains if self.out_of_sync else ():
+        for domain in domains:
             if domain in self.out_of_sync:
                 raise Blocked(Reason.UNREACHABLE, self.out_of_sync[domain])
 

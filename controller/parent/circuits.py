@@ -4,7 +4,8 @@ A circuit crosses each trunk on a **carrier**: an ordinary protected lightpath t
 trunk. A carrier is set up just before the first circuit that needs it. One that is left with no
 circuit, by a release, a refusal or a crash, is released. Within a zone the domain does the same.
 
-`ParentCircuits` answers the same calls as `ParentLightpaths`, and keeps its records there.
+`Parent` sets up and releases through `ParentCircuits` where it would otherwise go straight to
+`ParentLightpaths`. The records of circuits and carriers are kept in the latter.
 """
 
 from collections import defaultdict
@@ -110,12 +111,12 @@ class ParentCircuits:
         self, name: str, request: Request, crankback: Crankback, route: LooseRoute
     ) -> SetupAttempt:
         try:
-            carriers = [
+            channels = [
                 self._with_room(trunk, request.units) or self._new_carrier(route, at, crankback)
                 for at, trunk in enumerate(route.trunks)
             ]
             kind = LightpathKind.CIRCUIT
-            return self._setup.attempt(kind, name, request, crankback, route, carriers=carriers)
+            return self._setup.attempt(kind, name, request, crankback, route, on_carriers=channels)
         except Blocked:
             self.release_empty_carriers(route.trunks)
             repack(self._lightpaths)

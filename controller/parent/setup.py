@@ -1,4 +1,4 @@
-"""The set-up of one lightpath across domains.
+"""The set-up of one lightpath by the parent, in one domain or across several.
 
 1. Search for a loose route.
 2. Take a working channel on each trunk, and spare to protect it.
@@ -46,8 +46,8 @@ class Setup:
         self._resources = resources
         self._children = children
         self._protection = protection
-        #: The domain that refused the last new ring, and so may well refuse the next.
-        self._refused_ring: str | None = None
+        #: The domain that refused the last attempt with a new ring, and may well refuse the next.
+        self._full_domain: str | None = None
 
     def lightpath(
         self,
@@ -99,13 +99,13 @@ class Setup:
         crankback: Crankback,
         route: LooseRoute,
         *,
-        carriers: Iterable[Channel] = (),
+        on_carriers: Iterable[Channel] = (),
         batch: Transaction | None = None,
     ) -> SetupAttempt:
         """Try one route. A circuit comes with the channel of its carrier on each trunk."""
         children = self._children
         key_prefix = str(children.next_sequence())
-        lightpath = LightpathRecord(name, key_prefix, request, route, list(carriers), kind=kind)
+        lightpath = LightpathRecord(name, key_prefix, request, route, list(on_carriers), kind=kind)
         attempt = SetupAttempt(lightpath, self._resources.topology.service, crankback)
         transaction = Transaction(children)
         try:
@@ -142,11 +142,11 @@ class Setup:
     def _reserve(self, attempt: SetupAttempt, transaction: Transaction) -> dict[str, AddedDelay]:
         """Have the domains reserve, or raise Blocked. Returns what each order adds in delay."""
         # A new ring makes work for every domain, which is wasted if one is still full.
-        ask_first = self._refused_ring if attempt.grown_cycles else None
+        ask_first = self._full_domain if attempt.grown_cycles else None
         replies = transaction.reserve(attempt.orders, ask_first)
         refusals = {domain: reply.refusal for domain, reply in replies.items() if reply.refusal}
         if attempt.grown_cycles:
-            self._refused_ring = next(iter(refusals), None)
+            self._full_domain = next(iter(refusals), None)
         self._children.require_in_sync(attempt.orders)
         for domain, refusal in refusals.items():
             attempt.learn_from(refusal)

@@ -21,8 +21,9 @@ class VirtualTopology:
         #: The zone and the domain of each gate.
         self.zone_of: dict[str, str] = {}
         self.domain_of: dict[str, str] = {}
-        #: From each gate to each other of its zone: the fewest hops, and a backup's least µs.
+        #: From each gate to each other of its zone, the fewest links between them.
         self.hops: dict[str, ToGates] = {}
+        #: Likewise, the least microseconds that a backup between them adds to a switching time.
         self.us: dict[str, ToGates] = {}
         for domain in domains:
             for zone in domain.zones:
@@ -46,7 +47,7 @@ class VirtualTopology:
         )
         protected = frozenset(gate for domain in domains for gate in domain.protected_gates)
         self.failure_model = FailureModel(protected)
-        #: How the trunks are protected, and on what terms.
+        #: How the trunks are protected; and whether spare is shared, and the switching-time bound.
         self.trunk_protection, self.service = _agreed_protection(domains)
 
     @cached_property
@@ -54,7 +55,7 @@ class VirtualTopology:
         """The graph that a global cycle goes round, and the hops of each of its links.
 
         It has the trunks that can be protected, and a virtual link between each two of their ends
-        that share a zone.
+        that share a zone. A trunk counts one hop, and a virtual link the fewest that it stands for.
         """
         bridges = self.zones.bridges
         ends = {trunk: pair for trunk, pair in self.gates.ends.items() if trunk not in bridges}
@@ -85,7 +86,10 @@ class VirtualTopology:
 
 
 def _agreed_protection(domains: Sequence[AbstractTopology]) -> tuple[TrunkProtection, ServiceClass]:
-    """What the domains' scheme asks for. Where schemes differ, the global cycle, with no bound."""
+    """What the domains' scheme asks for. Where schemes differ, the global cycle, with no bound.
+
+    That works beside any scheme. The other ways need domains that share one scheme's assumptions.
+    """
     if len({domain.scheme for domain in domains}) > 1:
         return TrunkProtection.CYCLE, ServiceClass()
     first = domains[0]

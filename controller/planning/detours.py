@@ -3,11 +3,11 @@
 No controller stores a whole detour, which may cross several domains. Example: a lightpath runs
 from a to b, and the p-cycle a-c-b protects it on wavelength 8. The cross-connects say only this:
 
-    a   branch         if a-b fails, send on c-a, wavelength 8, with label 1
-    c   pass-through   forward any label from c-a to b-c, on wavelength 8
-    b   merge          label 1 from b-c, wavelength 8, rejoins the working path
+    a   branch         if a-b fails, send on a-c, wavelength 8, with label 1
+    c   pass-through   forward any label from a-c to c-b, on wavelength 8
+    b   merge          label 1 from c-b, wavelength 8, rejoins the working path
 
-Following label 1 from a gives the detour of a-b: from a to b, over c-a and b-c. The OpenFlow rules
+Following label 1 from a gives the detour of a-b: from a to b, over a-c and c-b. The OpenFlow rules
 are compiled from the same cross-connects, so this is the route that frames take.
 """
 
@@ -37,7 +37,10 @@ class Detour(NamedTuple):
 
 @dataclass(slots=True)
 class _LabelTable:
-    """What a node does with each label that arrives on one channel, in one label space."""
+    """What a node does with each label that arrives on one channel.
+
+    Rings, global rings and backups each number their labels apart, so each has a table of its own.
+    """
 
     node: str
     channel: Channel
@@ -122,14 +125,15 @@ def detour_starts(connects: CrossConnects) -> Iterator[tuple[DetourKey, Labelled
 class LazyDetours(Mapping[DetourKey, Detour]):
     """One lightpath's detours, each followed only when it is first looked up.
 
-    Many callers need only to know which links have a detour, and that takes no following.
+    Many callers need only to know where detours start, and that takes no following. This is for
+    a network at rest, where every detour that starts also ends. Otherwise use `complete_only`.
     """
 
-    def __init__(self, segments: Iterable[CrossConnects], finder: DetourFinder) -> None:
+    def __init__(self, cross_connects: Iterable[CrossConnects], finder: DetourFinder) -> None:
         self._finder = finder
         self._followed: dict[DetourKey, Detour] = {}
         self._first_channels: dict[DetourKey, LabelledChannel] = {}
-        for connects in segments:
+        for connects in cross_connects:
             self._first_channels.update(detour_starts(connects))
 
     def complete_only(self) -> dict[DetourKey, Detour]:

@@ -4,10 +4,10 @@ The verifier is given the services and the tables, and knows nothing of how the 
 compiled. So it checks the compiler independently, and can check rules read from real switches.
 
 It need not try every cut on every service, as a cut can change a trace only if the trace depends
-on that link. Example: on the ring A-B-C-D, a service runs A-B-C. Its frame is traced with no cut,
+on that link. Example: in the square A-B-C-D, a service runs A-B-C. Its frame is traced with no cut,
 with A-B cut and with B-C cut; cuts of C-D and D-A cannot affect it. With A-B cut the frame goes by
 D, so the pairs (A-B, D-A) and (A-B, C-D) are traced too. A service of w working links, with
-detours of d links, takes in the order of w * d traces, whatever the size of the network.
+detours of d links, takes in the order of w * d traces, and not one for each pair of links.
 """
 
 from __future__ import annotations
@@ -120,7 +120,7 @@ def verify(
     - The same holds when any one of `nodes` fails, for the service ids listed with that node.
     - Under those failures, and under every pair of cuts if `pairs` is set, no frame loops, reaches
       the wrong client or arrives changed. It may be dropped.
-    - Nor does a frame with an extra tag of the client's own, under one cut at most.
+    - The same holds, under one cut at most, for a frame with an extra tag of the client's own.
     """
     nodes = nodes or {}
     links = len(network.links)

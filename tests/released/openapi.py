@@ -15,6 +15,19 @@ def shape(url):
     return _without_prose(document)
 
 
+def broken(released, now, where=""):
+    """What a later API has changed or dropped. It may add routes, fields and values of an enum."""
+    if isinstance(released, dict) and isinstance(now, dict):
+        if now.get("required") and not released.get("required"):
+            yield f"{where} requires more"
+        for key, value in released.items():
+            yield from broken(value, now.get(key), f"{where}/{key}")
+    elif where.endswith("/enum") and isinstance(now, list):
+        yield from (f"{where} lacks {value!r}" for value in released if value not in now)
+    elif released != now:
+        yield f"{where} was {released!r}, and is {now!r}"
+
+
 def _without_prose(value):
     if isinstance(value, list):
         return [_without_prose(item) for item in value]

@@ -33,10 +33,27 @@ def test_a_python_name_keeps_its_attributes_and_parameters(name, python):
 def test_the_controllers_apis_are_as_released(tmp_path):
     with split(tmp_path) as site:
         site.start()
-        assert openapi.shape(site.parent.config["url"]) == APIS["parent"]
-        assert openapi.shape(site["A"].config["url"]) == APIS["domain"]
+        assert list(openapi.broken(APIS["parent"], openapi.shape(site.parent.config["url"]))) == []
+        assert list(openapi.broken(APIS["domain"], openapi.shape(site["A"].config["url"]))) == []
 
 
 @pytest.mark.testbed
 def test_the_pages_api_is_as_released(shared_lab):
-    assert openapi.shape(shared_lab.json("status")["page"]["url"]) == APIS["page"]
+    assert (
+        list(openapi.broken(APIS["page"], openapi.shape(shared_lab.json("status")["page"]["url"])))
+        == []
+    )
+
+
+@pytest.mark.parametrize(
+    ("now", "breaks"),
+    [
+        ({"a": {"enum": [1, 2, 3]}, "b": {"type": "string"}, "c": {}}, False),
+        ({"a": {"enum": [1]}, "b": {"type": "string"}}, True),
+        ({"a": {"enum": [1, 2]}, "b": {"type": "number"}}, True),
+        ({"a": {"enum": [1, 2]}}, True),
+        ({"a": {"enum": [1, 2]}, "b": {"type": "string"}, "required": ["c"]}, True),
+    ],
+)
+def test_an_api_may_grow_but_not_change(now, breaks):
+    assert any(openapi.broken({"a": {"enum": [1, 2]}, "b": {"type": "string"}}, now)) == breaks

@@ -6,6 +6,9 @@ Protection in Multi-Domain Optical Networks".
 Each domain has a local cycle (the paper's LHC) through all its nodes, which protects its own links.
 The global cycle (GHC) passes every border node of the virtual topology, and protects the
 inter-domain links.
+
+This is the paper's construction, on the whole network. The controllers lay out their own global
+cycles, from what the domains show of themselves: see parent/protection/global_cycle.py.
 """
 
 from collections.abc import Callable, Iterator

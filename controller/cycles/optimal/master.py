@@ -29,9 +29,10 @@ from ..solver import Program, Solution, SolverStatus
 from .allocation import Allocation, DesignProblem
 from .routes import EPSILON, RouteVariables
 
-#: One round starts local searches from about this number, divided by the number of links, cycles.
+#: Divided by the number of links, this gives how many cycles one round of pricing starts from.
 _PRICING_BUDGET = 12_000
 _MAX_PRICING_SEEDS = 40
+#: A dive rounds the solution to whole numbers, a few variables at each step.
 _MAX_DIVE_STEPS = 300
 
 #: A lower and an upper bound for each of some variables.
@@ -39,6 +40,8 @@ _Bounds = dict[int, tuple[float, float]]
 
 
 class MasterProblem:
+    """The linear program above, over the routes and cycles that have been found so far."""
+
     def __init__(
         self, problem: DesignProblem, routes: Iterable[Path], cycles: Iterable[Cycle]
     ) -> None:
@@ -188,6 +191,7 @@ class MasterProblem:
         seeds = self._random.sample(used, min(len(used), count)) + new[: 1 + count // 2]
         for seed in filter(None, seeds):
             better = list(improvements(seed, profit, allowed=partial(has_enough_labels, graph)))
+            # Each improves on the one before it, so the last two are the best.
             yield from (cycle for cycle in better[-2:] if profit.of(cycle) > EPSILON)
 
     def _cycles_through_priced_links(self, profit: CycleProfit, count: int) -> list[Cycle | None]:

@@ -18,8 +18,8 @@ from ...model.graph import Graph, Path
 Leg = str | Path
 #: The legs so far, as a linked list from the last one back.
 _Trail = tuple["_Trail", Leg] | None
-#: The mask of a new carrier that has taken no link yet.
-_ALL_WAVELENGTHS = -1
+#: The mask with every bit set: what is free for a new carrier that has taken no link yet.
+ALL_WAVELENGTHS = -1
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +63,7 @@ class AuxiliaryGraph:
                 just_taken = bool(trail and isinstance(trail[1], Path))
                 if self.transceivers(node) > just_taken:
                     started, start = cost + self.start_cost(node), Path((node,), ())
-                    heappush(queue, (started, next(order), node, _ALL_WAVELENGTHS, trail, start))
+                    heappush(queue, (started, next(order), node, ALL_WAVELENGTHS, trail, start))
             elif mask := mask & ~passed[node]:
                 passed[node] |= mask
                 if path.links and node not in reached and self.transceivers(node) > 0:

@@ -3,8 +3,8 @@
 A first circuit from a to c reserves a new carrier a-b-c, and commits it together with itself. A
 second takes room on the same carrier. When both are released, so is the carrier.
 
-Carriers are ordinary lightpaths, protected by the scheme of `--protect`. `DomainCircuits` answers
-the same calls as `DomainLightpaths`, and passes on to it whatever is not about a circuit.
+Carriers are ordinary lightpaths, protected by the scheme of `--protect`. `Domain` reserves, commits
+and releases through `DomainCircuits`, which passes on to `DomainLightpaths` all but circuits.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,7 +21,7 @@ from ...schemes.base import ATTEMPTS
 from ..lightpaths import DomainLightpaths
 from ..records import CircuitSegment, DomainRecord, Holding, Segment, own_key
 from ..topology import DomainTopology
-from .auxiliary import Leg
+from .auxiliary import ALL_WAVELENGTHS, Leg
 from .carriers import Carriers
 from .routing import CircuitRouting
 
@@ -114,6 +114,7 @@ class DomainCircuits:
                 barred.append(stuck.link or next(new_links))
         if failures:
             raise Blocked(failures[0].reason)
+        # Is there a way at all, or would it fit if nodes had transceivers without limit?
         if replace(choices, transceivers=lambda _: inf).legs(source, target) is None:
             raise Blocked(Reason.WORKING)
         raise Blocked(Reason.TRANSCEIVERS)
@@ -138,7 +139,7 @@ class DomainCircuits:
     def _reserve_carrier(self, path: Path) -> str:
         """Reserve a protected lightpath on the first wavelength that is free along a whole path."""
         lightpaths, scheme = self._lightpaths, self._lightpaths.scheme
-        free = -1
+        free = ALL_WAVELENGTHS
         for link in path.links:
             # The search found one free, but the protection of an earlier leg may have taken it.
             free &= lightpaths.resources.spectrum.fibres[link].free
@@ -163,7 +164,10 @@ class DomainCircuits:
         for holding in holdings:
             if isinstance(holding, CircuitSegment):
                 self.carriers.count_circuit(holding, change)
-                self._meters ^= {holding.meter}
+                if change > 0:
+                    self._meters.add(holding.meter)
+                else:
+                    self._meters.remove(holding.meter)
             elif isinstance(holding, Segment):
                 self.carriers.count_carrier(holding, change)
 

@@ -2,11 +2,14 @@
 
 To add one:
 
-1. Give it a name in `TrunkProtection`, in model/service.py.
-2. Write a subclass of `InterDomainProtection` (base.py) in a new file here, and list it below.
-3. Have a scheme ask for it, by setting `trunks` in its class.
-
-backups.py has what most of them need: routing a backup across domains, and ordering its segments.
+1. Give it a name in `TrunkProtection`, in model/service.py. Domains send that value and the parent
+   stores it, so it can never change.
+2. Write a class in a new file here, and list it below.
+   - For other global cycles, subclass `GlobalCycleProtection`, and override `lay_out` alone.
+   - Otherwise subclass `InterDomainProtection`, and write `protect`. backups.py has the steps for a
+     backup across domains.
+3. Have a scheme ask for it, by setting `trunks` in its class. That takes effect where every domain
+   runs the scheme. Where schemes differ, the trunks are on the global cycle.
 """
 
 from ...model.service import TrunkProtection

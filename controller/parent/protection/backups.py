@@ -64,7 +64,9 @@ class Backups:
         for quick in (True,) if crankback.quick else (False, True):
             backup = self.search(ends, risks, [trunk], crankback, quick=quick)
             if backup and delays.constant + self.least_delay(backup) <= attempt.service.bound_us:
-                keys = self.book(attempt, InterDomainBackup(at, at + 1, False), backup, risks)
+                keys = self.book(
+                    attempt, InterDomainBackup(at, at + 1, end_to_end=False), backup, risks
+                )
                 us = delays.constant + sum(delays.along[link] for link in backup.trunks)
                 attempt.switching_times.append(SwitchingTime(us, 0, keys, (), trunk))
                 return
@@ -101,8 +103,8 @@ class Backups:
         costs.update(dict.fromkeys(avoid, inf))
 
         def across(gate: str) -> ToGates:
-            is_away = topology.domain_of[gate] in self._children.out_of_sync
-            return {} if is_away else topology.us[gate]
+            is_silent = topology.domain_of[gate] in self._children.out_of_sync
+            return {} if is_silent else topology.us[gate]
 
         return cheapest(Query(topology, source, target, across, costs, crankback.backup_hops))
 

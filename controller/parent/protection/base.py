@@ -34,15 +34,21 @@ class InterDomainProtection(ABC):
 
     @classmethod
     def lay_out(cls, topology: VirtualTopology, options: Options) -> list[GlobalCycleLayout]:
-        """The global cycles that it needs, if any. This is asked once, and the answer is stored."""
+        """The global cycles that it needs, if any. This is asked once, and the answer is stored.
+
+        They are cycles of `topology.mesh`. List each trunk of that graph as `protected` by just
+        one: a trunk that is in none has no ring, and plans show it as unprotected. All cycles
+        together have labels for some 1,000 to 2,000 trunks, and beyond that requests are blocked.
+        """
         return []
 
     @abstractmethod
     def protect(self, attempt: SetupAttempt) -> None:
         """Take spare for a route's trunks, and add the orders and attachments to the attempt.
 
-        It raises Stuck, naming a trunk to avoid, if it cannot. What it has entered in the attempt
-        by then is given back for it.
+        If it cannot, it raises Stuck, and either names a trunk for the next route to avoid, or
+        notes in `attempt.crankback` what else to avoid. What it has entered in the attempt by then
+        is given back for it.
         """
 
     def routes_to_try(self, next_route: NextRoute, crankback: Crankback) -> Iterator[LooseRoute]:

@@ -60,7 +60,9 @@ class EndToEndProtection(InterDomainProtection):
             raise self._why_no_backup(crankback, hops, trunks)
         protected = range(first, last + 1)
         attempt.end_to_end.update(dict.fromkeys(protected))
-        keys = self.backups.book(attempt, InterDomainBackup(first, last, True), route, risks)
+        keys = self.backups.book(
+            attempt, InterDomainBackup(first, last, end_to_end=True), route, risks
+        )
         back = [delays.back[trunk] for trunk in trunks]
         us = delays.constant + sum(back) + sum(delays.along[trunk] for trunk in route.trunks)
         segments = tuple(map(lightpath.segment_key, protected))

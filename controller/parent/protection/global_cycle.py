@@ -1,8 +1,9 @@
-"""Protection of the trunks by a global cycle: a p-cycle through the border nodes of all domains.
+"""Protection of the trunks by global cycles: p-cycles that run through several domains.
 
 After a cut, the trunk's two ends send its light the other way round the cycle. As a rule the
 lightpath has a share of a whole ring (global_rings.py). In three cases it has a backup of its own:
-with `--reserve exact`, at a gate whose death is planned for, and while a domain is away.
+with `--reserve exact`, at a gate whose death is planned for, and where it would need a new ring
+while a domain on the cycle is out of sync.
 """
 
 from functools import partial
@@ -29,7 +30,10 @@ class GlobalCycleProtection(InterDomainProtection):
 
     @classmethod
     def lay_out(cls, topology: VirtualTopology, options: Options) -> list[GlobalCycleLayout]:
-        """A Hamiltonian cycle of the virtual topology, or a cover by several if it has none."""
+        """One Hamiltonian cycle for each block of the mesh, or else several shorter cycles.
+
+        It takes several where the search finds none, or none within `--max-hops`.
+        """
         graph, hops = topology.mesh
         trunks = [link for link in graph.ends if link in topology.trunks]
         cycle_of = cycle_cover(graph, needed=trunks, costs=hops, max_hops=options.max_hops)
@@ -52,7 +56,7 @@ class GlobalCycleProtection(InterDomainProtection):
         protected_nodes = self.topology.failure_model.protected_nodes
         has_protected_end = not protected_nodes.isdisjoint(self.topology.trunks[trunk].ends)
         if needs_ring and any(domain in out_of_sync for domain in cycle.domains):
-            # A new ring needs every domain on the cycle, so go round the one that is away.
+            # A new ring needs every domain on the cycle, so go round the one that is silent.
             self.backups.add_detour(attempt, at, self._risks(attempt, trunk, cycle))
         elif self.options.reserve == "exact" or has_protected_end:
             # A dead gate fires the detours of several trunks at once, which one ring cannot hold.
@@ -79,7 +83,7 @@ class GlobalCycleProtection(InterDomainProtection):
         attempt.at_entry[at + 1] = cycle.attachment(trunk, share.position, end)
 
     def _add_backup_along(self, attempt: SetupAttempt, at: int, cycle: GlobalCycle) -> None:
-        """Take only the spare of one way round. The two ways of a straddling trunk take turns."""
+        """Take the spare of one way round alone: the less loaded way, and then the quicker."""
         route, shared_spare = attempt.lightpath.route, self.resources.shared_spare
         trunk, refused = route.trunks[at], attempt.crankback.backup_hops
         risks, ranked = self._risks(attempt, trunk, cycle), []
@@ -93,7 +97,7 @@ class GlobalCycleProtection(InterDomainProtection):
         if not ranked:
             raise Stuck(Reason.SPARE, trunk)
         _, _, best = min(ranked)
-        self.backups.book(attempt, InterDomainBackup(at, at + 1, False), best, risks)
+        self.backups.book(attempt, InterDomainBackup(at, at + 1, end_to_end=False), best, risks)
 
     def _risks(self, attempt: SetupAttempt, trunk: str, cycle: GlobalCycle) -> Risks:
         """The risks of a backup for a trunk whose other lightpaths may be on the cycle's rings."""

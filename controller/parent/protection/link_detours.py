@@ -53,7 +53,10 @@ class LinkDetourProtection(InterDomainProtection):
     def _least_bounds_from(self, node: str) -> ToGates:
         if node not in self._least_bounds:
             domain = self.topology.domain_of.get(node) or self.children.locate(node).domain
-            self._least_bounds[node] = self.children.clients[domain].least_bounds(node)
+            bounds = self.children.clients[domain].least_bounds(node)
+            if bounds is None:
+                return {}  # It did not answer, so it is asked again next time.
+            self._least_bounds[node] = bounds
         return self._least_bounds[node]
 
     @cached_property
