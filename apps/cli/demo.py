@@ -55,7 +55,7 @@ def demo(folder: Dir = None) -> None:
         table(["lightpath", "working path"], [(p.id, " > ".join(p.nodes)) for p in plan.lightpaths])
         summary = plan.summary()
         busiest = sorted(link_failures(plan), key=lambda cut: -len(cut.affected))
-        # This probes the lightpaths that those cuts will hit, with nothing cut yet.
+        # Nothing is cut yet. The cuts only decide how heavily the probe sends.
         noise_ms = drill.noise_ms(busiest)
         _paragraph(
             f"They take {summary['working']} channels, and share {summary['spare']} spare ones on "
