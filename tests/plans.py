@@ -87,13 +87,13 @@ def assert_sound(planner, *, partial=False, nodes=False, max_switch_us=None, pai
         network, wiring, plan.tables(wiring), plan.services(), pairs=pairs, nodes=survivors
     )
     assert not report.faults, report.faults[0]
-    assert_books_match(planner, plan)
+    assert_spectrum_matches(planner, plan)
     document = json.loads(json.dumps(plan.document()))
     check_plan(document, partial=partial, nodes=nodes, max_switch_us=max_switch_us)
     return plan
 
 
-def assert_books_match(planner, plan):
+def assert_spectrum_matches(planner, plan):
     working, spare = Counter(), Counter()
     for lightpath in (*plan.lightpaths, *plan.restorations.values()):
         for hop in lightpath.working:
@@ -121,4 +121,4 @@ def assert_empty(planner):
     assert not plan.lightpaths
     assert not plan.spare
     assert not any(tables.rules() for tables in plan.tables(wire(planner.network)).values())
-    assert_books_match(planner, plan)
+    assert_spectrum_matches(planner, plan)

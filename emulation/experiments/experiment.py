@@ -74,7 +74,7 @@ def load_experiment(
         document = mapping(parse_document(text), "an experiment") | dict(instead or {})
         header = {key: value for key, value in document.items() if _normalised(key) in _HEADER_KEYS}
         body = {key: value for key, value in document.items() if key not in header}
-        title, x, plots = _read_header(header, default_title=path.stem)
+        title, x, plots = _read_header(header, path.stem, warnings_in(source, warn))
         maker = RunMaker(path.parent, warn)
         runs = [maker.make(settings) for settings in _grid(_axes(body, ()))]
         if x and all(run.settings.get(x) is None for run in runs):
@@ -95,11 +95,15 @@ def _normalised(key: str) -> str:
     return key.strip().lower().removeprefix("--").replace("_", "-").replace(" ", "-")
 
 
-def _read_header(header: Mapping[str, object], default_title: str) -> tuple[str, str, list[str]]:
+def _read_header(
+    header: Mapping[str, object], default_title: str, warn: Warn
+) -> tuple[str, str, list[str]]:
     """The experiment's title, the setting on its horizontal axis, and the figures to plot."""
     title, x, plots = default_title, "", []
-    # Of two spellings of one key, only the last is read.
     spellings = {_normalised(key): key for key in header}
+    for key in header:
+        if (last := spellings[_normalised(key)]) != key:
+            warn(f"{key!r} and {last!r} are the same key; only the last is read")
     for meaning, key in spellings.items():
         value = header[key]
         with at((key,)):

@@ -53,7 +53,7 @@ def test_transit_traffic_survives_a_dead_node_under_nepc(tmp_path):
     assert sum(node["survived"] for node in report["nodes"]) > 3
 
 
-def test_a_drill_sees_that_unprotected_lightpaths_go_dark(tmp_path):
+def test_a_drill_sees_that_unprotected_lightpaths_go_down(tmp_path):
     report = halo_json(
         "drill", "three-domains", "--scheme", "none", "--demands", "random:3", "--dir", tmp_path
     )

@@ -153,7 +153,7 @@ def test_a_capture_shows_the_wavelength_and_on_a_detour_the_label(lab, tmp_path)
     assert lab.json("capture", "A1-A2", "-o", pcap, "--seconds", 0.1)["frames"] == 0
 
 
-def test_stand_ins_are_traced_and_raise_no_alarm_live_or_saved(lab, tmp_path):
+def test_restoration_paths_are_traced_and_raise_no_alarm_live_or_saved(lab, tmp_path):
     lab.operator.cut(["A1-A2", "A2-A3"])
     until(lambda: set(lab.states().values()) == {"restored"})
     (saved := tmp_path / "shown.json").write_text(lab.run("show", "--json").stdout)

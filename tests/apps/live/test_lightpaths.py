@@ -85,9 +85,9 @@ def test_two_cuts_on_one_cycle_loop_nothing_and_misdeliver_nothing(lab):
     plan = operator.plan()
     lab.kill(*EVERYONE)
     with operator.testbed.probe(plan.services(), period=0.005) as probe:
-        for dark in (["A1-A2", "A3-A4"], ["A2-A3", "A1-A3"], ["A2-B1", "B1-C1"]):
-            operator.cut(dark)
-            alive = [path.id for path in plan.lightpaths if path.survives(dark)]
+        for failed in (["A1-A2", "A3-A4"], ["A2-A3", "A1-A3"], ["A2-B1", "B1-C1"]):
+            operator.cut(failed)
+            alive = [path.id for path in plan.lightpaths if path.survives(failed)]
             assert not probe.wait_until_flowing(alive)
             windows = probe.end_window(
                 expect_down={path.id for path in plan.lightpaths}.difference(alive)

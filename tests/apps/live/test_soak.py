@@ -97,8 +97,8 @@ class Soak:
             def shown_as_it_is():
                 states = lab.states()
                 down = {name for name in probed if states.get(name, "down") == "down"}
-                dark = set(probe.wait_until_flowing(timeout=0.3))
-                return states.keys() == self.owners.keys() and down == dark
+                failed = set(probe.wait_until_flowing(timeout=0.3))
+                return states.keys() == self.owners.keys() and down == failed
 
             until(shown_as_it_is)
             self.counts["repairs"] += len(self.operator.repair())

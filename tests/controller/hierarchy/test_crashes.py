@@ -14,7 +14,7 @@ from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.verifier import verify
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import FAULTS, DomainDied, ParentDied, World
-from tests.plans import assert_books_match, assert_empty, assert_sound, untidy_network
+from tests.plans import assert_empty, assert_sound, assert_spectrum_matches, untidy_network
 
 SCHEDULES = int(os.environ.get("HALO_TEST_SCHEDULES", 200))
 SETTINGS = [
@@ -111,7 +111,7 @@ def assert_whole_and_no_more(client):
     assert world.installed() == plan.tables(world.wiring)
     report = verify(world.network, world.wiring, world.installed(), plan.services(), pairs=False)
     assert not report.faults
-    assert_books_match(world, plan)
+    assert_spectrum_matches(world, plan)
     for name in list(client.have):
         client.disconnect(name)
     assert_empty(world)
@@ -201,15 +201,15 @@ def test_a_batch_gives_the_plan_of_one_request_after_another(scheme, options):
 
 def test_a_reservation_that_is_never_committed_expires():
     world = World(THREE, "mhcp", Options())
-    domain, ticket = world.domains["A"], world.parent.children.next_sequence
+    domain, sequence = world.domains["A"], world.parent.children.next_sequence
     order = SegmentOrder("k", "1", SegmentEnd("A1"), SegmentEnd("A2"))
-    assert not domain.reserve(Reserve(ticket(), (order,))).refusal
+    assert not domain.reserve(Reserve(sequence(), (order,))).refusal
     domain.expire()
     assert domain.resources.spectrum.spare()
     domain.expire()
     assert_empty(world)
     with pytest.raises(OutOfStep):
-        domain.commit(OrderKeys(ticket(), ("k",)))
+        domain.commit(OrderKeys(sequence(), ("k",)))
 
 
 def test_routes_go_round_a_dead_domain_and_requests_for_it_say_why():

@@ -55,7 +55,7 @@ def a_to_b(key):
 
 
 def lone_domain():
-    """The world, its only domain, and a source of fresh tickets."""
+    """The world, its only domain, and a source of fresh sequence numbers."""
     world = Watched(TRIANGLE)
     return world, world.domains["A"], world.parent.children.next_sequence
 
@@ -108,7 +108,7 @@ def test_a_detour_stays_on_its_ring_if_an_end_cannot_be_told_of_the_new_one(fail
 
 
 @pytest.mark.parametrize("failing", "AB")
-def test_an_end_that_missed_the_move_of_a_detour_follows_when_it_is_settled(failing):
+def test_an_end_that_missed_the_move_of_a_detour_follows_when_it_is_resynced(failing):
     """It would otherwise go on sending on a ring that has been taken down."""
     world, leaving, staying = two_rings()
 
@@ -168,27 +168,27 @@ def test_the_parent_deletes_a_lightpath_before_any_domain_releases_it():
     assert not any(stored for _, stored in at_release)
 
 
-def test_a_restarted_parent_sends_tickets_above_all_that_it_sent_before():
+def test_a_restarted_parent_sends_sequence_numbers_above_all_that_it_sent_before():
     """Otherwise the domains would refuse it, or obey a late message from before the restart."""
-    world, tickets = Watched(TRIANGLE), []
-    world.watch = lambda name, verb, message: tickets.append(getattr(message, "sequence", None))
+    world, sequences = Watched(TRIANGLE), []
+    world.watch = lambda name, verb, message: sequences.append(getattr(message, "sequence", None))
     world.parent.connect(Request("a", "b"))
-    before = len(tickets)
+    before = len(sequences)
     for _ in range(2):  # Nothing but the restart itself is stored between the two.
         world.start_parent()
-    assert len(list(filter(None, tickets[before:]))) == 2
-    sent = list(filter(None, tickets))
+    assert len(list(filter(None, sequences[before:]))) == 2
+    sent = list(filter(None, sequences))
     assert sent == sorted(set(sent))
 
 
 @pytest.mark.parametrize("restarts", [False, True], ids=["running", "restarted"])
 @pytest.mark.parametrize("age", [0, 1], ids=["repeated", "lower"])
 @pytest.mark.parametrize("verb", ["reserve", "commit", "release", "reattach", "resync"])
-def test_a_domain_refuses_a_ticket_that_is_not_new(verb, age, restarts):
+def test_a_domain_refuses_a_sequence_number_that_is_not_new(verb, age, restarts):
     """A message that the network repeats or delays could otherwise undo a later one."""
-    world, domain, ticket = lone_domain()
-    domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
-    domain.commit(OrderKeys(last := ticket(), ("k",)))
+    world, domain, sequence = lone_domain()
+    domain.reserve(Reserve(sequence(), (a_to_b("k"),)))
+    domain.commit(OrderKeys(last := sequence(), ("k",)))
     if restarts:
         world.start_domain("A")
 
@@ -211,11 +211,11 @@ def test_a_domain_refuses_a_ticket_that_is_not_new(verb, age, restarts):
 
 def test_a_reservation_outlives_one_call_of_expire():
     """The call may come just after the reservation, and would then fail a healthy set-up."""
-    world, domain, ticket = lone_domain()
+    world, domain, sequence = lone_domain()
     domain.expire()
-    domain.reserve(Reserve(ticket(), (a_to_b("k"),)))
+    domain.reserve(Reserve(sequence(), (a_to_b("k"),)))
     domain.expire()
-    domain.commit(OrderKeys(ticket(), ("k",)))
+    domain.commit(OrderKeys(sequence(), ("k",)))
     domain.expire()
     (service,) = world.plan().services()
     assert carries(world, service)
@@ -223,35 +223,35 @@ def test_a_reservation_outlives_one_call_of_expire():
 
 def test_a_reservation_is_gone_after_two_calls_of_expire():
     """A parent that died before its commit would otherwise hold the channels for ever."""
-    world, domain, ticket = lone_domain()
-    assert not domain.reserve(Reserve(ticket(), (a_to_b("k"),))).refusal
+    world, domain, sequence = lone_domain()
+    assert not domain.reserve(Reserve(sequence(), (a_to_b("k"),))).refusal
     domain.expire()
     domain.expire()
     assert_empty(world)
     with pytest.raises(OutOfStep):
-        domain.commit(OrderKeys(ticket(), ("k",)))
+        domain.commit(OrderKeys(sequence(), ("k",)))
 
 
 def test_a_refused_reserve_gives_back_the_orders_before_the_one_that_failed():
     """The parent sends no release to a domain that refused, so those channels would leak."""
-    world, domain, ticket = lone_domain()
-    receipt = domain.reserve(Reserve(ticket(), tuple(map(a_to_b, "klm"))))
-    assert receipt.refusal.key != "k"
-    assert receipt.refusal.reason in (Reason.WORKING, Reason.SPARE)
+    world, domain, sequence = lone_domain()
+    reply = domain.reserve(Reserve(sequence(), tuple(map(a_to_b, "klm"))))
+    assert reply.refusal.key != "k"
+    assert reply.refusal.reason in (Reason.WORKING, Reason.SPARE)
     assert_empty(world)
-    assert not domain.reserve(Reserve(ticket(), (a_to_b("k"),))).refusal
+    assert not domain.reserve(Reserve(sequence(), (a_to_b("k"),))).refusal
 
 
 @pytest.mark.parametrize("verb", ["release", "resync"])
 def test_the_parent_cannot_take_down_a_lightpath_that_a_domain_set_up_itself(verb):
     """The parent does not know of it, so every restart of the parent would cut its client off."""
-    world, domain, ticket = lone_domain()
+    world, domain, sequence = lone_domain()
     domain.connect(Request("a", "b"))
     (service,) = world.plan().services()
     if verb == "release":
-        domain.release(OrderKeys(ticket(), tuple(world.disks["A"])))
+        domain.release(OrderKeys(sequence(), tuple(world.disks["A"])))
     else:
-        domain.resync(Resync(ticket(), (), ()))
+        domain.resync(Resync(sequence(), (), ()))
     assert carries(world, service, ["a-b"])
 
 

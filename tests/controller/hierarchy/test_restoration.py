@@ -11,7 +11,7 @@ from halo_sdn.controller.planning.lightpaths import LightpathState
 from halo_sdn.controller.rules.tracer import Fate, Tracer
 from halo_sdn.controller.schemes.options import Options
 from tests.controller.hierarchy.world import World
-from tests.plans import assert_books_match, assert_empty, churn
+from tests.plans import assert_empty, assert_spectrum_matches, churn
 
 US = load_network("us-regions")
 
@@ -44,20 +44,20 @@ def test_whatever_is_still_joined_is_carried_and_repairs_lead_back_to_the_plan(s
     churn(world, 50, 1)
     before = world.plan().tables(world.wiring)
     for _ in range(25):
-        dark = dice.sample(sorted(US.link), 4)
-        left = nx.Graph(link.ends for link in US.links if link.id not in dark)
+        failed = dice.sample(sorted(US.link), 4)
+        left = nx.Graph(link.ends for link in US.links if link.id not in failed)
         left.add_nodes_from(US.nodes)
-        plan, tracer = cut(world, dark), Tracer(US, world.wiring, world.installed())
-        assert_books_match(world, plan)
+        plan, tracer = cut(world, failed), Tracer(US, world.wiring, world.installed())
+        assert_spectrum_matches(world, plan)
         for path, service in zip(plan.lightpaths, plan.services(), strict=True):
             joined = nx.has_path(left, service.source, service.target)
-            ends = [tracer.trace(service, down=dark, reverse=way).fate for way in (True, False)]
+            ends = [tracer.trace(service, down=failed, reverse=way).fate for way in (True, False)]
             assert (
                 (ends == [Fate.DELIVERED] * 2)
                 == joined
                 == (plan.state(path) != LightpathState.DOWN)
             )
-            assert (path.id in plan.restorations) == (joined and not path.survives(dark))
+            assert (path.id in plan.restorations) == (joined and not path.survives(failed))
         restored += len(plan.restorations)
     assert restored > 10
     assert not cut(world, []).restorations
@@ -86,7 +86,7 @@ def test_states_and_new_lightpaths_after_a_cut(link):
     assert plan.state(plan.lightpaths[0]) is LightpathState.EXPOSED or link == "A2-B1"
 
 
-def test_a_restored_lightpath_takes_its_stand_in_with_it():
+def test_a_restored_lightpath_takes_its_restoration_path_with_it():
     world = World(load_network("three-domains"), "mhcp", Options())
     names = [world.connect(Demand("A1", end)) for end in ("A2", "B1")]
     assert len(cut(world, ["A1-A2", "A2-A3"]).restorations) == 2

@@ -104,3 +104,10 @@ def test_the_green_papers_network_has_its_published_size():
     parts = split(network)
     assert sorted(len(part.borders()) for part in parts) == [4, 5, 5, 5, 5]
     assert (sum(len(part.links) for part in parts), len(network.links)) == (75, 75 + 12)
+
+
+def test_two_spellings_of_a_header_key_get_a_warning(tmp_path):
+    (file := tmp_path / "grid.yaml").write_text("network: njlata\nName: first\nname: second\n")
+    warnings = []
+    assert load_experiment(str(file), warn=warnings.append).name == "second"
+    assert warnings == [f"{file}: 'Name' and 'name' are the same key; only the last is read"]
