@@ -43,7 +43,7 @@ def parse_openflow_address(address: str) -> HostPort | Path:
 
 
 def _host_port(url: str, plain_scheme: str, secure_scheme: str) -> HostPort | None:
-    """None unless the URL is one of the two schemes, a host and a port, with nothing more."""
+    """The address in a URL that is one of two schemes, a host and a port. For any other, None."""
     try:
         parts = urlsplit(url)
         host, port = parts.hostname, parts.port

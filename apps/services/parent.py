@@ -238,7 +238,7 @@ class ParentService(ControllerService):
         return parent_topology is not None
 
     def _answering(self, domains: Sequence[str]) -> list[str]:
-        """Those of these domains that answer now."""
+        """Ask each of these domains for a sign of life, and return those that give one."""
 
         def answers(domain: str) -> bool:
             try:

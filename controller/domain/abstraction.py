@@ -77,7 +77,7 @@ class Abstraction:
     # Into the parent's names.
 
     def to_gates(self, costs: Costs) -> ToGates:
-        """Of costs by node, those of the gates, under the parent's names."""
+        """Keep only the gates of some costs by node, under the parent's names for them."""
         return {name: costs[node] for node, name in self.gates.items() if node in costs}
 
     def gates_near(self, node: str) -> dict[str, str]:

@@ -49,7 +49,7 @@ def for_rings(rings: Rings) -> CrossConnects:
 
 
 def for_backup_segment(segment: BackupSegment) -> CrossConnects:
-    """Its nodes pass a block of labels on if it is part of a ring, and otherwise swap labels."""
+    """A backup segment's nodes swap labels, or if it is part of a ring pass a block of them on."""
     order, channels = segment.order, _channels_along(segment)
     nodes = (order.gates[0], *(node for part in segment.backups for node in part.path.nodes[1:]))
     if order.block is None:

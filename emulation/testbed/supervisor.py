@@ -35,7 +35,7 @@ _REQUEST_SECONDS = 10.0
 
 
 class Supervisor:
-    """Its methods are the calls that `Testbed` makes, one at a time, and `build` first."""
+    """Owns one Mininet. `Testbed` calls its methods one at a time, and `build` first."""
 
     def __init__(self, files: TestbedFiles) -> None:
         self._files = files

@@ -37,7 +37,7 @@ class Carriers:
         return self._transceivers - self._ends[node]
 
     def empty(self, keys: Sequence[str]) -> list[str]:
-        """Those of these own carriers that hold no circuit."""
+        """The keys, among these, of the domain's own carriers that hold no circuit."""
         return [key for key in keys if not self.load[key]]
 
     def count_carrier(self, carrier: Segment, change: int) -> None:
