@@ -156,3 +156,31 @@ def test_a_domain_with_no_room_for_its_lost_part_of_a_ring_is_not_taken_for_soun
     world.parent.recover()
     assert not world.parent.children.out_of_sync
     assert_sound(world)
+
+
+def test_of_its_pairs_of_paths_a_domain_takes_the_one_with_fewest_channels():
+    """The backup must get from s to q. The shortest working path would leave it a long way."""
+    inside = "s-m m-p m-q s-x x-y y-p p-j j-k k-l l-q"
+    network = network_of(f"{inside} p-t q-u u-t", {"A": "s m p q x y j k l", "T": "t", "U": "u"})
+    summary = assert_sound(planned(network, [("s", "t")], "msp")).summary()
+    assert (summary["working"], summary["spare"]) == (4, 4)
+
+
+def test_a_backup_keeps_off_a_trunk_that_is_down_if_it_can():
+    world = World(each_node_a_domain("a-b a-c c-b a-d d-e e-b"), "spavt", Options())
+    for name in "AC":
+        world.domains[name].set_failed(["a-c"])
+    world.parent.restore()
+    world.connect(Demand("a", "b"))
+    assert detour_links(world.plan().lightpaths[0]) == {"a-d", "d-e", "e-b"}
+
+
+def test_dedicated_backups_share_no_channel_on_a_trunk():
+    square, demands = each_node_a_domain("a-b b-c c-d d-a"), [("a", "b"), ("c", "d")]
+    spare = [planned(square, demands, s).plan().summary()["spare"] for s in ("msp", "dedicated")]
+    assert spare == [4, 6]
+
+
+def test_domains_that_no_fibre_joins_are_named_as_the_reason():
+    (refused,) = planned(each_node_a_domain("a-b c-d"), [("a", "b"), ("a", "c")]).blocked
+    assert (refused.demand.target, refused.reason) == ("c", Reason.NO_ROUTE)

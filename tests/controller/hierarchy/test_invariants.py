@@ -1,5 +1,7 @@
 """What the parent and the domains must do in a fixed order, or refuse, each on a few nodes."""
 
+from dataclasses import replace
+
 import pytest
 
 from halo_sdn.controller.errors import OutOfStep, Reason
@@ -7,6 +9,7 @@ from halo_sdn.controller.parent.records import LightpathRecord
 from halo_sdn.controller.protocol.messages import (
     OrderKeys,
     Reattach,
+    Reattachment,
     Reserve,
     Resync,
     SegmentEnd,
@@ -275,3 +278,26 @@ def test_the_detour_of_a_trunk_shares_no_channel_with_a_detour_round_the_node_at
     round_the_trunk = set(ending.detours["g-x", "x"].hops)
     assert {hop.link for hop in round_the_node} & {hop.link for hop in round_the_trunk}
     assert not round_the_node & round_the_trunk
+
+
+def test_a_resync_moves_every_detour_that_the_domain_missed_and_passes_over_what_it_lacks():
+    """With a second trunk behind it, a move that is not the last in the message must count too."""
+    world, leaving, staying = two_rings()
+    world.parent.connect(Request("a", "c"))
+
+    def fail_half_way(name, verb, _):
+        if (name, verb) == ("A", "reattach"):
+            world.dead.add("A")
+
+    world.watch = fail_half_way
+    world.disconnect(leaving.id)
+    world.watch = lambda *_: None
+    world.start_domain("A")
+
+    def with_a_stranger(message, resync=world.domains["A"].resync):
+        stranger = Reattachment("lost", "a-b", ())
+        return resync(replace(message, reattachments=(stranger, *message.reattachments)))
+
+    world.domains["A"].resync = with_a_stranger
+    world.parent.recover()
+    assert carries(world, staying, ["a-b"])
