@@ -7,6 +7,7 @@ import pytest
 from halo_sdn.controller.errors import Blocked, Reason, Unreachable
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.network import Demand
+from halo_sdn.controller.parent.crankback import Crankback
 from halo_sdn.controller.protocol.messages import Refusal, ReserveReply
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.schemes.options import Options
@@ -184,3 +185,24 @@ def test_dedicated_backups_share_no_channel_on_a_trunk():
 def test_domains_that_no_fibre_joins_are_named_as_the_reason():
     (refused,) = planned(each_node_a_domain("a-b c-d"), [("a", "b"), ("a", "c")]).blocked
     assert (refused.demand.target, refused.reason) == ("c", Reason.NO_ROUTE)
+
+
+def test_the_next_route_avoids_a_refused_loose_hop_and_no_other():
+    """The way across B from p to q is refused. That from p to r is not, and beats the way by c."""
+    links = "a-p p-q q-r r-p q-z r-z a-c c-d d-e e-z"
+    network = network_of(links, {"B": "p q r"} | {node: node for node in "azcde"})
+    world = World(network, "none", Options())
+    first = world.parent.search.working_route(Request("a", "z"), Crankback()).loose_hops[1].exit
+    refuse(world.domains["B"], Reason.WORKING, lambda order: order.exit.node == first)
+    world.connect(Demand("a", "z"))
+    assert world.plan().lightpaths[0].nodes == ("a", "p", *{"q", "r"} - {first}, "z")
+
+
+def test_a_domain_that_refused_a_new_ring_is_asked_first_and_the_others_are_spared():
+    world = World(each_node_a_domain("a-b b-c c-a"), "mhcp", Options())
+    refuse(world.domains["C"], Reason.SPARE, lambda order: True)
+    for reserves in (3, 4):
+        with pytest.raises(Blocked, match="in domain C"):
+            world.connect(Demand("a", "b"))
+        assert world.parent.children.calls["reserve"] == reserves
+    assert_empty(world)

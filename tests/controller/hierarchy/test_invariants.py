@@ -301,3 +301,31 @@ def test_a_resync_moves_every_detour_that_the_domain_missed_and_passes_over_what
     world.domains["A"].resync = with_a_stranger
     world.parent.recover()
     assert carries(world, staying, ["a-b"])
+
+
+def test_a_segment_follows_its_backup_segment_to_another_channel():
+    """A's part of each detour lies on a-p. When the first goes, the second joins the third there.
+
+    The segment's own record does not change, but its failover group names that channel.
+    """
+    network = network_of("a-p p-q q-a a-b p-b a-c p-c", {"A": "a p q", "B": "b", "C": "c"})
+    world = World(network, "spavt", Options())
+    names = [world.parent.connect(Request("a", target)) for target in "bbc"]
+    assert world.plan().spare["a-p"] == [7, 8]
+    staying = world.plan().services()[1]
+    world.disconnect(names[0])
+    assert world.plan().spare["a-p"] == [8]
+    assert world.installed() == world.plan().tables(world.wiring)
+    assert carries(world, staying, ["a-b"])
+
+
+def test_no_two_global_cycles_have_a_label_in_common():
+    """They may share a spare channel within a domain, where only the label tells them apart."""
+    triangles = [f"hub-{a} {a}-{b} {b}-hub" for a, b in ("ab", "cd", "ef", "gh")]
+    network = network_of(" ".join(triangles), {node: node for node in ["hub", *"abcdefgh"]})
+    parent = planned(network, [(a, b) for a, b in ("ab", "cd", "ef", "gh")]).parent
+    blocks = [next(cycle.orders(0))[1].block for cycle in parent.resources.cycles.values()]
+    labels = [[label for label in range(4096) if label & mask == value] for value, mask in blocks]
+    assert len(blocks) == 4
+    assert all(len(block) > 2 * 3 for block in labels)
+    assert len(set().union(*labels)) == sum(map(len, labels))

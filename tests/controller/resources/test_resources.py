@@ -168,3 +168,11 @@ def test_light_leaves_a_link_for_the_death_of_the_node_ahead_but_not_of_the_node
     assert model.diverting(path, ["a-b"], onward=True) == [cut_of("a-b"), death_of("b")]
     assert model.diverting(path, ["a-b"], onward=False) == [cut_of("a-b")]
     assert model.hitting("b-c", "bc") == [cut_of("b-c"), death_of("b")]
+
+
+def test_a_wavelength_that_is_asked_for_is_given_only_if_it_is_free():
+    spectrum = resources_of().spectrum
+    assert spectrum.take_working("a-b", 3) == Channel("a-b", 3)
+    with pytest.raises(Stuck):
+        spectrum.take_working("a-b", 3)
+    assert spectrum.take_working("a-b") == Channel("a-b", 1)

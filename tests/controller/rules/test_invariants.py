@@ -7,6 +7,7 @@ import pytest
 
 from halo_sdn.controller.model.network import Demand
 from halo_sdn.controller.model.wiring import wire
+from halo_sdn.controller.rules.clients import client_mac
 from halo_sdn.controller.rules.diff import differences, stages
 from halo_sdn.controller.rules.model import Bucket, Flow, Group, Match, Meter, Output, ToGroup
 from halo_sdn.controller.rules.tracer import Fate, Tracer
@@ -173,3 +174,11 @@ def test_a_rule_is_added_after_what_it_relies_on_and_deleted_before_it(needed, d
     for rules in ([needed, dependent], [dependent, needed]):
         assert sent([], rules) == [[needed, dependent]]
         assert sent(rules, []) == [[dependent, needed]]
+
+
+def test_clients_macs_are_unicast_and_local_and_differ_between_the_ends():
+    """A host sends to no multicast address as to a neighbour, and a vendor's might be in use."""
+    macs = [client_mac(str(name), at_target=end) for name in range(50) for end in (False, True)]
+    assert {int(mac[:2], 16) & 0b11 for mac in macs} == {0b10}
+    assert {len(mac.split(":")) for mac in macs} == {6}
+    assert len(set(macs)) == 100
