@@ -206,3 +206,10 @@ def test_a_domain_that_refused_a_new_ring_is_asked_first_and_the_others_are_spar
             world.connect(Demand("a", "b"))
         assert world.parent.children.calls["reserve"] == reserves
     assert_empty(world)
+
+
+@pytest.mark.parametrize("scheme", ["none,C=mhcp", "msp,C=dedicated"])
+def test_where_two_schemes_meet_the_trunks_are_on_the_global_cycle(scheme):
+    plan = planned(THREE, [("A2", "B1")], scheme).plan()
+    assert [cycle for cycle in plan.document()["cycles"] if cycle["domain"] is None]
+    assert not plan.lightpaths[0].unprotected

@@ -176,3 +176,13 @@ def test_a_wavelength_that_is_asked_for_is_given_only_if_it_is_free():
     with pytest.raises(Stuck):
         spectrum.take_working("a-b", 3)
     assert spectrum.take_working("a-b") == Channel("a-b", 1)
+
+
+def test_a_link_costs_more_as_it_fills_and_inf_when_it_is_full_or_down():
+    spectrum, costs = resources_of(size=2).spectrum, []
+    for _ in range(2):
+        costs.append(spectrum.costs["a-b"])
+        spectrum.take_working("a-b")
+    assert [*costs, spectrum.costs["a-b"]] == [1 / 2, 2 / 2, inf]
+    spectrum.set_failed(["b-c"])
+    assert (spectrum.costs["b-c"], spectrum.costs["c-d"]) == (inf, 1 / 2)
