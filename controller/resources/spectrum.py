@@ -7,11 +7,15 @@ A set of wavelengths is a bit mask, in which bit n stands for wavelength n. They
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from math import inf
 
 from ..errors import Reason
 from ..model.channels import Channel
+
+#: The simulator takes the same few channels millions of times, and to find one is quicker than to
+#: make it.
+_channel = lru_cache(maxsize=1 << 14)(Channel)
 
 
 class Stuck(Exception):
@@ -88,7 +92,7 @@ class Spectrum:
         lowest_bit = choice & -choice
         fibre.free ^= lowest_bit
         self.costs[link] = fibre.costs[fibre.free.bit_count()]
-        return Channel(link, lowest_bit.bit_length() - 1)
+        return _channel(link, lowest_bit.bit_length() - 1)
 
     def take_spare(self, link: str, wavelength: int = 0) -> Channel:
         """Take the given wavelength, which may be spare already, or else the last that is free."""

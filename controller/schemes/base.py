@@ -11,6 +11,7 @@ that is the cheapest path, with whatever `protect` gives for it. So a simple sch
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from math import inf
 from typing import ClassVar
 
@@ -36,6 +37,9 @@ _HOP_COST = 1 / 16
 _FAILED_LINK_COST = 1000.0
 #: Where a backup is chosen by delay, a new spare channel counts this many µs, to break ties.
 _SPARE_US = 1 / 1024
+
+#: Every request asks for one, and they hardly ever differ.
+_service_class = cache(ServiceClass)
 
 #: A working path, and its protection.
 Proposal = tuple[Path, Iterable[Protection]]
@@ -83,7 +87,7 @@ class Scheme:
 
     def service_class(self) -> ServiceClass:
         """The terms on which the scheme protects a request."""
-        return ServiceClass(self.shares_spare, self.bound)
+        return _service_class(self.shares_spare, self.bound)
 
     # What a scheme decides.
 
