@@ -155,6 +155,14 @@ class Switches:
         """The links with a dead port at either end, as each switch last reported."""
         return frozenset(self._app.down_links)
 
+    def knows_all_links(self) -> bool:
+        """Whether the links that are not in `down_links` are known to be up.
+
+        They are not while one of them ends at a switch that is not connected.
+        """
+        away = (self._wiring[node] for node in self._wiring if node not in self._app.connections)
+        return all(link in self._app.down_links for switch in away for link in switch.ports)
+
     def check_cabling(self) -> LldpNeighbours:
         """The LLDP neighbour of each fibre port now. `lldp.miswiring` says if one is wrong."""
         if self._cabling is None:

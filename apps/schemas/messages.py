@@ -94,6 +94,7 @@ freeze(
     failed_trunks="dark_trunks",
     segments="segments",
     backup_segments="rides",
+    complete="complete",
 )
 freeze(Attachment, "Tap", backup_segment="ride", gate="gate", onward="onward", label="label")
 freeze(SegmentEnd, "End", node="node", channel="hop", attachments="taps")

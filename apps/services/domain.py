@@ -89,6 +89,7 @@ class DomainService(ControllerService):
             lldp=config.lldp or None,
             timeout=_SWITCH_SECONDS,
         )
+        self._learn_link_states()
         self._install_all()
 
     def run(self) -> None:
@@ -251,7 +252,7 @@ class DomainService(ControllerService):
                 if needs_reload(error):
                     self.events.report("error", str(error))
                     self._load()
-                    self.domain.set_failed(self.switches.down_links())
+                    self._learn_link_states()
                     self._install_all()
                 raise
 
@@ -261,6 +262,10 @@ class DomainService(ControllerService):
         domain.lightpaths.publish = self._publish
         self.domain, self._rulebook = domain, Rulebook(self.config.switches)
         self._rulebook.update(domain.cross_connects())
+
+    def _learn_link_states(self) -> None:
+        """Tell the domain what its switches have reported of their links so far."""
+        self.domain.set_failed(self.switches.down_links(), complete=self.switches.knows_all_links())
 
     def _install_all(self) -> None:
         with suppress(SwitchError):  # A switch that is away gets its rules when it connects.
@@ -294,12 +299,9 @@ class DomainService(ControllerService):
     def _on_failures(self, failed_links: frozenset[str]) -> None:
         """The switches have already protected what they can. Restore the rest."""
         self._note_switchovers(failed_links)
-        self.domain.set_failed(failed_links)
+        self._learn_link_states()
         try:
-            # After a restart, no failure is known until the switches connect. To act on that
-            # would take down the restoration paths that are in use.
-            if failed_links or "not connected" not in self.switches.not_ready().values():
-                self._restore()
+            self._restore()
         finally:
             self._tell_parent(Notification(cuts=True))
 

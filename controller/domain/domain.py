@@ -78,6 +78,8 @@ class Domain:
         self.circuits = DomainCircuits(self.lightpaths, topology, scheme) if grooms else None
         #: The links and trunks that are down now.
         self.failed_links: frozenset[str] = frozenset()
+        #: Whether all the others are known to be up.
+        self._knows_all_links = True
         #: Orders go to the top layer: to the circuits, which pass on what is not theirs, if any.
         self._layer = self.circuits or self.lightpaths
         #: The reservations that were there at the last call of `expire`.
@@ -129,7 +131,7 @@ class Domain:
     def failure_report(self) -> FailureReport:
         failed, held = self.failed_links, self.lightpaths.held
         if not failed:
-            return FailureReport()
+            return FailureReport(complete=self._knows_all_links)
         trunks = [name for link, name in self.abstraction.trunks.items() if link in failed]
         segments, backup_segments = [], []
         for key, holding in held.items():
@@ -141,7 +143,9 @@ class Domain:
                 for at, backup in enumerate(holding.backups):
                     if not failed.isdisjoint(backup.path.links):
                         backup_segments.append((key, at))
-        return FailureReport(tuple(trunks), tuple(segments), tuple(backup_segments))
+        return FailureReport(
+            tuple(trunks), tuple(segments), tuple(backup_segments), self._knows_all_links
+        )
 
     def reserve(self, message: Reserve) -> ReserveReply:
         self._accept(message.sequence)
@@ -247,14 +251,14 @@ class Domain:
         keys = (*cycles, *self.lightpaths.held)
         return {key: connects for key in keys if (connects := self.cross_connects_of(key))}
 
-    def set_failed(self, links: Iterable[str]) -> None:
-        """Say which links and trunks are down now."""
-        self.failed_links = frozenset(links)
+    def set_failed(self, links: Iterable[str], *, complete: bool = True) -> None:
+        """Say which links and trunks are down now. Unless `complete`, others may be down too."""
+        self.failed_links, self._knows_all_links = frozenset(links), complete
         self.resources.spectrum.set_failed(self.failed_links)
 
     def restore(self) -> None:
         """Give each lightpath that is down a restoration path, if it lies wholly in one zone."""
-        restoration.restore(self.lightpaths)
+        restoration.restore(self.lightpaths, knows_all_links=self._knows_all_links)
 
     def restored(self) -> set[str]:
         """The ids of the lightpaths for which the domain has found a restoration path."""

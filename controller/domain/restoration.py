@@ -18,14 +18,18 @@ from .lightpaths import DomainLightpaths
 from .records import Segment, restoration_key
 
 
-def restore(lightpaths: DomainLightpaths) -> None:
-    """Give each whole lightpath that is down a restoration path, and drop those of no more use."""
+def restore(lightpaths: DomainLightpaths, *, knows_all_links: bool) -> None:
+    """Give each whole lightpath that is down a restoration path, and drop those of no more use.
+
+    Unless the state of all links is known, no lightpath counts as repaired: its cut may be one
+    that no switch has reported yet, as after a restart of the controller.
+    """
     wanted = {restoration_key(segment.order.key): segment for segment in _to_restore(lightpaths)}
-    useless = [
-        path.order.key
-        for path in restoration_paths(lightpaths)
-        if path.order.key not in wanted or is_down(path.booking, lightpaths.resources)
-    ]
+    useless = []
+    for path in restoration_paths(lightpaths):
+        is_repaired = knows_all_links and path.order.key not in wanted
+        if is_repaired or is_down(path.booking, lightpaths.resources):
+            useless.append(path.order.key)
     if useless:
         lightpaths.release(useless)
     reserved = []
@@ -33,9 +37,9 @@ def restore(lightpaths: DomainLightpaths) -> None:
         if key not in lightpaths.held:
             order = replace(segment.order, key=key, protection=SegmentProtection.RESTORATION)
             with suppress(Blocked):  # It stays down, until a repair or a release makes room.
-                (path,) = lightpaths.reserve(order)
-                assert isinstance(path, Segment)
-                path.own = True
+                (new,) = lightpaths.reserve(order)
+                assert isinstance(new, Segment)
+                new.own = True
                 reserved.append(key)
     if reserved:
         lightpaths.commit(reserved)

@@ -33,6 +33,8 @@ class Outages:
 
     def __init__(self, reports: Sequence[FailureReport], resources: InterDomainResources) -> None:
         self.failed_trunks = {trunk for report in reports for trunk in report.failed_trunks}
+        #: Whether each domain that reported knows the state of all its links.
+        self.complete = all(report.complete for report in reports)
         self._cycles = resources.cycles
         self._failed = {_Part("trunk", trunk) for trunk in self.failed_trunks}
         for report in reports:
@@ -89,8 +91,10 @@ def restore(lightpaths: ParentLightpaths, outages: Outages) -> bool:
         if lightpath.kind is LightpathKind.LIGHTPATH and outages.is_down(lightpath)
     }
     for name, path in list(lightpaths.restorations.items()):
-        # A domain that is out of sync has not reported, so its failure may still be there.
-        is_repaired = name not in down and not lightpaths.children.out_of_sync
+        # A failure may still be there in a domain that is out of sync, and so has not reported, or
+        # in one that has yet to hear from a switch.
+        all_is_known = outages.complete and not lightpaths.children.out_of_sync
+        is_repaired = all_is_known and name not in down
         if is_repaired or name not in lightpaths.by_id or outages.is_down(path):
             lightpaths.release([path])
     for name, lightpath in down.items():

@@ -94,6 +94,8 @@ class FailureReport:
     segments: tuple[str, ...] = ()
     #: The keys of broken backup segments, each with an index i: it is cut after its `gates[i]`.
     backup_segments: tuple[tuple[str, int], ...] = ()
+    #: Whether the domain knows the state of all its links. If not, more may have failed.
+    complete: bool = True
 
 
 # What the parent orders.

@@ -4,7 +4,6 @@ import sqlite3
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from tests.apps.openflow.mock_switch import MockSwitch
 from tests.apps.services.by_hand import split
 from tests.live import until
 from tests.released.digests import digest
@@ -37,17 +36,11 @@ def opened(stored, folder):
     with split(folder, *arguments_of(stored)) as site:
         restore_stores(stored, folder)
         for domain in site.domains.values():
-            domain.mocked = False
-            domain.spawn()
-        for domain in site.domains.values():
-            domain.wait_until_serving()
-            for node, switch in domain.config["switches"].items():
-                live = [port for link, port in switch["ports"].items() if link not in cut]
-                domain.switches[node] = MockSwitch(domain.openflow, switch["dpid"], ports=live)
-        for domain in site.domains.values():
-            until(lambda domain=domain: domain.get("status")["ready"])
+            domain.cut = cut
+        site.start(*site.domains)
         until(lambda: {x for d in site.domains.values() for x in d.get("view")["dark"]} == {*cut})
-        # A parent that asked any sooner would hear of no cut, and drop its restoration paths.
+        # The release is recorded this way too, and its parent drops its restoration paths if it
+        # asks any sooner.
         site.start("parent")
         yield site
 

@@ -27,6 +27,8 @@ class Process:
         self.role, self.folder, self.file = role, folder, folder / "config.json"
         self.log = folder.parent / f"{folder.name}.log"
         self.process, self.switches, self.mocked = None, {}, role == "domain"
+        #: The links whose ports a mock switch reports as dead when it connects.
+        self.cut = ()
         #: For TLS: what the operator trusts, and what the switches present.
         self.context = self.switch_context = None
 
@@ -62,7 +64,7 @@ class Process:
 
     def plug_in(self, node):
         switch = self.config["switches"][node]
-        ports = list(switch["ports"].values())
+        ports = [port for link, port in switch["ports"].items() if link not in self.cut]
         self.switches[node] = MockSwitch(
             self.openflow, switch["dpid"], ports=ports, context=self.switch_context
         )
