@@ -157,6 +157,23 @@ def test_restarting_each_process_and_releasing_others_loses_no_frame(lab):
     assert all(w.to_target.sent > 100 and (w.lost, w.misdelivered) == (0, 0) for w in windows)
 
 
+def test_restarting_each_process_loses_no_frame_on_a_restoration_path(lab):
+    names = connect(lab, "A1 A2", "A1 B1")
+    operator = lab.operator
+    # One cut at a time, or a restoration path could be laid over the second before it is known.
+    for link, state in (("A1-A2", "detour"), ("A2-A3", "restored")):
+        operator.cut([link])
+        until(lambda state=state: lab.states() == dict.fromkeys(names, state))
+    with operator.testbed.probe(operator.plan().services(), period=0.005) as probe:
+        assert not probe.wait_until_flowing()
+        probe.start_window()
+        for name in EVERYONE:
+            lab.run("restart", name)
+        windows = probe.end_window().values()
+    until(lambda: lab.states() == dict.fromkeys(names, "restored"))
+    assert all(w.to_target.sent > 100 and (w.lost, w.misdelivered) == (0, 0) for w in windows)
+
+
 def test_a_domain_serves_its_own_without_the_parent(lab):
     (earlier,) = connect(lab, "A2 A4")
     lab.kill("parent")
