@@ -1,18 +1,19 @@
 """A domain's controller restarts during cuts, and hears of them one switch at a time."""
 
-import json
 from itertools import permutations
 
 import pytest
 
+from halo_sdn.apps.deployment.folder import DeploymentFolder
+from halo_sdn.apps.deployment.timeline import Timeline
 from tests.apps.services.by_hand import split
 from tests.live import until
 
 
-def restorations(process):
-    """Each time that a lightpath has gained a restoration path (True) or lost it (False)."""
-    events = map(json.loads, (process.folder / "events.jsonl").read_text().splitlines())
-    return [event["active"] for event in events if event["kind"] == "restoration"]
+def restorations(site, who):
+    """Each time that `who` gave a lightpath a restoration path (True) or took it away (False)."""
+    events = Timeline(DeploymentFolder(site.parent.folder.parent)).read_new()
+    return [e.details["active"] for e in events if (e.who, e.kind) == (who, "restoration")]
 
 
 def let_the_parent_catch_up(site):
@@ -43,32 +44,32 @@ def restored(tmp_path):
         assert site["A"].connect("A3", "A1")[0] == site.parent.connect("A3", "B1")[0] == 201
         site["A"].cut = "A3-A1", "A2-B2"
         site.start("A")
-        until(lambda: restorations(site["A"]) == restorations(site.parent) == [True])
+        until(lambda: restorations(site, "domain A") == restorations(site, "parent") == [True])
         yield site
 
 
 def test_restoration_paths_stay_in_whatever_order_the_switches_connect(restored):
-    domain = restored["A"]
+    site, domain = restored, restored["A"]
     for order in permutations(domain.config["switches"]):
         restart_without_switches(domain)
-        let_the_parent_catch_up(restored)
+        let_the_parent_catch_up(site)
         for node in order:
             connect_switch(domain, node)
-            let_the_parent_catch_up(restored)
-        assert restorations(domain) == restorations(restored.parent) == [True], order
+            let_the_parent_catch_up(site)
+        assert restorations(site, "domain A") == restorations(site, "parent") == [True], order
 
 
 def test_a_repair_while_the_controller_was_away_counts_once_every_switch_is_heard(restored):
-    domain = restored["A"]
+    site, domain = restored, restored["A"]
     domain.cut = ()
     restart_without_switches(domain)
     for node in ("A1", "A2"):
         connect_switch(domain, node)
-    let_the_parent_catch_up(restored)
-    assert restorations(domain) == restorations(restored.parent) == [True]
+    let_the_parent_catch_up(site)
+    assert restorations(site, "domain A") == restorations(site, "parent") == [True]
 
     connect_switch(domain, "A3")
-    until(lambda: restorations(domain) == restorations(restored.parent) == [True, False])
+    until(lambda: restorations(site, "domain A") == restorations(site, "parent") == [True, False])
 
 
 def test_a_dead_switch_is_not_waited_for(tmp_path):
@@ -77,15 +78,16 @@ def test_a_dead_switch_is_not_waited_for(tmp_path):
         "links: [[a, b], [b, c], [c, a], [a, dead], [dead, b]]"
     )
     with split(tmp_path, network, "--scheme", "none", "--restore") as site:
-        (domain,) = site.domains.values()
+        ((name, domain),) = site.domains.items()
+        who = f"domain {name}"
         site.start()
         assert domain.connect("a", "c")[0] == 201
         domain.cut = ("c-a",)
         site.start(*site.domains)
-        until(lambda: restorations(domain) == [True])
+        until(lambda: restorations(site, who) == [True])
 
         domain.cut = "a-dead", "dead-b"
         restart_without_switches(domain)
         for node in "abc":
             connect_switch(domain, node)
-        until(lambda: restorations(domain) == [True, False])
+        until(lambda: restorations(site, who) == [True, False])
