@@ -36,6 +36,7 @@ class Reason(StrEnum):
     LABELS = "no labels"
     TRANSCEIVERS = "no transceivers"
     SELECTOR = "client VLAN in use"
+    CLIENT = "client in use"
     UNSOUND = "unsound answer from a plug-in"
     UNREACHABLE = "domain unreachable"
 

@@ -42,6 +42,7 @@ def capture(
         raise BadInput(f"--seconds must be above 0 and at most {_MAX_SECONDS:,}, not {seconds}")
     operator = operator_in(folder)
     link = operator.find_link(words or [])
+    operator.require_testbed("`sh tcpdump -e -i s1-eth2`, with the interface of the fibre")
     path = output or Path(f"{safe_name(link)}.pcap")
     piped = path == _STANDARD_OUTPUT
     if piped and (as_json or sys.stdout.isatty()):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shlex
-import sys
 import time
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,15 +17,18 @@ from .options import (
     NetworkFlags,
     with_network_flags,
 )
-from .output import emit, say, table
+from .output import emit, say, warn
 from .plan_report import report_plan
 from .scheme_options import SchemeOpt, with_scheme_options
 from .signals import interruptible
-from .testbed_options import Bfd, Dir, LinkArg, operator_in
+from .status_report import report_status
+from .testbed_options import Apps, Bfd, Detach, Dir, LinkArg, app_files, operator_in
 
 if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Json
     from halo_sdn.controller.schemes.options import Options
+
+    from ..deployment.operator import Operator
 
 _POLL_SECONDS = 0.2
 
@@ -37,9 +39,10 @@ def up(
     options: Options,
     network_flags: NetworkFlags,
     network: NetworkArg,
-    detach: Annotated[bool, typer.Option("--detach", help="Return once all is ready.")] = False,
+    detach: Detach = False,
     scheme: SchemeOpt = "mhcp",
     bfd: Bfd = None,
+    apps: Apps = None,
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
@@ -49,26 +52,42 @@ def up(
     net = network_flags.open(network)
     operator = operator_in(folder)
     with interruptible():
-        lifecycle.up(operator.folder, net, scheme, options, bfd_ms=bfd, page=True, say=say)
-        try:
-            operator.attach_clients()
-            _report_status(operator.status(), as_json)
-            if detach:
-                return
-            say("Ready. Use `halo connect A B` in another terminal; Ctrl-C here stops everything.")
-            urls = operator.folder.description["urls"]
-            while operator.testbed.running:
-                time.sleep(_POLL_SECONDS)
-            # The testbed was stopped from elsewhere. If another `halo up` has taken the folder
-            # since, the clean-up below would stop that one's processes.
-            if not lifecycle.is_same_deployment(operator.folder.path, urls):
-                return
-        except KeyboardInterrupt:
-            say("Stopping")
-        except BaseException:
-            lifecycle.down(operator.folder)
-            raise
+        lifecycle.up(
+            operator.folder,
+            net,
+            scheme,
+            options,
+            bfd_ms=bfd,
+            page=True,
+            apps=app_files(apps),
+            say=say,
+        )
+        stay_up(operator, "Ready. Use `halo connect A B` in another terminal", detach, as_json)
+
+
+def stay_up(operator: Operator, advice: str, detach: bool, as_json: bool) -> None:
+    """Report a deployment that has just started. Unless `detach`, stop it at Ctrl-C."""
+    from ..deployment import lifecycle
+
+    try:
+        operator.attach_clients()
+        report_status(operator.status(), as_json)
+        if detach:
+            return
+        say(f"{advice}; Ctrl-C here stops everything.")
+        urls = operator.folder.description["urls"]
+        while operator.folder.is_up(operator.testbed):
+            time.sleep(_POLL_SECONDS)
+        # It was stopped from elsewhere. If another deployment has taken the folder since, the
+        # clean-up below would stop that one's processes.
+        if not lifecycle.is_same_deployment(operator.folder.path, urls):
+            return
+    except KeyboardInterrupt:
+        say("Stopping")
+    except BaseException:
         lifecycle.down(operator.folder)
+        raise
+    lifecycle.down(operator.folder)
 
 
 def down(
@@ -76,16 +95,20 @@ def down(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Stop what `up` started, and nothing else."""
+    """Stop the folder's controllers, page and testbed, and nothing else."""
     from ..deployment import lifecycle
 
-    lifecycle.down(operator_in(folder).folder, forget=forget)
+    deployment = operator_in(folder).folder
+    lifecycle.down(deployment, forget=forget)
+    if forget and any(files.store.exists() for files in deployment.controller_files()):
+        warn("the stores of services that were started by hand are kept; delete state.db* yourself")
+        forget = False
     _report({"up": False}, "Down, with nothing stored." if forget else "Down.", as_json)
 
 
 def status(folder: Dir = None, as_json: AsJson = False) -> None:
-    """Show which controllers are up, and which links are cut."""
-    _report_status(operator_in(folder).status(), as_json)
+    """Show whether all is ready, which controllers are up, and which links are cut."""
+    report_status(operator_in(folder).status(), as_json)
 
 
 def restart(
@@ -97,8 +120,23 @@ def restart(
     from ..deployment import lifecycle
 
     operator = operator_in(folder)
+    if not operator.has_testbed:
+        operator.require_up()
+    if process == "page" and operator.folder.description["page"] is None:
+        lifecycle.start_page(operator.folder)  # That gives it a port.
     lifecycle.restart(operator.folder, operator.process(process))
-    _report_status(operator.status(), as_json)
+    report_status(operator.status(), as_json)
+
+
+def page(folder: Dir = None, as_json: AsJson = False) -> None:
+    """Print the address of the web page, and start it if it does not run."""
+    from ..deployment import lifecycle
+
+    operator = operator_in(folder)
+    operator.require_up()
+    lifecycle.start_page(operator.folder)
+    address = operator.folder.page.address
+    _report({"url": address}, address, as_json)
 
 
 def connect(
@@ -114,17 +152,32 @@ def connect(
     folder: Dir = None,
     as_json: AsJson = False,
 ) -> None:
-    """Set up a lightpath. It returns once the switches have confirmed the rules."""
-    from halo_sdn.controller.protocol.requests import Request
+    """Set up a lightpath. It returns once the switches have confirmed the rules.
 
-    request = Request(source, target, units, key=key)
-    name, (source_address, target_address) = operator_in(folder).connect(request)
-    _report(
-        {"id": name, "addresses": {"source": source_address, "target": target_address}},
-        f"{name} joins {source} ({source_address}) to {target} ({target_address}).\n"
-        f"Try: halo exec {shlex.quote(source)} -- ping -c 3 {target_address}",
-        as_json,
+    A and B are nodes. After `halo attach` they are hosts' IPv4 or MAC addresses, or ports (s1:1).
+    """
+    from halo_sdn.controller.protocol.clients import as_ipv4, as_mac
+    from halo_sdn.controller.protocol.requests import Request
+    from halo_sdn.controller.rules.clients import client_mac
+
+    from ..deployment.folder import StartedBy
+
+    operator = operator_in(folder)
+    name, addresses = operator.connect(Request(source, target, units, key=key))
+    document = {"id": name, "addresses": dict(zip(("source", "target"), addresses, strict=True))}
+    near, far = (
+        end if address in (None, end) else f"{end} ({address})"
+        for end, address in zip((source, target), addresses, strict=True)
     )
+    text = f"{name} joins {near} to {far}."
+    if operator.has_testbed:
+        text += f"\nTry: halo exec {shlex.quote(source)} -- ping -c 3 {addresses[1]}"
+    elif operator.folder.started_by is StartedBy.USER:
+        at_source, at_target = (client_mac(name, at_target=end) for end in (False, True))
+        text += f"\nFrames for {at_source} come out at {source}, and for {at_target} at {target}."
+    elif not (as_mac(source) or as_ipv4(source)):
+        warn("a wire drops frames that have a VLAN tag of their own, and `halo show` counts them")
+    _report(document, text, as_json)
 
 
 def disconnect(
@@ -156,7 +209,7 @@ def cut(
     if node is None:
         links = [operator.find_link(link or [])]
     else:
-        network = operator.folder.network
+        network = operator.network()
         links = [name for name, _ in network.graph.around[network.require_node(node)]]
     operator.cut(links, silent=silent)
     _report({"cut": operator.testbed.cut_links()}, f"Cut {', '.join(links)}.", as_json)
@@ -179,6 +232,9 @@ def execute(
 ) -> None:
     """Run a command on a node's client host, or beside the switches."""
     operator = operator_in(folder)
+    operator.require_testbed(
+        f"`{'sh' if switches else 'HOST'} {shlex.join(words[not switches :])}`"
+    )
     if switches:
         argv = operator.testbed.switch_command(words)
     elif len(words) < 2:
@@ -194,34 +250,3 @@ def _report(document: Json, text: str, as_json: bool) -> None:
         emit(document)
     else:
         print(text)
-
-
-def _report_status(status: Json, as_json: bool) -> None:
-    if as_json:
-        emit(status)
-    else:
-        _print_status(status)
-    sys.stdout.flush()  # `halo up` goes on running, and a script may be waiting for these lines.
-
-
-def _print_status(status: Json) -> None:
-    print(f"{status['network']} under {status['scheme']}")
-    controllers = [("parent", status["parent"]), *status["domains"].items()]
-    rows = [(name, _state(each), each["pid"] or "-", each["url"]) for name, each in controllers]
-    table(["process", "state", "pid", "url"], rows)
-    if not status["testbed"]["up"]:
-        print("The switches are gone: run `halo down`, then `halo up`.")
-    print(f"Cut: {', '.join(status['cut']) or 'nothing'}")
-    page = status["page"]
-    if page and page["up"]:
-        print(f"Page: {page['url']}")
-    elif page:
-        print(f"Page: {_state(page)}; `halo restart page` starts it again")
-
-
-def _state(process: Json) -> str:
-    if not process["up"]:
-        return "not answering" if process["pid"] else "dead"
-    if process["waiting"]:
-        return f"waiting for {', '.join(process['waiting'])}"
-    return "up"

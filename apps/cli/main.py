@@ -12,6 +12,7 @@ from halo_sdn.controller.errors import BadInput, HaloError
 from halo_sdn.controller.plugin_errors import traceback_behind
 
 from . import experiments, live, networks, plan, rules, services
+from .attach import attach
 from .capture import capture
 from .cycles import cycles
 from .demo import demo
@@ -60,9 +61,11 @@ PANELS: dict[str, dict[str, Callable[..., None]]] = {
         "flows": rules.flows,
         "trace": rules.trace,
         "verify": rules.verify,
+        "page": live.page,
         "capture": capture,
     },
-    "Control your own switches": {
+    "Control your own Mininet or switches": {
+        "attach": attach,
         "split": services.split,
         "domain": services.domain,
         "parent": services.parent,

@@ -35,6 +35,8 @@ def report_plan(plan: Plan, *, as_json: bool, live: bool = False) -> None:
     if plan.grooms:
         _print_circuits(plan, live)
         _print_power(plan.power().document())
+    if live:
+        _print_clients(plan)
     _print_cycles(plan)
     _print_blocked(plan)
     _print_unprotected(plan)
@@ -62,6 +64,17 @@ def _print_circuits(plan: Plan, live: bool) -> None:
         carriers = ", ".join(path.id for path in circuit.carriers)
         rows.append([circuit.id, circuit.units, " > ".join(circuit.nodes), carriers])
     _print_section(["circuit", "units", "groomed at", "lightpaths"], rows, len(plan.circuits))
+
+
+def _print_clients(plan: Plan) -> None:
+    """In a discovered network, the hosts or ports that each connection joins."""
+    rows = []
+    for service in plan.services():
+        ends = zip((service.source, service.target), service.clients or (), strict=False)
+        names = [f"{c.ip or c.mac or 'any frame'} at {node}:{c.port}" for node, c in ends]
+        if names:
+            rows.append([service.id, *names])
+    _print_section(["id", "joins", "and"], rows, len(rows))
 
 
 def _print_power(power: Json) -> None:

@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 PlanOpt = Annotated[
     Path | None,
     typer.Option(
-        "--plan", metavar="FILE", help="Use a saved `halo plan --json`, and not the testbed."
+        "--plan",
+        metavar="FILE",
+        help="Use a saved `halo plan --json`, and not the running switches.",
     ),
 ]
 
@@ -52,7 +54,12 @@ def flows(
         print_raw_rules(rules)
     else:
         ports = "".join(f", {port} {link}" for link, port in switch.ports.items())
-        print(f"{node} is switch s{switch.dpid}. Ports: {switch.client_port} the client{ports}.")
+        if switch.client_port is None:
+            print(f"{node} has datapath id {switch.dpid:#x}. Fibres' ports: {ports[2:] or 'none'}.")
+        else:
+            print(
+                f"{node} is switch s{switch.dpid}. Ports: {switch.client_port} the client{ports}."
+            )
         print_rules(rules, with_counters=plan is None)
 
 
@@ -100,6 +107,9 @@ def verify(
         else:
             inspection = audit_live(operator_in(folder), begin)
         verification = inspection.verify()
+    if verification["untested"] and verification["ok"]:
+        links = some(verification["untested"])
+        warn(f"the MTU of {links} is not tested; that needs `lldp` at both ends")
     if as_json:
         emit(verification)
     else:

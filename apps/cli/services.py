@@ -19,6 +19,7 @@ from .options import (
 )
 from .output import emit, table
 from .scheme_options import SchemeOpt, with_scheme_options
+from .testbed_options import Apps, app_files
 
 if TYPE_CHECKING:
     from halo_sdn.controller.schemes.options import Options
@@ -87,9 +88,9 @@ def split(
     print("Open vSwitch needs vlan-limit=2, fail_mode=secure and disable-in-band=true.")
 
 
-def domain(file: File) -> None:
+def domain(file: File, apps: Apps = None) -> None:
     """Run one domain's controller."""
-    _exec_service("domain", file)
+    _exec_service("domain", file, *app_files(apps))
 
 
 def parent(file: File) -> None:
@@ -97,12 +98,11 @@ def parent(file: File) -> None:
     _exec_service("parent", file)
 
 
-def _exec_service(role: str, file: Path) -> None:
+def _exec_service(role: str, *files: Path) -> None:
     """Replace this process with the service, which so starts without the command line's imports."""
     from halo_sdn.emulation.system import require_unix
 
     require_unix()
     # With -P, no module in the current directory can hide one of ours.
-    os.execv(
-        sys.executable, [sys.executable, "-P", "-m", "halo_sdn.apps.services", role, str(file)]
-    )
+    module = "halo_sdn.apps.services"
+    os.execv(sys.executable, [sys.executable, "-P", "-m", module, role, *map(str, files)])

@@ -5,16 +5,23 @@ events.jsonl      the testbed's cuts and repairs
 parent/           the parent's configuration, store, token and logs
 domains/NAME/     the same for each domain
 page/             the web page's token and log
+
+A folder that `halo split` wrote has no deployment.json. Its processes' own files then say as much.
 """
 
 import json
+from collections.abc import Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote
 
-from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError, Unreachable
 from halo_sdn.controller.model.network import Json, Network
+from halo_sdn.emulation import processes
+from halo_sdn.emulation.testbed import Testbed
 from halo_sdn.emulation.testbed.tools import NEEDS_ROOT
 
 from ..services.client import ApiClient
@@ -25,6 +32,15 @@ FORMAT_VERSION = 1
 #: "parent" or "page" is reached as `domains/parent` or `domains/page`.
 PARENT = "parent"
 PAGE = "page"
+_STATUS_SECONDS = 2
+
+
+class StartedBy(StrEnum):
+    """Who starts a deployment's controllers. Only `halo up` starts the switches too."""
+
+    UP = "up"
+    ATTACH = "attach"
+    USER = "hand"
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,8 @@ class DeployedProcess:
     domain: str | None
     files: ProcessFiles
     url: str
+    #: The PEM file of the authority that signs its certificate, if it uses TLS.
+    authority: str | None = None
 
     @property
     def title(self) -> str:
@@ -43,7 +61,25 @@ class DeployedProcess:
 
     def client(self, seconds: float = 120) -> ApiClient:
         """A client with the operator's token, whose calls time out after `seconds`."""
-        return ApiClient(self.title, self.url, read_token(self.files.token), seconds)
+        return ApiClient(
+            self.title, self.url, read_token(self.files.token), seconds, self.authority
+        )
+
+    def status(self) -> Json | None:
+        """Its answer to `GET status`, or None if it gives none soon."""
+        with suppress(Unreachable), closing(self.client(_STATUS_SECONDS)) as client:
+            answer: Json = client.json("GET", "status")
+            return answer
+        return None
+
+    def answers(self) -> bool:
+        return self.status() is not None
+
+    def with_remedy(self, error: Unreachable) -> Unreachable:
+        """The error of a call to it. If the process is dead, that says how to start it again."""
+        if processes.running(self.files.process) or not self.files.config.exists():
+            return error
+        return Unreachable(f"{error}; `halo restart {self.domain or PARENT}` starts it again")
 
 
 class PageServer(DeployedProcess):
@@ -68,22 +104,33 @@ class DeploymentFolder:
         self.record = self.path / "deployment.json"
         self.events = self.path / "events.jsonl"
         self.page_files = ProcessFiles(self.path / PAGE)
+        #: Where the page listens, beside services that were started by hand.
+        self.page_url_file = self.page_files.folder / "url"
 
     def save_description(
-        self, network: Network, scheme: str, structure: object, urls: list[str], page: str
+        self,
+        network: Network | None,
+        scheme: str,
+        structure: object,
+        urls: list[str],
+        page: str,
+        attached: Mapping[str, str] | None = None,
     ) -> None:
         """Write `deployment.json`.
 
         `structure` holds the options that stored channels depend on. `urls` has the parent's URL
-        and then each domain's, and `page` is the web page's.
+        and then each domain's, and `page` is the web page's. For `halo attach`, `attached` has the
+        OpenFlow address of each domain, and `network` is the file that describes links, if any.
         """
         description = {
-            "network": network.full_form(),
+            "network": network and network.full_form(),
             "scheme": scheme,
             "structure": structure,
             "urls": urls,
             "page": page,
         }
+        if attached:
+            description["attached"] = attached
         make_folder(self.path)
         write_private(self.record, json.dumps({"version": FORMAT_VERSION, **description}))
         for cached in ("description", "network"):
@@ -100,7 +147,7 @@ class DeploymentFolder:
             description: Json = json.loads(self.record.read_bytes())
             version = int(description["version"])
         except (FileNotFoundError, NotADirectoryError):
-            raise HaloError(f"nothing is up in {self.path}; run `halo up` first") from None
+            return self._description_by_hand()
         except PermissionError:
             raise HaloError(NEEDS_ROOT) from None
         except (ValueError, KeyError, TypeError):
@@ -111,21 +158,62 @@ class DeploymentFolder:
             raise BadInput(f"{self.record} has format {version}; upgrade HALO to read it")
         return description
 
+    @property
+    def started_by(self) -> StartedBy:
+        if "attached" in self.description:
+            return StartedBy.ATTACH
+        return StartedBy.USER if "by_hand" in self.description else StartedBy.UP
+
+    def is_up(self, testbed: Testbed) -> bool:
+        """Whether its testbed runs or, where it has none, whether it has yet to be stopped."""
+        if self.started_by is StartedBy.UP:
+            return testbed.running
+        # A process that was killed leaves its record. One on another machine has none here.
+        controllers = self.parent, *self.domains.values()
+        if any(each.files.process.exists() for each in controllers):
+            return True
+        return self.started_by is StartedBy.USER and any(each.answers() for each in controllers)
+
+    def nothing_is_up(self) -> HaloError:
+        return HaloError(f"nothing is up in {self.path}; run `halo up` first, or `halo attach`")
+
+    def _description_by_hand(self) -> Json:
+        """What `deployment.json` would say of the services that `halo split` has written here."""
+        from ..services.config import ParentConfig, read_config
+
+        files = ProcessFiles.of_parent(self.path)
+        if not files.config.exists():
+            raise self.nothing_is_up()
+        parent = read_config(files.config, ParentConfig)
+        page = self.page_url_file.read_text("ascii") if self.page_url_file.exists() else None
+        return {
+            "by_hand": list(parent.domains),
+            "network": None,
+            "urls": [parent.url, *parent.domains.values()],
+            "page": page,
+            "authority": str(files.folder / parent.tls.authority) if parent.tls else None,
+        }
+
     @cached_property
     def network(self) -> Network:
+        """The network of `halo up`, or that of `halo attach --network`."""
         from halo_sdn.controller.formats.load import network_from
 
         return network_from(self.description["network"])
 
     @property
     def parent(self) -> DeployedProcess:
-        return DeployedProcess(None, ProcessFiles.of_parent(self.path), self.description["urls"][0])
+        files, url = ProcessFiles.of_parent(self.path), self.description["urls"][0]
+        return DeployedProcess(None, files, url, self.description.get("authority"))
 
     @property
     def domains(self) -> dict[str, DeployedProcess]:
-        names, urls = self.description["network"]["domains"], self.description["urls"][1:]
+        description = self.description
+        names = description.get("attached") or description.get("by_hand")
+        names, urls = names or description["network"]["domains"], description["urls"][1:]
+        authority = description.get("authority")
         return {
-            name: DeployedProcess(name, ProcessFiles.of_domain(self.path, name), url)
+            name: DeployedProcess(name, ProcessFiles.of_domain(self.path, name), url, authority)
             for name, url in zip(names, urls, strict=True)
         }
 

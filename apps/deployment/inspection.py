@@ -1,6 +1,6 @@
 """Builds the JSON documents of `halo flows`, `halo trace` and `halo verify`.
 
-The rules come from the testbed's switches (`inspect_live`), or are compiled from a saved plan
+The rules come from the running switches (`inspect_live`), or are compiled from a saved plan
 (`inspect_saved`). From there on, both are treated alike.
 """
 
@@ -15,6 +15,7 @@ from halo_sdn.controller.model.wiring import Wiring, wire
 from halo_sdn.controller.model.wording import Warn, ignore, some
 from halo_sdn.controller.planning.inspection.audit import (
     AuditFinding,
+    app_flows_in_the_way,
     drift,
     promised_services,
     verify_switches,
@@ -27,12 +28,15 @@ from halo_sdn.controller.rules.clients import Service
 from halo_sdn.controller.rules.dump import Dump, RuleCounters
 from halo_sdn.controller.rules.model import Tables, rule_key
 from halo_sdn.controller.rules.rulebook import tables_for
-from halo_sdn.controller.rules.tracer import Fate, Step, Trace, trace
+from halo_sdn.controller.rules.tracer import Fate, Step, Trace, client_port, trace
 
+from .equipment import probe_now
+from .folder import StartedBy
 from .operator import Operator
 from .switch_state import links_seen_down, read_switches
 
 _FOREIGN_RULE_TEXT = "Not in the plan, and of a kind that HALO never writes and cannot follow."
+_APP_RULE_TEXT = "A Ryu app's own, which HALO leaves alone."
 _MAX_READINGS = 4
 
 
@@ -50,6 +54,8 @@ class Inspection:
     undetected_cuts: tuple[str, ...] = ()
     #: Faults that need no trace: a saved plan contradicts itself, or a switch differs from it.
     findings: tuple[AuditFinding, ...] = ()
+    #: The links that no test frame has crossed, so that their MTU is not known.
+    untested: tuple[str, ...] = ()
     #: Is told of each stage of the methods' work, which on a large plan takes minutes.
     begin: BeginStage = unwatched
 
@@ -60,12 +66,13 @@ class Inspection:
         planned = planned_rules(self.plan, {node: dump.tables}, self.wiring, self.begin)
         self.begin("Explaining the rules", None)
         rules = self._explain(node, dump.tables, self.failed_links, planned)
-        for kind, raw, counters in dump.foreign_rules:
-            rules.append(
-                _rule_document(
-                    ExplainedRule(kind, raw, _FOREIGN_RULE_TEXT, (), None, False), counters
-                )
-            )
+        for text, others in (
+            (_FOREIGN_RULE_TEXT, dump.foreign_rules),
+            (_APP_RULE_TEXT, dump.app_rules),
+        ):
+            for kind, raw, counters in others:
+                explained = ExplainedRule(kind, raw, text, (), None, False)
+                rules.append(_rule_document(explained, counters))
         if lightpath is None:
             return rules
         known = [each.id for each in self.plan.lightpaths] + [c.id for c in self.plan.circuits]
@@ -85,9 +92,10 @@ class Inspection:
         if reverse:
             source, target = target, source
         last = traced.steps[-1]
-        arrived_intact = last.node == target and last.tags_out == traced.frame.tags
+        end = target, client_port(service, self.wiring, at_target=not reverse)
+        arrived_intact = (last.node, last.out_port) == end and last.tags_out == traced.frame.tags
         # The tracer cannot follow a foreign rule, which may do anything to the frame.
-        uncertain = (step.node for step in traced.steps if self.dumps[step.node].foreign_rules)
+        uncertain = (step.node for step in traced.steps if _has_unknowns(self.dumps[step.node]))
         return {
             "id": name,
             "source": source,
@@ -117,6 +125,7 @@ class Inspection:
                 s.id: sorted(s.unprotected) for s in promised_services(self.plan) if s.unprotected
             },
             "cut": [*self.failed_links, *self.undetected_cuts],
+            "untested": list(self.untested),
             "faults": [finding._asdict() for finding in findings],
         }
 
@@ -174,7 +183,7 @@ def inspect_saved(path: Path, warn: Warn = ignore, begin: BeginStage = unwatched
     wiring = wire(plan.network)
     compiled = tables_for(in_stage(begin, "Compiling rules", plan.cross_connects), wiring)
     dumps = {node: Dump(tables) for node, tables in compiled.items()}
-    flaws = tuple(AuditFinding("unsound", f"{flaw[0].upper()}{flaw[1:]}.") for flaw in plan.flaws)
+    flaws = tuple(AuditFinding("unsound", f"{_as_sentence(flaw)}.") for flaw in plan.flaws)
     failed = tuple(sorted(plan.failed_links))
     return Inspection(plan, wiring, dumps, failed, findings=flaws, begin=begin)
 
@@ -182,16 +191,17 @@ def inspect_saved(path: Path, warn: Warn = ignore, begin: BeginStage = unwatched
 def inspect_live(
     operator: Operator,
     nodes: Iterable[str] | None = None,
-    plan: Plan | None = None,
     begin: BeginStage = unwatched,
 ) -> Inspection:
-    """Read the switches of these nodes, or all. Without `plan`, the domains are asked for it."""
+    """Read the switches of these nodes, or all, through their controllers."""
     begin("Reading the switches", None)
-    dumps = read_switches(operator, nodes)
-    plan = plan or operator.plan()
-    wiring = wire(plan.network)
+    plan, equipment = operator.plan_and_equipment()
+    network, wiring = plan.network, equipment.wiring
+    wanted = network.nodes if nodes is None else map(network.require_node, nodes)
+    dumps = read_switches(operator.folder, {node: network.domain_of[node] for node in wanted})
     failed = links_seen_down(dumps, wiring)
-    undetected_cuts = (link for link in operator.testbed.cut_links() if link not in failed)
+    cut = operator.testbed.cut_links() if operator.has_testbed else ()
+    undetected_cuts = (link for link in cut if link not in failed)
     return Inspection(plan, wiring, dumps, tuple(failed), tuple(undetected_cuts), begin=begin)
 
 
@@ -201,6 +211,9 @@ def audit_live(operator: Operator, begin: BeginStage = unwatched) -> Inspection:
     A set-up that is under way looks like a difference too. So the switches are read again, until
     there is none or two readings agree.
     """
+    operator.require_up()
+    begin("Probing the switches", None)
+    probe = probe_now(operator.folder)
     previous: tuple[AuditFinding, ...] = ()
     for _ in range(_MAX_READINGS):
         inspection = inspect_live(operator, begin=begin)
@@ -209,12 +222,28 @@ def audit_live(operator: Operator, begin: BeginStage = unwatched) -> Inspection:
         if not findings or findings == previous:
             break
         previous = findings
-    return replace(inspection, findings=findings)
+    unfit = [AuditFinding("unfit", f"{_as_sentence(text)}.") for text in probe.remedies().values()]
+    if not inspection.dumps:
+        unfit.append(AuditFinding("unfit", "No switch has called yet; see `halo status`."))
+    # The testbed gives its own fibres their MTU, and has no LLDP to test them by.
+    untested = () if operator.has_testbed else probe.untested
+    if untested and operator.folder.started_by is StartedBy.ATTACH:
+        text = f"No test frame has crossed {some(untested)}, so no detour there is established."
+        unfit.append(AuditFinding("unfit", text))
+    return replace(inspection, findings=(*unfit, *findings), untested=untested)
 
 
-def live_rules(operator: Operator, node: str, plan: Plan | None = None) -> list[Json]:
+def _as_sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def live_rules(operator: Operator, node: str) -> list[Json]:
     """A switch's real rules, explained, with their counters."""
-    return inspect_live(operator, [node], plan).rules(node)
+    return inspect_live(operator, [node]).rules(node)
+
+
+def _has_unknowns(dump: Dump) -> bool:
+    return bool(dump.foreign_rules) or any(app_flows_in_the_way(dump))
 
 
 def _drop_at_undetected_cut(traced: Trace, links: Collection[str]) -> Trace:

@@ -2,19 +2,21 @@
 
 import random
 import socket
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from math import inf
 from pathlib import Path
 
-from halo_sdn.controller.errors import HaloError, Unreachable
+from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 from halo_sdn.emulation import processes
 from halo_sdn.emulation.testbed import Testbed, require_testbed
 
+from ..services.files import make_folder, write_private
 from . import stored_state
-from .folder import DeployedProcess, DeploymentFolder
+from .folder import DeployedProcess, DeploymentFolder, StartedBy
 from .spawning import spawn, wait_until_ready
 
 #: A drill runs in this folder within the user's, so that it leaves stored lightpaths alone.
@@ -22,6 +24,10 @@ DRILL_FOLDER = "drill"
 #: These lie below Linux's ephemeral ports, so that no outgoing connection takes the port of a
 #: controller while that is dead.
 _PORTS = range(20_000, 32_000)
+#: A restart waits this long for the user's switches. Open vSwitch calls again within 8 s.
+_SWITCHES_SECONDS = 12
+#: What a domain may wait for that no waiting will bring.
+_LASTING = frozenset({"vlan-limit", "MTU"})
 
 
 def up(
@@ -32,6 +38,7 @@ def up(
     *,
     bfd_ms: int | None = None,
     page: bool = False,
+    apps: Sequence[Path] = (),
     say: Callable[[str], None] = lambda _: None,
 ) -> None:
     """Start the controllers, the switches and, if `page`, the web page. `say` gets the progress.
@@ -44,7 +51,7 @@ def up(
     stored_state.require_written_by_up(folder)
     require_testbed()
     require_idle(folder)
-    _stop_processes(folder)  # Controllers outlive a testbed that was killed.
+    stop_processes(folder)  # Controllers outlive a testbed that was killed.
     stored_state.discard_if_incompatible(folder, network, scheme, options)
     domains = len(network.domains)
     page_url, *urls = (f"http://127.0.0.1:{port}" for port in free_ports(domains + 2))
@@ -52,7 +59,7 @@ def up(
     try:
         structure = stored_state.structural_options(options)
         folder.save_description(network, scheme, structure, urls, page_url)
-        write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow)
+        write_split(folder.path, network, scheme, options, urls=urls, openflow=openflow, apps=apps)
         to_start = [*folder.domains.values(), folder.parent]
         if page:
             to_start.append(folder.page)
@@ -70,14 +77,14 @@ def up(
 
 
 def down(folder: DeploymentFolder, *, forget: bool = False) -> None:
-    """Stop what `up` or a drill started in this folder, in whatever state, and nothing else.
+    """Stop the controllers, page and testbed of this folder, in whatever state, and nothing else.
 
     With `forget`, delete the stored lightpaths too.
     """
     drill = DeploymentFolder(folder.path / DRILL_FOLDER)
     if drill.record.exists():
         down(drill, forget=True)
-    _stop_processes(folder)
+    stop_processes(folder)
     Testbed(folder.path).stop(forget=forget)
     if forget and folder.record.exists():
         stored_state.delete_stored_state(folder)
@@ -85,22 +92,38 @@ def down(folder: DeploymentFolder, *, forget: bool = False) -> None:
 
 def restart(folder: DeploymentFolder, process: DeployedProcess) -> None:
     """Kill a process if it runs, start it, and wait until it has resynced with its live peers."""
-    if not Testbed(folder.path).running:
+    has_testbed = folder.started_by is StartedBy.UP
+    if has_testbed and not Testbed(folder.path).running:
         raise HaloError(f"no testbed is running in {folder.path}; run `halo up`")
+    # The user's own switches may be off, or may never pass the probe.
+    patience = inf if has_testbed else _SWITCHES_SECONDS
     processes.stop(process.files.process, grace=0)
     spawn(process)
     if process == folder.parent:
         # The parent would wait for a dead domain for ever.
-        alive = {name for name, domain in folder.domains.items() if _answers(domain)}
-        wait_until_ready(process, alive.isdisjoint)
+        alive = {name for name, domain in folder.domains.items() if domain.answers()}
+        wait_until_ready(process, alive.isdisjoint, patience)
         return
-    wait_until_ready(process)
-    if process.domain and _answers(folder.parent):
-        wait_until_ready(folder.parent, lambda waiting: process.domain not in waiting)
+    wait_until_ready(process, _LASTING.issuperset, patience)
+    if process.domain and folder.parent.answers():
+        wait_until_ready(folder.parent, lambda waiting: process.domain not in waiting, patience)
+
+
+def start_page(folder: DeploymentFolder) -> None:
+    """Start the web page, unless it runs. Beside services started by hand it gets a port first."""
+    if folder.description["page"] is None:
+        url = folder.description["page"] = f"http://127.0.0.1:{free_ports(1)[0]}"
+        make_folder(folder.page_files.folder, 0o700)
+        write_private(folder.page_url_file, url)
+    if not processes.running(folder.page_files.process):
+        spawn(folder.page)
+    wait_until_ready(folder.page)
 
 
 def require_idle(folder: DeploymentFolder) -> None:
-    """Raise if a testbed, a drill's included, is running in the folder."""
+    """Raise if `halo attach` or a testbed, a drill's included, is running in the folder."""
+    if _is_attached(folder):
+        raise HaloError(f"`halo attach` is already running in {folder.path}; run `halo down` first")
     for path in (folder.path, folder.path / DRILL_FOLDER):
         if Testbed(path).running:
             raise HaloError(f"a testbed is already running in {path}; run `halo down` first")
@@ -124,13 +147,14 @@ def free_ports(count: int) -> list[int]:
     raise HaloError(f"fewer than {count} ports are free on the loopback address")
 
 
-def _answers(process: DeployedProcess) -> bool:
-    with suppress(Unreachable), closing(process.client(2)) as client:
-        return bool(client.json("GET", "status"))
+def _is_attached(folder: DeploymentFolder) -> bool:
+    with suppress(HaloError):
+        is_attach = DeploymentFolder(folder.path).started_by is StartedBy.ATTACH
+        return is_attach and any(processes.running(f.process) for f in folder.controller_files())
     return False
 
 
-def _stop_processes(folder: DeploymentFolder) -> None:
+def stop_processes(folder: DeploymentFolder) -> None:
     """Kill the controllers and the page at once: all that they acknowledged is in their stores."""
     for files in (*folder.controller_files(), folder.page_files):
         processes.stop(files.process, grace=0)

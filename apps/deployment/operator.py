@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable, unknown
-from halo_sdn.controller.model.network import Json, link_named
+from halo_sdn.controller.model.network import Json, Network, link_named
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.clients import Service
-from halo_sdn.emulation import processes
 from halo_sdn.emulation.system import require_linux
 from halo_sdn.emulation.testbed import Addresses, Testbed
 
 from ..schemas import Codec
 from ..services.events import EventLog
-from .folder import PAGE, PARENT, DeployedProcess, DeploymentFolder, PageServer
+from .folder import PAGE, PARENT, DeployedProcess, DeploymentFolder, StartedBy
 
 if TYPE_CHECKING:
     from halo_sdn.controller.planning.plan import Plan
+
+    from .equipment import NetworkEquipment
 
 #: Requests go to the parent in batches of this many.
 _BATCH_SIZE = 200
@@ -30,8 +31,8 @@ _REQUEST = Codec[Request](Request)
 class Operator:
     """A handle on the deployment in a folder.
 
-    Requests go to the controllers' HTTP APIs. Cuts and clients' addresses go to the testbed, as no
-    controller has a part in those.
+    All goes to the controllers' HTTP APIs, whoever has started them. Where HALO has built the
+    network too, cuts and clients' addresses go to that testbed, as no controller has a part in it.
     """
 
     def __init__(self, path: Path) -> None:
@@ -52,38 +53,63 @@ class Operator:
                 return domains[domain]
         raise unknown("process", name, [PARENT, PAGE, *domains])
 
+    @property
+    def has_testbed(self) -> bool:
+        """Whether the switches are HALO's own. Otherwise the user cuts fibres, and runs hosts."""
+        return self.folder.started_by is StartedBy.UP
+
     def status(self) -> Json:
         """The document of `halo status --json`."""
-        folder, running = self.folder, self.testbed.running
-        parent = _status(folder.parent)
-        domains = {name: _status(process) for name, process in folder.domains.items()}
-        if not (running or any(process["pid"] for process in (parent, *domains.values()))):
-            raise HaloError(f"nothing is up in {folder.path}; run `halo up` first")
-        return {
-            "network": folder.description["network"]["name"],
-            "scheme": folder.description["scheme"],
-            "testbed": {"up": running},
-            "parent": parent,
-            "domains": domains,
-            "page": _page_status(folder.page) if folder.page_files.token.exists() else None,
-            "cut": self.testbed.cut_links() if running else [],
-        }
+        from .status import status_of
 
-    def connect(self, request: Request) -> tuple[str, Addresses]:
-        """Set up a lightpath, and return its id and its two clients' addresses.
+        return status_of(self.folder, self.testbed)
+
+    def equipment(self) -> "NetworkEquipment":
+        """The network as the domains have it, with its wiring and its clients."""
+        from .equipment import equipment_of
+
+        return equipment_of(self.folder)
+
+    def connect(self, request: Request) -> tuple[str, tuple[str | None, str | None]]:
+        """Set up a lightpath, and return its id and its two clients' IPv4 addresses, if any.
 
         The parent is asked. If that is down, a domain that has both ends is asked instead.
         """
-        network = self.folder.network
+        if self.folder.started_by is StartedBy.ATTACH:
+            return self._connect_clients(request)
+        network = self.network()
         ends = request.source, request.target
         domains = {network.domain_of[network.require_node(end)] for end in ends}
         self.require_up()
         process = self.folder.parent
-        if len(domains) == 1 and not _status(process)["up"]:
+        if len(domains) == 1 and not process.answers():
             process = self.folder.domains[domains.pop()]
         name = self._call(process, "POST", "lightpaths", _as_json(request))["id"]
+        if not self.has_testbed:
+            return name, (None, None)
         service = Service(name, request.source, request.target, vlan=request.vlan)
         return name, self.testbed.attach([service])[name]
+
+    def _connect_clients(self, request: Request) -> tuple[str, tuple[str | None, str | None]]:
+        """Join two hosts or two ports. Their own domain is asked first, if they share one."""
+        self.require_up()
+        equipment, ends = self.equipment(), (request.source, request.target)
+        source_domain, target_domain = map(equipment.domain_of_client, ends)
+        asked = [self.folder.parent]
+        if source_domain and source_domain == target_domain:
+            asked.insert(0, self.folder.domains[source_domain])
+        elif not self.folder.parent.answers():
+            asked = [*self.folder.domains.values(), *asked]  # Hosts that have never spoken.
+        for process in asked:
+            try:
+                name = self._call(process, "POST", "lightpaths", _as_json(request))["id"]
+                break
+            except (BadInput, Blocked) as error:
+                needs_others = not isinstance(error, Blocked) or error.reason is Reason.NO_ROUTE
+                if process.domain is None or not needs_others:
+                    raise
+        source_ip, target_ip = map(self.equipment().ip_of_client, ends)
+        return name, (source_ip, target_ip)
 
     def connect_all(self, requests: Sequence[Request]) -> list[str | Blocked]:
         """Set up many lightpaths. For each request, return its id or why it was blocked."""
@@ -98,10 +124,13 @@ class Operator:
         """Release a lightpath, and take its addresses from the clients."""
         self.require_up()
         self._call(self._owner_of(name), "DELETE", f"lightpaths/{quote(name, safe='')}")
-        self.testbed.detach([name])
+        if self.has_testbed:
+            self.testbed.detach([name])
 
     def attach_clients(self) -> dict[str, Addresses]:
         """Give addresses to lightpaths that came back from the store, or were made by the API."""
+        if not self.has_testbed:
+            return {}
         services = {}
         for _, lightpaths in self._lightpath_lists():
             for path in lightpaths:
@@ -111,17 +140,29 @@ class Operator:
 
     def plan(self) -> "Plan":
         """The live plan, put together from the domains."""
+        return self.plan_and_equipment()[0]
+
+    def plan_and_equipment(self) -> "tuple[Plan, NetworkEquipment]":
+        """The live plan, and the equipment that it was made for."""
         from .live_plan import live_plan
 
         self.require_up()
         return live_plan(self.folder, self.testbed)
 
+    def network(self) -> Network:
+        return self.folder.network if self.has_testbed else self.equipment().network
+
+    def cut_links(self) -> list[str]:
+        """The links that are cut. Only a testbed knows of those that no switch has noticed."""
+        return self.testbed.cut_links() if self.has_testbed else self.equipment().failed_links
+
     def find_link(self, words: Sequence[str]) -> str:
         """The id of the link that is named by its id, or by its two ends."""
-        return link_named(self.folder.network, words)
+        return link_named(self.network(), words)
 
     def cut(self, links: Sequence[str], *, silent: bool = False) -> None:
         """Cut links. A `silent` cut drops frames but keeps the carrier, so only BFD notices it."""
+        self._require_own_fibres(links, "down")
         # Logged first, so that in the timeline the cut comes before the controllers' reactions.
         verb = "silently cutting" if silent else "cutting"
         self._events.note("cut", f"{verb} {', '.join(links)}")
@@ -129,6 +170,8 @@ class Operator:
 
     def repair(self, links: Sequence[str] | None = None) -> list[str]:
         """Repair these links, or all. Returns those that were cut."""
+        if not self.has_testbed:
+            self._require_own_fibres(self.cut_links() if links is None else links, "up")
         cut = [link for link in self.testbed.cut_links() if links is None or link in links]
         if cut:
             self._events.note("repair", f"repairing {', '.join(cut)}")
@@ -136,8 +179,19 @@ class Operator:
         return cut
 
     def require_up(self) -> None:
-        if not self.testbed.running:
-            raise HaloError(f"nothing is up in {self.folder.path}; run `halo up` first")
+        if not self.folder.is_up(self.testbed):
+            raise self.folder.nothing_is_up()
+
+    def require_testbed(self, instead: str) -> None:
+        """Raise unless the switches are HALO's own. `instead` is what to type in Mininet."""
+        if not self.has_testbed:
+            raise HaloError(f"the network is your own, so type this in Mininet instead: {instead}")
+
+    def _require_own_fibres(self, links: Sequence[str], state: str) -> None:
+        if not self.has_testbed:
+            ends = map(self.network().graph.ends.__getitem__, links)
+            lines = [f"`link {a} {b} {state}`" for a, b in dict.fromkeys(ends)]
+            self.require_testbed(", ".join(lines) or f"`link A B {state}`")
 
     def _owner_of(self, name: str) -> DeployedProcess:
         """The controller that can release a lightpath: the first that knows it from end to end."""
@@ -172,29 +226,7 @@ class Operator:
             try:
                 return client.json(method, path, body)
             except Unreachable as error:
-                if processes.running(process.files.process):
-                    raise
-                remedy = f"`halo restart {process.domain or PARENT}` starts it again"
-                raise Unreachable(f"{error}; {remedy}") from None
-
-
-def _page_status(page: PageServer) -> Json:
-    return _status(page) | {"url": page.address, "api": page.url}
-
-
-def _status(process: DeployedProcess) -> Json:
-    """A process's entry in the status. One that runs but does not answer has a pid, and is down."""
-    running = processes.running(process.files.process)
-    answer = None
-    if running:
-        with suppress(Unreachable), closing(process.client(2)) as client:
-            answer = client.json("GET", "status")
-    return {
-        "url": process.url,
-        "up": answer is not None,
-        "pid": running.pid if running else None,
-        "waiting": answer["waiting"] if answer else {},
-    }
+                raise process.with_remedy(error) from None
 
 
 def _id_or_blocked(result: Json) -> str | Blocked:
@@ -209,4 +241,4 @@ def _id_or_blocked(result: Json) -> str | Blocked:
 
 
 def _as_json(request: Request) -> object:
-    return json.loads(_REQUEST.write(request))
+    return json.loads(_REQUEST.write(request, exclude_defaults=True))

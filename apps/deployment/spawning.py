@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from itertools import islice
+from math import inf
 
 from halo_sdn.controller.errors import BadInput, HaloError, Unreachable
 from halo_sdn.emulation import processes
@@ -36,13 +37,16 @@ def spawn(process: DeployedProcess) -> None:
 def wait_until_ready(
     process: DeployedProcess,
     is_ready: Callable[[Collection[object]], bool] = lambda waiting: not waiting,
+    patience: float = inf,
 ) -> None:
     """Poll a process's status until it is ready. Raise if it exits, or takes too long.
 
     `is_ready` gets the names that the process still waits for: a domain's switches, or the
-    parent's domains. By default there must be none.
+    parent's domains. By default there must be none. After `patience` seconds, a process that
+    answers will do.
     """
-    deadline = time.monotonic() + _READY_SECONDS
+    start = time.monotonic()
+    deadline = start + _READY_SECONDS
     why = "it does not answer"
     with closing(process.client(5)) as client:
         while time.monotonic() < deadline:
@@ -50,7 +54,7 @@ def wait_until_ready(
                 raise _start_up_error(process)
             with suppress(Unreachable):
                 waiting = client.json("GET", "status")["waiting"]
-                if is_ready(waiting):
+                if is_ready(waiting) or time.monotonic() > start + patience:
                     return
                 why = "; ".join(f"{name}: {state}" for name, state in islice(waiting.items(), 3))
             time.sleep(_POLL_SECONDS)

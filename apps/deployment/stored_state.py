@@ -15,7 +15,7 @@ from halo_sdn.controller.schemes.registry import assign
 from halo_sdn.emulation.testbed import Testbed
 
 from ..services.files import ProcessFiles
-from .folder import DeploymentFolder
+from .folder import DeploymentFolder, StartedBy
 
 
 def require_written_by_up(folder: DeploymentFolder) -> None:
@@ -27,7 +27,9 @@ def require_written_by_up(folder: DeploymentFolder) -> None:
         return
     for files in folder.controller_files():
         if files.config.exists():
-            raise BadInput(f"{files.config} was not written by `halo up`; use another --dir")
+            raise BadInput(
+                f"{files.config} was not written by `halo up` or `attach`; use another --dir"
+            )
 
 
 def discard_if_incompatible(
@@ -36,14 +38,26 @@ def discard_if_incompatible(
     """Delete the state of another network or scheme. Raise instead if it holds any lightpath."""
     if not folder.record.exists() or _is_compatible(folder, network, scheme, options):
         return
-    if any(map(_holds_lightpaths, folder.controller_files())):
-        stored = f"{folder.network.name} under {folder.description['scheme']}"
+    discard_unless_in_use(folder)
+
+
+def discard_unless_in_use(folder: DeploymentFolder) -> None:
+    """Delete what an earlier deployment has stored. Raise instead if it holds any lightpath."""
+    if holds_lightpaths(folder):
+        is_up = folder.started_by is StartedBy.UP
+        what = (
+            folder.network.name if is_up else f"`halo attach --controllers {len(folder.domains)}`"
+        )
         raise BadInput(
-            f"{folder.path} stores lightpaths of {stored}; "
+            f"{folder.path} stores lightpaths of {what} under {folder.description['scheme']}; "
             "bring that up, use another --dir, or drop them with `halo down --forget`"
         )
     Testbed(folder.path).stop(forget=True)
     delete_stored_state(folder)
+
+
+def holds_lightpaths(folder: DeploymentFolder) -> bool:
+    return any(map(_holds_lightpaths, folder.controller_files()))
 
 
 def structural_options(options: Options) -> list[str | None]:
@@ -63,6 +77,8 @@ def delete_stored_state(folder: DeploymentFolder) -> None:
 def _is_compatible(
     folder: DeploymentFolder, network: Network, scheme: str, options: Options
 ) -> bool:
+    if folder.started_by is not StartedBy.UP:
+        return False
     old = folder.network
     return (
         (old.domains, old.links, old.units) == (network.domains, network.links, network.units)
@@ -76,6 +92,7 @@ def _holds_lightpaths(files: ProcessFiles) -> bool:
         return False
     try:
         with closing(sqlite3.connect(f"{files.store.as_uri()}?mode=ro", uri=True)) as db:
-            return bool(db.execute("SELECT 1 FROM records WHERE kind = 'Segment'").fetchone())
+            query = "SELECT 1 FROM records WHERE kind IN ('Segment', 'Circuit')"
+            return bool(db.execute(query).fetchone())
     except sqlite3.Error:
         return True  # A store that cannot be read may hold some, so it must not be deleted.

@@ -1,8 +1,10 @@
-"""Reads the rules, counters and port states of the testbed's switches, with no controller.
+"""Reads the rules, counters and port states of a deployment's switches.
 
-Each Open vSwitch bridge has a management socket that speaks OpenFlow. The same six multipart
-requests go to each, and a single `ovs-ofctl ofp-parse` turns all the replies into text. That saves
-starting `ovs-ofctl` six times for each switch. The wire formats are those of OpenFlow 1.3.
+Each domain's controller passes on its switches' own OpenFlow 1.3 replies, and a single `ovs-ofctl
+ofp-parse` turns them all into text. So a rule that HALO would never write is still shown as Open
+vSwitch's users know it.
+
+Where a controller of the testbed is dead, the same requests go to each bridge's management socket.
 """
 
 import os
@@ -10,7 +12,9 @@ import re
 import socket
 import struct
 import subprocess
-from collections.abc import Iterable, Iterator
+from base64 import b64decode
+from collections.abc import Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 
 from halo_sdn.controller.errors import HaloError, Unreachable
@@ -20,9 +24,11 @@ from halo_sdn.emulation.testbed.files import TestbedFiles
 from halo_sdn.emulation.testbed.names import DeviceNames
 from halo_sdn.emulation.testbed.tools import search_path
 
-from .operator import Operator
+from .folder import DeployedProcess, DeploymentFolder, StartedBy
 
 _TIMEOUT_SECONDS = 30
+#: The wait for a controller whose switches can be read without it.
+_BRIEFLY = 5
 #: An OpenFlow header: version, type, length and transaction id.
 _HEADER = struct.Struct("!BBHI")
 _OPENFLOW_13 = 4
@@ -42,24 +48,42 @@ _REQUESTS = {
 }
 
 
-def read_switches(operator: Operator, nodes: Iterable[str] | None = None) -> dict[str, Dump]:
-    """The rules, counters and port states of these nodes' switches, or of all."""
-    devices = DeviceNames(operator.folder.network)
-    run = TestbedFiles(operator.folder.path).run
-    operator.require_up()
-    names = devices.network.nodes if nodes is None else list(nodes)
-    replies = (_query(run / f"{devices.bridge(node)}.mgmt", node) for node in names)
-    # Each switch's replies end with the barrier's, which so separates the switches in the text.
-    texts = re.split(r"^OFPT_BARRIER_REPLY .*$", _as_text(b"".join(replies)), flags=re.M)
-    return {node: read_dump(text) for node, text in zip(names, texts[:-1], strict=True)}
+def read_switches(folder: DeploymentFolder, nodes: Mapping[str, str]) -> dict[str, Dump]:
+    """The rules, counters and port states of some switches. `nodes` has each one's domain."""
+    replies: dict[str, bytes] = {}
+    for domain, process in folder.domains.items():
+        if names := [node for node in nodes if nodes[node] == domain]:
+            replies |= _read_domain(folder, process, names)
+    # A barrier's reply after each switch's own separates the switches in the text.
+    messages = b"".join(replies[node] + _message(_BARRIER_REPLY) for node in nodes)
+    texts = re.split(r"^OFPT_BARRIER_REPLY .*$", _as_text(messages), flags=re.M)
+    return {node: read_dump(text) for node, text in zip(nodes, texts[:-1], strict=True)}
 
 
 def links_seen_down(dumps: dict[str, Dump], wiring: Wiring) -> list[str]:
     """The links that these switches see as failed. Without BFD, a silent cut is not among them."""
     failed = []
     for node, dump in dumps.items():
-        failed += [link for link, port in wiring[node].ports.items() if port in dump.failed_ports]
+        live = dump.ports - dump.failed_ports
+        failed += [link for link, port in wiring[node].ports.items() if port not in live]
     return list(dict.fromkeys(failed))
+
+
+def _read_domain(
+    folder: DeploymentFolder, process: DeployedProcess, nodes: list[str]
+) -> dict[str, bytes]:
+    has_testbed = folder.started_by is StartedBy.UP
+    try:
+        with closing(process.client(_BRIEFLY if has_testbed else _TIMEOUT_SECONDS)) as client:
+            # One at a time, so that a controller with large tables is never busy for long.
+            return {
+                node: b64decode(client.json("POST", "readings", [node])[node]) for node in nodes
+            }
+    except Unreachable as error:
+        if not has_testbed:
+            raise process.with_remedy(error) from None
+    devices, run = DeviceNames(folder.network), TestbedFiles(folder.path).run
+    return {node: _query(run / f"{devices.bridge(node)}.mgmt", node) for node in nodes}
 
 
 def _query(path: Path, node: str) -> bytes:
@@ -84,7 +108,7 @@ def _message(kind: int, body: bytes = b"") -> bytes:
 
 
 def _replies(switch: socket.socket) -> Iterator[bytes]:
-    """The multipart replies, and then the barrier's reply, which shows that no more will come."""
+    """The multipart replies, until the barrier's reply shows that no more will come."""
     kind = None
     with switch.makefile("rb") as stream:
         while kind != _BARRIER_REPLY:
@@ -93,14 +117,19 @@ def _replies(switch: socket.socket) -> Iterator[bytes]:
             body = stream.read(length - _HEADER.size)
             if kind == _ERROR:
                 raise ConnectionError
-            if kind in (_MULTIPART_REPLY, _BARRIER_REPLY):
+            if kind == _MULTIPART_REPLY:
                 yield header + body
 
 
 def _as_text(messages: bytes) -> str:
     argv = ["ovs-ofctl", "ofp-parse", "-"]
     env = os.environ | {"PATH": search_path()}
-    done = subprocess.run(argv, input=messages, capture_output=True, env=env)
+    try:
+        done = subprocess.run(argv, input=messages, capture_output=True, env=env)
+    except FileNotFoundError:
+        raise HaloError(
+            "reading rules needs ovs-ofctl; run `apt-get install openvswitch-common`"
+        ) from None
     if done.returncode:
         raise HaloError(f"ovs-ofctl failed: {done.stderr.decode(errors='replace').strip()}")
     return done.stdout.decode(errors="replace")

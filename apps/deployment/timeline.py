@@ -4,15 +4,18 @@ import json
 import os
 import time
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from math import inf, nextafter
 from pathlib import Path
 
-from halo_sdn.controller.errors import HaloError
+from halo_sdn.controller.errors import HaloError, Unreachable
 from halo_sdn.controller.model.network import Json
 
 from .folder import DeploymentFolder
 
 _POLL_SECONDS = 0.1
+_REMOTE_SECONDS = 2
 #: JSON escapes the quotes within a text, so these bytes occur only where an event begins.
 _EVENT_START = b'{"time"'
 _YEAR_3000 = 32_503_680_000
@@ -45,6 +48,8 @@ class Timeline:
         #: How many bytes of each file have been read, by its inode and first line. Rotation changes
         #: a file's name but not its inode; and a later file may reuse the inode, but not the line.
         self._offsets: dict[tuple[int, bytes], int] = {}
+        #: By the URL of a service that runs elsewhere, the time from which its events are new.
+        self._remote_times: dict[str, float] = {}
 
     def read_new(self) -> list[LoggedEvent]:
         """The events since the last call, oldest first. The first call gives all that are kept."""
@@ -53,6 +58,7 @@ class Timeline:
         for log in logs:
             lines += self._new_lines(log.with_name(f"{log.name}.1"))
             lines += self._new_lines(log)
+        lines += self._new_remote_lines()
         return sorted(filter(None, map(_parse, lines)), key=lambda event: event.time)
 
     def follow(self) -> Iterator[LoggedEvent]:
@@ -60,6 +66,22 @@ class Timeline:
         while True:
             time.sleep(_POLL_SECONDS)
             yield from self.read_new()
+
+    def _new_remote_lines(self) -> list[bytes]:
+        """The unread events of the services whose logs are not here, as they run elsewhere."""
+        if self._folder.record.exists() or not self._folder.controller_files()[0].config.exists():
+            return []
+        lines = []
+        for process in (self._folder.parent, *self._folder.domains.values()):
+            if process.files.events.exists():
+                continue
+            with suppress(Unreachable), closing(process.client(_REMOTE_SECONDS)) as client:
+                since = self._remote_times.get(process.url, 0.0)
+                new = [line.encode() for line in client.json("POST", "events", since)]
+                times = [event.time for event in map(_parse, new) if event]
+                self._remote_times[process.url] = nextafter(max(times), inf) if times else since
+                lines += new
+        return lines
 
     def _new_lines(self, path: Path) -> list[bytes]:
         """A file's unread lines. One that is still being written is left for the next call."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from halo_sdn.controller.model.wiring import Wiring
 
-from .connection import Connection, error_name
+from .connection import Connection, error_name, is_live
 from .events import SwitchEvent, SwitchEventKind
 from .framework import App, Message, handler, ofp, ofp_event
 
@@ -24,6 +24,7 @@ _REPLIES = [
     ofp_event.EventOFPGroupStatsReply,
     ofp_event.EventOFPMeterConfigStatsReply,
     ofp_event.EventOFPMeterStatsReply,
+    ofp_event.EventOFPPortDescStatsReply,
 ]
 _CONFIG, _MAIN, _DEAD = handler.CONFIG_DISPATCHER, handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER
 
@@ -34,33 +35,76 @@ def _handles(events: Any, states: Any = _MAIN) -> Callable[[Callable[..., None]]
 
 
 class HaloApp(App):  # type: ignore[misc]
-    """Admits the switches in `wiring`, routes their replies, and reports their events to `emit`."""
+    """Admits switches as nodes, routes their replies, and reports their events to `emit`.
+
+    None of the functions that it calls back may wait.
+    """
 
     OFP_VERSIONS = (ofp.OFP_VERSION,)
 
     def __init__(self, wiring: Wiring, emit: Callable[[SwitchEvent], None]) -> None:
         super().__init__()
-        self._wiring = wiring
+        self.wiring = wiring
         self._emit = emit
-        self._node_of_dpid = {switch.dpid: node for node, switch in wiring.items()}
-        #: The current connection of each node whose switch is connected.
+        #: The connection of every switch that has called, driven or not, by Ryu's datapath. A
+        #: switch that reconnects appears twice for a moment, so its datapath id would not do.
+        self.callers: dict[Any, Connection] = {}
+        #: The connection of each node whose switch is driven.
         self.connections: dict[str, Connection] = {}
-        #: The switches' auxiliary connections, by node and auxiliary id. Nothing is sent on them.
-        self._auxiliaries: dict[tuple[str, int], Any] = {}
+        #: The switches' auxiliary connections, by datapath id and auxiliary id.
+        self._auxiliaries: dict[tuple[int, int], Any] = {}
+        #: The connections that wait because another switch has their datapath id.
+        self._twins: list[Connection] = []
         #: For each link that is down, the nodes whose port on it was last reported dead.
         self.down_links: dict[str, set[str]] = {}
-        #: Called with a node whose switch has just connected. It must not wait.
+        #: Decides on a switch that has called. By default it must be one of those in the wiring.
+        self.on_call: Callable[[Connection], object] = self._admit_by_id
+        #: Called with a node whose switch has just been admitted.
         self.on_connect: Callable[[str], object] = lambda node: None
-        #: Called with the node, the ingress port and the frame of a packet-in. It must not wait.
-        self.on_packet: Callable[[str, int, bytes], None] = lambda node, port, frame: None
+        #: Called with a node, and the number of a port of it that has come, gone or changed.
+        self.on_port: Callable[[str, int], object] = lambda node, port: None
+        #: Each is offered the ingress port and the frame of a packet-in, until one returns True.
+        self.on_packet: list[Callable[[Connection, int, bytes], bool]] = []
+
+    def admit(self, node: str, connection: Connection) -> None:
+        """Drive a switch as a node of the wiring, in place of any earlier connection."""
+        if node in self.connections:
+            self.connections[node].close("reconnected")
+            self.withdraw(node, "reconnected")
+        connection.node, self.connections[node] = node, connection
+        self._emit(SwitchEvent(SwitchEventKind.CONNECTED, node, f"switch {node} connected"))
+        # A port that changed while the switch was disconnected sends no port-status message.
+        self._update_links(node)
+        for port, use in self.missing_ports(node).items():
+            self._report_missing(node, port, use)
+        self.on_connect(node)
+
+    def withdraw(self, node: str, reason: str) -> None:
+        """Stop driving a node's switch. The reason continues the sentence "switch NODE ..."."""
+        self.connections.pop(node).node = None
+        self._emit(SwitchEvent(SwitchEventKind.LOST, node, f"switch {node} {reason}"))
+
+    def refuse(self, connection: Connection, why: str) -> None:
+        """Report a switch that stays connected, and is not driven."""
+        connection.refusal = why
+        self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, why))
+
+    def rewire(self, wiring: Wiring) -> None:
+        """Take another wiring. It must have each node that is driven."""
+        self.wiring = wiring
+        links = {link for switch in wiring.values() for link in switch.ports}
+        self.down_links = {link: ends for link, ends in self.down_links.items() if link in links}
+        for node in self.connections:
+            self._update_links(node)
 
     def missing_ports(self, node: str) -> dict[int, str]:
-        """The ports in the wiring that a connected switch lacks, and what each is for."""
-        if node not in self.connections:
+        """The ports in a configured wiring that a connected switch lacks, and what each is for."""
+        switch = self.wiring.get(node)
+        if node not in self.connections or switch is None or switch.client_port is None:
             return {}
-        switch, present = self._wiring[node], self.connections[node].datapath.ports
         uses = {switch.client_port: "the client"}
         uses |= {port: f"link {link}" for link, port in switch.ports.items()}
+        present = self.connections[node].ports
         return {port: use for port, use in uses.items() if port not in present}
 
     @_handles(ofp_event.EventOFPSwitchFeatures, _CONFIG)
@@ -70,85 +114,98 @@ class HaloApp(App):  # type: ignore[misc]
     @_handles(ofp_event.EventOFPStateChange, _MAIN)
     def _connected(self, event: Any) -> None:
         datapath = event.datapath
-        node = self._node_of_dpid.get(datapath.id)
-        if node is None:
-            text = f"datapath id {datapath.id:#x} is not in this domain, and was turned away"
-            self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
-            datapath.socket.disconnect()
-            return
         datapath.socket.admitted = True  # This lifts the listener's deadline for the handshake.
         if datapath.socket.auxiliary_id:
-            self._keep_auxiliary(node, datapath)
-            return
-        if node in self.connections:
-            self._drop_connection(node, "reconnected")
-        self.connections[node] = Connection(datapath)
-        self._emit(SwitchEvent(SwitchEventKind.CONNECTED, node, f"switch {node} connected"))
-        # A port that changed while the switch was disconnected sends no port-status message.
-        for link, port in self._wiring[node].ports.items():
-            self._update_link(node, link, datapath.ports.get(port))
-        for port, use in self.missing_ports(node).items():
-            self._report_missing(node, port, use)
-        self.on_connect(node)
+            self._keep_auxiliary(datapath)
+        else:
+            self.callers[datapath] = Connection(datapath)
+            self._offer(self.callers[datapath])
 
     @_handles(ofp_event.EventOFPStateChange, _DEAD)
     def _disconnected(self, event: Any) -> None:
-        node = self._current_node(event.datapath)
-        if node is not None:
-            self._drop_connection(node, "lost its connection")
         self._auxiliaries = {
             key: kept for key, kept in self._auxiliaries.items() if kept is not event.datapath
         }
+        connection = self.callers.pop(event.datapath, None)
+        if connection is None:
+            return
+        connection.close()
+        if connection.node:
+            self.withdraw(connection.node, "lost its connection")
+        if connection in self._twins:
+            self._twins.remove(connection)
+        elif twin := next((each for each in self._twins if each.dpid == connection.dpid), None):
+            self._twins.remove(twin)
+            twin.refusal = None
+            self._offer(twin)
 
     @_handles(_REPLIES)
     def _replied(self, event: Any) -> None:
-        node = self._current_node(event.msg.datapath)
-        if node is None:
+        connection = self.callers.get(event.msg.datapath)
+        if connection is None:
             return
-        was_awaited = self.connections[node].receive(event.msg)
+        was_awaited, node = connection.receive(event.msg), connection.node
         # Ryu logs a switch's errors at DEBUG only, so one that nobody awaits would go unseen.
-        if not was_awaited and isinstance(event, ofp_event.EventOFPErrorMsg):
+        if node and not was_awaited and isinstance(event, ofp_event.EventOFPErrorMsg):
             text = f"switch {node} reports {error_name(event.msg)}"
             self._emit(SwitchEvent(SwitchEventKind.ERROR, node, text))
 
     @_handles(ofp_event.EventOFPPortStatus)
     def _port_changed(self, event: Any) -> None:
-        message = event.msg
-        node = self._current_node(message.datapath)
-        if node is None:
+        message, connection = event.msg, self.callers.get(event.msg.datapath)
+        if not (connection and connection.node):
             return
+        node, changed = connection.node, message.desc.port_no
         port = None if message.reason == ofp.OFPPR_DELETE else message.desc
-        for link, number in self._wiring[node].ports.items():
-            if number == message.desc.port_no:
+        for link, number in self.wiring[node].ports.items():
+            if number == changed:
                 self._update_link(node, link, port)
-        if port is None and (use := self.missing_ports(node).get(message.desc.port_no)):
-            self._report_missing(node, message.desc.port_no, use)
+        if port is None and (use := self.missing_ports(node).get(changed)):
+            self._report_missing(node, changed, use)
+        self.on_port(node, changed)
 
     @_handles(ofp_event.EventOFPPacketIn)
     def _packet_in(self, event: Any) -> None:
         datapath = event.msg.datapath
-        node = self._node_of_dpid.get(datapath.id)
-        # A switch may send its packet-ins on any of its connections.
-        if node and (self._current_node(datapath) or datapath in self._auxiliaries.values()):
-            self.on_packet(node, event.msg.match["in_port"], bytes(event.msg.data))
+        connection = self.callers.get(datapath)
+        if datapath in self._auxiliaries.values():  # A switch may send packet-ins on those too.
+            connection = next((c for c in self.connections.values() if c.dpid == datapath.id), None)
+        if connection:
+            port, frame = event.msg.match["in_port"], bytes(event.msg.data)
+            for take in self.on_packet:
+                if take(connection, port, frame):
+                    return
 
-    def _current_node(self, datapath: Any) -> str | None:
-        """The node whose current connection this is, or None for an old or unknown connection.
+    def _offer(self, connection: Connection) -> None:
+        """Pass a switch on to `on_call`, unless another one has called with its datapath id."""
+        for other in self.callers.values():
+            is_rival = other.dpid == connection.dpid and other.is_open and other not in self._twins
+            if is_rival and _are_different_switches(connection, other):
+                self._twins.append(connection)
+                why = (
+                    f"switch {connection.name} has the datapath id {connection.dpid:#x}, as "
+                    f"{other.name} has, and is not driven; give it its own, as in "
+                    f"addSwitch({connection.name!r}, dpid=...)"
+                )
+                self.refuse(connection, why)
+                return
+        self.on_call(connection)
 
-        A switch that reconnects appears twice for a moment, under one datapath id. Going by the
-        id alone, the end of the old connection would close the new one.
-        """
-        node = self._node_of_dpid.get(datapath.id)
-        if node in self.connections and self.connections[node].datapath is datapath:
-            return node
-        return None
+    def _admit_by_id(self, connection: Connection) -> None:
+        for node, switch in self.wiring.items():
+            if switch.dpid == connection.dpid:
+                self.admit(node, connection)
+                return
+        text = f"datapath id {connection.dpid:#x} is not in this domain, and was turned away"
+        self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
+        connection.close()
 
-    def _keep_auxiliary(self, node: str, datapath: Any) -> None:
+    def _keep_auxiliary(self, datapath: Any) -> None:
         """Leave an auxiliary connection open beside the main one, whose datapath id it shares.
 
         If it were closed, the switch would keep opening it again.
         """
-        key = node, datapath.socket.auxiliary_id
+        key = datapath.id, datapath.socket.auxiliary_id
         if key in self._auxiliaries:
             self._auxiliaries[key].socket.disconnect()
         self._auxiliaries[key] = datapath
@@ -160,13 +217,14 @@ class HaloApp(App):  # type: ignore[misc]
         )
         self._emit(SwitchEvent(SwitchEventKind.MISWIRED, node, text))
 
-    def _drop_connection(self, node: str, reason: str) -> None:
-        self.connections.pop(node).close(reason)
-        self._emit(SwitchEvent(SwitchEventKind.LOST, node, f"switch {node} {reason}"))
+    def _update_links(self, node: str) -> None:
+        ports = self.connections[node].ports
+        for link, port in self.wiring[node].ports.items():
+            self._update_link(node, link, ports.get(port))
 
     def _update_link(self, node: str, link: str, port: Message | None) -> None:
         """Record the state of one end of a link. The link is down while either end is dead."""
-        if not _is_live(port):
+        if not is_live(port):
             if link not in self.down_links:
                 text = f"link {link} is down at {node}"
                 self._emit(SwitchEvent(SwitchEventKind.LINK_DOWN, node, text, link))
@@ -178,9 +236,7 @@ class HaloApp(App):  # type: ignore[misc]
                 self._emit(SwitchEvent(SwitchEventKind.LINK_UP, node, f"link {link} is up", link))
 
 
-def _is_live(port: Message | None) -> bool:
-    """Whether a port exists and can carry frames."""
-    if port is None or port.config & ofp.OFPPC_PORT_DOWN or port.state & ofp.OFPPS_LINK_DOWN:
-        return False
-    # When BFD fails, Open vSwitch clears LIVE and does not set LINK_DOWN.
-    return bool(port.state & ofp.OFPPS_LIVE)
+def _are_different_switches(one: Connection, other: Connection) -> bool:
+    """Whether two connections are not those of one switch that has called again."""
+    addresses = [{port.hw_addr for port in each.ports.values()} for each in (one, other)]
+    return one.name != other.name or (all(addresses) and addresses[0].isdisjoint(addresses[1]))

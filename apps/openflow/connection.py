@@ -6,6 +6,9 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from halo_sdn.controller.model.values import printable
+from halo_sdn.controller.model.wiring import MAX_PORT
+
 from .framework import OPENFLOW_13, Message, hub, ofp, parser
 
 #: A wait lasts this long even after its deadline, so that a reply which has arrived is read.
@@ -35,8 +38,24 @@ class Connection:
 
     def __init__(self, datapath: Any) -> None:
         self.datapath = datapath
+        self.dpid: int = datapath.id
         self.is_open = True
+        #: The node as which the controller drives the switch, while it does.
+        self.node: str | None = None
+        #: Why it does not, as a sentence for the operator, if the switch is at fault.
+        self.refusal: str | None = None
         self._exchange_of_xid: dict[int, Exchange] = {}
+
+    @property
+    def ports(self) -> dict[int, Message]:
+        """The switch's ports as it last described them, by number, without its own local port."""
+        return {number: port for number, port in self.datapath.ports.items() if number <= MAX_PORT}
+
+    @property
+    def name(self) -> str:
+        """The bridge's name, which Open vSwitch gives the local port, or else the datapath id."""
+        local = self.datapath.ports.get(ofp.OFPP_LOCAL)
+        return (local and port_name(local)) or f"{self.dpid:016x}"
 
     def request(self, messages: Sequence[Message]) -> Exchange:
         """Send messages and a barrier in one write. The caller must then call `wait`.
@@ -58,6 +77,10 @@ class Connection:
         if not exchange.done.is_set():
             # Which rules the switch holds is now unknown. It is read again when it reconnects.
             self.close("did not answer in time")
+        self.abandon(exchange)
+
+    def abandon(self, exchange: Exchange) -> None:
+        """Take no more replies for an exchange, whether or not it is done."""
         for xid in (*exchange.xids, exchange.barrier_xid):
             del self._exchange_of_xid[xid]
 
@@ -93,6 +116,19 @@ class Connection:
             self.datapath.set_xid(message)
             message.serialize()
         return b"".join(message.buf for message in messages)
+
+
+def port_name(port: Message) -> str:
+    """The name of a port's interface. It comes from the switch, and so may hold any bytes."""
+    return printable(port.name.partition(b"\0")[0].decode(errors="replace").strip())
+
+
+def is_live(port: Message | None) -> bool:
+    """Whether a port exists and can carry frames."""
+    if port is None or port.config & ofp.OFPPC_PORT_DOWN or port.state & ofp.OFPPS_LINK_DOWN:
+        return False
+    # When BFD fails, Open vSwitch clears LIVE and does not set LINK_DOWN.
+    return bool(port.state & ofp.OFPPS_LIVE)
 
 
 def error_name(error: Message) -> str:

@@ -24,6 +24,7 @@ from halo_sdn.controller.rules.model import (
     SetVlan,
     ToGroup,
 )
+from halo_sdn.controller.rules.numbering import FIRST_APP_GROUP, is_app_flow
 from halo_sdn.controller.rules.syntax import VLAN_PRESENT
 
 from .encode import METER_FLAGS, VLAN_ETHERTYPE, WHOLE_METADATA
@@ -35,7 +36,9 @@ _PLAIN_FIELDS = {
     "in_port": "in_port",
     "vlan_pcp": "pcp",
     "eth_dst": "eth_dst",
+    "eth_src": "eth_src",
     "eth_type": "eth_type",
+    "arp_tpa": "arp_target",
     "metadata": "metadata",
 }
 #: No real cookie, port or rate is negative, so a placeholder with this equals no desired rule.
@@ -59,7 +62,7 @@ def readback_requests(*, counters: bool) -> list[Message]:
 
 
 def decode(replies: Iterable[Message]) -> Readback:
-    """The rules and counters in one switch's replies to `readback_requests`."""
+    """The rules and counters in one switch's replies to `readback_requests`, less the apps'."""
     readback = Readback()
     for reply in replies:
         for entry in reply.body:
@@ -67,9 +70,16 @@ def decode(replies: Iterable[Message]) -> Readback:
                 readback.group_counts[entry.group_id] = _group_count(entry)
             elif isinstance(entry, parser.OFPMeterStats):
                 readback.meter_counts[entry.meter_id] = _meter_count(entry)
-            else:
+            elif not _is_an_apps(entry):
                 _add_rule(readback, entry)
     return readback
+
+
+def _is_an_apps(entry: Message) -> bool:
+    """Whether a rule belongs to one of the user's own Ryu apps, and so is to be left alone."""
+    if isinstance(entry, parser.OFPFlowStats):
+        return is_app_flow(entry.cookie, entry.table_id)
+    return isinstance(entry, parser.OFPGroupDescStats) and entry.group_id >= FIRST_APP_GROUP
 
 
 def _count(stats: Message) -> TrafficCount:

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from halo_sdn.controller.rules.diff import Change
 from halo_sdn.controller.rules.model import (
+    CONTROLLER,
     UNTAGGED,
     WHOLE_ID,
     Action,
@@ -24,6 +25,7 @@ from halo_sdn.controller.rules.model import (
     SetVlan,
     ToGroup,
 )
+from halo_sdn.controller.rules.numbering import APP_COOKIE
 from halo_sdn.controller.rules.syntax import VLAN_PRESENT
 
 from .framework import OPENFLOW_13, Message, ofp, parser
@@ -61,6 +63,7 @@ def delete_flow(table: int, priority: int, match: Message, *, strict: bool = Tru
     """Delete one flow or, unless `strict`, every flow in the table whose match lies within this."""
     return parser.OFPFlowMod(
         OPENFLOW_13,
+        cookie_mask=APP_COOKIE,  # With the cookie 0, this spares the flows of the user's apps.
         command=ofp.OFPFC_DELETE_STRICT if strict else ofp.OFPFC_DELETE,
         table_id=table,
         priority=priority,
@@ -68,6 +71,12 @@ def delete_flow(table: int, priority: int, match: Message, *, strict: bool = Tru
         out_port=ofp.OFPP_ANY,
         out_group=ofp.OFPG_ANY,
     )
+
+
+def packet_out(frame: bytes, *actions: Action, in_port: int = CONTROLLER) -> Message:
+    """The message that has a switch apply actions to a frame, as if it came in on a port."""
+    parts = list(map(_packed_action, actions))
+    return parser.OFPPacketOut(OPENFLOW_13, ofp.OFP_NO_BUFFER, in_port, parts, frame)
 
 
 def encode_match(match: Match) -> Message:
@@ -80,9 +89,11 @@ def _fields(match: Match) -> list[tuple[str, Any]]:
         ("in_port", match.in_port),
         ("metadata", match.metadata),
         ("eth_dst", match.eth_dst),
+        ("eth_src", match.eth_src),
         ("eth_type", match.eth_type),
         ("vlan_vid", _vlan_vid(match)),
         ("vlan_pcp", match.pcp),
+        ("arp_tpa", match.arp_target),
     )
     return [field for field in fields if field[1] is not None]
 

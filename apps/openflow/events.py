@@ -22,6 +22,10 @@ class SwitchEventKind(StrEnum):
     #: A switch held other rules than the desired ones, and was corrected.
     REPAIRED = "rules repaired"
     MISWIRED = "miswired"
+    #: A switch, fibre or host was discovered, or is gone.
+    FOUND = "found"
+    #: A client sent what it should not have, such as a storm or a forged LLDP frame.
+    CLIENT = "client"
     ERROR = "error"
 
 

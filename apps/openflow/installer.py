@@ -33,6 +33,7 @@ from .switch_rules import Drift, SwitchRules
 SwitchFailures = dict[str, str]
 
 _NOT_CONNECTED = "is not connected"
+_UNREADABLE = "did not list its rules in a form that can be read"
 
 
 class Installer:
@@ -45,14 +46,20 @@ class Installer:
         emit: Callable[[SwitchEvent], None],
         timeout: float,
     ) -> None:
-        self._wiring, self._connections = wiring, connections
+        self._connections = connections
         self._emit, self._timeout = emit, timeout
-        self.rules = {node: SwitchRules() for node in wiring}
+        self.rules: dict[str, SwitchRules] = {}
+        self.rewire(wiring)
+
+    def rewire(self, wiring: Wiring) -> None:
+        """Take another wiring. A new node has no desired rules yet."""
+        self._wiring = wiring
+        self.rules = {node: self.rules.get(node) or SwitchRules() for node in wiring}
 
     def has_read(self, node: str) -> bool:
-        """Whether the switch is connected, and has been read since it connected."""
-        connection = self.rules[node].read_on
-        return connection is not None and connection.is_open
+        """Whether the switch is driven, and has been read since it connected."""
+        connection = self.rules[node].read_on if node in self.rules else None
+        return connection is not None and connection.is_open and connection.node == node
 
     def pending(self) -> dict[str, list[RuleKey]]:
         """The pending keys of each switch that can be sent changes now."""
@@ -87,8 +94,18 @@ class Installer:
             if _is_complete_readback(exchange):
                 readbacks[node] = decode(exchange.replies)
             else:
-                failures[node] = "did not list its rules in a form that can be read"
+                failures[node] = _UNREADABLE
         return readbacks, failures
+
+    def read_raw(self, node: str) -> tuple[bytes, SwitchFailures]:
+        """A switch's own replies that list its rules, counters and ports, as OpenFlow messages."""
+        requests = [*readback_requests(counters=True), parser.OFPPortDescStatsRequest(OPENFLOW_13)]
+        exchanges, failures = self._exchange({node: requests})
+        if failures:
+            return b"", failures
+        if not _is_complete_readback(exchanges[node]):
+            return b"", {node: _UNREADABLE}
+        return b"".join(reply.buf for reply in exchanges[node].replies), {}
 
     def reconcile(self, nodes: Collection[str]) -> tuple[dict[str, list[str]], SwitchFailures]:
         """Read these switches and correct them. Returns a description of each one's drift."""

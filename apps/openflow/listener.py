@@ -5,6 +5,7 @@ It replaces Ryu's own listener, which opens two ports on every address of the ma
 
 from __future__ import annotations
 
+import shlex
 import socket
 import ssl
 import time
@@ -16,6 +17,7 @@ from typing import Any
 from halo_sdn.controller.errors import HaloError
 
 from .framework import controller, hub
+from .hello import lacks_openflow_13, name_of_old_switch, read_message
 from .tls import SwitchTls
 
 #: The path of a Unix socket, or a host and a TCP port.
@@ -26,6 +28,8 @@ _HANDSHAKE_SECONDS = 10
 #: A switch is disconnected once more echo requests than this are unanswered.
 _MAX_UNANSWERED_ECHOES = 2
 _ECHO_INTERVAL_SECONDS = 5
+#: A switch that has lost its controller calls again within this time. Open vSwitch takes up to 8 s.
+LONGEST_BACKOFF_SECONDS = 9
 
 
 class Listener:
@@ -37,6 +41,8 @@ class Listener:
         self._context = None if tls is None else tls.server_context()
         self._on_failure = on_failure
         self._streams: set[_SwitchSocket] = set()
+        #: By name, when each switch that lacks OpenFlow 1.3 last called, and what to do about it.
+        self._too_old: dict[str, tuple[float, str]] = {}
         try:
             self._socket = _listen(address)
         except OSError as error:
@@ -57,6 +63,12 @@ class Listener:
         if isinstance(self.address, Path):
             self.address.unlink(missing_ok=True)
 
+    def without_openflow_13(self) -> dict[str, str]:
+        """By name, the switches that keep calling and lack OpenFlow 1.3, each with the remedy."""
+        recently = time.monotonic() - LONGEST_BACKOFF_SECONDS
+        self._too_old = {name: call for name, call in self._too_old.items() if call[0] > recently}
+        return {name: why for name, (_, why) in self._too_old.items()}
+
     def _accept(self) -> None:
         while True:
             try:
@@ -72,13 +84,28 @@ class Listener:
             if self._context is not None:
                 peer.settimeout(_HANDSHAKE_SECONDS)
                 stream.socket = self._context.wrap_socket(peer, server_side=True)
-            _run_session(stream, address)
+            stream.socket.settimeout(_HANDSHAKE_SECONDS)
+            stream.unread = read_message(stream.socket)
+            if lacks_openflow_13(stream.unread):
+                self._turn_away(name_of_old_switch(stream.socket, stream.unread))
+            elif stream.unread:  # Mininet looks for a controller by connecting and hanging up.
+                _run_session(stream, address)
         except Exception as error:  # A peer may send anything, and Ryu's parsers raise anything.
             host = address[0] if address else "this host"  # A Unix socket's peer has no address.
             self._on_failure(f"a connection from {host} failed: {error}")
         finally:
             self._streams.discard(stream)
             stream.close()
+
+    def _turn_away(self, name: str | None) -> None:
+        switch = f"switch {name}" if name else "a switch"
+        why = (
+            f"{switch} does not speak OpenFlow 1.3, and is not driven; run `sudo ovs-vsctl set "
+            f"Bridge {shlex.quote(name) if name else 'NAME'} protocols=OpenFlow13`"
+        )
+        if (name or switch) not in self.without_openflow_13():
+            self._on_failure(why)
+        self._too_old[name or switch] = time.monotonic(), why
 
 
 def _run_session(stream: _SwitchSocket, address: Any) -> None:
@@ -101,6 +128,8 @@ class _SwitchSocket:
         self.admitted = False
         #: The app notes this from the switch's features. It is 0 on a switch's main connection.
         self.auxiliary_id = 0
+        #: The peer's hello, which the listener has read, and Ryu has yet to.
+        self.unread = b""
         self._deadline = time.monotonic() + _HANDSHAKE_SECONDS
 
     def __getattr__(self, name: str) -> Any:
@@ -117,6 +146,9 @@ class _SwitchSocket:
         Ryu retries after a time-out and after any TLS error, however fatal. Only an empty read
         stops its loop.
         """
+        if self.unread:
+            data, self.unread = self.unread[:size], self.unread[size:]
+            return data
         if not self.admitted and time.monotonic() > self._deadline:
             return b""
         try:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from halo_sdn.controller.rules.control import is_control_flow
 from halo_sdn.controller.rules.diff import Change, differences
 from halo_sdn.controller.rules.model import Flow, Rule, RuleKey, rule_key
 from halo_sdn.controller.rules.syntax import ofctl
@@ -107,7 +108,8 @@ class SwitchRules:
 def _drift(changes: list[Change], readback: Readback, placeholders: Mapping[Rule, str]) -> Drift:
     drift = Drift([], [], [])
     for change in changes:
-        drift.descriptions.append(_describe(change, placeholders))
+        if change.old or not is_control_flow(change.rule):  # Every new switch lacks those.
+            drift.descriptions.append(_describe(change, placeholders))
         drift.keys.append(rule_key(change.rule))
         if isinstance(change.old, Flow) and change.new is None:
             flow = change.old

@@ -16,16 +16,21 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from halo_sdn.controller.errors import BadInput, unknown
 from halo_sdn.controller.model.wiring import Wiring
-from halo_sdn.controller.rules.model import Rule, Tables, rule_key
+from halo_sdn.controller.rules.control import fibre_port_flows
+from halo_sdn.controller.rules.model import Flow, Rule, Tables, rule_key
 
 from .app import HaloApp
 from .cabling import CablingCheck
 from .events import SwitchError, SwitchEvent, SwitchEventKind
 from .framework import app_manager, hub, ofp_handler
+from .greeting import Greeter
 from .installer import Installer, SwitchFailures
 from .listener import Address, Listener
-from .lldp import LldpNeighbours, lldp_flows
+from .lldp import LldpNeighbours
+from .neighbours import Neighbours
 from .readback import Readback
+from .switch_rules import SwitchRules
+from .tag_probe import TagProbe
 from .tls import SwitchTls
 
 #: The event for a corrected switch describes this many of its wrong rules, and counts the rest.
@@ -42,14 +47,16 @@ def start_switches(
     on_event: Callable[[SwitchEvent], None] = lambda event: None,
     lldp: float | None = None,
     timeout: float = 5.0,
+    greeter: Greeter | None = None,
 ) -> Switches:
     """Start the Ryu app, at most once in a process. No switch is changed until `replace`.
 
     `on_event` gets the events in order, in a green thread of its own, so it may call any method of
     `Switches`. `lldp` is the seconds between LLDP frames, or None for no LLDP. `timeout` is the
-    seconds that a switch has to answer.
+    seconds that a switch has to answer. `greeter` signs the controller's frames, by default with
+    no name and no key.
     """
-    return Switches(wiring, listen, tls, on_event, lldp, timeout)
+    return Switches(wiring, listen, tls, on_event, lldp, timeout, greeter or Greeter())
 
 
 class Switches:
@@ -63,22 +70,28 @@ class Switches:
         on_event: Callable[[SwitchEvent], None],
         lldp: float | None,
         timeout: float,
+        greeter: Greeter,
     ) -> None:
-        self._wiring = wiring
         self._events = hub.Queue()
-        self._emit: Callable[[SwitchEvent], None] = self._events.put
+        #: Reports an event to `on_event`.
+        self.emit: Callable[[SwitchEvent], None] = self._events.put
         self._listener = Listener(listen, tls, self._report_failed_connection)
         self.address = self._listener.address
         manager = app_manager.AppManager.get_instance()
         # Ryu's own app does the handshake. It is not started, or it would open its own ports.
         manager.instantiate(ofp_handler.OFPHandler)
-        self._app: HaloApp = manager.instantiate(HaloApp, wiring, self._emit)
+        self.app: HaloApp = manager.instantiate(HaloApp, wiring, self.emit)
         # In a new thread, because a handler of the app must not wait for replies.
-        self._app.on_connect = lambda node: hub.spawn(self._sync_new_switch, node)
-        self._app.start()
-        self._installer = Installer(wiring, self._app.connections, self._emit, timeout)
-        self._rules = self._installer.rules
-        self._cabling = CablingCheck(self._app, wiring, lldp, self._emit) if lldp else None
+        self.app.on_connect = lambda node: hub.spawn(self._sync_new_switch, node)
+        self.app.start()
+        self._installer = Installer(wiring, self.app.connections, self.emit, timeout)
+        self.tag_probe = TagProbe(self.app, greeter)
+        self.neighbours = Neighbours(self.app, greeter, lldp, self.is_in_step) if lldp else None
+        self._cabling = (
+            CablingCheck(self.app, self.neighbours, self.emit) if self.neighbours else None
+        )
+        #: Gives the flows that a node holds for the controller's sake, beside those of `replace`.
+        self.control_flows: Callable[[str], list[Flow]] = self._fibre_port_flows
         #: Until `replace` is called, no rule is desired. To reconcile then would empty switches
         #: that carry traffic, each time that the controller restarts.
         self._has_desired_rules = False
@@ -90,15 +103,24 @@ class Switches:
         self._require_nodes(tables)
         with self._lock:
             for node, rules in self._rules.items():
-                desired = [*tables.get(node, Tables()).rules()]
-                if self._cabling:
-                    desired += lldp_flows(self._wiring[node])
+                desired = [*tables.get(node, Tables()).rules(), *self.control_flows(node)]
                 rules.desired = {rule_key(rule): rule for rule in desired}
                 rules.pending = dict.fromkeys([*rules.installed, *rules.desired])
             self._has_desired_rules = True
             failures = self._installer.send(self._installer.pending())
             failures |= self._reconcile_unread(self._wiring)
             self._raise_failures(failures)
+
+    def rewire(self, wiring: Wiring) -> None:
+        """Take another wiring, as discovery finds it. A new node gets its control flows."""
+        with self._lock:
+            new_nodes = [node for node in wiring if node not in self._rules]
+            for node in [node for node in self.app.connections if node not in wiring]:
+                self.app.withdraw(node, "is no longer a node")
+            self.app.rewire(wiring)
+            self._installer.rewire(wiring)
+            for node in new_nodes:
+                self._rules[node].change_desired(self.control_flows(node), ())
 
     def update(
         self,
@@ -129,7 +151,7 @@ class Switches:
         with self._lock:
             if not self._has_desired_rules:
                 return {}
-            wrong_rules, failures = self._reconcile(list(self._app.connections))
+            wrong_rules, failures = self._reconcile(list(self.app.connections))
             self._raise_failures(failures)
             return wrong_rules
 
@@ -140,37 +162,57 @@ class Switches:
         self._raise_failures(failures)
         return readbacks[node]
 
+    def read_raw(self, node: str) -> bytes:
+        """The OpenFlow replies in which a switch lists its rules, its counters and its ports."""
+        self._require_nodes([node])
+        replies, failures = self._installer.read_raw(node)
+        if failures:
+            raise SwitchError(f"switch {node} {failures[node]}", failures)
+        return replies
+
+    def is_in_step(self, node: str) -> bool:
+        """Whether a switch has been read, and has confirmed every change since."""
+        return self._installer.has_read(node) and not self._rules[node].pending
+
+    def refused(self) -> dict[str, str]:
+        """By name, the switches that call and are not driven, each with the cause and remedy."""
+        refusals = self._listener.without_openflow_13()
+        for connection in self.app.callers.values():
+            refusals.pop(connection.name, None)  # It has been given OpenFlow 1.3 since.
+        callers = self.app.callers.values()
+        return refusals | {each.name: each.refusal for each in callers if each.refusal}
+
     def not_ready(self) -> dict[str, str]:
         """The switches that may lack their desired rules or do lack a port, each with the reason.
 
         A switch is `not in step` until it has been read, and while a change to it is unconfirmed.
         """
         reasons = {}
-        for node, rules in self._rules.items():
-            if node not in self._app.connections:
+        for node in self._rules:
+            if node not in self.app.connections:
                 reasons[node] = "not connected"
-            elif missing := self._app.missing_ports(node):
+            elif missing := self.app.missing_ports(node):
                 reasons[node] = "; ".join(f"no port {n}, for {use}" for n, use in missing.items())
-            elif rules.pending or not self._installer.has_read(node):
+            elif not self.is_in_step(node):
                 reasons[node] = "not in step"
         return reasons
 
     def lacks_client_port(self, node: str) -> bool:
         """Whether this is a connected switch that has no port of the wiring's `client_port`."""
-        missing = self._app.missing_ports(node)
+        missing = self.app.missing_ports(node)
         return bool(missing) and self._wiring[node].client_port in missing
 
     def down_links(self) -> frozenset[str]:
         """The links with a dead port at either end, as each switch last reported."""
-        return frozenset(self._app.down_links)
+        return frozenset(self.app.down_links)
 
     def knows_all_links(self) -> bool:
         """Whether the links that are not in `down_links` are known to be up.
 
         They are not while one of them ends at a switch that is not connected.
         """
-        away = (self._wiring[node] for node in self._wiring if node not in self._app.connections)
-        return all(link in self._app.down_links for switch in away for link in switch.ports)
+        away = (self._wiring[node] for node in self._wiring if node not in self.app.connections)
+        return all(link in self.app.down_links for switch in away for link in switch.ports)
 
     def check_cabling(self) -> LldpNeighbours:
         """The LLDP neighbour of each fibre port now. `lldp.miswiring` says if one is wrong."""
@@ -181,18 +223,31 @@ class Switches:
     def close(self) -> None:
         """Stop listening, and disconnect the switches. They keep their rules."""
         self._listener.close()
-        if self._cabling is not None:
-            self._cabling.close()
+        if self.neighbours:
+            self.neighbours.close()
         hub.kill(self._event_thread)
+
+    @property
+    def _wiring(self) -> Wiring:
+        return self.app.wiring
+
+    @property
+    def _rules(self) -> dict[str, SwitchRules]:
+        return self._installer.rules
+
+    def _fibre_port_flows(self, node: str) -> list[Flow]:
+        return fibre_port_flows(self._wiring[node]) if self.neighbours else []
 
     def _sync_new_switch(self, node: str) -> None:
         with self._lock:
             if self._has_desired_rules:
-                self._report_failures(self._reconcile_unread([node]))
+                # Switches come in crowds, and reading many takes hardly longer than reading one.
+                self._report_failures(self._reconcile_unread(self._wiring))
+        self.tag_probe.run([node])
 
     def _reconcile_unread(self, nodes: Iterable[str]) -> SwitchFailures:
         """Reconcile those of these switches that have connected, and not been read since."""
-        connected = (node for node in nodes if node in self._app.connections)
+        connected = (node for node in nodes if node in self.app.connections)
         unread = [node for node in connected if not self._installer.has_read(node)]
         _, failures = self._reconcile(unread)
         return failures
@@ -206,7 +261,7 @@ class Switches:
             text = f"repaired the rules of {node}: {'; '.join(descriptions[:_RULES_IN_EVENT])}"
             if len(descriptions) > _RULES_IN_EVENT:
                 text += f", and {len(descriptions) - _RULES_IN_EVENT} more"
-            self._emit(SwitchEvent(SwitchEventKind.REPAIRED, node, text))
+            self.emit(SwitchEvent(SwitchEventKind.REPAIRED, node, text))
         return wrong_rules, failures
 
     def _require_nodes(self, nodes: Iterable[str]) -> None:
@@ -216,7 +271,7 @@ class Switches:
 
     def _report_failures(self, failures: SwitchFailures) -> None:
         for node, failure in failures.items():
-            self._emit(SwitchEvent(SwitchEventKind.ERROR, node, f"switch {node} {failure}"))
+            self.emit(SwitchEvent(SwitchEventKind.ERROR, node, f"switch {node} {failure}"))
 
     def _raise_failures(self, failures: SwitchFailures) -> None:
         """Emit an event for each failure, and raise SwitchError if there is any."""
@@ -227,7 +282,7 @@ class Switches:
             raise SwitchError(f"switch {node} {failures[node]}{also}", failures)
 
     def _report_failed_connection(self, text: str) -> None:
-        self._emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
+        self.emit(SwitchEvent(SwitchEventKind.TURNED_AWAY, None, text))
 
     def _deliver_events(self, on_event: Callable[[SwitchEvent], None]) -> None:
         while True:

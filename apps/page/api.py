@@ -3,17 +3,18 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
 from threading import Lock
 
+from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.model.layout import Point
-from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.model.network import Json, Network
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.emulation import processes
 
+from ..deployment.folder import StartedBy
 from ..deployment.inspection import live_rules
 from ..deployment.live_plan import parent_topology_of
 from ..deployment.operator import Operator
@@ -27,6 +28,8 @@ from .scene import places_on_page, scene_of
 #: A controller logs an event before it acts on it. So the stamp changes once more, this long after
 #: the last write, and the page then fetches the result of that action.
 _SETTLING_SECONDS = 1.0
+#: How often the page looks again at services whose files are not on this machine.
+_REMOTE_SECONDS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,8 @@ class PageApi:
         self._operator = operator
         #: One change at a time, so that a measured outage is that of one cut alone.
         self._lock = Lock()
+        self._laid_out: Network | None = None
+        self._places: dict[str, Point] = {}
 
     def endpoints(self) -> list[Endpoint]:
         return [
@@ -92,24 +97,30 @@ class PageApi:
             write_times,
             time.time() - max(write_times) < _SETTLING_SECONDS,
             [processes.running(files.process) for files in controllers],
-            self._operator.testbed.cut_links(),
+            self._cuts_that_no_event_tells(),
         )
         return blake2b(repr(state).encode(), digest_size=8).hexdigest()
 
     def scene(self) -> Json:
         """The live plan as the page draws it, with the links that are cut now."""
-        folder, cut = self._operator.folder, self._operator.testbed.cut_links()
-        plan = self._operator.plan()
-        scene = scene_of(plan, parent_topology_of(folder), self._places)
-        if not processes.running(folder.parent.files.process):
+        operator, folder = self._operator, self._operator.folder
+        cut = operator.cut_links()
+        plan, equipment = operator.plan_and_equipment()
+        if not plan.network.nodes:
+            raise HaloError("No switch has called yet. Start your Mininet.")
+        scene = scene_of(plan, parent_topology_of(folder), self._places_of(plan.network))
+        if folder.parent.files.process.exists() and not processes.running(
+            folder.parent.files.process
+        ):
             scene["warnings"].append("The parent is dead; `halo restart parent` starts it again.")
         unnoticed = self._unnoticed([link for link in cut if link not in plan.failed_links])
+        if folder.started_by is StartedBy.ATTACH:
+            scene["clients"] = equipment.client_names()
         return scene | {"live": True, "cut": cut, "unnoticed": unnoticed}
 
     def rules(self, request: RulesRequest) -> list[Json]:
         """The rules that a switch holds now, explained, with their counters."""
-        node = self._operator.folder.network.require_node(request.node)
-        return live_rules(self._operator, node)
+        return live_rules(self._operator, request.node)
 
     def connect(self, request: Request) -> str:
         """Set up a lightpath or circuit, and return its id."""
@@ -136,16 +147,27 @@ class PageApi:
 
         The switches are asked, because their controller may be dead, or merely late.
         """
-        if not links:
+        if not (links and self._operator.has_testbed):
             return []
         network = self._operator.folder.network
-        ends = [network.link[link].ends[0] for link in links]
-        seen = links_seen_down(read_switches(self._operator, ends), wire(network))
+        ends = (network.link[link].ends[0] for link in links)
+        dumps = read_switches(self._operator.folder, {end: network.domain_of[end] for end in ends})
+        seen = links_seen_down(dumps, wire(network))
         return [link for link in links if link not in seen]
 
-    @cached_property
-    def _places(self) -> dict[str, Point]:
-        return places_on_page(self._operator.folder.network)
+    def _cuts_that_no_event_tells(self) -> object:
+        """Those of the testbed. Of services on another machine nothing tells, so the time does."""
+        if self._operator.has_testbed:
+            return self._operator.testbed.cut_links()
+        domains = self._operator.folder.domains.values()
+        are_here = all(domain.files.events.exists() for domain in domains)
+        return None if are_here else time.time() // _REMOTE_SECONDS
+
+    def _places_of(self, network: Network) -> dict[str, Point]:
+        """The nodes' positions. They are slow to work out, so those of one network are kept."""
+        if self._laid_out != network:
+            self._places, self._laid_out = places_on_page(network), network
+        return self._places
 
 
 def _last_written(path: Path) -> float:

@@ -37,6 +37,8 @@ def cut_and_measure(operator: Operator, link: str) -> Outage:
     Probe frames are sent only during this call, so that at other times the switches' counters
     show the user's own traffic alone.
     """
+    if not operator.has_testbed:
+        operator.cut([link])  # It says what to type instead.
     already_cut = operator.testbed.cut_links()
     if link in already_cut:
         return Outage()

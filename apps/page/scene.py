@@ -12,6 +12,7 @@ the route `[0, 1]` takes link 4 and then link 7, both on wavelength 1.
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
+from halo_sdn.controller.errors import Unreachable
 from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.layout import Point, aspect, positions
 from halo_sdn.controller.model.network import Json, Link, Network
@@ -32,7 +33,11 @@ def scene_of(plan: Plan, parent_topology: ParentTopology, places: Mapping[str, P
     """The scene, which takes no account of cuts: `static/light.js` works out their effect."""
     network = plan.network
     indices = _Indices(network)
-    parent = _ParentView(plan, parent_topology, indices)
+    try:
+        parent = _ParentView(plan, parent_topology, indices)
+        parent_view, global_cycles = parent.topology(), parent.global_cycles()
+    except (KeyError, IndexError):  # It names a gate or a trunk that the domains have dropped.
+        raise Unreachable("The parent has yet to learn that the network has changed.") from None
     domains = {name: index for index, name in enumerate(network.domains)}
     carriers = {path.id: index for index, path in enumerate(plan.lightpaths)}
     lightpaths = [_lightpath(plan, path, indices) for path in plan.lightpaths]
@@ -55,14 +60,18 @@ def scene_of(plan: Plan, parent_topology: ParentTopology, places: Mapping[str, P
         "scheme": plan.scheme,
         "grooms": plan.grooms,
         "units": network.units,
-        "domains": [{"name": view.domain, "scheme": view.scheme} for view in plan.views],
+        "domains": [
+            {"name": view.domain, "scheme": view.scheme}
+            for view in plan.views
+            if view.domain in domains
+        ],
         "nodes": [
             {"name": node, "domain": domains[domain], "x": places[node][0], "y": places[node][1]}
             for node, domain in network.domain_of.items()
         ],
         "links": [_link(plan, link, indices) for link in network.links],
-        "cycles": local_cycles + parent.global_cycles(),
-        "parent": parent.topology(),
+        "cycles": local_cycles + global_cycles,
+        "parent": parent_view,
         "lightpaths": lightpaths,
         "lists": list(indices.lists),
         "circuits": circuits,

@@ -4,6 +4,7 @@ from halo_sdn.controller.errors import Reason
 from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.failures import ANY_FAILURE, Failure, FailureKind
 from halo_sdn.controller.model.service import TrunkProtection
+from halo_sdn.controller.protocol.clients import ClientDemand, ClientQuery, FoundClient
 from halo_sdn.controller.protocol.messages import (
     AbstractLinkCosts,
     AbstractTopology,
@@ -26,6 +27,7 @@ from halo_sdn.controller.protocol.messages import (
     Zone,
 )
 from halo_sdn.controller.protocol.requests import Request
+from halo_sdn.controller.rules.clients import Client
 from halo_sdn.controller.rules.cross_connects import LabelBlock, LabelledChannel, LabelSpace
 
 from .codec import Converted, freeze
@@ -72,7 +74,20 @@ freeze(LabelSpace, "Space")
 freeze(LabelledChannel, "Mark", link="link", wavelength="wavelength", space="space", label="label")
 freeze(LabelBlock, "Block", value="value", mask="mask")
 freeze(TrunkProtection, "Trunks")
-freeze(Request, "Request", source="source", target="target", units="units", vlan="vlan", key="key")
+freeze(Client, "Client", mac="mac", ip="ip", port="port")
+freeze(
+    Request,
+    "Request",
+    source="source",
+    target="target",
+    units="units",
+    vlan="vlan",
+    key="key",
+    clients="clients",
+)
+freeze(ClientQuery, "ClientQuery", address="address", search="search", ip="ip")
+freeze(FoundClient, "FoundClient", name="name", client="client", answered="answered")
+freeze(ClientDemand, "ClientDemand", request="request", target_ip="target_ip")
 freeze(Zone, "Zone", name="name", hops="hops", us="us")
 freeze(
     AbstractTopology,
@@ -125,6 +140,7 @@ freeze(
     vlan="vlan",
     carrier="carrier",
     units="units",
+    clients="clients",
 )
 freeze(Reserve, "Reserve", sequence="ticket", orders="orders")
 freeze(AddedDelay, "Delay", us="us", end_us="end_us")

@@ -9,6 +9,7 @@ from halo_sdn.controller.domain.records import (
     DomainCounters,
     Segment,
 )
+from halo_sdn.controller.domain.zoning import Zoning
 from halo_sdn.controller.model.channels import Channel
 from halo_sdn.controller.model.graph import Path
 from halo_sdn.controller.parent.records import (
@@ -65,7 +66,15 @@ freeze(
 )
 freeze(BookedBackup, "Standby", spare="lane", onward="onward", back="back")
 freeze(Booking, "Booking", path="path", channels=_ON_PATH, cycle_shares="slots", backups="standbys")
-freeze(Segment, "Segment", order="order", request="request", own="own", booking="booking")
+freeze(
+    Segment,
+    "Segment",
+    order="order",
+    request="request",
+    own="own",
+    booking="booking",
+    former_bridges="former_bridges",
+)
 freeze(
     CircuitSegment,
     "Circuit",
@@ -77,6 +86,9 @@ freeze(
 )
 freeze(BackupSegment, "Ride", order="order", backups="lanes")
 freeze(DomainCounters, "Counters", sequence="ticket", serial="serial", carriers="carriers")
+freeze(
+    Zoning, "Zoning", zone_of="zone_of", gates="gates", trunks="trunks", link_numbers="link_numbers"
+)
 freeze(LooseHop, "Stay", domain="domain", zone="zone", entry="entry", exit="exit")
 freeze(LooseRoute, "LooseRoute", loose_hops="stays", trunks="trunks")
 freeze(LightpathKind, "Kind")
@@ -101,6 +113,14 @@ freeze(
     backups="bypasses",
     kind="kind",
 )
-freeze(GlobalCycleLayout, "Layout", nodes="nodes", links="links", protected="protected")
+freeze(
+    GlobalCycleLayout,
+    "Layout",
+    nodes="nodes",
+    links="links",
+    protected="protected",
+    number="number",
+    labels="labels",
+)
 freeze(ParentTopology, "Atlas", abstract_topologies="outlines", layouts="layouts")
 freeze(ParentCounters, "Serials", starts="starts", lightpaths="lightpaths", carriers="carriers")

@@ -21,6 +21,7 @@ freeze(
     vlan="vlan",
     restoration="stand_in",
     carrier="carrier",
+    clients="clients",
 )
 freeze(SwitchPoint, "Junction", at="at", onward="onward", labelled="mark")
 freeze(LabelSwap, "Swap", node="node", arrives="arrives", leaves="leaves")
@@ -35,7 +36,15 @@ freeze(
     counts_laps="counts_laps",
 )
 freeze(Relay, "Relay", node="node", from_source="from_source", to_target="to_target")
-freeze(GroomedCircuit, "Grooming", relays="relays", units="units", meter="meter", kbps="kbps")
+freeze(
+    GroomedCircuit,
+    "Grooming",
+    relays="relays",
+    units="units",
+    meter="meter",
+    kbps="kbps",
+    clients="clients",
+)
 freeze(
     CrossConnects,
     "Switching",
@@ -61,4 +70,5 @@ freeze(
     searches="searches",
     warnings="warnings",
     report="report",
+    unfit_links="unfit_links",
 )

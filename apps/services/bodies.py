@@ -1,9 +1,10 @@
 """The JSON bodies of the controllers' APIs, other than the messages of `controller.protocol`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from operator import or_
 
-from halo_sdn.controller.rules.clients import client_mac
+from halo_sdn.controller.rules.clients import Clients, client_mac
 
 from ..schemas import freeze
 
@@ -29,16 +30,25 @@ class LightpathSummary:
     #: The client's VLAN id that selects the lightpath, if it is selected by one.
     vlan: int | None
     #: Otherwise the destination MAC selects it: a frame comes out at the end with that address.
+    #: A wire has neither.
     source_mac: str | None
     target_mac: str | None
 
 
 def lightpath_summary(
-    name: str, source: str, target: str, vlan: int | None, *, whole: bool = True
+    name: str,
+    source: str,
+    target: str,
+    vlan: int | None,
+    clients: Clients | None,
+    *,
+    whole: bool = True,
 ) -> LightpathSummary:
     """The summary of a lightpath, with the MAC addresses that select it if it has no VLAN id."""
     source_mac = target_mac = None
-    if not vlan:
+    if clients:
+        source_mac, target_mac = (client.mac for client in clients)
+    elif not vlan:
         source_mac = client_mac(name, at_target=False)
         target_mac = client_mac(name, at_target=True)
     return LightpathSummary(name, source, target, whole, vlan, source_mac, target_mac)
@@ -65,6 +75,14 @@ class Notification:
     resync: bool = False
     #: A link has failed or been repaired, so lightpaths may need restoration.
     cuts: bool = False
+    #: The domain has discovered something that changes its abstract topology.
+    topology: bool = False
+    #: Its switches have all been replaced, as when another Mininet starts.
+    replaced: bool = False
+
+    def __or__(self, other: "Notification") -> "Notification":
+        """All that either of two notifications says."""
+        return Notification(*map(or_, astuple(self), astuple(other)))
 
 
 freeze(Readiness, "Status", ready="ready", waiting="waiting")
@@ -80,4 +98,4 @@ freeze(
     target_mac="target_mac",
 )
 freeze(BatchResult, "Outcome", id="id", error="error", reason="reason")
-freeze(Notification, "News", resync="settle", cuts="cuts")
+freeze(Notification, "News", resync="settle", cuts="cuts", topology="topology", replaced="replaced")

@@ -3,14 +3,13 @@
 import hmac
 import json
 import re
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
 from pathlib import Path
 
 from halo_sdn.controller.errors import BadInput
 
+from ..rate_limit import RateLimit
 from . import limits
 from .api import Role
 from .files import ProcessFiles, read_private_token
@@ -18,28 +17,12 @@ from .files import ProcessFiles, read_private_token
 
 @dataclass(slots=True)
 class Caller:
-    """The owner of one token. Its requests are limited by a leaky bucket of its own."""
+    """The owner of one token. Its requests have a limit of their own."""
 
     name: str
     role: Role
     token: str
-    #: Requests a second.
-    rate: float
-    #: How many requests it could still send at `last_time`. The bucket starts full, as that time
-    #: is at first infinitely long ago.
-    allowance: float = 0
-    last_time: float = -inf
-
-    def admit_request(self) -> bool:
-        """Count a request against the rate limit. Returns False if it is over the limit."""
-        now = time.monotonic()
-        refill = (now - self.last_time) * self.rate
-        self.allowance = min(self.allowance + refill, limits.BURST_SECONDS * self.rate)
-        self.last_time = now
-        if self.allowance < 1:
-            return False
-        self.allowance -= 1
-        return True
+    limit: RateLimit
 
 
 def make_callers(
@@ -47,9 +30,10 @@ def make_callers(
 ) -> list[Caller]:
     """The operator, who may send `rate` requests a second, and each peer."""
     peers = [
-        Caller(name, Role.PEER, token, limits.PEER_RATE) for name, token in peer_tokens.items()
+        Caller(name, Role.PEER, token, RateLimit(limits.PEER_RATE))
+        for name, token in peer_tokens.items()
     ]
-    return [Caller("operator", Role.OPERATOR, operator_token, rate), *peers]
+    return [Caller("operator", Role.OPERATOR, operator_token, RateLimit(rate)), *peers]
 
 
 def authenticate(callers: Sequence[Caller], authorization: str) -> Caller | None:

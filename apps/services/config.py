@@ -18,7 +18,7 @@ from halo_sdn.controller.formats.text import read_text
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import MAX_WAVELENGTHS
 from halo_sdn.controller.model.values import mapping, name, number
-from halo_sdn.controller.model.wiring import Switch
+from halo_sdn.controller.model.wiring import MAX_PORT, Switch
 from halo_sdn.controller.model.wording import Warn, ignore
 from halo_sdn.controller.schemes.options import MAX_K, Options
 from halo_sdn.controller.schemes.registry import (
@@ -34,8 +34,6 @@ from .files import ProcessFiles, write_private
 from .limits import OPERATOR_RATE
 
 FORMAT_VERSION = 1
-#: Open vSwitch reserves the port numbers above this.
-_MAX_PORT = 0xFEFF
 
 T = TypeVar("T")
 
@@ -56,6 +54,19 @@ class Neighbour:
 
     dpid: int
     port: int
+
+
+@dataclass(frozen=True, slots=True)
+class DiscoveryConfig:
+    """For a domain that finds its own switches, fibres and hosts."""
+
+    #: The secret with which all domains sign their LLDP.
+    key: str
+    #: Of each fibre that is not in the folder `described`.
+    wavelengths: int
+    described: str
+    #: Whether the first frame between two hosts sets up their lightpath.
+    on_demand: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +91,10 @@ class DomainConfig:
     #: Requests a second for the operator's token.
     rate: float = OPERATOR_RATE
     tls: TlsConfig | None = None
+    #: With this, `topology` has only its name and units, and there are no `switches`.
+    discovery: DiscoveryConfig | None = None
+    #: The files of the user's own Ryu apps. A relative path starts at the folder of this file.
+    apps: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         _check_serving(self)
@@ -92,6 +107,9 @@ class DomainConfig:
             require_agreement([self.scheme], self.options)
         with at(("lldp",)):
             number(self.lldp or 1, "lldp, unless it is 0,", 0.05, 60)
+        if self.discovery:
+            _check_discovery(self, self.discovery)
+            return
         _check_topology(self.topology)
         _check_switches(self.topology, self.switches)
         outward = [link.id for link in self.topology.outward]
@@ -99,7 +117,7 @@ class DomainConfig:
             if link not in outward:
                 raise BadInputAt(str(unknown("outward link", link, outward)), ("neighbours", link))
             with at(("neighbours", link, "port")):
-                number(self.neighbours[link].port, "a port", 1, _MAX_PORT)
+                number(self.neighbours[link].port, "a port", 1, MAX_PORT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +131,8 @@ class ParentConfig:
     options: Options
     rate: float = OPERATOR_RATE
     tls: TlsConfig | None = None
+    #: True if the domains find their own networks, which may then change at any time.
+    discovers: bool | None = None
 
     def __post_init__(self) -> None:
         _check_serving(self)
@@ -123,6 +143,14 @@ class ParentConfig:
 
 
 freeze(TlsConfig, "Tls", certificate="certificate", key="key", authority="authority")
+freeze(
+    DiscoveryConfig,
+    "Discovery",
+    key="key",
+    wavelengths="wavelengths",
+    described="described",
+    on_demand="on_demand",
+)
 freeze(Neighbour, "Neighbour", dpid="dpid", port="port")
 freeze(
     DomainConfig,
@@ -137,6 +165,8 @@ freeze(
     switches="switches",
     neighbours="neighbours",
     lldp="lldp",
+    discovery="discovery",
+    apps="apps",
     rate="rate",
     tls="tls",
 )
@@ -146,6 +176,7 @@ freeze(
     version="version",
     url="url",
     domains="domains",
+    discovers="discovers",
     options="options",
     rate="rate",
     tls="tls",
@@ -168,6 +199,13 @@ def _check_address(config: Config, key: KeyPath, parse: Callable[[str], object],
         address = parse(text)
         if isinstance(address, HostPort) and address.secure and not config.tls:
             raise BadInput(f"{text} needs `tls`, with a certificate, a key and an authority")
+
+
+def _check_discovery(config: DomainConfig, discovery: DiscoveryConfig) -> None:
+    with at(("discovery",)):
+        number(discovery.wavelengths, "wavelengths", 1, MAX_WAVELENGTHS)
+        if config.topology.nodes or config.switches or not config.lldp:
+            raise BadInput("`discovery` needs `lldp`, and finds the nodes and switches by itself")
 
 
 def _check_topology(topology: DomainTopology) -> None:
@@ -222,9 +260,11 @@ def _check_ports(node: str, switch: Switch, links: Sequence[str]) -> None:
     for link in links:
         if link not in switch.ports:
             raise BadInput(f"the ports of {node!r} lack its link {link!r}")
+    if switch.client_port is None:
+        raise BadInput(f"{node!r} lacks its `client_port`")
     ports = [switch.client_port, *switch.ports.values()]
-    if len(set(ports)) < len(ports) or min(ports) < 1 or max(ports) > _MAX_PORT:
-        raise BadInput(f"the ports of {node!r} must all differ, and be 1 to {_MAX_PORT}")
+    if len(set(ports)) < len(ports) or min(ports) < 1 or max(ports) > MAX_PORT:
+        raise BadInput(f"the ports of {node!r} must all differ, and be 1 to {MAX_PORT}")
 
 
 def read_config(path: Path, cls: type[T], warn: Warn = ignore) -> T:

@@ -7,14 +7,19 @@ and the switches are never ahead of the store.
 The docstrings of the endpoints are their summaries in the OpenAPI document.
 """
 
-import logging
+import json
 import time
-from collections.abc import Callable, Iterable, Iterator
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from threading import Event
+from urllib.parse import quote
 
-from halo_sdn.controller.domain.records import IDENTITY_KEY
+from halo_sdn.controller.domain.domain import Domain
+from halo_sdn.controller.domain.records import IDENTITY_KEY, PROBE_KEY
 from halo_sdn.controller.domain.validation import (
     validate_keys,
     validate_orders,
@@ -22,23 +27,31 @@ from halo_sdn.controller.domain.validation import (
 )
 from halo_sdn.controller.domain.view import DomainView, view_of
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, Reason, Unreachable
+from halo_sdn.controller.model.wiring import Wiring
 from halo_sdn.controller.protocol import messages
 from halo_sdn.controller.protocol.calls import Call
+from halo_sdn.controller.protocol.clients import ClientDemand
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.meters import MAX_KBPS, check_rate, too_fast
 from halo_sdn.controller.rules.rulebook import Rulebook
 
 from ..openflow.events import SwitchError, SwitchEvent, SwitchEventKind
+from ..openflow.greeting import Greeter
 from ..openflow.listener import Address
 from ..openflow.switches import start_switches
 from ..openflow.tls import SwitchTls
+from ..openflow.user_apps import start_user_apps
 from ..schemas import Codec
 from .addresses import parse_openflow_address
 from .api import Endpoint, NotFound, Role
+from .app_api import AppApi
 from .bodies import LightpathSummary, Notification, Readiness, lightpath_summary
 from .cabling import Cable, check_cables
 from .client import ApiClient
-from .config import DomainConfig, read_config
+from .config import DomainConfig
+from .data_plane_probe import DataPlaneProbe
+from .inventory import Inventory
+from .probe_report import ProbeReport
 from .proxy import route_of
 from .serving import ControllerService, needs_reload
 from .stored import RECORD_TYPES, identity_of, stored_domain
@@ -49,6 +62,7 @@ RESERVATION_SECONDS = 10
 _SWITCH_SECONDS = 3.0
 #: The switches are read back this often, or as seldom as keeps that to a fiftieth of the time.
 _AUDIT_SECONDS, _AUDIT_SHARE = 5, 50
+_PROBE_SECONDS = 1
 #: The events that go to standard error too, as an operator should not have to look for them.
 _ALARMS = (
     SwitchEventKind.TURNED_AWAY,
@@ -56,21 +70,23 @@ _ALARMS = (
     SwitchEventKind.REPAIRED,
     SwitchEventKind.LOST,
     SwitchEventKind.LINK_DOWN,
+    SwitchEventKind.CLIENT,
     SwitchEventKind.ERROR,
 )
 #: After these, the set of failed links may be another.
 _LINK_EVENTS = SwitchEventKind.LINK_DOWN, SwitchEventKind.LINK_UP, SwitchEventKind.CONNECTED
 
 _NOTIFICATION = Codec[Notification](Notification)
+_DEMAND = Codec[ClientDemand](ClientDemand)
 
 
 class DomainService(ControllerService):
     """One domain's controller as a process, made from its configuration file."""
 
-    def __init__(self, path: Path) -> None:
-        self.config = config = read_config(path, DomainConfig, logging.warning)
-        name = config.topology.name
+    def __init__(self, path: Path, config: DomainConfig) -> None:
+        self.config, name = config, config.topology.name
         super().__init__(path, config, f"domain {name}", [name], RECORD_TYPES)
+        self._greeter = Greeter(name, config.discovery.key if config.discovery else "")
         self._load()
         if self.store.read().get(IDENTITY_KEY) != identity_of(config):
             self.store.write({IDENTITY_KEY: identity_of(config)})
@@ -84,27 +100,37 @@ class DomainService(ControllerService):
         self._miswired: dict[str, str | None] = {}
         self._parent = self.peer_client("the parent", config.parent_url, name, ApiClient)
         #: What the parent has yet to be told. After a start, it must check everything.
-        self._unsent = Notification(resync=True, cuts=True)
+        self._unsent = Notification(resync=True, cuts=True, topology=bool(config.discovery))
         self._has_unsent = Event()
         self._has_unsent.set()
         address, tls = self._openflow()
         self.switches = start_switches(
-            config.switches,
+            self.wiring,
             address,
             tls=tls,
             on_event=self._on_switch_event,
             lldp=config.lldp or None,
             timeout=_SWITCH_SECONDS,
+            greeter=self._greeter,
         )
+        self._probe = DataPlaneProbe(
+            self.switches, self._stored.probe, discovers=bool(config.discovery)
+        )
+
+    def run(self, apps: Sequence[Path] = ()) -> None:
+        """Start the user's Ryu apps and the periodic tasks, and serve until killed."""
+        configured = (self.files.folder / file for file in self.config.apps or ())
+        warn = partial(self.events.report, "warning")
+        start_user_apps([*configured, *apps], AppApi(self), warn)
         self._learn_link_states()
         self._install_all()
-
-    def run(self) -> None:
-        """Start the periodic tasks, and serve until the process is killed."""
-        for task in (self._expire, self._audit, self._send_notification):
+        for task in (self._expire, self._audit, self._send_notification, self._watch_probe):
             self.run_periodically(task)
         if self.config.lldp and self.config.neighbours:
             self.run_periodically(self._watch_neighbours)
+        self.serve(self._endpoints())
+
+    def _endpoints(self) -> list[Endpoint]:
         for_the_parent: dict[Call, Callable[..., object]] = {
             Call.ABSTRACT_TOPOLOGY: self.abstract_topology,
             Call.LOCATE: self.locate,
@@ -120,31 +146,46 @@ class DomainService(ControllerService):
             Call.RESYNC: self.resync,
             Call.LAST_SEQUENCE: self.last_sequence,
         }
-        self.serve(
-            [
-                Endpoint("GET", "status", "status", self.status),
-                Endpoint("GET", "view", "view", self.view),
-                Endpoint("GET", "cabling", "cabling", self.cabling),
-                Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
-                Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
-                Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
-                *(
-                    Endpoint("POST", route_of(call), call.value, answer, Role.PEER)
-                    for call, answer in for_the_parent.items()
-                ),
-            ]
-        )
+        return [
+            Endpoint("GET", "status", "status", self.status),
+            Endpoint("GET", "view", "view", self.view),
+            Endpoint("GET", "switches", "switches", self.inventory),
+            Endpoint("POST", "probe", "probe", self.probe),
+            Endpoint("POST", "readings", "readings", self.readings),
+            Endpoint("GET", "cabling", "cabling", self.cabling),
+            Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
+            Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
+            Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
+            *(
+                Endpoint("POST", route_of(call), call.value, answer, Role.PEER)
+                for call, answer in for_the_parent.items()
+            ),
+        ]
 
     # For the operator.
 
     def status(self) -> Readiness:
-        """Whether every switch is connected and has its rules."""
-        waiting = self.switches.not_ready()
+        """Whether every switch is connected, has its rules, and has not failed the probe."""
+        waiting = self._waiting()
         return Readiness(not waiting, waiting)
 
     def view(self) -> DomainView:
         """All that the domain holds."""
-        return view_of(self.domain)
+        return replace(view_of(self.domain), unfit_links=self._probe.report(self.domain).unfit)
+
+    def inventory(self) -> Inventory:
+        """The domain's topology, its switches' ports, its clients, and what the probe has found."""
+        probe, failed = self._probe.report(self.domain), tuple(sorted(self.domain.failed_links))
+        return Inventory(self.domain.topology, self.wiring, probe, failed)
+
+    def probe(self) -> ProbeReport:
+        """Send test frames now, to learn whether the switches and fibres pass two VLAN tags."""
+        self._probe.run()
+        return self._probe.report(self.domain)
+
+    def readings(self, nodes: list[str]) -> dict[str, str]:
+        """By node, the switch's own OpenFlow 1.3 replies on its rules and ports, in Base64."""
+        return {node: b64encode(self.switches.read_raw(node)).decode() for node in nodes}
 
     def cabling(self) -> list[Cable]:
         """Who LLDP hears on each fibre port now, and whether the file agrees."""
@@ -159,12 +200,19 @@ class DomainService(ControllerService):
             order = segment.order
             ends = order.entry.node, order.exit.node
             summaries.append(
-                lightpath_summary(order.lightpath, *ends, order.vlan, whole=segment.whole)
+                lightpath_summary(
+                    order.lightpath, *ends, order.vlan, order.clients, whole=segment.whole
+                )
             )
         return summaries
 
     def connect(self, request: Request) -> LightpathSummary:
         """Set up a lightpath within the domain, without the parent."""
+        if request.clients:
+            raise BadInput("`clients` is for the controller to fill in; leave it out")
+        return self._connect(request)
+
+    def _connect(self, request: Request) -> LightpathSummary:
         about = f"connect {request.source} to {request.target}"
         if self.domain.circuits:
             check_rate(request.units, self.config.options.unit_kbps)
@@ -178,7 +226,9 @@ class DomainService(ControllerService):
                 raise
         self.events.note("request", f"{about}: lightpath {name}")
         self._tell_parent(Notification())
-        return lightpath_summary(name, request.source, request.target, request.vlan)
+        return lightpath_summary(
+            name, request.source, request.target, request.vlan, request.clients
+        )
 
     def disconnect(self, name: str) -> None:
         """Release a lightpath that lies wholly within the domain."""
@@ -192,6 +242,26 @@ class DomainService(ControllerService):
         # Room may have come free for a restoration path. The release stands in any case.
         with suppress(HaloError), self._changing():
             self._restore()
+
+    # For the user's Ryu apps, and for hosts' first frames.
+
+    def demand(self, demand: ClientDemand) -> str:
+        """Set up a lightpath that starts here: without the parent if it can be. Returns its id."""
+        request, zone_of = demand.request, self.domain.abstraction.zone_of
+        if request.source in zone_of and zone_of.get(request.target) == zone_of[request.source]:
+            return self.connect(request).id
+        return self._demand_of_parent(demand)
+
+    def withdraw(self, name: str) -> None:
+        """Release a lightpath that has an end here, by way of the parent if it must be."""
+        if any(each.id == name and each.whole for each in self.lightpaths()):
+            self.disconnect(name)
+        else:
+            self._parent.call("DELETE", f"demands/{quote(name, safe='')}")
+
+    def _demand_of_parent(self, demand: ClientDemand) -> str:
+        body = _DEMAND.write(demand, exclude_defaults=True)
+        return str(json.loads(self._parent.call("POST", "demands", body)))
 
     # For the parent.
 
@@ -301,14 +371,29 @@ class DomainService(ControllerService):
 
     def _load(self) -> None:
         """Make the domain and its desired rules from the store."""
-        domain = stored_domain(self.config, self.files)
+        self._stored = stored_domain(self.config, self.files)
+        self._take(self._stored.domain, self._stored.wiring)
+
+    def _take(self, domain: Domain, wiring: Wiring) -> None:
+        """Go on with this domain and wiring, and compile its rules. They are not installed yet."""
+        rulebook = Rulebook(wiring)
+        rulebook.update(domain.cross_connects())
         domain.lightpaths.publish = self._publish
-        self.domain, self._rulebook = domain, Rulebook(self.config.switches)
-        self._rulebook.update(domain.cross_connects())
+        self.domain, self.wiring, self._rulebook = domain, wiring, rulebook
+
+    def _waiting(self) -> dict[str, str]:
+        """By switch or by setting, why the domain is not ready."""
+        not_ready = self.switches.not_ready()
+        return not_ready | self.switches.refused() | self._probe.report(self.domain).remedies()
+
+    def _down_links(self) -> frozenset[str]:
+        """The links that are down, less any that were discovered too lately for the `Domain`."""
+        links = {link for switch in self.wiring.values() for link in switch.ports}
+        return self.switches.down_links() & links
 
     def _learn_link_states(self) -> None:
         """Tell the domain what its switches have reported of their links so far."""
-        self.domain.set_failed(self.switches.down_links(), complete=self.switches.knows_all_links())
+        self.domain.set_failed(self._down_links(), complete=self.switches.knows_all_links())
 
     def _install_all(self) -> None:
         with suppress(SwitchError):  # A switch that is away gets its rules when it connects.
@@ -335,7 +420,7 @@ class DomainService(ControllerService):
             self.events.note(event.kind, event.text)
         if event.kind in _LINK_EVENTS:
             with suppress(HaloError), self._changing():
-                failed = self.switches.down_links()
+                failed = self._down_links()
                 if failed != self.domain.failed_links or event.kind is SwitchEventKind.CONNECTED:
                     self._on_failures(failed)
 
@@ -361,9 +446,11 @@ class DomainService(ControllerService):
 
     def _tell_parent(self, news: Notification) -> None:
         """Add to what the parent is to be told. It is sent in the background, outside the lock."""
-        unsent = self._unsent
-        self._unsent = Notification(unsent.resync or news.resync, unsent.cuts or news.cuts)
+        self._unsent |= news
         self._has_unsent.set()
+
+    def _notify(self, news: Notification) -> None:
+        self._parent.call("POST", "news", _NOTIFICATION.write(news, exclude_defaults=True))
 
     # Periodic tasks. Each returns the seconds until its next run.
 
@@ -372,7 +459,7 @@ class DomainService(ControllerService):
         self._has_unsent.clear()
         news, self._unsent = self._unsent, Notification()
         try:
-            self._parent.call("POST", "news", _NOTIFICATION.write(news))
+            self._notify(news)
         except HaloError as error:
             self.events.say("waiting", str(error))
             self._tell_parent(news)
@@ -391,6 +478,17 @@ class DomainService(ControllerService):
         with suppress(SwitchError):
             self.switches.audit()
         return max(_AUDIT_SECONDS, _AUDIT_SHARE * (time.process_time() - start))
+
+    def _watch_probe(self) -> float:
+        """Report what the probe finds amiss, and store it for when this process does not answer."""
+        self._probe.repeat()
+        report, before = replace(self._probe.report(self.domain), untested=()), self._stored.probe
+        if report != before:
+            self.store.write({PROBE_KEY: None if report == ProbeReport() else report})
+            self._stored = self._stored._replace(probe=report)
+            for remedy in report.remedies().items() - before.remedies().items():
+                self.events.report("unfit", remedy[1])
+        return _PROBE_SECONDS
 
     def _watch_neighbours(self) -> float:
         """Report a link to another domain that is miswired. The OpenFlow app reports the rest."""

@@ -8,6 +8,7 @@ by time.
 
 import json
 import logging
+import re
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ _MAX_TEXT_LENGTH = 4000
 #: Standard error gets the same text once in this time. A rejected switch, for one, reconnects
 #: every few seconds, and would fill the log.
 _REPEAT_SECONDS = 60
+_TIME = re.compile(r'{"time": (\d+\.?\d*)')
 
 _log = logging.getLogger(__name__)
 
@@ -55,6 +57,15 @@ class EventLog:
         if text not in self._recent_texts:
             self._recent_texts.add(text)
             _log.warning("%s: %s", kind, text)
+
+    def lines_since(self, since: float) -> list[str]:
+        """The whole lines that were logged at this time or later, oldest first."""
+        lines = []
+        for path in (self._path.with_name(f"{self._path.name}.1"), self._path):
+            with suppress(OSError):
+                lines += path.read_text(encoding="ascii", errors="replace").split("\n")[:-1]
+        timed = ((_TIME.match(line), line) for line in lines)
+        return [line for when, line in timed if when and float(when[1]) >= since]
 
     def _append(self, line: bytes) -> None:
         with self._path.open("ab", buffering=0) as file:

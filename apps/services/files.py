@@ -34,7 +34,9 @@ class ProcessFiles:
 
     @property
     def config(self) -> Path:
-        return self.folder / "config.json"
+        """`config.json`, unless a user has written `config.yaml` or `config.yml` in its place."""
+        files = [self.folder / f"config.{suffix}" for suffix in ("json", "yaml", "yml")]
+        return next((file for file in files if os.path.exists(file)), files[0])
 
     @property
     def token(self) -> Path:
@@ -61,7 +63,7 @@ class ProcessFiles:
 
     @property
     def process(self) -> Path:
-        """Identifies the running process, if `halo up` started it."""
+        """Identifies the running process."""
         return self.folder / "process.json"
 
 

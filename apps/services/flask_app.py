@@ -66,8 +66,8 @@ def _view(endpoint: Endpoint, callers: Sequence[Caller]) -> Callable[..., Respon
             return response
         if caller.role is not endpoint.role:
             return _error(403, f"this call is for the {endpoint.role}'s token alone")
-        if not caller.admit_request():
-            response = _error(429, f"more than {caller.rate:g} requests a second; slow down")
+        if not caller.limit.admits():
+            response = _error(429, f"more than {caller.limit.rate:g} requests a second; slow down")
             response.headers["Retry-After"] = "1"
             return response
         return _answer(endpoint, caller, path_parameters)

@@ -6,8 +6,6 @@ PEER_BODY_BYTES = 32 << 20
 #: Requests a second, for each token.
 OPERATOR_RATE = 500
 PEER_RATE = 2000
-#: A caller that has been quiet may send this many seconds' worth of requests at once.
-BURST_SECONDS = 2
 #: How many connections are served at the same time.
 CONNECTIONS = 512
 #: A connection that is silent for this long is closed.

@@ -7,7 +7,6 @@ each domain that is out of sync, as soon as it answers.
 The docstrings of the endpoints are their summaries in the OpenAPI document.
 """
 
-import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -27,13 +26,14 @@ from halo_sdn.controller.parent.records import (
     ParentTopology,
 )
 from halo_sdn.controller.protocol.calls import Call
+from halo_sdn.controller.protocol.clients import ClientDemand
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.resources.rings import RingsRecord
 from halo_sdn.controller.rules.meters import check_rate
 
 from .api import Endpoint, NotFound, Role
 from .bodies import BatchResult, LightpathSummary, Notification, Readiness, lightpath_summary
-from .config import ParentConfig, read_config
+from .config import ParentConfig
 from .fail_fast import FailFastClient
 from .proxy import RemoteDomain, route_of
 from .serving import ControllerService, needs_reload
@@ -55,8 +55,8 @@ def _all_at_once(calls: Sequence[Callable[[], Any]]) -> list[Any]:
 class ParentService(ControllerService):
     """The parent controller as a process, made from its configuration file."""
 
-    def __init__(self, path: Path) -> None:
-        self.config = config = read_config(path, ParentConfig, logging.warning)
+    def __init__(self, path: Path, config: ParentConfig) -> None:
+        self.config = config
         super().__init__(path, config, "parent", config.domains, ParentRecord)
         self._clients = {
             d: self.peer_client(f"domain {d}", url, d, FailFastClient)
@@ -78,17 +78,20 @@ class ParentService(ControllerService):
     def run(self) -> None:
         """Serve until the process is killed."""
         self.run_periodically(self._resync_domains)
-        self.serve(
-            [
-                Endpoint("GET", "status", "status", self.status),
-                Endpoint("GET", "topology", "topology", self.topology),
-                Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
-                Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
-                Endpoint("POST", "batches", "connect_all", self.connect_all),
-                Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
-                Endpoint("POST", "news", "news", self.news, Role.PEER, status=204),
-            ]
-        )
+        self.serve(self._endpoints())
+
+    def _endpoints(self) -> list[Endpoint]:
+        return [
+            Endpoint("GET", "status", "status", self.status),
+            Endpoint("GET", "topology", "topology", self.topology),
+            Endpoint("GET", "lightpaths", "lightpaths", self.lightpaths),
+            Endpoint("POST", "lightpaths", "connect", self.connect, status=201),
+            Endpoint("POST", "batches", "connect_all", self.connect_all),
+            Endpoint("DELETE", "lightpaths/{name}", "disconnect", self.disconnect, status=204),
+            Endpoint("POST", "news", "news", self.news, Role.PEER, status=204),
+            Endpoint("POST", "demands", "demand", self.demand, Role.PEER, status=201),
+            Endpoint("DELETE", "demands/{name}", "withdraw", self.withdraw, Role.PEER, 204),
+        ]
 
     @property
     def parent(self) -> Parent:
@@ -110,14 +113,17 @@ class ParentService(ControllerService):
     def lightpaths(self) -> list[LightpathSummary]:
         """The lightpaths that the parent set up."""
         requests = ((path.id, path.request) for path in self.parent.services().values())
-        return [lightpath_summary(name, r.source, r.target, r.vlan) for name, r in requests]
+        return [
+            lightpath_summary(name, r.source, r.target, r.vlan, r.clients) for name, r in requests
+        ]
 
     def connect(self, request: Request) -> LightpathSummary:
         """Set up a lightpath. It is stored, and the switches have confirmed it, on return."""
         (outcome,) = self._connect([request])
         if isinstance(outcome, HaloError):
             raise outcome
-        return lightpath_summary(outcome, request.source, request.target, request.vlan)
+        made = self.parent.services()[outcome].request
+        return lightpath_summary(outcome, made.source, made.target, made.vlan, made.clients)
 
     def connect_all(self, requests: list[Request]) -> list[BatchResult]:
         """Set up many lightpaths, in order. One that fails does not stop the rest."""
@@ -152,18 +158,41 @@ class ParentService(ControllerService):
             if news.cuts:
                 self._restore()
 
+    def demand(self, demand: ClientDemand, caller: str) -> str:
+        """A domain asks for a lightpath that starts in it, and gets its id."""
+        if self.parent.children.locate(demand.request.source).domain != caller:
+            raise BadInput(f"the source must be in domain {caller}, which asks")
+        return self.connect(demand.request).id
+
+    def withdraw(self, name: str, caller: str) -> None:
+        """A domain asks to release a lightpath that has an end in it."""
+        lightpath = self.parent.services().get(name)
+        hops = lightpath.route.loose_hops if lightpath else ()
+        if not hops or caller not in (hops[0].domain, hops[-1].domain):
+            raise NotFound(f"no lightpath {name!r} has an end in domain {caller}")
+        self.disconnect(name)
+
     def _connect(self, requests: Sequence[Request]) -> list[str | HaloError]:
-        refusals = [self._rate_refusal(request) for request in requests]
-        sound = [request for request, no in zip(requests, refusals, strict=True) if no is None]
-        answers = iter(self._connect_together(sound))
-        outcomes = [refusal or next(answers) for refusal in refusals]
+        checked: list[Request | HaloError] = []
+        for request in requests:
+            try:
+                checked.append(self._checked(request))
+            except HaloError as error:
+                checked.append(error)
+        answers = iter(self._connect_together([r for r in checked if isinstance(r, Request)]))
+        outcomes = [each if isinstance(each, HaloError) else next(answers) for each in checked]
+        self._note_outcomes(requests, outcomes)
+        return outcomes
+
+    def _note_outcomes(
+        self, requests: Sequence[Request], outcomes: Sequence[str | HaloError]
+    ) -> None:
         for request, outcome in zip(requests, outcomes, strict=True):
             about = f"connect {request.source} to {request.target}"
             if isinstance(outcome, str):
                 self.events.note("request", f"{about}: lightpath {outcome}")
             elif isinstance(outcome, Blocked):
                 self.events.note("request", f"{about}: blocked, {outcome}")
-        return outcomes
 
     def _connect_together(self, requests: Sequence[Request]) -> list[str | HaloError]:
         outcomes: list[str | HaloError] = []
@@ -175,14 +204,13 @@ class ParentService(ControllerService):
             outcomes += [error] * (len(requests) - len(outcomes))
         return outcomes
 
-    def _rate_refusal(self, request: Request) -> BadInput | None:
-        """The error for a circuit that is too fast for the switches' meters."""
+    def _checked(self, request: Request) -> Request:
+        """The request as the `Parent` is to get it. Raises if the switches could not carry it."""
+        if request.clients:
+            raise BadInput("`clients` is for the controller to fill in; leave it out")
         if self._parent and self._parent.circuits:
-            try:
-                check_rate(request.units, self.config.options.unit_kbps)
-            except BadInput as error:
-                return error
-        return None
+            check_rate(request.units, self.config.options.unit_kbps)
+        return request
 
     def _restore(self) -> None:
         with self.noting_restorations(self.parent.restored):

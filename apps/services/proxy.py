@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from halo_sdn.controller.errors import HaloError, Unreachable
 from halo_sdn.controller.protocol.calls import Call
+from halo_sdn.controller.protocol.clients import ClientQuery, FoundClient
 from halo_sdn.controller.protocol.messages import (
     AbstractLinkCosts,
     AbstractTopology,
@@ -76,6 +77,15 @@ class RemoteDomain:
     def resync(self, message: Resync) -> tuple[str, ...]:
         return self._call(Call.RESYNC, message, _KEYS)
 
+    def find_client(self, query: ClientQuery) -> FoundClient | None:
+        return self._call(Call.FIND_CLIENT, query, _FOUND_CLIENT)
+
+    def check_host(self, mac: str) -> bool:
+        return self._call(Call.CHECK_HOST, mac, _YES_OR_NO)
+
+    def forget_if_gone(self) -> None:
+        self._call(Call.FORGET_IF_GONE, None, _NOTHING)
+
     def _call(self, call: Call, message: object, reply: Codec[T]) -> T:
         body = None
         if message is not None:
@@ -110,4 +120,6 @@ _REACHABLE = Codec[Reachable](Reachable)
 _FAILURE_REPORT = Codec[FailureReport](FailureReport)
 _RESERVE_REPLY = Codec[ReserveReply](ReserveReply)
 _KEYS = Codec[tuple[str, ...]](tuple[str, ...])
+_FOUND_CLIENT = Codec[FoundClient | None](FoundClient | None)
+_YES_OR_NO = Codec[bool](bool)
 _NOTHING = Codec[None](None)

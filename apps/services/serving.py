@@ -9,7 +9,7 @@ import gc
 import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ import eventlet
 
 from halo_sdn.controller.errors import HaloError, Unreachable
 from halo_sdn.controller.plugin_errors import log_and_survive
+from halo_sdn.emulation.processes import Process
 
 from .addresses import parse_url
 from .api import Endpoint
@@ -123,15 +124,28 @@ class ControllerService:
 
     def serve(self, endpoints: Sequence[Endpoint]) -> None:
         """Answer HTTP requests until the process is killed."""
-        app = make_app(f"HALO {self.who}", endpoints, self._callers)
+        log = Endpoint("POST", "events", "events", self.events_since)
+        app = make_app(f"HALO {self.who}", [*endpoints, log], self._callers)
         self.run_periodically(self._checkpoint)
         # `__main__` turned the collector off for the start. Rules are many small objects that
         # last, and without these settings it would keep walking them.
         gc.freeze()
         gc.set_threshold(_GC_THRESHOLD)
         gc.enable()
+        self._record_process()
         self.events.report("start", f"{self.who} is listening on {self._url}")
         serve_forever(self._socket, app)
+
+    def events_since(self, since: float) -> list[str]:
+        """The lines of the event log from a time on, in seconds since 1970, oldest first."""
+        return self.events.lines_since(since)
+
+    def _record_process(self) -> None:
+        """Let `halo status`, `restart` and `down` find this process, whoever has started it."""
+        with suppress(OSError):  # Only Linux has /proc.
+            this = Process.of(os.getpid())
+            if Process.recorded(self.files.process) != this:
+                this.record(self.files.process)
 
     def _checkpoint(self) -> float:
         self.store.checkpoint()

@@ -29,6 +29,7 @@ def write_split(
     urls: Sequence[str],
     openflow: Sequence[str],
     lldp: float = 0,
+    apps: Sequence[Path] = (),
 ) -> None:
     """Write the folders below `root`.
 
@@ -38,10 +39,9 @@ def write_split(
     wiring = wire(network)
     require_agreement(schemes.values(), options)
     parent_url, *domain_urls = urls
-    peer_tokens = {}
+    configs = []
     for topology, url, address in zip(split(network), domain_urls, openflow, strict=True):
         name = topology.name
-        peer_tokens[name] = new_token()
         config = DomainConfig(
             version=FORMAT_VERSION,
             url=url,
@@ -53,11 +53,25 @@ def write_split(
             switches={node: wiring[node] for node in topology.nodes},
             neighbours=_neighbours(topology, wiring),
             lldp=lldp,
+            apps=tuple(map(str, apps)) or None,
         )
+        configs.append(config)
+    write_folders(root, configs)
+
+
+def write_folders(root: Path, domains: Sequence[DomainConfig]) -> None:
+    """Write each domain's folder, and that of the parent which they name."""
+    peer_tokens, urls = {}, {}
+    for config in domains:
+        name = config.topology.name
+        peer_tokens[name], urls[name] = new_token(), config.url
         _write_folder(ProcessFiles.of_domain(root, name), config, {name: peer_tokens[name]})
-    domains = dict(zip(network.domains, domain_urls, strict=True))
-    parent_config = ParentConfig(FORMAT_VERSION, parent_url, domains, options)
-    _write_folder(ProcessFiles.of_parent(root), parent_config, peer_tokens)
+    any_domain = domains[0]
+    discovers = True if any_domain.discovery else None
+    parent = ParentConfig(
+        FORMAT_VERSION, any_domain.parent_url, urls, any_domain.options, discovers=discovers
+    )
+    _write_folder(ProcessFiles.of_parent(root), parent, peer_tokens)
 
 
 def _neighbours(topology: DomainTopology, wiring: Wiring) -> dict[str, Neighbour]:

@@ -3,15 +3,24 @@
 import json
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Any
+from typing import Any, NamedTuple
 
 from halo_sdn.controller.domain.domain import Domain
-from halo_sdn.controller.domain.records import IDENTITY_KEY, DomainCounters, DomainRecord
+from halo_sdn.controller.domain.records import (
+    FOUND_KEY,
+    IDENTITY_KEY,
+    PROBE_KEY,
+    DomainCounters,
+    DomainRecord,
+)
 from halo_sdn.controller.errors import BadInput
+from halo_sdn.controller.model.wiring import Wiring
 
+from ..discovery.found import FoundNetwork
 from ..schemas import freeze
 from .config import DomainConfig
 from .files import ProcessFiles
+from .probe_report import ProbeReport
 from .store import StoreReader
 
 
@@ -25,7 +34,7 @@ class Identity:
 freeze(Identity, "Identity", digest="digest")
 
 
-RECORD_TYPES = DomainRecord | Identity
+RECORD_TYPES = DomainRecord | Identity | FoundNetwork | ProbeReport
 
 
 def identity_of(config: DomainConfig) -> Identity:
@@ -45,15 +54,27 @@ def identity_of(config: DomainConfig) -> Identity:
     return Identity(sha256(json.dumps(facts).encode()).hexdigest())
 
 
-def stored_domain(config: DomainConfig, files: ProcessFiles) -> Domain:
+class StoredDomain(NamedTuple):
+    domain: Domain
+    wiring: Wiring
+    #: What a domain has discovered. It is empty for one whose topology is configured.
+    found: FoundNetwork
+    probe: ProbeReport
+
+
+def stored_domain(config: DomainConfig, files: ProcessFiles) -> StoredDomain:
     """The domain with all that its store holds. Raises BadInput if the store is another's."""
     records = StoreReader[Any](files.store, RECORD_TYPES).read()
+    found, probe = records.pop(FOUND_KEY, FoundNetwork()), records.pop(PROBE_KEY, ProbeReport())
     same = records.pop(IDENTITY_KEY, None) == identity_of(config)
     if not (same or all(isinstance(record, DomainCounters) for record in records.values())):
         raise BadInput(
             f"{files.store} holds lightpaths of another topology or scheme; put back the old file "
             "and release them, or move the store away"
         )
-    domain = Domain(config.topology, config.scheme, config.options)
+    topology, wiring = config.topology, config.switches
+    if config.discovery:
+        topology, wiring = found.topology(topology.name, topology.units), found.wiring()
+    domain = Domain(topology, config.scheme, config.options, found.zoning)
     domain.adopt(records)
-    return domain
+    return StoredDomain(domain, wiring, found, probe)

@@ -8,71 +8,62 @@ domain is one zone. The exception is a bridge with border nodes on both sides:
        +-r-+     +-s-+       the gates "D#gate1" and "D#gate2", which parts D into two zones.
 
 Such made-up names tell the parent nothing of the inside. Orders come in them, and are translated.
+In a discovered network the parent likewise knows a host by its MAC address, and not its node.
 """
 
-from collections import Counter
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..model.failures import death_of
-from ..model.graph import Graph
 from ..model.network import Link
 from ..model.paths import Costs, distances, hop_costs
-from ..protocol.messages import BackupSegmentOrder, Order, SegmentEnd, ToGates, Zone
+from ..protocol.messages import BackupSegmentOrder, Order, SegmentEnd, SegmentOrder, ToGates, Zone
+from ..rules.clients import Clients
 from ..rules.cross_connects import LabelledChannel
 from .topology import DomainTopology
+from .zoning import Zoning, divide
 
 
-def bridges_between(graph: Graph, borders: Collection[str]) -> list[str]:
-    """The bridges that have border nodes on both sides.
+class ClientPort(NamedTuple):
+    """A port of one of the domain's switches, at which clients attach."""
 
-    The bridges join the rest of the graph's components into a tree. Its leaves that have no border
-    node are pruned, until none is left.
-    """
-    components = graph.components(without=graph.bridges)
-    component_of = {node: number for number, nodes in enumerate(components) for node in nodes}
-    with_borders = {component_of[node] for node in borders}
-    joins = {
-        link: {component_of[a], component_of[b]}
-        for link, (a, b) in graph.ends.items()
-        if link in graph.bridges
-    }
-    while True:
-        degree = Counter(component for pair in joins.values() for component in pair)
-        leaves = {component for component, count in degree.items() if count == 1} - with_borders
-        if not leaves:
-            return list(joins)
-        joins = {link: pair for link, pair in joins.items() if leaves.isdisjoint(pair)}
+    node: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"{self.node}:{self.port}"
 
 
 class Abstraction:
-    """The names by which the parent knows a domain's gates, trunks and zones."""
+    """The names by which the parent knows a domain's gates, trunks, zones and clients."""
 
-    def __init__(self, topology: DomainTopology, *, shows_bridges: bool) -> None:
-        """Without `shows_bridges` no bridge is a trunk, which suits a scheme that protects none."""
+    def __init__(
+        self, topology: DomainTopology, *, shows_bridges: bool, kept: Zoning | None = None
+    ) -> None:
+        """Without `shows_bridges` no bridge is a trunk, which suits a scheme that protects none.
+
+        `kept` is the part of an earlier zoning that lightpaths depend on, and that must stand.
+        """
         self._topology = topology
-        whole, domain = topology.graph(), topology.name
+        self.zoning = zoning = divide(topology, shows_bridges=shows_bridges, kept=kept)
         self.borders = topology.borders()
-        bridges = bridges_between(whole, self.borders) if shows_bridges else []
-        bridge_ends = dict.fromkeys(end for link in bridges for end in whole.ends[link])
-        inner_gates = [node for node in bridge_ends if node not in self.borders]
         #: The nodes, and the links that the domain's scheme manages: all but the trunks.
-        self.graph = whole.keeping(lambda link: link not in bridges)
+        self.graph = topology.graph().keeping(lambda link: link not in zoning.trunks)
         #: By node, the parent's name for each gate.
-        self.gates = {node: node for node in self.borders}
-        self.gates |= {node: f"{domain}#gate{n}" for n, node in enumerate(inner_gates, 1)}
+        self.gates = zoning.gates
         #: By link, the parent's name for each trunk.
-        self.trunks = {link.id: link.id for link in topology.outward}
-        self.trunks |= {link: f"{domain}#link{n}" for n, link in enumerate(bridges, 1)}
-        self.zone_of = {
-            node: f"{domain}#{number}"
-            for number, nodes in enumerate(self.graph.components(), 1)
-            for node in nodes
-        }
+        self.trunks = {link.id: link.id for link in topology.outward} | dict(zoning.trunks)
+        self.zone_of = zoning.zone_of
         #: The node behind each made-up name of a gate.
-        self.real_nodes = {self.gates[node]: node for node in inner_gates}
-        self._real_links = {self.trunks[link]: link for link in bridges}
-        self._real_failures = {death_of(self.gates[node]): death_of(node) for node in inner_gates}
+        self.real_nodes = {name: node for node, name in self.gates.items() if name != node}
+        #: In a discovered network, where each client is, by the name that requests give it. The
+        #: domain's process keeps this up to date.
+        self.client_ports: Mapping[str, ClientPort] | None = None
+        self._real_links = {name: link for link, name in zoning.trunks.items()}
+        self._real_failures = {
+            death_of(name): death_of(node) for name, node in self.real_nodes.items()
+        }
 
     # Into the parent's names.
 
@@ -102,17 +93,20 @@ class Abstraction:
 
     def shown_trunks(self) -> tuple[Link, ...]:
         """The trunks, under the parent's names."""
-        trunks = list(self._topology.outward)
-        for link in self._topology.links:
+        trunks = []
+        for link in (*self._topology.outward, *self._topology.links):
             if link.id in self.trunks:
-                ends = self.gates[link.ends[0]], self.gates[link.ends[1]]
+                a, b = link.ends
+                ends = self.gates.get(a, a), self.gates.get(b, b)
                 trunks.append(Link(self.trunks[link.id], ends, link.wavelengths, link.km))
         return tuple(trunks)
 
     # Out of the parent's names.
 
     def node(self, name: str) -> str:
-        """The node that the parent means by a name."""
+        """The node that the parent means by a name: a gate's, a client's, or the node's own."""
+        if self.client_ports and name in self.client_ports:
+            return self.client_ports[name].node
         return self.real_nodes.get(name, name)
 
     def link(self, name: str) -> str:
@@ -121,25 +115,43 @@ class Abstraction:
 
     def translate(self, order: Order) -> Order:
         """An order of the parent's, in the domain's own names."""
-        if not self._real_links:
+        if not self.real_nodes and self.client_ports is None:
             return order
         if isinstance(order, BackupSegmentOrder):
             return self._backup_order(order)
+        return self.translate_segment(order)
+
+    def translate_segment(self, order: SegmentOrder) -> SegmentOrder:
         return replace(
             order,
             entry=self._end(order.entry),
             exit=self._end(order.exit),
             backup=order.backup and self._backup_order(order.backup),
+            clients=self._with_ports(order),
         )
+
+    def _with_ports(self, order: SegmentOrder) -> Clients | None:
+        """The order's clients, with the port of each that is at an end of this segment."""
+        if not order.clients:
+            return None
+        places = self.client_ports or {}
+        source, target = (
+            replace(client, port=places[end.node].port if end.node in places else None)
+            for client, end in zip(order.clients, (order.entry, order.exit), strict=True)
+        )
+        return source, target
 
     def _end(self, end: SegmentEnd) -> SegmentEnd:
         channel = end.channel and end.channel._replace(link=self.link(end.channel.link))
         return SegmentEnd(self.node(end.node), channel, end.attachments)
 
     def _backup_order(self, order: BackupSegmentOrder) -> BackupSegmentOrder:
+        gates = tuple(map(self.node, order.gates))
+        if len(gates) == 2 and gates[0] == gates[1]:  # A client, and the gate that it is at.
+            gates = gates[:1]
         return replace(
             order,
-            gates=tuple(map(self.node, order.gates)),
+            gates=gates,
             entry=self._channel(order.entry),
             exit=self._channel(order.exit),
             risks=tuple(self._real_failures.get(risk, risk) for risk in order.risks),

@@ -47,6 +47,7 @@ from ..schemes.timing import Delays
 from . import restoration
 from .abstraction import Abstraction
 from .admission import added_delay
+from .client_conflicts import require_free_selector
 from .grooming.circuits import DomainCircuits
 from .lightpaths import DomainLightpaths
 from .records import (
@@ -60,12 +61,16 @@ from .records import (
 )
 from .reservation import Reserver
 from .topology import DomainTopology
+from .zoning import Zoning
 
 
 class Domain:
     """One domain's controller. It is not safe to call from two threads at once."""
 
-    def __init__(self, topology: DomainTopology, scheme: str, options: Options) -> None:
+    def __init__(
+        self, topology: DomainTopology, scheme: str, options: Options, kept: Zoning | None = None
+    ) -> None:
+        """`kept` is the zoning under which the records were made that the domain is to adopt."""
         require_agreement([scheme], options)
         self.topology = topology
         self.name = topology.name
@@ -74,7 +79,7 @@ class Domain:
         protecting = protecting_scheme(scheme, options)
         kind = scheme_named(protecting)
         protects = kind.trunks is not TrunkProtection.NONE
-        self.abstraction = Abstraction(topology, shows_bridges=protects)
+        self.abstraction = Abstraction(topology, shows_bridges=protects, kept=kept)
         graph, borders = self.abstraction.graph, self.abstraction.borders
         links = [link for link in topology.links if link.id in graph.ends]
         self.resources = DomainResources(
@@ -82,6 +87,7 @@ class Domain:
             {link.id: link.wavelengths for link in links},
             kind.failure_model(graph, borders),
             kind.ring_policy(options),
+            self.abstraction.zoning.link_numbers,
         )
         self.scheme = kind(self.resources, options, Delays(options.timing, links), borders)
         self.lightpaths = DomainLightpaths(self.scheme, self.abstraction)
@@ -124,6 +130,8 @@ class Domain:
 
     def locate(self, node: str) -> Location | None:
         abstraction = self.abstraction
+        if node in (abstraction.client_ports or ()):
+            node = abstraction.node(node)
         if node not in abstraction.zone_of:
             return None
         us: ToGates = {}
@@ -251,6 +259,17 @@ class Domain:
             )
         self._layer.release(whole)
 
+    def release_host(self, mac: str) -> list[ServiceSegment]:
+        """Release the domain's parts of all that ends at a host here, whoever set them up."""
+        segments: list[ServiceSegment] = [
+            holding
+            for holding in self.lightpaths.held.values()
+            if isinstance(holding, ServiceSegment)
+            and any(client.mac == mac and client.port for client in holding.order.clients or ())
+        ]
+        self._layer.release([segment.order.key for segment in segments])
+        return segments
+
     def services(self) -> list[ServiceSegment]:
         """The domain's parts of what clients have asked for: no carriers or restoration paths."""
         return [
@@ -317,25 +336,22 @@ class Domain:
         if self.circuits:
             check_circuit(request, self.topology.units)
         name = f"{self.name}-{self.lightpaths.counters.serial + 1}"
-        entry, exit = self._client_end(request.source), self._client_end(request.target)
-        order = SegmentOrder(own_key(name), name, entry, exit, vlan=request.vlan)
+        if request.clients:
+            entry, exit = SegmentEnd(request.source), SegmentEnd(request.target)
+            order = SegmentOrder(own_key(name), name, entry, exit, clients=request.clients)
+            order = self.abstraction.translate_segment(order)
+        else:
+            entry, exit = self._client_end(request.source), self._client_end(request.target)
+            order = SegmentOrder(own_key(name), name, entry, exit, vlan=request.vlan)
         return replace(order, units=request.units) if self.circuits else order
 
     def _reserve(self, order: Order) -> list[Holding]:
         if self.lightpaths.get(order.key):
             raise Blocked(Reason.UNREACHABLE, "it is out of step with the parent")
-        if isinstance(order, SegmentOrder) and order.vlan:
-            self._require_free_vlan(order)
+        if isinstance(order, SegmentOrder) and (order.vlan or order.clients):
+            holdings = (self.lightpaths.held | self.lightpaths.reserved).values()
+            require_free_selector(order, holdings)
         return self._layer.reserve(order)
-
-    def _require_free_vlan(self, order: SegmentOrder) -> None:
-        """At a client port, a VLAN id must select one lightpath."""
-        if order.protection is SegmentProtection.RESTORATION:
-            return  # It takes over the id of the lightpath that it restores.
-        holdings = (self.lightpaths.held | self.lightpaths.reserved).values()
-        for other in (held.order for held in holdings if isinstance(held, ServiceSegment)):
-            if other.vlan == order.vlan and _clients(other) & _clients(order):
-                raise Blocked(Reason.SELECTOR, f"lightpath {other.lightpath} has {order.vlan}")
 
     def _awaiting_commit(self) -> list[str]:
         """The keys of the parent's reservations."""
@@ -352,8 +368,3 @@ def _is_part_of_a_backup(holding: Holding) -> bool:
     if isinstance(holding, BackupSegment):
         return holding.order.block is None
     return holding.order.protection is SegmentProtection.END_TO_END
-
-
-def _clients(order: SegmentOrder) -> set[str]:
-    """The nodes at which a segment meets a client."""
-    return {end.node for end in (order.entry, order.exit) if end.channel is None}

@@ -31,6 +31,9 @@ class Segment(ServiceSegment):
     """One zone's part of a lightpath's working path, with its channels and its protection."""
 
     booking: Booking
+    #: Its links that were bridges when its end-to-end backup was routed, and are none by now. The
+    #: backup may cross them too, so they need detours of their own.
+    former_bridges: tuple[str, ...] = ()
 
     @property
     def is_restoration(self) -> bool:
@@ -91,6 +94,8 @@ DomainRecord = Holding | RingsRecord | DomainCounters
 COUNTERS_KEY = "counters"
 #: Left to whoever stores the domain, for a digest of its topology.
 IDENTITY_KEY = "identity"
+#: Likewise, for the network that was discovered, and for what the probe found amiss.
+FOUND_KEY, PROBE_KEY = "found", "probe"
 
 
 def own_key(lightpath: str) -> str:
@@ -106,4 +111,4 @@ def restoration_key(key: str) -> str:
 def is_private_key(key: str) -> bool:
     """Whether the domain keeps a key for its own records, so that no order may have it."""
     prefixes = "cycle ", own_key(""), restoration_key("")
-    return key in (COUNTERS_KEY, IDENTITY_KEY) or key.startswith(prefixes)
+    return key in (COUNTERS_KEY, IDENTITY_KEY, FOUND_KEY, PROBE_KEY) or key.startswith(prefixes)

@@ -69,11 +69,11 @@ def for_segment(
     `held` supplies the backup segments that it is attached to.
     """
     stitcher = _Stitcher(segment, resources, held)
+    stitcher.add_cycle_shares()
+    stitcher.add_backups()
     if segment.order.protection is SegmentProtection.END_TO_END:
         stitcher.add_end_to_end_backup()
     else:
-        stitcher.add_cycle_shares()
-        stitcher.add_backups()
         stitcher.add_trunk_detours()
     return CrossConnects(
         segment.order.lightpath,
@@ -131,6 +131,7 @@ class _Stitcher:
         order, booking = segment.order, segment.booking
         self._booking = booking
         self._path = booking.path
+        self._former_bridges = segment.former_bridges
         self._resources = resources
         self._held = held
         self._ends = _End(order.entry, 0, False), _End(order.exit, len(booking.path.links), True)
@@ -140,6 +141,7 @@ class _Stitcher:
             order.vlan,
             restoration=segment.is_restoration,
             carrier=order.carrier,
+            clients=order.clients,
         )
         self.branches: list[SwitchPoint] = []
         self.merges: list[SwitchPoint] = []
@@ -207,7 +209,9 @@ class _Stitcher:
         if at == towards.at and towards.order.attachments:
             return False  # The backup ends here, so what lies beyond is not its concern.
         ahead = self.working.ahead(at, towards.outward)
-        return ahead is not None and ahead.link not in self._resources.graph.bridges
+        if ahead is None or ahead.link in self._former_bridges:
+            return False
+        return ahead.link not in self._resources.graph.bridges
 
     def _turn_back(
         self, senders: Sequence[int], onward: bool, head: int, way_out: LabelledChannel

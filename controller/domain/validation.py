@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import BadInput
 from ..model.channels import Channel
+from ..protocol.clients import is_well_formed
 from ..protocol.messages import (
     Attachment,
     BackupSegmentOrder,
@@ -78,7 +79,15 @@ def _check_segment(domain: Domain, order: SegmentOrder, backups: _BackupOrders) 
     entry, exit = order.entry, order.exit
     backup_gates = order.backup.gates if order.backup else ()
     _check_one_zone(domain, [entry.node, exit.node, *backup_gates])
-    _require(entry.node != exit.node or entry.channel != exit.channel, "a segment goes nowhere")
+    ports = [client.port for client in order.clients or ()]
+    leads_somewhere = entry.node != exit.node or entry.channel != exit.channel
+    _require(leads_somewhere or len(set(ports) - {None}) == 2, "a segment goes nowhere")
+    if domain.abstraction.client_ports is None or order.carrier:
+        _require(not order.clients, "it names clients, which this domain does not know")
+    else:
+        at_clients = [end.channel is None for end in (entry, exit)]
+        _require([bool(port) for port in ports] == at_clients, "a client is not here")
+        _require(all(map(is_well_formed, order.clients or ())), "a client's address is malformed")
     _require(order.vlan is None or 1 <= order.vlan <= LABELS, "a VLAN id is out of range")
     _require(len(backup_gates) <= 2, "a backup has too many gates")
     is_carrier_or_circuit = order.carrier != bool(order.units)

@@ -31,6 +31,8 @@ class DomainView:
     warnings: tuple[str, ...]
     #: Figures of the scheme's own.
     report: Mapping[str, Any]
+    #: The links on which the switches are not known to pass a detour's frames.
+    unfit_links: tuple[str, ...] = ()
 
 
 def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
@@ -41,12 +43,16 @@ def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
             for channel in filter(None, (holding.order.entry, holding.order.exit)):
                 spare.setdefault(channel.link, []).append(channel.wavelength)
     scheme = domain.scheme
+    # In a network that has grown, lightpaths stay on cycles that the scheme no longer chooses.
+    in_use = (rings.cycle for rings in domain.resources.rings.values() if rings.copies)
+    cycles = scheme.cycles()
+    cycles = [*cycles, *(cycle for cycle in in_use if cycle not in cycles)]
     return DomainView(
         domain=domain.name,
         scheme=domain.scheme_name,
         cross_connects=tuple(domain.cross_connects().values()) if in_detail else (),
         spare=spare,
-        cycles=tuple(cycle.nodes for cycle in scheme.cycles()),
+        cycles=tuple(cycle.nodes for cycle in cycles),
         aliases=domain.abstraction.real_nodes,
         protects_nodes=bool(domain.resources.failure_model.protected_nodes),
         failed_links=tuple(sorted(domain.failed_links)),

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from .network import Network
 
 _CLIENT_PORT = 1
+#: Open vSwitch reserves the port numbers above this.
+MAX_PORT = 0xFEFF
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,10 +16,23 @@ class Switch:
 
     #: The datapath id, by which the switch names itself to its controller.
     dpid: int
-    #: The OpenFlow port at which client traffic is added and dropped.
-    client_port: int
+    #: The OpenFlow port at which client traffic is added and dropped. None on a switch that was
+    #: discovered: any port without a fibre may have clients, and each lightpath names its own.
+    client_port: int | None
     #: The OpenFlow port of each link that ends here, by link id.
     ports: Mapping[str, int]
+
+    def is_client_port(self, port: int | None) -> bool:
+        """Whether clients' frames come in and go out by this port."""
+        if port is None or self.client_port is not None:
+            return port is not None and port == self.client_port
+        return port <= MAX_PORT and port not in self.ports.values()
+
+    def port_of_client(self, named: int | None) -> int:
+        """The port of one end of a lightpath: the one that it names, or else the client port."""
+        port = named or self.client_port
+        assert port is not None, "a lightpath on a discovered switch names its port"
+        return port
 
 
 #: The switch of each node.

@@ -20,5 +20,6 @@ And beside them:
     repacking.py         gives up rings that are no longer needed
     resync.py            puts a domain right after a crash or a lost message
     restoration.py       finds new paths for lightpaths that are down
+    growth.py            carries all this over to a network that has changed
     circuits.py          grooming, as a layer on the lightpaths
 """

@@ -91,6 +91,7 @@ class SetupAttempt:
                 request.vlan,
                 is_carrier,
                 units,
+                request.clients,
             )
             self.orders[hop.domain].append(order)
             self.on_refusal[key] = partial(self.crankback.loose_hops.add, (hop.entry, hop.exit))

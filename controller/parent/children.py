@@ -145,6 +145,13 @@ class Children:
         self.require_in_sync(self.clients)  # The node may be in a domain that did not answer.
         raise BadInput(f"no domain has a node {node!r}")
 
+    def locate_in(self, domain: str, client: str) -> str | None:
+        """Locate a client in the domain that has just found it. Returns where it was before."""
+        before = self._locations.pop(client, None)
+        if location := self.clients[domain].locate(client):
+            self._locations[client] = location
+        return before.domain if before else None
+
     def link_costs(self, domain: str) -> AbstractLinkCosts:
         """A domain's abstract link costs, as last fetched. One that is out of sync offers none."""
         if domain in self.out_of_sync:

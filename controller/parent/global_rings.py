@@ -9,7 +9,9 @@ needs nothing from the domains off its route.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
+from itertools import count
 from typing import NamedTuple
 
 from ..cycles.cycle import Cycle
@@ -42,27 +44,26 @@ class GlobalCycle:
 
     def __init__(
         self,
-        name: str,
         layout: GlobalCycleLayout,
-        labels: LabelBlock | None,
         topology: VirtualTopology,
         shared_spare: SharedSpare,
         *,
         quick: bool = False,
     ) -> None:
-        """`labels` is None if there were none left for this cycle. It then protects nothing.
+        """The layout has its number, and its labels. If none were left, it protects nothing.
 
         If `quick`, its rings cross each zone by the shortest way, and not by that with least spare.
         """
         cycle = Cycle(layout.nodes, layout.links)
         trunks = tuple(link for link in cycle.links if link in topology.trunks)
         shares_per_ring = {trunk: 1 if trunk in trunks else 2 for trunk in layout.protected}
-        self.name = name
+        self.name = name = f"global cycle {layout.number}"
+        self.layout = layout
         self.protected = layout.protected
         self.rings = Rings(name, cycle, shares_per_ring, trunks, shared_spare)
         #: What lights its backup segments: a cut of any trunk that it protects.
         self.failure = Failure(FailureKind.CYCLE, name)
-        self._labels = labels
+        self._labels = layout.labels
         self._quick = quick
         self._topology = topology
         self._crossings = _crossings(cycle, topology)
@@ -163,20 +164,29 @@ def global_cycles(
     """The cycles of some layouts, each with a block of labels that one rule can match.
 
     A block's size is a power of two, and it must start at a multiple of that. Taking the largest
-    first makes it so, and leaves no gaps.
+    first makes it so, and leaves no gaps. A layout that has a number and labels keeps them.
     """
-    cycles, start = [], 0
-    largest_first = sorted(layouts, key=lambda layout: -len(layout.protected))
-    for number, layout in enumerate(largest_first, 1):
-        # Two labels for each trunk. 0 is no label, and the last of all is no VLAN id.
-        size = 1 << (2 * len(layout.protected) + 1).bit_length()
-        labels = None
-        if start + size <= _LABEL_VALUES:
-            labels = LabelBlock(start, _LABEL_VALUES - size)
-            start += size
-        name = f"global cycle {number}"
-        cycles.append(GlobalCycle(name, layout, labels, topology, shared_spare, quick=quick))
+    numbers = {layout.number for layout in layouts}
+    free_numbers = (number for number in count(1) if number not in numbers)
+    blocks = [layout.labels for layout in layouts if layout.labels]
+    cycles = []
+    for layout in sorted(layouts, key=lambda layout: -len(layout.protected)):
+        if layout.number is None:
+            # Two labels for each trunk. 0 is no label, and the last of all is no VLAN id.
+            labels = _free_block(1 << (2 * len(layout.protected) + 1).bit_length(), blocks)
+            layout = replace(layout, number=next(free_numbers), labels=labels)
+            blocks += [labels] if labels else []
+        cycles.append(GlobalCycle(layout, topology, shared_spare, quick=quick))
     return cycles
+
+
+def _free_block(size: int, taken: Sequence[LabelBlock]) -> LabelBlock | None:
+    """The first block of this many labels that overlaps none of those taken."""
+    for start in range(0, _LABEL_VALUES - size + 1, size):
+        block = LabelBlock(start, _LABEL_VALUES - size)
+        if all((block.value ^ other.value) & block.mask & other.mask for other in taken):
+            return block
+    return None
 
 
 def _crossings(cycle: Cycle, topology: VirtualTopology) -> list[_Crossing]:

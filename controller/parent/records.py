@@ -9,6 +9,7 @@ from ..protocol.messages import AbstractTopology
 from ..protocol.requests import Request
 from ..resources.rings import CycleShare, RingsRecord
 from ..resources.shared_spare import SharedBackup
+from ..rules.cross_connects import LabelBlock
 from .routing import LooseRoute
 
 #: A domain, and the key of an order that it has had.
@@ -87,11 +88,15 @@ class GlobalCycleLayout:
     links: tuple[str, ...]
     #: The trunks that it protects. They lie on it, or straddle it.
     protected: tuple[str, ...]
+    #: Its number and its labels, once the network has grown round it. Until then they follow from
+    #: its size among the other cycles.
+    number: int | None = None
+    labels: LabelBlock | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class ParentTopology:
-    """What the parent learns once. It is stored, so that a restart need not wait for domains."""
+    """What the parent has learnt. It is stored, so that a restart need not wait for domains."""
 
     abstract_topologies: tuple[AbstractTopology, ...]
     layouts: tuple[GlobalCycleLayout, ...]

@@ -30,7 +30,7 @@ from .routing import LooseRoute
 from .transaction import Transaction
 
 #: No other route would mend these.
-_FINAL_REASONS = Reason.SELECTOR, Reason.UNSOUND
+_FINAL_REASONS = Reason.SELECTOR, Reason.CLIENT, Reason.UNSOUND
 
 
 class Setup:

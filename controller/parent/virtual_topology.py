@@ -4,12 +4,14 @@ protocol/messages.py defines those words. A routing plug-in gets this map as `qu
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from math import inf
 
 from ..model.failures import FailureModel
 from ..model.graph import Graph
+from ..model.network import Link
 from ..model.service import ServiceClass, TrunkProtection
 from ..protocol.messages import AbstractTopology, ToGates
 from ..schemes.registry import GROOMING
@@ -32,13 +34,8 @@ class VirtualTopology:
                 self.domain_of.update(dict.fromkeys(zone.hops, domain.domain))
                 self.hops.update(zone.hops)
                 self.us.update(zone.us)
-        #: By id. A link to a domain that the parent does not control is left out.
-        self.trunks = {
-            trunk.id: trunk
-            for domain in domains
-            for trunk in domain.trunks
-            if all(end in self.zone_of for end in trunk.ends)
-        }
+        #: By id. A link is left out unless the domains at both its ends show it.
+        self.trunks = _joined_trunks(domains, self.domain_of)
         #: The graph of gates and trunks.
         self.gates = Graph({name: trunk.ends for name, trunk in self.trunks.items()}, self.zone_of)
         #: The graph of zones and trunks. Its bridges are bridges of the whole network.
@@ -95,6 +92,26 @@ class VirtualTopology:
     bound = property(lambda self: self.service.bound_us)
     shares = property(lambda self: self.service.shared)
     mortal = property(lambda self: set(self.failure_model.protected_nodes))
+
+
+def _joined_trunks(
+    domains: Sequence[AbstractTopology], domain_of: dict[str, str]
+) -> dict[str, Link]:
+    """The trunks by id, with each end under the name that its own domain gives that gate."""
+    shown: dict[str, Link] = {}
+    ends: dict[str, dict[int, str]] = {}
+    for domain in domains:
+        for trunk in domain.trunks:
+            shown[trunk.id] = trunk
+            own = {
+                at: end for at, end in enumerate(trunk.ends) if domain_of.get(end) == domain.domain
+            }
+            ends.setdefault(trunk.id, {}).update(own)
+    joined = {}
+    for name, trunk in shown.items():
+        if len(ends[name]) == 2:
+            joined[name] = replace(trunk, ends=(ends[name][0], ends[name][1]))
+    return joined
 
 
 def _is_mixed(domains: Sequence[AbstractTopology]) -> bool:

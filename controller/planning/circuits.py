@@ -8,6 +8,7 @@ from ..model.graph import Path
 from ..model.network import Link, Network
 from ..model.power import Equipment, Power
 from ..model.wattages import Wattages
+from ..rules.clients import Clients, joined
 from ..rules.cross_connects import CrossConnects
 from .lightpaths import Lightpath, id_order
 
@@ -23,6 +24,8 @@ class Circuit:
     nodes: tuple[str, ...]
     #: `carriers[i]` joins `nodes[i]` and `nodes[i + 1]`, and may run either way.
     carriers: tuple[Lightpath, ...]
+    #: The hosts or ports that it joins, in a network that was discovered.
+    clients: Clients | None = None
 
 
 #: By an end node and the working channel there, a lightpath.
@@ -41,13 +44,15 @@ def circuits_in(
     for name, part in parts:
         for node, from_source, to_target in part.relays:
             relays.setdefault(name, {})[node, from_source] = to_target
+    at_targets = {name: part.clients for name, part in parts if part.relays[-1].to_target is None}
     circuits = []
     for name, part in parts:
         first = part.relays[0]
         if first.from_source is not None:
             continue  # Only the part at the source starts a circuit.
         if route := _follow_circuit(first.node, first.to_target, relays[name], by_end):
-            circuits.append(Circuit(name, part.units, *route))
+            clients = joined(part.clients, at_targets.get(name))
+            circuits.append(Circuit(name, part.units, *route, clients))
     return sorted(circuits, key=lambda circuit: id_order(circuit.id))
 
 

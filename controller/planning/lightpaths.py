@@ -1,12 +1,13 @@
 """Join the domains' working segments into whole lightpaths, and see what failures do to them."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ..model.channels import Channel
 from ..model.failures import follow_light
 from ..model.graph import Graph
+from ..rules.clients import Clients, joined
 from ..rules.cross_connects import CrossConnects, WorkingSegment
 from .detours import Detour, DetourFinder, DetourKey, LazyDetours
 
@@ -42,6 +43,8 @@ class Lightpath:
     #: True if it carries groomed circuits, and so has no clients of its own.
     carrier: bool = False
     crosses_trunks: bool = False
+    #: The hosts or ports that it joins, in a network that was discovered.
+    clients: Clients | None = None
 
     @property
     def unprotected(self) -> list[str]:
@@ -56,6 +59,15 @@ class Lightpath:
     def longest_detour(self) -> int:
         """The hops of its longest detour, or 0 if it has none."""
         return max((len(detour.hops) for detour in self.detours.values()), default=0)
+
+    def without_detours_on(self, links: Collection[str]) -> "Lightpath":
+        """The same lightpath, less the detours that take any of these links."""
+        detours = {
+            key: detour
+            for key, detour in self.detours.items()
+            if not any(hop.link in links for hop in detour.hops)
+        }
+        return replace(self, detours=detours)
 
     def light(
         self, failed_links: Collection[str], *, onward: bool = True
@@ -112,6 +124,7 @@ def lightpaths_in(
                 restoration=first_segment.restoration,
                 carrier=first_segment.carrier,
                 crosses_trunks=len(chain) > 1,
+                clients=joined(first_segment.clients, segments[-1].clients),
             )
         )
     return sorted(lightpaths, key=lambda lightpath: id_order(lightpath.id))

@@ -4,8 +4,8 @@ The views come from the planner's domains in memory, or from running controllers
 and `halo show` print the same document.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from ..model.channels import Channel
 from ..model.network import Demand, Json, Network
 from ..model.power import Power
 from ..model.wiring import Wiring
-from ..rules.clients import Service
+from ..model.wording import counted
+from ..rules.clients import Clients, Service
 from ..rules.cross_connects import CrossConnects
 from ..rules.model import Tables
 from ..rules.rulebook import tables_for
@@ -55,6 +56,8 @@ class Plan:
     at_rest: bool = False
     #: What the planner has to say about the demands as a whole.
     planner_warnings: Sequence[str] = ()
+    #: By the id of a running wire, the frames that it has dropped for having a client's own tag.
+    tagged_drops: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def cross_connects(self) -> list[CrossConnects]:
@@ -63,12 +66,21 @@ class Plan:
 
     @cached_property
     def _all_lightpaths(self) -> list[Lightpath]:
-        return lightpaths_in(self.cross_connects, self.network.graph, at_rest=self.at_rest)
+        lightpaths = lightpaths_in(self.cross_connects, self.network.graph, at_rest=self.at_rest)
+        # A detour whose frames the switches cannot pass is no protection.
+        if unfit := {link for view in self.views for link in view.unfit_links}:
+            return [lightpath.without_detours_on(unfit) for lightpath in lightpaths]
+        return lightpaths
 
     @cached_property
     def lightpaths(self) -> list[Lightpath]:
         """The lightpaths, carriers included, without their restoration paths."""
-        return [lightpath for lightpath in self._all_lightpaths if not lightpath.restoration]
+        return [path for path in self._all_lightpaths if path.working and not path.restoration]
+
+    @cached_property
+    def local_connections(self) -> list[Lightpath]:
+        """What joins two clients of one switch. It takes no fibre, and so is no lightpath."""
+        return [path for path in self._all_lightpaths if not path.working]
 
     @cached_property
     def restorations(self) -> dict[str, Lightpath]:
@@ -99,6 +111,12 @@ class Plan:
         return [
             *of_domains,
             *self.planner_warnings,
+            *(
+                f"wire {name} has dropped {counted(count, 'frame')} with a VLAN tag of the "
+                "client's own, which it cannot carry"
+                for name, count in self.tagged_drops.items()
+                if count
+            ),
             *bound_warnings(self.lightpaths, self.switch_us, schemes, self.options),
             *self._option_warnings(),
         ]
@@ -116,27 +134,30 @@ class Plan:
 
     def services(self) -> list[Service]:
         """What the clients use: the lightpaths or, under a grooming scheme, the circuits."""
+        local = list(map(_service_of, self.local_connections))
         if not self.grooms:
-            return [
-                Service(p.id, p.nodes[0], p.nodes[-1], frozenset(p.unprotected), p.vlan)
-                for p in self.lightpaths
-            ]
-        return [
+            return [*map(_service_of, self.lightpaths), *local]
+        circuits = [
             Service(
                 circuit.id,
                 circuit.nodes[0],
                 circuit.nodes[-1],
                 frozenset(link for path in circuit.carriers for link in path.unprotected),
                 carriers=tuple(path.id for path in circuit.carriers),
+                clients=circuit.clients,
             )
             for circuit in self.circuits
         ]
+        return circuits + local
 
     def lightpaths_by_service(self) -> dict[str, tuple[Lightpath, ...]]:
         """By service id, the lightpaths that it depends on: itself, or a circuit's carriers."""
+        by_service: dict[str, tuple[Lightpath, ...]]
         if self.grooms:
-            return {circuit.id: circuit.carriers for circuit in self.circuits}
-        return {lightpath.id: (lightpath,) for lightpath in self.lightpaths}
+            by_service = {circuit.id: circuit.carriers for circuit in self.circuits}
+        else:
+            by_service = {lightpath.id: (lightpath,) for lightpath in self.lightpaths}
+        return by_service | {path.id: () for path in self.local_connections}
 
     @property
     def grooms(self) -> bool:
@@ -228,6 +249,13 @@ class Plan:
             "summary": self.summary(),
             "warnings": self.warnings,
         }
+        if self.local_connections:
+            document["local"] = [
+                {"id": path.id, "node": path.nodes[0], **_clients_json(path.clients)}
+                for path in self.local_connections
+            ]
+        if self.tagged_drops:
+            document["dropped_tagged"] = dict(self.tagged_drops)
         if live:
             document["cut"] = sorted(self.failed_links)
         return document
@@ -252,6 +280,7 @@ class Plan:
             "detours": [_detour_json(detour) for detour in lightpath.detours.values()],
             "unprotected": lightpath.unprotected,
             "switch_us": self.switch_us(lightpath),
+            **_clients_json(lightpath.clients),
         }
         if lightpath.vlan:
             entry["vlan"] = lightpath.vlan
@@ -281,6 +310,19 @@ class Plan:
         return protected
 
 
+def _service_of(path: Lightpath) -> Service:
+    source, target, unprotected = path.nodes[0], path.nodes[-1], frozenset(path.unprotected)
+    return Service(path.id, source, target, unprotected, path.vlan, clients=path.clients)
+
+
+def _clients_json(clients: Clients | None) -> Json:
+    """The key `clients`, for a connection that has any."""
+    if not clients:
+        return {}
+    source, target = ({"port": each.port, "mac": each.mac, "ip": each.ip} for each in clients)
+    return {"clients": {"source": source, "target": target}}
+
+
 def _hops_json(hops: Iterable[Channel]) -> list[Json]:
     return [{"link": hop.link, "wavelength": hop.wavelength} for hop in hops]
 
@@ -301,4 +343,5 @@ def _circuit_json(circuit: Circuit) -> Json:
         "target": circuit.nodes[-1],
         "units": circuit.units,
         "lightpaths": [lightpath.id for lightpath in circuit.carriers],
+        **_clients_json(circuit.clients),
     }

@@ -35,6 +35,10 @@ class Call(StrEnum):
     RESYNC = "settle"
     #: Over HTTP only: the parent's process asks this to see that a domain's process answers.
     LAST_SEQUENCE = "ticket"
+    #: Over HTTP only, to a domain that discovers its network. See clients.py.
+    FIND_CLIENT = "find_client"
+    CHECK_HOST = "check_host"
+    FORGET_IF_GONE = "forget_if_gone"
 
 
 class DomainApi(Protocol):
@@ -44,7 +48,7 @@ class DomainApi(Protocol):
     """
 
     def abstract_topology(self) -> AbstractTopology:
-        """The domain's gates, trunks and zones. They never change."""
+        """The domain's gates, trunks and zones. They change only as a network is discovered."""
 
     def locate(self, node: str) -> Location | None:
         """The zone of a lightpath's endpoint, or None if the node is not in this domain."""

@@ -29,6 +29,7 @@ from ..model.channels import Channel
 from ..model.failures import Failure
 from ..model.network import Link
 from ..model.service import TrunkProtection
+from ..rules.clients import Clients
 from ..rules.cross_connects import LabelBlock, LabelledChannel
 
 #: A cost or a time for each gate that can be reached.
@@ -184,6 +185,9 @@ class SegmentOrder:
     carrier: bool = False
     #: If not 0, this is part of a circuit of that size, and its ends' channels are carriers'.
     units: int = 0
+    #: In a discovered network, the hosts or ports that the lightpath joins. The parent then knows
+    #: a client's end by that client's name alone, and the domain there fills in node and port.
+    clients: Clients | None = None
 
 
 Order = SegmentOrder | BackupSegmentOrder

@@ -27,6 +27,7 @@ _REMEDIES = {
     Reason.LABELS: "release other lightpaths, or use shorter cycles (--max-hops) or more domains",
     Reason.TRANSCEIVERS: "release other circuits, or raise --transceivers",
     Reason.SELECTOR: "choose another VLAN id",
+    Reason.CLIENT: "release that one first (halo disconnect)",
 }
 
 

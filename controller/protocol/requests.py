@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import BadInput
+from ..rules.clients import Clients
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +18,9 @@ class Request:
     vlan: int | None = None
     #: An idempotency key: repeating a request with it gives the same lightpath, not another.
     key: str | None = None
+    #: In a discovered network, the hosts or ports that `source` and `target` turned out to name.
+    #: The controller fills this in.
+    clients: Clients | None = None
 
 
 def check_request(request: Request) -> None:
@@ -27,6 +31,8 @@ def check_request(request: Request) -> None:
         raise BadInput(f"units must be 1 or more, not {request.units}")
     if request.vlan is not None and not 1 <= request.vlan <= 4094:
         raise BadInput(f"a VLAN id is 1 to 4094, not {request.vlan}")
+    if request.vlan is not None and request.clients:
+        raise BadInput("hosts and ports are joined for their untagged frames; leave out `vlan`")
 
 
 def check_circuit(request: Request, units: int) -> None:

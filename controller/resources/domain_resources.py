@@ -87,8 +87,12 @@ class DomainResources:
         sizes: Mapping[str, int],
         failure_model: FailureModel,
         ring_policy: RingPolicy,
+        link_numbers: Mapping[str, int] | None = None,
     ) -> None:
-        """`sizes` gives each link's number of wavelengths."""
+        """`sizes` gives each link's number of wavelengths.
+
+        A link's labels on rings follow from its number in `link_numbers`, by default its index.
+        """
         self.graph = graph
         self.failure_model = failure_model
         self.ring_policy = ring_policy
@@ -102,9 +106,9 @@ class DomainResources:
         # If all cycles number the links alike, a share that moves between cycles keeps its label
         # or flips its parity, which is what lets a switch follow at one stroke. In a domain with
         # too many links for that, each cycle has its own numbers, and shares stay on their cycle.
-        self._link_numbers: dict[str, int] | None = None
+        self._link_numbers: Mapping[str, int] | None = None
         if 2 * len(graph.ends) <= LABELS:
-            self._link_numbers = {link: number for number, link in enumerate(graph.ends)}
+            self._link_numbers = link_numbers or {link: n for n, link in enumerate(graph.ends)}
 
     def emptied(self) -> "DomainResources":
         """New resources for the same links, with no channel taken and no link failed."""
@@ -117,10 +121,7 @@ class DomainResources:
             return self._by_cycle[cycle]
         names = (f"cycle {number}" for number in count(len(self.rings) + 1))
         name = next(name for name in names if name not in self.rings)
-        shares_per_ring = cycle.protects(self.graph)
-        if not self.ring_policy.both_ways:
-            shares_per_ring = dict.fromkeys(shares_per_ring, 1)
-        return self._add_cycle(name, cycle, shares_per_ring)
+        return self._add_cycle(name, cycle, self._shares_per_ring(cycle))
 
     def grow(self, rings: Rings) -> None:
         """Add a ring to a cycle, or raise Stuck."""
@@ -156,16 +157,27 @@ class DomainResources:
         try:
             for link in path.links:
                 booking.channels.append(self.spectrum.take_working(link, wavelength))
-            for protection in protections:
-                if isinstance(protection, OnCycle):
-                    booking.cycle_shares.append(self._book_share(owner, protection))
-                else:
-                    booking.backups.append(self._book_backup(owner, path, protection, service))
+            self._book_protection(owner, booking, protections, service)
         except BaseException:  # `protections` may run a plug-in's code, which can raise anything.
             self.cancel(booking)
             self.repack()
             raise
         return booking
+
+    def add_protection(
+        self, owner: str, booking: Booking, protections: Iterable[Protection], service: ServiceClass
+    ) -> None:
+        """Protect more of a path that is booked, or raise Stuck and leave it as it was."""
+        more = Booking(booking.path)
+        try:
+            self._book_protection(owner, more, protections, service)
+        except BaseException:
+            self.cancel(more)
+            self.repack()
+            raise
+        booking.cycle_shares += more.cycle_shares
+        booking.backups += more.backups
+        self.changed.add(owner)
 
     def cancel(self, booking: Booking) -> None:
         """Give back all of a booking. Rings that it leaves unneeded go at the next `repack`."""
@@ -201,7 +213,24 @@ class DomainResources:
     def adopt_rings(self, name: str, record: RingsRecord) -> None:
         """Take in the stored rings of a cycle."""
         cycle = Cycle(record.nodes, record.links)
-        self._add_cycle(name, cycle, record.shares_per_ring).adopt_rings(record)
+        shares_per_ring = dict(record.shares_per_ring)
+        # A link that was discovered since may straddle the cycle.
+        for link, shares in self._shares_per_ring(cycle).items():
+            shares_per_ring.setdefault(link, shares)
+        self._add_cycle(name, cycle, shares_per_ring).adopt_rings(record)
+
+    def _shares_per_ring(self, cycle: Cycle) -> dict[str, int]:
+        shares = cycle.protects(self.graph)
+        return shares if self.ring_policy.both_ways else dict.fromkeys(shares, 1)
+
+    def _book_protection(
+        self, owner: str, booking: Booking, protections: Iterable[Protection], service: ServiceClass
+    ) -> None:
+        for protection in protections:
+            if isinstance(protection, OnCycle):
+                booking.cycle_shares.append(self._book_share(owner, protection))
+            else:
+                booking.backups.append(self._book_backup(owner, booking.path, protection, service))
 
     def _add_cycle(self, name: str, cycle: Cycle, shares_per_ring: Mapping[str, int]) -> Rings:
         rings = Rings(

@@ -16,6 +16,40 @@ def client_mac(name: str, *, at_target: bool) -> str:
 
 
 @dataclass(frozen=True, slots=True)
+class Client:
+    """What a lightpath serves at one end, in a network that was discovered: a host or a port."""
+
+    #: The host's MAC address. None for a whole port, whose lightpath is then a wire.
+    mac: str | None = None
+    #: The host's IPv4 address when the lightpath was set up, if it had one.
+    ip: str | None = None
+    #: The OpenFlow port. Only the domain that has this end knows it.
+    port: int | None = None
+
+
+#: The client at a lightpath's source, and the one at its target.
+Clients = tuple[Client, Client]
+
+
+def is_wire(clients: Clients | None) -> bool:
+    """Whether a lightpath joins two whole ports, and so takes frames for any address."""
+    return clients is not None and clients[0].mac is None
+
+
+def sender_and_receiver(clients: Clients, *, onward: bool) -> Clients:
+    """The two clients in the order of one direction. `onward` is from source to target."""
+    source, target = clients
+    return (source, target) if onward else (target, source)
+
+
+def joined(at_source: Clients | None, at_target: Clients | None) -> Clients | None:
+    """Both clients with their ports, from what the domains at a lightpath's two ends know."""
+    if at_source is None or at_target is None:
+        return None
+    return at_source[0], at_target[1]
+
+
+@dataclass(frozen=True, slots=True)
 class Service:
     """A lightpath or circuit as its clients see it: two ends, and no route."""
 
@@ -28,3 +62,5 @@ class Service:
     vlan: int | None = None
     #: For a groomed circuit, the ids of the lightpaths that carry it.
     carriers: tuple[str, ...] = ()
+    #: The hosts or ports that it joins, where it does not end at the nodes' client ports.
+    clients: Clients | None = None

@@ -38,7 +38,7 @@ from typing import NamedTuple
 
 from ..model.channels import Channel
 from ..model.wiring import Wiring
-from .clients import client_mac
+from .clients import Clients, is_wire
 from .cross_connects import (
     CrossConnects,
     GroomedCircuit,
@@ -50,6 +50,7 @@ from .cross_connects import (
 )
 from .meters import meter_for
 from .model import (
+    CONTROLLER,
     IN_PORT,
     UNTAGGED,
     Action,
@@ -75,6 +76,7 @@ from .numbering import (
     cookie,
     with_wavelength,
 )
+from .selectors import selectors, tagged_frames
 
 #: A node, and a rule for its switch.
 NodeRule = tuple[str, Rule]
@@ -169,6 +171,9 @@ class _Compiler:
             yield node, self._flow(Table.LABELS, Priority.GENERAL, match, actions)
 
     def working_segment(self, segment: WorkingSegment) -> Iterator[NodeRule]:
+        if not any(segment.hops):
+            yield from self._within_a_switch(segment.nodes[0], segment.clients)
+            return
         for at in range(len(segment.nodes)):
             for onward in (True, False):
                 crossing = self._crossing(segment, at, onward)
@@ -184,29 +189,65 @@ class _Compiler:
     def circuit(self, circuit: GroomedCircuit) -> Iterator[NodeRule]:
         """A circuit has no tag of its own, as a detour needs both that a switch can parse.
 
-        The destination MAC tells its frames from the others on a carrier.
+        MAC addresses tell its frames from the others on a carrier. A wire has none to go by, and
+        so fills each of its carriers alone.
         """
         meter = meter_for(circuit)
         for node, source_side, target_side in circuit.relays:
-            yield from self._relay(node, source_side, target_side, meter, onward=True)
-            yield from self._relay(node, target_side, source_side, meter, onward=False)
+            yield from self._relay(node, source_side, target_side, circuit, meter, onward=True)
+            yield from self._relay(node, target_side, source_side, circuit, meter, onward=False)
 
     def _relay(
-        self, node: str, arrives: Channel | None, leaves: Channel | None, meter: Meter, onward: bool
+        self,
+        node: str,
+        arrives: Channel | None,
+        leaves: Channel | None,
+        circuit: GroomedCircuit,
+        meter: Meter,
+        onward: bool,
     ) -> Iterator[NodeRule]:
         """Hand one direction of a circuit from carrier to carrier. None stands for the client."""
-        client = self._wiring[node].client_port
-        mac = client_mac(self._connects.name, at_target=onward)
+        clients = circuit.clients
         goto = (Table.CARRIERS, self._channel_number(node, leaves)) if leaves else None
-        if arrives:
-            match = replace(_ANY_TAG, eth_dst=mac, metadata=self._channel_number(node, arrives))
-            actions = () if leaves else (PopVlan(), Output(client))
-            yield node, self._flow(Table.CIRCUITS, Priority.EXACT, match, actions, goto)
-        else:
-            match = Match(client, UNTAGGED, eth_dst=mac)
-            flow = self._flow(Table.WAVELENGTHS, Priority.EXACT, match, (PushVlan(),), goto)
+        if not arrives:
             yield node, meter
-            yield node, replace(flow, meter=meter.id)
+            yield from self._drop_tagged(node, clients, onward)
+            for match, first in self._admitted(node, clients, onward):
+                actions = *first, PushVlan()
+                flow = self._flow(Table.WAVELENGTHS, Priority.EXACT, match, actions, goto)
+                yield node, replace(flow, meter=meter.id)
+            return
+        carrier = self._channel_number(node, arrives)
+        onwards = () if leaves else (PopVlan(), Output(self._client_port(node, clients, onward)))
+        for selector in selectors(self._connects.name, clients, onward=onward):
+            match = replace(selector, vlan=0, vlan_mask=0, metadata=carrier)
+            yield node, self._flow(Table.CIRCUITS, Priority.EXACT, match, onwards, goto)
+
+    def _within_a_switch(self, node: str, clients: Clients | None) -> Iterator[NodeRule]:
+        """Join two clients of one switch. Their frames need no wavelength, and get no tag."""
+        for onward in (True, False):
+            output = Output(self._client_port(node, clients, at_target=onward))
+            yield from self._drop_tagged(node, clients, onward)
+            for match, first in self._admitted(node, clients, onward):
+                yield node, self._flow(Table.WAVELENGTHS, Priority.EXACT, match, (*first, output))
+
+    def _admitted(
+        self, node: str, clients: Clients | None, onward: bool
+    ) -> Iterator[tuple[Match, tuple[Action, ...]]]:
+        """Each kind of untagged frame that a client may send one way, and what to do to it first.
+
+        The controller gets a copy of an ARP request, as another host may have the address by now.
+        """
+        port = self._client_port(node, clients, at_target=not onward)
+        for selector in selectors(self._connects.name, clients, onward=onward):
+            first = (Output(CONTROLLER),) if selector.arp_target else ()
+            yield replace(selector, in_port=port, vlan=UNTAGGED), first
+
+    def _drop_tagged(self, node: str, clients: Clients | None, onward: bool) -> Iterator[NodeRule]:
+        """A wire's flow for frames with tags of the client's own. Its counter is their number."""
+        if is_wire(clients):
+            match = tagged_frames(self._client_port(node, clients, not onward))
+            yield node, self._flow(Table.WAVELENGTHS, Priority.EXACT, match, ())
 
     def _working_arrival(self, crossing: _NodeCrossing, arrives: Channel) -> Iterator[NodeRule]:
         """Take the frames that come along the working path.
@@ -239,17 +280,17 @@ class _Compiler:
         They may have no tag but the one that selects the lightpath. A detour needs two tags, and
         Open vSwitch would lose a third silently.
         """
-        node, vlan = crossing.node, crossing.segment.vlan
-        client = self._wiring[node].client_port
+        node, vlan, clients = crossing.node, crossing.segment.vlan, crossing.segment.clients
         # The failed working path keeps its rules, and takes over when the restoration path's go.
         priority = Priority.OVERRIDE if crossing.segment.restoration else Priority.EXACT
         if vlan is None:
-            mac = client_mac(self._connects.name, at_target=crossing.onward)
-            match = Match(client, UNTAGGED, eth_dst=mac)
-            yield from self._forward(
-                crossing, Table.WAVELENGTHS, match, PushVlan(), priority=priority
-            )
+            yield from self._drop_tagged(node, clients, crossing.onward)
+            for match, first in self._admitted(node, clients, crossing.onward):
+                yield from self._forward(
+                    crossing, Table.WAVELENGTHS, match, *first, PushVlan(), priority=priority
+                )
             return
+        client = self._client_port(node, clients, at_target=not crossing.onward)
         # A match sees only the outer tag. So pop that, and look for another in the next table.
         # OpenFlow 1.3 cannot copy a field, so each priority needs its own flows to be put back.
         for pcp in CLIENT_PRIORITIES:
@@ -305,7 +346,7 @@ class _Compiler:
             goto = Table.CIRCUITS, self._channel_number(node, arrives)
         else:
             restore_tag = PopVlan() if segment.vlan is None else SetVlan(segment.vlan)
-            actions = restore_tag, Output(self._wiring[node].client_port)
+            actions = restore_tag, Output(self._client_port(node, segment.clients, crossing.onward))
         yield node, self._flow(table, priority, match, first + actions, goto)
 
     def _failover_group(
@@ -368,6 +409,9 @@ class _Compiler:
         return Flow(
             table.value, priority.value, match, actions, next_table, metadata, cookie=self._cookie
         )
+
+    def _client_port(self, node: str, clients: Clients | None, at_target: bool) -> int:
+        return self._wiring[node].port_of_client(clients[at_target].port if clients else None)
 
     def _port(self, node: str, channel: Channel | LabelledChannel) -> int:
         return self._wiring[node].ports[channel.link]

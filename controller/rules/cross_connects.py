@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..model.channels import Channel
+from .clients import Clients
 
 
 class LabelSpace(IntEnum):
@@ -67,6 +68,8 @@ class WorkingSegment:
     restoration: bool = False
     #: True if the lightpath carries groomed circuits, and so has no clients of its own.
     carrier: bool = False
+    #: The hosts or ports that the lightpath joins, in a network that was discovered.
+    clients: Clients | None = None
 
     def ahead(self, at: int, onward: bool) -> Channel | None:
         """The channel on which light leaves `nodes[at]`. `onward` means towards the target."""
@@ -150,6 +153,8 @@ class GroomedCircuit:
     #: The id of the OpenFlow meter that limits each client to `kbps`.
     meter: int
     kbps: int
+    #: The hosts or ports that the circuit joins, in a network that was discovered.
+    clients: Clients | None = None
 
 
 @dataclass(frozen=True, slots=True)

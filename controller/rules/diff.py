@@ -3,7 +3,7 @@
 Switches apply changes at their own speeds. So the changes are sent in stages, and every switch
 must confirm one stage before the next is sent.
 
-The order hinges on the ingress flows: those that match the client port and forward. A path that
+The order hinges on the ingress flows: those that match a client port and forward. A path that
 no ingress flow feeds carries no frames, so it can be built or removed in any order.
 
 Example: a lightpath from C to D moves from wavelength 2 to wavelength 3.
@@ -25,7 +25,7 @@ from enum import IntEnum
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from ..model.wiring import Wiring
+from ..model.wiring import Switch, Wiring
 from .model import Flow, Group, Meter, Rule, ToGroup, rule_key
 
 
@@ -79,7 +79,7 @@ def stages(changes: Mapping[str, Iterable[Change]], wiring: Wiring) -> list[Stag
     by_phase: dict[_Phase, Stage] = {}
     for node, node_changes in changes.items():
         for change in node_changes:
-            phase = _phase(change, wiring[node].client_port)
+            phase = _phase(change, wiring[node])
             by_phase.setdefault(phase, {}).setdefault(node, []).append(change)
     return [
         {node: _in_dependency_order(batch) for node, batch in by_phase[phase].items()}
@@ -87,9 +87,9 @@ def stages(changes: Mapping[str, Iterable[Change]], wiring: Wiring) -> list[Stag
     ]
 
 
-def _phase(change: Change, client_port: int) -> _Phase:
-    was_ingress = _is_ingress(change.old, client_port)
-    is_ingress = _is_ingress(change.new, client_port)
+def _phase(change: Change, switch: Switch) -> _Phase:
+    was_ingress = _is_ingress(change.old, switch)
+    is_ingress = _is_ingress(change.new, switch)
     if was_ingress and is_ingress:
         return _Phase.MODIFY_INGRESS
     if was_ingress:
@@ -103,11 +103,11 @@ def _phase(change: Change, client_port: int) -> _Phase:
     return _Phase.MODIFY
 
 
-def _is_ingress(rule: Rule | None, client_port: int) -> bool:
+def _is_ingress(rule: Rule | None, switch: Switch) -> bool:
     """Whether the rule lets a client's frames into the network. A flow that drops them does not."""
     return (
         isinstance(rule, Flow)
-        and rule.match.in_port == client_port
+        and switch.is_client_port(rule.match.in_port)
         and (bool(rule.actions) or rule.goto is not None)
     )
 

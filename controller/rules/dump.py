@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .model import (
+    CONTROLLER,
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,
@@ -31,7 +32,8 @@ from .model import (
     ToGroup,
     rule_key,
 )
-from .syntax import CONTROLLER, VLAN_PRESENT
+from .numbering import FIRST_APP_GROUP, is_app_flow
+from .syntax import VLAN_PRESENT
 
 _FLOW = re.compile(
     r"^ (cookie=\w+), duration=\S+ (table=\d+), n_packets=(\d+), n_bytes=(\d+), (.*)$", re.M
@@ -47,6 +49,8 @@ _DEFAULT_PRIORITY = 0x8000
 #: A flow's flags. They can be ignored, as none affects forwarding.
 _FLAGS = {"send_flow_rem", "check_overlap", "reset_counts", "no_packet_counts", "no_byte_counts"}
 _ETHERTYPES = {"ip": 0x0800, "arp": 0x0806, "ipv6": 0x86DD}
+#: The field of `Match` that holds each address.
+_ADDRESS_FIELDS = {"dl_src": "eth_src", "dl_dst": "eth_dst", "arp_tpa": "arp_target"}
 _PLAIN_ACTIONS: dict[str, Action] = {
     "push_vlan:0x8100": PushVlan(),
     "pop_vlan": PopVlan(),
@@ -68,7 +72,7 @@ class RuleCounters(NamedTuple):
 
 
 class ForeignRule(NamedTuple):
-    """A rule that `model` cannot express, and that HALO therefore did not write."""
+    """A rule that HALO did not write: one that `model` cannot express, or a Ryu app's."""
 
     #: "flow", "group" or "meter".
     kind: str
@@ -86,6 +90,10 @@ class Dump:
     counters: dict[RuleKey, RuleCounters] = field(default_factory=dict)
     #: The ports that are not live, and that fast-failover groups therefore avoid.
     failed_ports: frozenset[int] = frozenset()
+    #: All the ports that were listed.
+    ports: frozenset[int] = frozenset()
+    #: The rules of the user's own Ryu apps, which are in neither `tables` nor `foreign_rules`.
+    app_rules: list[ForeignRule] = field(default_factory=list)
 
 
 def read_dump(text: str) -> Dump:
@@ -94,12 +102,16 @@ def read_dump(text: str) -> Dump:
     dump-flows, dump-groups, dump-group-stats, dump-meters, meter-stats and dump-ports-desc.
     """
     # A BFD failure clears LIVE and does not set LINK_DOWN.
-    failed = (int(port) for port, state in _PORT.findall(text) if "LIVE" not in state)
-    dump = Dump(failed_ports=frozenset(failed))
+    states = {int(port): state for port, state in _PORT.findall(text)}
+    failed = (port for port, state in states.items() if "LIVE" not in state)
+    dump = Dump(failed_ports=frozenset(failed), ports=frozenset(states))
 
     def record(
         kind: str, raw: str, parse: Callable[[str], Rule], counters: RuleCounters | None
     ) -> None:
+        if _is_an_apps(kind, raw):
+            dump.app_rules.append(ForeignRule(kind, raw, counters))
+            return
         try:
             rule = parse(raw)
         except ValueError:
@@ -118,6 +130,20 @@ def read_dump(text: str) -> Dump:
     for raw in _METER.findall(text):
         record("meter", raw.replace("\n", " "), _meter, meter_counters.get(_leading_id(raw)))
     return dump
+
+
+def flow_place(raw: str) -> tuple[int, int, int]:
+    """The cookie, table and priority of a flow as `read_dump` keeps its text."""
+    cookie, table = _captures(r"cookie=(\w+), table=(\d+),.*", raw)
+    priority = re.search(r"\bpriority=(\d+)", raw)
+    return int(cookie, 0), int(table), int(priority[1]) if priority else _DEFAULT_PRIORITY
+
+
+def _is_an_apps(kind: str, raw: str) -> bool:
+    if kind == "flow":
+        cookie, table, _ = flow_place(raw)
+        return is_app_flow(cookie, table)
+    return kind == "group" and int(_leading_id(raw)) >= FIRST_APP_GROUP
 
 
 def _leading_id(raw: str) -> str:
@@ -158,8 +184,8 @@ def _match(fields: dict[str, str]) -> Match:
             parsed[name] = int(value, 0)
         elif name == "dl_type" or name in _ETHERTYPES:
             parsed["eth_type"] = _ETHERTYPES.get(name) or int(value, 0)
-        elif name == "dl_dst" and "/" not in value:
-            parsed["eth_dst"] = value
+        elif name in _ADDRESS_FIELDS and "/" not in value:
+            parsed[_ADDRESS_FIELDS[name]] = value
         elif name == "dl_vlan" and int(value) != UNTAGGED:
             parsed |= {"vlan": int(value), "vlan_mask": WHOLE_ID}
         elif name == "dl_vlan_pcp":

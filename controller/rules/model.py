@@ -11,6 +11,11 @@ IN_PORT = 0xFFFFFFF8
 UNTAGGED = 0
 #: The mask of all 12 bits of a VLAN id.
 WHOLE_ID = 0xFFF
+#: The reserved port that sends a frame to the controller in a packet-in (OFPP_CONTROLLER).
+CONTROLLER = 0xFFFFFFFD
+#: EtherTypes.
+IPV4, ARP, LLDP = 0x0800, 0x0806, 0x88CC
+BROADCAST = "ff:ff:ff:ff:ff:ff"
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +31,9 @@ class Match:
     eth_dst: str | None = None
     eth_type: int | None = None
     metadata: int | None = None
+    eth_src: str | None = None
+    #: The IPv4 address that an ARP request asks for.
+    arp_target: str | None = None
 
     @property
     def wants_no_tag(self) -> bool:

@@ -14,6 +14,13 @@ UNCOUNTED = 4
 #: The 802.1p priorities that a client's tag can have.
 CLIENT_PRIORITIES = range(8)
 
+#: HALO leaves to the user's own Ryu apps each flow whose cookie has this bit,
+APP_COOKIE = 1 << 63
+#: each flow in these tables,
+APP_TABLES = range(100, 254)
+#: and each group from this id up.
+FIRST_APP_GROUP = 1 << 31
+
 
 class Table(IntEnum):
     """The flow tables. A frame starts in the first, and can only go on to a later one."""
@@ -32,11 +39,22 @@ class Table(IntEnum):
 class Priority(IntEnum):
     """Flow priorities. Of the flows that match a frame, the highest wins."""
 
+    #: Sends the controller what no lightpath takes, in a network that is discovered.
+    UNCLAIMED = 1
+    #: Drops those frames instead, at a port that sends too many.
+    STORM = 2
     #: Passes a whole block of labels along a ring. The flow that ends one detour must beat it.
     GENERAL = 10
     EXACT = 20
     #: For a restoration path, and for a circuit's frame that must leave by its ingress port.
     OVERRIDE = 30
+    #: Drops the broadcasts of such a port, ARP requests among them, which its lightpaths take.
+    BROADCAST_STORM = 40
+
+
+def is_app_flow(cookie: int, table: int) -> bool:
+    """Whether a flow belongs to one of the user's own Ryu apps."""
+    return bool(cookie & APP_COOKIE) or table in APP_TABLES
 
 
 def with_wavelength(number: int, wavelength: int) -> int:

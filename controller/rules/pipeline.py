@@ -24,6 +24,7 @@ from typing import NamedTuple
 from .meters import MAX_KBPS
 from .model import (
     IN_PORT,
+    IPV4,
     UNTAGGED,
     Action,
     Flow,
@@ -39,7 +40,6 @@ from .model import (
 )
 from .syntax import ofctl
 
-IPV4 = 0x0800
 #: A push beyond this many tags loses the innermost.
 _MAX_TAGS = 2
 
@@ -61,6 +61,9 @@ class Frame(NamedTuple):
     eth_dst: str
     tags: Tags = ()
     eth_type: int = IPV4
+    eth_src: str | None = None
+    #: The IPv4 address that an ARP request asks for.
+    arp_target: str | None = None
 
 
 class Lookup(NamedTuple):
@@ -256,6 +259,8 @@ def _matches(match: Match, frame: Frame, metadata: int) -> bool:
     return (
         (match.pcp is None or (outer is not None and outer.pcp == match.pcp))
         and match.eth_dst in (None, frame.eth_dst)
+        and match.eth_src in (None, frame.eth_src)
+        and match.arp_target in (None, frame.arp_target)
         and match.eth_type in (None, frame.eth_type)
         and match.metadata in (None, metadata)
     )

@@ -1,6 +1,7 @@
 """Write rules as `ovs-ofctl -O OpenFlow13` reads them in add-flows, add-groups and add-meter."""
 
 from .model import (
+    CONTROLLER,
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,
@@ -20,8 +21,6 @@ from .model import (
 
 #: OpenFlow sets this bit in a VLAN id to say that there is a tag.
 VLAN_PRESENT = 0x1000
-#: The reserved port that sends a frame to the controller in a packet-in (OFPP_CONTROLLER).
-CONTROLLER = 0xFFFFFFFD
 _PORT_NAMES = {IN_PORT: "in_port", CONTROLLER: "controller"}
 
 
@@ -53,10 +52,14 @@ def _fields(match: Match) -> list[str]:
         fields.append(_vlan(match.vlan, match.vlan_mask))
     if match.pcp is not None:
         fields.append(f"vlan_pcp={match.pcp}")
+    if match.eth_src is not None:
+        fields.append(f"dl_src={match.eth_src}")
     if match.eth_dst is not None:
         fields.append(f"dl_dst={match.eth_dst}")
     if match.eth_type is not None:
         fields.append(f"dl_type={match.eth_type:#06x}")
+    if match.arp_target is not None:
+        fields.append(f"arp_tpa={match.arp_target}")
     if match.metadata is not None:
         fields.append(f"metadata={match.metadata:#x}")
     return fields

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from ..model.network import Network
 from ..model.wiring import Wiring
-from .clients import Service, client_mac
-from .model import Flow, Group, Tables
+from .clients import Service, client_mac, sender_and_receiver
+from .model import BROADCAST, CONTROLLER, Flow, Group, Tables
 from .pipeline import Failover, Frame, Lookup, Pipeline, Tag, Tags
 
 
@@ -75,8 +75,17 @@ _Ingress = tuple[str, int, Tags]
 
 def client_frame(service: Service, *, reverse: bool = False) -> Frame:
     """What the client sends at the service's source or, in reverse, at its target."""
+    if service.clients:
+        sender, receiver = sender_and_receiver(service.clients, onward=not reverse)
+        return Frame(receiver.mac or BROADCAST, eth_src=sender.mac)
     tags = () if service.vlan is None else (Tag(service.vlan),)
     return Frame(client_mac(service.id, at_target=not reverse), tags)
+
+
+def client_port(service: Service, wiring: Wiring, *, at_target: bool) -> int:
+    """The port at which a service meets its client, at its source or at its target."""
+    switch = wiring[service.target if at_target else service.source]
+    return switch.port_of_client(service.clients[at_target].port if service.clients else None)
 
 
 class Tracer:
@@ -103,10 +112,13 @@ class Tracer:
     ) -> Trace:
         """Follow the service's frame from its source or, in reverse, from its target."""
         start = service.target if reverse else service.source
-        return self.follow(start, client_frame(service, reverse=reverse), down)
+        port = client_port(service, self._wiring, at_target=reverse)
+        return self.follow(start, client_frame(service, reverse=reverse), down, port)
 
-    def follow(self, node: str, frame: Frame, down: Collection[str] = ()) -> Trace:
-        """Follow any frame from a node's client port."""
+    def follow(
+        self, node: str, frame: Frame, down: Collection[str] = (), port: int | None = None
+    ) -> Trace:
+        """Follow any frame from a port of a node, by default its client port."""
         if frame != self._frame:
             self._frame, self._steps = frame, {}
         down_at: dict[str, tuple[str, ...]] = {}
@@ -114,7 +126,7 @@ class Tracer:
             for end in self._graph.ends[link]:
                 down_at[end] = (*down_at.get(end, ()), link)
         steps, seen = [], set()
-        ingress = (node, self._wiring[node].client_port, frame.tags)
+        ingress = (node, self._wiring[node].port_of_client(port), frame.tags)
         while ingress not in seen:
             seen.add(ingress)
             down_here = down_at.get(ingress[0], ())
@@ -138,8 +150,10 @@ class Tracer:
 
     def _step(self, ingress: _Ingress, frame: Frame, down: Collection[str]) -> Step:
         node, in_port, tags_in = ingress
-        client, link_at = self._wiring[node].client_port, self._link_at[node]
-        live = {client, *(port for port, link in link_at.items() if link not in down)}
+        switch, link_at = self._wiring[node], self._link_at[node]
+        live = {port for port, link in link_at.items() if link not in down}
+        if switch.client_port:
+            live.add(switch.client_port)
         result = self.pipelines[node].run(in_port, frame._replace(tags=tags_in), live)
         relevant_ports = result.watched_ports + [port for port, _ in result.outputs]
         relevant_links = tuple(link_at[port] for port in relevant_ports if port in link_at)
@@ -149,8 +163,10 @@ class Tracer:
         if not result.outputs:
             return step(fate=Fate.DROPPED, why=result.drop_reason)
         out_port, tags_out = result.outputs[0]
-        if out_port == client:
+        if switch.is_client_port(out_port):
             return step(out_port, tags_out, fate=Fate.DELIVERED)
+        if out_port == CONTROLLER:
+            return step(fate=Fate.DROPPED, why="it goes to the controller alone")
         if out_port in live:
             return step(out_port, tags_out, link_at[out_port])
         if out_port in link_at:

@@ -26,7 +26,7 @@ from .model import Rule, Tables
 from .numbering import CLIENT_PRIORITIES
 from .pipeline import Frame, Lookup, Tag, rejection_reason
 from .syntax import ofctl
-from .tracer import Fate, Step, Trace, Tracer, client_frame, show_tags
+from .tracer import Fate, Step, Trace, Tracer, client_frame, client_port, show_tags
 
 #: Stands for a tag of the client's own. No wavelength or label has its id, so it can be recognised.
 _NEUTRAL_TAG = Tag(0xFFF)
@@ -35,7 +35,7 @@ _NEUTRAL_TAG = Tag(0xFFF)
 class FaultKind(StrEnum):
     #: A frame that should arrive is dropped.
     LOST = "lost"
-    #: A frame reaches the client at the wrong node.
+    #: A frame reaches the client at the wrong node or port.
     MISDELIVERED = "misdelivered"
     #: A frame arrives with other tags than it was sent with.
     CHANGED = "changed"
@@ -97,6 +97,8 @@ class _Signal(NamedTuple):
     start: str
     end: str
     frame: Frame
+    start_port: int
+    end_port: int
 
 
 _NO_FAILURE = _Scenario()
@@ -143,12 +145,18 @@ def verify(
     }
     verifier = _Verifier(Tracer(network, wiring, tables), services, report, priorities)
     for service in in_stage(begin, "Tracing services under failures", services):
-        onward = _Signal(service, service.source, service.target, client_frame(service))
-        back = _Signal(service, service.target, service.source, client_frame(service, reverse=True))
-        verifier.check(onward, node_failures, pairs)
-        verifier.check(back, node_failures, pairs)
+        for reverse in (False, True):
+            verifier.check(_signal(service, wiring, reverse=reverse), node_failures, pairs)
     report.faults += _collisions(verifier.routes, begin)
     return report
+
+
+def _signal(service: Service, wiring: Wiring, *, reverse: bool) -> _Signal:
+    start, end = (service.target, service.source) if reverse else (service.source, service.target)
+    start_port = client_port(service, wiring, at_target=reverse)
+    end_port = client_port(service, wiring, at_target=not reverse)
+    frame = client_frame(service, reverse=reverse)
+    return _Signal(service, start, end, frame, start_port, end_port)
 
 
 class _Verifier:
@@ -260,7 +268,7 @@ class _Verifier:
         self, signal: _Signal, scenario: _Scenario, *, must_arrive: bool = False
     ) -> tuple[Trace, bool]:
         """Trace the signal and report any fault. Returns the trace, and True if there was none."""
-        trace = self._tracer.follow(signal.start, signal.frame, scenario.down)
+        trace = self._tracer.follow(signal.start, signal.frame, scenario.down, signal.start_port)
         self._report.traces += 1
         diagnosis = _diagnose(signal, trace, must_arrive)
         if diagnosis:
@@ -279,6 +287,8 @@ def _diagnose(signal: _Signal, trace: Trace, must_arrive: bool) -> tuple[FaultKi
         return FaultKind.BROKEN, f"meets a broken rule at {last.node}: {trace.why}"
     if last.node != signal.end:
         return FaultKind.MISDELIVERED, f"is delivered to the client at {last.node}"
+    if last.out_port != signal.end_port:
+        return FaultKind.MISDELIVERED, f"is delivered to port {last.out_port} of {last.node}"
     if last.tags_out != signal.frame.tags:
         return FaultKind.CHANGED, f"is delivered at {last.node} with {show_tags(last.tags_out)}"
     return None

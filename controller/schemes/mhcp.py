@@ -157,7 +157,9 @@ class Mhcp(FixedCycles):
         cycle = next((c for c in self.cycles() if c.passes(a) and c.passes(b)), None)
         path = self.best_way(cycle.arcs(a, b), risks) if cycle else None
         if not path:
+            # A bridge lies between gates only where the network has grown round one in use.
             off_cycles = (link for link, cycles in self._cycles_over.items() if not cycles)
+            off_cycles = (link for link in off_cycles if link not in self.graph.bridges)
             path = self.shortest(self.spare_costs(risks, off_cycles), a, b)
         if path and not self.exact and not self._add_rings_under(path, risks, cycle):
             return None
@@ -169,7 +171,8 @@ class Mhcp(FixedCycles):
         This is the one place where a scheme changes the resources. The paper holds all spare in
         whole cycles, so a backup segment must not take single channels of its own.
         """
-        while lacking := self.resources.shared_spare.lacking(path, risks):
+        lacking_on, bridges = self.resources.shared_spare.lacking, self.graph.bridges
+        while lacking := [link for link in lacking_on(path, risks) if link not in bridges]:
             growing = [cycle for cycle in self._cycles_over[lacking[0]] if self.can_grow(cycle)]
             if not growing:
                 return False

@@ -11,6 +11,10 @@ import { Maps } from "./maps.js";
 import { lookUp, modelOf } from "./model.js";
 import { showPanel } from "./panel.js";
 
+function topologyOf({ nodes, links, parent }) {
+  return JSON.stringify([nodes.map(({ name }) => name), links.map(({ id }) => id), parent.gates]);
+}
+
 export class App {
   /** The node, link, lightpath or circuit that the side panel shows; null for the overview. */
   selected = null;
@@ -29,9 +33,11 @@ export class App {
   /** Requests for the scene are numbered, so that a slow answer cannot replace a newer one. */
   #requests = 0;
   #latestShown = 0;
+  #topology;
 
   constructor(source, scene) {
     this.source = source;
+    this.#topology = topologyOf(scene);
     this.#load(scene);
     prepareControls(this);
     this.maps = new Maps(this);
@@ -53,6 +59,8 @@ export class App {
     const scene = await this.source.scene();
     if (request < this.#latestShown) return;
     this.#latestShown = request;
+    // The maps are built once, so a network with other switches or fibres needs a new page.
+    if (topologyOf(scene) !== this.#topology) return location.reload();
     this.#load(scene);
     this.show();
     await this.readRules();
@@ -114,7 +122,7 @@ export class App {
       const id = await this.source.connect(source, target, Number(byId("units").value));
       await this.refresh();
       const kind = this.model.grooms ? "circuit" : "lightpath";
-      this.select(lookUp(this.model, { kind, id }));
+      this.select(lookUp(this.model, { kind, id }) ?? null); // Within one switch there is none.
       return `Connected ${source} to ${target}, as ${kind} ${id}.`;
     });
   }

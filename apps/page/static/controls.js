@@ -14,7 +14,7 @@ export function prepareControls(app) {
   document.title = `${name} · HALO`;
   byId("network").textContent = name;
   byId("about").textContent = [
-    live ? "Live testbed" : "Saved plan, with what-if cuts",
+    live ? `Live ${app.model.clients ? "Mininet" : "testbed"}` : "Saved plan, with what-if cuts",
     scheme,
     [...size, counted(domains.length, "domain")].join(", "),
   ].join(" · ");
@@ -28,7 +28,8 @@ export function prepareControls(app) {
 }
 
 /** Update the buttons that depend on the page's state. */
-export function showControls({ light, picked }) {
+export function showControls({ light, picked, model }) {
+  if (model.clients) showEnds(model);
   byId("repair-all").hidden = light.cut.size === 0;
   byId("pick").setAttribute("aria-pressed", picked !== null);
 }
@@ -51,16 +52,30 @@ function prepareFinder(app) {
   };
 }
 
-function prepareForm(app) {
-  const { domains, grooms, units } = app.model;
+/** Fill in what can be connected: nodes or, in a discovered network, its hosts and ports. */
+function showEnds({ domains, clients }) {
+  const endsAt = ({ name }) =>
+    clients?.filter(([, node]) => node === name).map(([client]) => client) ?? [name];
+  const groups = domains.map(({ name, nodes }) => [name, nodes.flatMap(endsAt)]);
+  // To fill a list again would close it under the user's pointer.
+  if (byId("connect").dataset.ends === JSON.stringify(groups)) return;
+  byId("connect").dataset.ends = JSON.stringify(groups);
   for (const [id, prompt] of [
     ["source", "From…"],
     ["target", "To…"],
   ]) {
-    const option = ({ name }) => html("option", { value: name }, name);
-    const group = ({ name, nodes }) => html("optgroup", { label: name }, nodes.map(option));
-    fill(byId(id), html("option", { value: "" }, prompt), domains.map(group));
+    const chosen = byId(id).value;
+    const option = (name) => html("option", { value: name }, name);
+    const group = ([name, ends]) => html("optgroup", { label: name }, ends.map(option));
+    fill(byId(id), html("option", { value: "" }, prompt), groups.map(group));
+    byId(id).value = chosen;
   }
+}
+
+function prepareForm(app) {
+  const { grooms, units, clients } = app.model;
+  showEnds(app.model);
+  byId("pick").hidden = Boolean(clients);
   byId("connect").hidden = false;
   byId("units-label").hidden = !grooms;
   byId("units").max = units;

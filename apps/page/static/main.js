@@ -8,7 +8,20 @@ import { SavedSource } from "./saved.js";
 
 const packed = byId("packed");
 const source = packed ? new SavedSource(JSON.parse(packed.textContent)) : new LiveSource();
-source.scene().then(
-  (scene) => new App(source, scene),
-  (error) => notify(error.message, "error"),
-);
+const RETRY_MS = 1000;
+
+/** A live network may have nothing to show yet, as before the user's Mininet has started. */
+function start() {
+  source.scene().then(
+    (scene) => {
+      notify("");
+      new App(source, scene);
+    },
+    (error) => {
+      notify(error.message, "error");
+      if (!packed && source.token) setTimeout(start, RETRY_MS);
+    },
+  );
+}
+
+start();

@@ -16,7 +16,7 @@ from ...errors import Blocked, Reason
 from ...model.graph import Path
 from ...protocol.messages import Order, SegmentEnd, SegmentOrder, ToGates
 from ...resources.spectrum import Stuck, lowest
-from ...rules.cross_connects import CrossConnects, GroomedCircuit, Relay
+from ...rules.cross_connects import CrossConnects, GroomedCircuit, Relay, WorkingSegment
 from ...schemes.base import ATTEMPTS
 from ..lightpaths import DomainLightpaths
 from ..records import CircuitSegment, DomainRecord, Holding, Segment, own_key
@@ -47,6 +47,9 @@ class DomainCircuits:
             return self._lightpaths.cross_connects(key)
         order, relays = circuit.order, []
         node, arrives = order.entry.node, order.entry.channel
+        if circuit.whole and not circuit.carriers:  # Two clients of one switch need no grooming.
+            segment = WorkingSegment((node,), (None, None), clients=order.clients)
+            return CrossConnects(order.lightpath, segment)
         for carrier in map(self._lightpaths.get, circuit.carriers):
             assert isinstance(carrier, Segment)
             nodes, channels = carrier.booking.path.nodes, carrier.booking.channels
@@ -56,7 +59,7 @@ class DomainCircuits:
             node, arrives = nodes[-1], channels[-1]
         relays.append(Relay(node, arrives, order.exit.channel))
         kbps = order.units * self._lightpaths.scheme.options.unit_kbps
-        groomed = GroomedCircuit(tuple(relays), order.units, circuit.meter, kbps)
+        groomed = GroomedCircuit(tuple(relays), order.units, circuit.meter, kbps, order.clients)
         return CrossConnects(order.lightpath, grooming=groomed)
 
     def reserve(self, order: Order) -> list[Holding]:

@@ -28,7 +28,7 @@ class LinkDetourProtection(InterDomainProtection):
         self, resources: InterDomainResources, children: Children, options: Options
     ) -> None:
         super().__init__(resources, children, options)
-        #: By node, what its domain said of the least bound to each gate. That never changes.
+        #: By node, what its domain said of the least bound to each gate. Load does not change it.
         self._least_bounds: dict[str, ToGates] = {}
 
     def protect(self, attempt: SetupAttempt) -> None:

@@ -8,18 +8,20 @@ from typing import NamedTuple
 from ...model.stages import BeginStage, unwatched
 from ...model.wiring import Wiring
 from ...rules.clients import Service
-from ...rules.dump import Dump
-from ...rules.model import Flow, rule_key
+from ...rules.control import is_control_flow
+from ...rules.dump import Dump, flow_place
+from ...rules.model import rule_key
+from ...rules.numbering import APP_TABLES, Priority
 from ...rules.syntax import ofctl
 from ...rules.verifier import Fault, VerificationReport, verify
 from ..plan import Plan
-from .explain import catches_lldp, kind_of
+from .explain import kind_of
 
 
 class AuditFinding(NamedTuple):
     """One fault that `halo verify` reports. The field names are its JSON keys."""
 
-    #: "missing", "altered", "stray", "unsound", or a value of the verifier's `FaultKind`.
+    #: "missing", "altered", "stray", "unsound", "unfit", or a value of the verifier's `FaultKind`.
     kind: str
     text: str
     node: str | None = None
@@ -49,12 +51,24 @@ def drift(plan: Plan, wiring: Wiring, dumps: Mapping[str, Dump]) -> Iterator[Aud
                 text = f"{node} has `{ofctl(installed)}` in place of `{ofctl(rule)}`."
                 yield AuditFinding("altered", text, node, ofctl(installed))
         for rule in unmatched.values():
-            if not (isinstance(rule, Flow) and catches_lldp(rule)):
+            if not is_control_flow(rule):
                 text = f"{node} has the {kind_of(rule)} `{ofctl(rule)}`, which is not in the plan."
                 yield AuditFinding("stray", text, node, ofctl(rule))
         for kind, raw, _ in dumps[node].foreign_rules:
             text = f"{node} has the {kind} `{raw}`, which HALO never writes and cannot follow."
             yield AuditFinding("stray", text, node, raw)
+        for raw in app_flows_in_the_way(dumps[node]):
+            text = f"{node} has an app's flow `{raw}`, which may take the frames of lightpaths."
+            yield AuditFinding("stray", text, node, raw)
+
+
+def app_flows_in_the_way(dump: Dump) -> Iterator[str]:
+    """The flows of users' Ryu apps that may outrank a lightpath's. They cannot be followed."""
+    for kind, raw, _ in dump.app_rules:
+        if kind == "flow":
+            _, table, priority = flow_place(raw)
+            if table not in APP_TABLES and priority >= Priority.GENERAL:
+                yield raw
 
 
 def verify_switches(

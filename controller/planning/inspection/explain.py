@@ -11,8 +11,11 @@ from dataclasses import dataclass
 
 from ...model.wiring import Wiring
 from ...rules.clients import client_mac
+from ...rules.control import PROBE_VLAN, is_control_flow
 from ...rules.cross_connects import CrossConnects, LabelSpace
 from ...rules.model import (
+    BROADCAST,
+    CONTROLLER,
     IN_PORT,
     UNTAGGED,
     WHOLE_ID,
@@ -29,7 +32,7 @@ from ...rules.model import (
     rule_key,
 )
 from ...rules.numbering import UNCOUNTED, WORKING, Table, split_wavelength
-from ...rules.syntax import CONTROLLER, ofctl
+from ...rules.syntax import ofctl
 from ..plan import Plan
 from .ownership import PlannedRule, PlannedRules, planned_rules
 
@@ -38,7 +41,6 @@ _SPACE_NAMES: dict[int, str] = {
     LabelSpace.GLOBAL: "global",
     LabelSpace.BACKUP: "backup",
 }
-_LLDP_ETHERTYPE = 0x88CC
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,18 +90,6 @@ def kind_of(rule: Rule) -> str:
     return type(rule).__name__.lower()
 
 
-def catches_lldp(flow: Flow) -> bool:
-    """Whether this is a flow by which the controller checks the cabling.
-
-    Such a flow is in no plan. It is harmless, as it takes only untagged LLDP frames.
-    """
-    return (
-        flow.match.wants_no_tag
-        and flow.match.eth_type == _LLDP_ETHERTYPE
-        and flow.actions == (Output(CONTROLLER),)
-    )
-
-
 def _flow_order(flow: Flow) -> tuple[object, ...]:
     match = flow.match
     numbers = (number or 0 for number in (match.in_port, match.metadata, match.vlan))
@@ -113,21 +103,22 @@ class _Explainer:
         self, plan: Plan, node: str, tables: Tables, wiring: Wiring, down: Collection[str]
     ) -> None:
         self._node, self._tables, self._graph = node, tables, plan.network.graph
-        self._client_port = wiring[node].client_port
+        self._switch = wiring[node]
         self._link_at = {port: link for link, port in wiring[node].ports.items()}
         self._live_ports = {port for port, link in self._link_at.items() if link not in down}
-        self._live_ports.add(self._client_port)
+        if self._switch.client_port:
+            self._live_ports.add(self._switch.client_port)
         #: The source and the target of each lightpath and circuit, by id.
-        self._ends = {path.id: (path.nodes[0], path.nodes[-1]) for path in plan.lightpaths}
+        paths = *plan.lightpaths, *plan.local_connections
+        self._ends = {path.id: (path.nodes[0], path.nodes[-1]) for path in paths}
         self._ends |= {c.id: (c.nodes[0], c.nodes[-1]) for c in plan.circuits}
 
     def explain(self, rule: Rule, planned: PlannedRule | None) -> ExplainedRule:
         """`planned` is the plan's rule with the same key, if it has one."""
         kind, raw = kind_of(rule), ofctl(rule)
         live = self._live_bucket(rule) if isinstance(rule, Group) else None
-        if planned is None and isinstance(rule, Flow) and catches_lldp(rule):
-            text = f"Cabling check: LLDP {self._from(rule.match.in_port)} goes to the controller."
-            return ExplainedRule(kind, raw, text, (), rule)
+        if planned is None and isinstance(rule, Flow) and is_control_flow(rule):
+            return ExplainedRule(kind, raw, self._control(rule), (), rule)
         if planned is None:
             text = f"Not in the plan: {self._effect(rule, '')}."
             return ExplainedRule(kind, raw, text, (), rule, planned=False, live_bucket=live)
@@ -135,6 +126,18 @@ class _Explainer:
         heading = self._heading(planned) + ("" if as_planned else ", but altered")
         text = f"{heading}: {self._effect(rule, planned.sources[0].name)}."
         return ExplainedRule(kind, raw, text, planned.owners, rule, as_planned, live)
+
+    def _control(self, flow: Flow) -> str:
+        """The sentence for one of the flows that bring frames to the controller."""
+        match, origin = flow.match, self._from(flow.match.in_port)
+        if not flow.actions:
+            what = "a broadcast" if match.eth_dst else "a frame that no lightpath takes"
+            return f"Storm control: {what} {origin} is dropped, for now."
+        if match.vlan == PROBE_VLAN:
+            return f"Probe: a full-size test frame {origin} goes to the controller."
+        if match.in_port:
+            return f"Cabling check: LLDP {origin} goes to the controller."
+        return "Discovery: an untagged frame that no lightpath takes goes to the controller."
 
     def _heading(self, planned: PlannedRule) -> str:
         """Whose the rule is, such as "Lightpath 1 (A1 to B3)"."""
@@ -159,12 +162,16 @@ class _Explainer:
         """The frames that a flow takes, such as "light from A2 on A1-A2, wavelength 1,"."""
         match, origin = flow.match, self._from(flow.match.in_port)
         addressee = self._addressee(match.eth_dst, owner)
+        if match.arp_target and match.eth_dst == BROADCAST:
+            addressee = f" asking by ARP for {match.arp_target}"
+        if match.eth_src:
+            addressee = f", sent by {match.eth_src},{addressee}"
         if flow.table == Table.CIRCUITS and match.metadata:
             return f"a frame{addressee} off the lightpath {self._carrier(match.metadata)}"
         if flow.table == Table.CARRIERS and match.metadata:
             origin = f" {origin}" if match.in_port else ""
             return f"a circuit's frame{origin} for the lightpath {self._carrier(match.metadata)}"
-        if match.in_port == self._client_port:
+        if self._switch.is_client_port(match.in_port):
             return f"a frame {origin}{addressee}{_selector(match)}"
         if flow.table == Table.LABELS and match.metadata:
             space, wavelength = split_wavelength(match.metadata)
@@ -243,8 +250,8 @@ class _Explainer:
         port = in_port if output.port == IN_PORT else output.port
         if port is None:
             return "back"
-        if port == self._client_port:
-            return "to the client"
+        if self._switch.is_client_port(port):
+            return f"to {self._client_at(port)}"
         if port == CONTROLLER:
             return "to the controller"
         if port not in self._link_at:
@@ -260,7 +267,12 @@ class _Explainer:
             return "from any port"
         if port in self._link_at:
             return f"from {self._neighbour_on(port)}"
-        return "from the client" if port == self._client_port else f"from port {port}"
+        if self._switch.is_client_port(port):
+            return f"from {self._client_at(port)}"
+        return f"from port {port}"
+
+    def _client_at(self, port: int) -> str:
+        return "the client" if self._switch.client_port else f"the client at port {port}"
 
     def _neighbour_on(self, port: int) -> str:
         link = self._link_at[port]
@@ -303,6 +315,8 @@ def _title(connects: CrossConnects) -> str:
 
 def _selector(match: Match) -> str:
     """The client's tag that a match takes, such as " with its VLAN 7 and priority 5"."""
+    if match.vlan is not None and not match.vlan_mask:
+        return " with a VLAN tag of its own"
     # After the first table, that tag has been popped into the metadata.
     priority, vlan = split_wavelength(match.metadata) if match.metadata else (match.pcp, match.vlan)
     if not vlan:

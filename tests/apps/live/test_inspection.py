@@ -205,7 +205,7 @@ def test_rule_files_load_and_carry_frames(dead, tmp_path):
     command = ["env", f"--chdir={tmp_path}", "sh", "-c", "\n".join(script)]
     dead.run("exec", "--switches", "--", *command)
     plan = planned("three-domains", "random:8", "green", protect="mhcp").plan()
-    dumps = read_switches(dead.operator)
+    dumps = read_switches(dead.operator.folder, plan.network.domain_of)
     assert {node: dump.tables for node, dump in dumps.items()} == plan.tables(wire(plan.network))
     dead.operator.cut(["A2-B1"])
     with dead.operator.testbed.probe(plan.services()) as probe:
