@@ -85,9 +85,8 @@ class Mininet:
             readable, _, _ = select.select(
                 [self.process.stdout], [], [], deadline - time.monotonic()
             )
-            assert readable and (more := os.read(self.process.stdout.fileno(), 65536)), (
-                said.decode()
-            )
+            more = os.read(self.process.stdout.fileno(), 65536) if readable else b""
+            assert more, said.decode()
             said += more
         return said.decode().removesuffix(_PROMPT)
 

@@ -232,9 +232,10 @@ def execute(
 ) -> None:
     """Run a command on a node's client host, or beside the switches."""
     operator = operator_in(folder)
-    operator.require_testbed(
-        f"`{'sh' if switches else 'HOST'} {shlex.join(words[not switches :])}`"
-    )
+    if not operator.has_testbed:
+        is_switch = words[0] in operator.network().domain_of
+        typed = ["sh", *words] if switches else ["HOST" if is_switch else words[0], *words[1:]]
+        operator.require_testbed(f"`{shlex.join(typed)}`")
     if switches:
         argv = operator.testbed.switch_command(words)
     elif len(words) < 2:

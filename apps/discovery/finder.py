@@ -10,18 +10,21 @@ gone and a different one calls, that is a new Mininet, and all that was found is
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 from halo_sdn.controller.domain.abstraction import ClientPort
 from halo_sdn.controller.domain.zoning import Zoning
 from halo_sdn.controller.model.network import Link
+from halo_sdn.controller.model.wiring import MAX_PORT
 
-from ..openflow.connection import Connection, port_name
+from ..openflow.connection import Connection, is_live, port_name
 from ..openflow.events import SwitchEvent, SwitchEventKind
 from ..openflow.greeting import Greeter, Greeting
 from ..openflow.listener import LONGEST_BACKOFF_SECONDS
 from ..openflow.switches import Switches
 from .described import described_links
+from .frames import NO_MAC
 from .found import FoundFibre, FoundNetwork, FoundPort, FoundSwitch, natural_order, ordered_ends
 from .rivals import Rivals
 
@@ -56,7 +59,7 @@ class Finder:
         self.is_urgent = False
         self._switches, self._app, self._neighbours = switches, switches.app, switches.neighbours
         self._domain, self._described, self._wavelengths = greeter.domain, described, wavelengths
-        self._changed_at = self._started_at = time.monotonic()
+        self._started_at, self._changed_at = time.monotonic(), -inf
         self._rivals = Rivals(self._app, greeter, self._touch)
         #: The switches that have called and are not driven yet, each with the time of its call.
         self._waiting: dict[Connection, float] = {}
@@ -133,6 +136,8 @@ class Finder:
     def _on_port(self, node: str, port: int) -> None:
         self._changed_nodes.add(node)
         self._neighbours.ask_soon(node, port)
+        if port <= MAX_PORT and port not in _interfaces(self._app.connections[node]):
+            self._stripped.add(node)
 
     def _on_neighbour(self, node: str, port: int, far: Greeting) -> None:
         if not self._is_plugged(ClientPort(node, port), far):
@@ -174,7 +179,7 @@ class Finder:
         if node is None:
             return False
         before = {port.mac for port in self.found.switches[node].ports.values()}
-        now = {port.hw_addr for port in connection.ports.values()}
+        now = {port.mac for port in _interfaces(connection).values()}
         return not before.isdisjoint(now) or (node == connection.name and not (before and now))
 
     def _forget(self) -> None:
@@ -248,7 +253,7 @@ class Finder:
     def _update_ports(self, node: str, connection: Connection) -> None:
         """Take a switch's ports as they are now. A fibre whose interface has gone is unplugged."""
         known = self.found.switches[node].ports
-        present = {n: FoundPort(port_name(p), p.hw_addr) for n, p in connection.ports.items()}
+        present = _interfaces(connection)
         for number in {*known, *present}:
             before, now = known.get(number), present.get(number)
             if before and now and before.mac == now.mac:
@@ -258,8 +263,6 @@ class Finder:
             self._unplug([ClientPort(node, number)])
             if now:
                 self.on_port_taken(ClientPort(node, number))
-            else:
-                self._stripped.add(node)
         self.found.switches[node].ports = present
 
     # Fibres.
@@ -326,3 +329,13 @@ class Finder:
 
     def _report(self, node: str | None, text: str) -> None:
         self._switches.emit(SwitchEvent(SwitchEventKind.FOUND, node, text))
+
+
+def _interfaces(connection: Connection) -> dict[int, FoundPort]:
+    """A switch's ports. Open vSwitch goes on listing one whose interface is gone, with no MAC."""
+    ports = connection.ports.items()
+    return {
+        number: FoundPort(port_name(port), port.hw_addr)
+        for number, port in ports
+        if port.hw_addr != NO_MAC or is_live(port)
+    }

@@ -8,6 +8,7 @@ from halo_sdn.controller.rules.model import ARP, BROADCAST, IPV4
 
 #: The source of the controller's ARP probes: a locally administered address that spells "HALO".
 PROBE_MAC = "02:48:41:4c:4f:00"
+NO_MAC = "00:00:00:00:00:00"
 
 _ETHERNET = struct.Struct("!6s6sH")
 #: What ARP for IPv4 on Ethernet starts with: hardware type, protocol, and their addresses' sizes.
@@ -16,7 +17,7 @@ _ARP_START = struct.pack("!HHBB", 1, IPV4, 6, 4)
 _ARP_BODY = struct.Struct("!H6s4s6s4s")
 _REQUEST, _REPLY = 1, 2
 _SHORTEST_FRAME = 60
-_NO_IP, _NO_MAC = "0.0.0.0", "00:00:00:00:00:00"
+_NO_IP = "0.0.0.0"
 
 
 class HostFrame(NamedTuple):
@@ -43,7 +44,7 @@ def read_frame(frame: bytes) -> HostFrame | None:
         return None
     destination, source, ethertype = _ETHERNET.unpack_from(frame)
     read, body = HostFrame(source.hex(":"), destination.hex(":")), frame[_ETHERNET.size :]
-    if is_multicast(read.source) or read.source in (PROBE_MAC, _NO_MAC):
+    if is_multicast(read.source) or read.source in (PROBE_MAC, NO_MAC):
         return None
     if ethertype == IPV4 and len(body) >= 20:
         return read._replace(source_ip=_ip(body[12:16]), destination_ip=_ip(body[16:20]))
@@ -56,7 +57,7 @@ def read_frame(frame: bytes) -> HostFrame | None:
 
 def arp_probe(ip: str) -> bytes:
     """An ARP request with no sender's address, as in RFC 5227, so that it tells a host nothing."""
-    return _arp(_REQUEST, BROADCAST, (PROBE_MAC, _NO_IP), (_NO_MAC, ip))
+    return _arp(_REQUEST, BROADCAST, (PROBE_MAC, _NO_IP), (NO_MAC, ip))
 
 
 def arp_reply(mac: str, ip: str, asker_mac: str, asker_ip: str) -> bytes:

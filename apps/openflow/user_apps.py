@@ -32,7 +32,7 @@ def start_user_apps(files: Sequence[Path], halo: object, warn: Callable[[str], N
     """Load and start the apps in these files. Each gets `halo` as its attribute of that name."""
     if not files:
         return
-    sys.meta_path.insert(0, _OtherName())
+    _answer_to_both_names()
     manager = app_manager.AppManager.get_instance()
     contexts: dict[str, Any] = {}
     apps: dict[Any, Any] = {}
@@ -47,6 +47,13 @@ def start_user_apps(files: Sequence[Path], halo: object, warn: Callable[[str], N
         _never_hold_up_others(app, warn)
         app.logger.setLevel(logging.INFO)  # As under ryu-manager.
         app.start()
+
+
+def _answer_to_both_names() -> None:
+    sys.meta_path.insert(0, _OtherName())
+    ours, theirs = _IN_CLASS_NAMES[NAME], _IN_CLASS_NAMES[_OTHER]
+    for module, noun in ((app_manager, "App"), (import_module(f"{NAME}.exception"), "Exception")):
+        setattr(module, theirs + noun, getattr(module, ours + noun))
 
 
 def _apps_in(file: Path) -> list[Any]:
@@ -135,9 +142,5 @@ class _OtherName(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         real = import_module(NAME + module.__name__.removeprefix(_OTHER))
-        ours, theirs = _IN_CLASS_NAMES[NAME], _IN_CLASS_NAMES[_OTHER]
-        for name, value in list(vars(real).items()):
-            if name.startswith(ours):
-                setattr(real, theirs + name.removeprefix(ours), value)
         # Python gives the importer whatever is under this name once the module has run.
         sys.modules[module.__name__] = real

@@ -10,7 +10,8 @@ export function overview(app) {
     const isUnaffected = (service) => ["working", "exposed"].includes(light.state(service));
     return [...services].sort((a, b) => isUnaffected(a) - isUnaffected(b));
   };
-  const advice = model.live ? `None yet. Choose two ${model.clients ? "hosts or ports" : "nodes"} above, and connect them.` : "None.";
+  const ends = model.clients ? "hosts or ports" : "nodes";
+  const advice = model.live ? `None yet. Choose two ${ends} above, and connect them.` : "None.";
   return [
     figures([
       [model.grooms ? "Circuits" : "Lightpaths", accepted],
