@@ -63,7 +63,7 @@ class Mininet:
 
     def pingall(self):
         """How many pings were lost, and how many were sent."""
-        said = self("pingall 10")
+        said = self("pingall 8")
         received, sent = map(int, re.search(r"\((\d+)/(\d+) received\)", said).groups())
         return sent - received, sent
 

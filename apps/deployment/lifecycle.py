@@ -104,8 +104,10 @@ def restart(folder: DeploymentFolder, process: DeployedProcess) -> None:
         alive = {name for name, domain in folder.domains.items() if domain.answers()}
         wait_until_ready(process, alive.isdisjoint, patience)
         return
-    wait_until_ready(process, _LASTING.issuperset, patience)
-    if process.domain and folder.parent.answers():
+    has_parent = process.domain is not None and folder.parent.answers()
+    lasting = _LASTING if has_parent or has_testbed else _LASTING | {"parent"}
+    wait_until_ready(process, lasting.issuperset, patience)
+    if has_parent:
         wait_until_ready(folder.parent, lambda waiting: process.domain not in waiting, patience)
 
 

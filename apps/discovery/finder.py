@@ -174,13 +174,25 @@ class Finder:
         return has_sign and self._all_have_left() and not is_calling
 
     def _is_known(self, connection: Connection) -> bool:
-        """Whether this very switch has been found before, and not only its datapath id."""
-        node = self.found.node_with(connection.dpid)
-        if node is None:
-            return False
-        before = {port.mac for port in self.found.switches[node].ports.values()}
-        now = {port.mac for port in _interfaces(connection).values()}
-        return not before.isdisjoint(now) or (node == connection.name and not (before and now))
+        """Whether this very switch has been found before, and not only its name or datapath id."""
+        return self._node_by_interfaces(connection) is not None
+
+    def _node_by_interfaces(self, connection: Connection) -> str | None:
+        """The node that has had any of a switch's interfaces, or one like it if either has none."""
+        now = set(_interfaces(connection).values())
+        for node, switch in self.found.switches.items():
+            before = set(switch.ports.values())
+            is_alike = (node, switch.dpid) == (connection.name, connection.dpid)
+            if any(port.mac != NO_MAC for port in before & now) or (is_alike and before <= now):
+                return node
+            if is_alike and not now:
+                return node
+        return None
+
+    def _node_of(self, connection: Connection) -> str | None:
+        """The node that a switch is, or takes the place of. None if it is a new one."""
+        node = self._node_by_interfaces(connection) or self.found.node_with(connection.dpid)
+        return node or next((node for node in self._absent() if node == connection.name), None)
 
     def _forget(self) -> None:
         self._report(None, "the switches have gone, so their network and lightpaths are forgotten")
@@ -238,12 +250,13 @@ class Finder:
 
     def _enter(self, connection: Connection) -> str:
         del self._waiting[connection]
-        node = self.found.node_with(connection.dpid)
+        node = self._node_of(connection)
         if node is None:
             is_taken = connection.name in self.found.switches
             node = f"{connection.dpid:016x}" if is_taken else connection.name
             self.found.switches[node] = FoundSwitch(connection.dpid)
             self._report(node, f"switch {node}, with datapath id {connection.dpid:#x}")
+        self.found.switches[node].dpid = connection.dpid
         self._update_ports(node, connection)
         self._stripped.discard(node)
         self._is_replaced_elsewhere = False
@@ -281,8 +294,11 @@ class Finder:
             return True
         if far.node == here.node or not (far.link or self._names_links_to(far.domain)):
             return True
+        ends, named = ordered_ends(here.node, far.node), self.found.fibres.get(far.link or "")
+        if named and named.link.ends != ends and not self._names_links_to(far.domain):
+            return True  # The other domain has yet to notice that the fibre leads elsewhere now.
         fibre = self.found.fibres.get(self._link_at(*here) or "")
-        if fibre is None or fibre.link.ends != ordered_ends(here.node, far.node):
+        if fibre is None or fibre.link.ends != ends:
             return False
         if far.domain == self._domain:
             return fibre.ports.get(far.node) == far.port

@@ -146,12 +146,9 @@ class Abstraction:
         return SegmentEnd(self.node(end.node), channel, end.attachments)
 
     def _backup_order(self, order: BackupSegmentOrder) -> BackupSegmentOrder:
-        gates = tuple(map(self.node, order.gates))
-        if len(gates) == 2 and gates[0] == gates[1]:  # A client, and the gate that it is at.
-            gates = gates[:1]
         return replace(
             order,
-            gates=gates,
+            gates=tuple(map(self.node, order.gates)),
             entry=self._channel(order.entry),
             exit=self._channel(order.exit),
             risks=tuple(self._real_failures.get(risk, risk) for risk in order.risks),

@@ -55,7 +55,7 @@ def reported(machine, words):
 def test_a_switch_and_fibres_that_appear_later_are_used(machine, mininet):
     before = machine.json("show")["lightpaths"]
     mininet.value("net.switch_for('s8').name")
-    mininet.value("net.addHost('h8', ip='10.0.0.8/8').name")
+    mininet.value("net.host_for('h8').name")
     mininet.value("net.start_switch('s8', 0)")
     for ends in ("'h8', 's8'", "'s8', 's2'", "'s8', 's3'", "'s8', 's6'", "'s1', 's2'"):
         mininet.value(f"net.cable({ends})")
@@ -73,7 +73,7 @@ def test_a_fibre_that_is_deleted_is_a_cut_and_its_port_gets_no_frames_for_anothe
     mininet.value("net.delLinkBetween(s6, s8) and 0")
     machine.wait_for(lambda status: status["cut"] == ["s6-s8"])
     assert mininet.pings("h8", "h6")
-    mininet.value("net.addHost('h9', ip='10.0.0.9/8').name")
+    mininet.value("net.host_for('h9').name")
     mininet.value("net.cable('h9', 's8')")  # It gets the fibre's port number.
     mininet.value("h9.configDefault() and 0")
     with listening(machine, mininet, "h9", b"\xc0\xff\xee") as next_frame:
@@ -90,9 +90,9 @@ def test_a_host_that_moves_takes_its_lightpaths_along(machine, mininet, switch):
     mininet.value(f"net.cable('h7', '{switch}', addr1='00:00:00:00:00:07')")
     mininet.value("h7.setIP('10.0.0.7/8')")
     machine.wait_for(lambda status: status["ready"])
-    until(lambda: mininet.pings("h7", "h1"))
+    assert mininet.pings("h7", "h1")
     mininet.value("[host.cmd('ip neighbour flush all') for host in net.hosts]")
-    until(lambda: mininet.pingall()[0] == 0, 90)
+    assert mininet.pingall()[0] == 0
     plan = machine.json("show")
     ends = [
         (path[end], path["clients"][end]["mac"])
@@ -163,7 +163,7 @@ while sys.stdin not in (ready := select.select([sys.stdin, port, tunnel], [], []
 
 
 def test_with_the_parent_dead_a_domain_still_serves_its_own_hosts(machine, mininet):
-    mininet.value("net.addHost('h10', ip='10.0.0.10/8').name")
+    mininet.value("net.host_for('h10').name")
     mininet.value("net.cable('h10', 's3')")
     mininet.value("h10.configDefault() and 0")
     parent = machine.wait_for(lambda status: status["ready"])["parent"]

@@ -2,12 +2,14 @@
 
 import os
 import re
+import subprocess
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
 
 from halo_sdn.emulation.kernel import in_network_of
-from tests.apps.attach.hosts import cut, listening, on_host
+from tests.apps.attach.hosts import cut, on_host
 from tests.browser import chromium
 from tests.live import TRANSFER, until
 from tests.plan_checker import check_plan
@@ -21,19 +23,40 @@ PINGS = 9 * 8
 INSIDE = {"D1": ["s1", "s4"], "D2": ["s6", "s8"], "D3": ["s11", "s12"]}
 
 
+@contextmanager
+def recording(machine, file, interface, expression, count=100_000):
+    """Record frames for the block, and return once tcpdump has written them all."""
+    options = "-Z", "root", "--immediate-mode", "-c", count, "-w", file
+    script = 'exec 3<&0; tcpdump "$@" & (read end <&3; kill $! 2>/dev/null) & wait %1'
+    command = machine.command("bash", "-c", script, "-", "-i", interface, *options, expression)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as tcpdump:
+        assert b"listening on" in tcpdump.stderr.readline()
+        yield tcpdump
+        tcpdump.communicate(timeout=60)
+
+
+def nodes_named_in(data):
+    return {word.decode() for word in re.findall(rb"(?<=[ \"',-])s\d+(?=[ \"':,-])", data)}
+
+
 @pytest.fixture(scope="module")
-def mininet(machine):
+def mininet(machine, tmp_path_factory):
     os.chown(machine.folder, NOBODY, NOBODY)
     # The way to the folder must be open to that user too, as SQLite tests it without capabilities.
-    for folder in machine.folder.parents[:3]:
+    own_folders = tmp_path_factory.getbasetemp(), *machine.folder.parents
+    for folder in (each for each in own_folders if "pytest" in str(each)):
         folder.chmod(folder.stat().st_mode | 0o001)
     machine.user = AS_NOBODY
     flags = "--controllers", 3, "--on-demand", "--app", ROOT / "examples/traffic_monitor.py"
     with machine.attached(*flags):
         assert "none has called yet" in machine.json("status")["waiting"]["switches"]
-        with machine.mininet(EXAMPLE, "--datapath", "user") as mininet:
-            # At once, as a user would type it, and with no wait for `ready`.
-            mininet.first_pingall = mininet.pingall()
+        between_controllers = machine.folder.parent / "controllers.pcap"
+        with ExitStack() as stack:
+            with recording(machine, between_controllers, "lo", "not portrange 6653-6655"):
+                mininet = stack.enter_context(machine.mininet(EXAMPLE, "--datapath", "user"))
+                # At once, as a user would type it, and with no wait for `ready`.
+                mininet.first_pingall = mininet.pingall()
+            mininet.between_controllers = between_controllers.read_bytes()
             machine.wait_ready(links=18)
             yield mininet
 
@@ -121,19 +144,20 @@ def test_the_page_shows_the_network_and_connects_hosts(machine, mininet):
 
 def test_nothing_of_a_domains_inside_reaches_the_parent_or_another_domain(machine, mininet):
     """By now the parent has carried every lightpath between hosts, some at inner switches."""
+    borders = {"s2", "s3", "s5", "s7", "s9", "s10"}
+    assert nodes_named_in(mininet.between_controllers) == borders
     homes = {name: machine.folder / "domains" / name for name in INSIDE}
     for name, home in (homes | {"parent": machine.folder / "parent"}).items():
-        # Tokens and keys are random text, in which any short name may turn up.
-        files = [file for file in home.iterdir() if "token" not in file.name]
-        held = re.sub(rb'"key": "[^"]*"', b"", b"".join(file.read_bytes() for file in files))
-        named = {word.decode() for word in re.findall(rb"(?<=[ \"',-])s\d+(?=[ \"':,-])", held)}
-        foreign = {node for domain in INSIDE if domain != name for node in INSIDE[domain]}
-        assert named & foreign == set(), name
-        assert named >= {"s2", "s9"}  # Borders are named, so the search can find names.
-    # All that is sent over a link between domains, and is no lightpath's, is that border's LLDP.
-    with listening(machine, mininet, "s5", b'["D1", ') as next_frame:
-        frame = next_frame()
-    assert set(re.findall(rb'"(s\d+)', frame)) == {b"s2"}
+        files = [
+            file for file in home.iterdir() if file.name.startswith(("state", "events", "log"))
+        ]
+        named = nodes_named_in(b"".join(file.read_bytes() for file in files))
+        assert named - borders == set(INSIDE.get(name, ())), name
+    # Over a link between domains, the controllers' own frames tell only of its two ends.
+    pcap = machine.folder.parent / "border.pcap"
+    with recording(machine, pcap, "s5-eth4", "ether dst 01:80:c2:00:00:0e", count=8) as tcpdump:
+        tcpdump.wait(60)
+    assert nodes_named_in(pcap.read_bytes()) == {"s2", "s5"}
 
 
 def test_a_cut_heals_with_every_controller_killed_and_all_comes_back(machine, mininet):

@@ -16,6 +16,10 @@ class UsersNet(Mininet):
     def switch_for(self, name, **options):
         return self.addSwitch(name, datapath="user", **options)
 
+    def host_for(self, name):
+        number = int(name[1:])
+        return self.addHost(name, ip=f"10.0.0.{number}/8", mac=f"00:00:00:00:00:{number:02x}")
+
     def cable(self, a, b, **options):
         """Add a link. Once the network runs, it is plugged into the switches too."""
         link = self.addLink(a, b, **options)
@@ -34,7 +38,7 @@ class UsersNet(Mininet):
 
 if __name__ == "__main__":
     setLogLevel("info")
-    net, controllers = UsersNet(controller=None, autoSetMacs=True), {}
+    net, controllers = UsersNet(controller=None), {}
     for number, words in enumerate(sys.argv[1].split(",")):
         for name, *options in (word.split(":") for word in words.split()):
             if name not in net:
@@ -43,9 +47,7 @@ if __name__ == "__main__":
     for ends in (link.split("-") for link in sys.argv[2].split()):
         for name in ends:
             if name not in net:
-                net.addHost(
-                    name, ip=f"10.0.0.{name[1:]}/8", mac=f"00:00:00:00:00:{int(name[1:]):02x}"
-                )
+                net.host_for(name)
         net.cable(*ends)
     net.build()
     for name, numbers in controllers.items():

@@ -12,6 +12,7 @@ from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.domain.growth import grown
 from halo_sdn.controller.domain.records import COUNTERS_KEY
 from halo_sdn.controller.domain.topology import split
+from halo_sdn.controller.domain.validation import validate_orders, validate_reattachments
 from halo_sdn.controller.domain.view import view_of
 from halo_sdn.controller.errors import Blocked, Reason
 from halo_sdn.controller.model.wiring import wire
@@ -32,6 +33,24 @@ from tests.plans import network_of, untidy_network
 
 #: Each node has two hosts, and two ports for wires.
 HOST_PORTS, WIRE_PORTS = (101, 102), (103, 104)
+
+
+class Validating:
+    """A domain that checks the parent's messages, as its process does."""
+
+    def __init__(self, domain):
+        self.domain = domain
+
+    def __getattr__(self, name):
+        return getattr(self.domain, name)
+
+    def reserve(self, message):
+        validate_orders(self.domain, message.orders)
+        return self.domain.reserve(message)
+
+    def reattach(self, message):
+        validate_reattachments(self.domain, message.reattachments)
+        self.domain.reattach(message)
 
 
 class GrowingNetwork:
@@ -99,7 +118,8 @@ class GrowingNetwork:
                 ClientPort(n, p) for n in domain.topology.nodes for p in HOST_PORTS + WIRE_PORTS
             ]
             domain.abstraction.client_ports = {self.client(at).name: at for at in ports}
-        self.parent = Parent(Children(self.domains), topology, self.options)
+        as_over_http = {name: Validating(domain) for name, domain in self.domains.items()}
+        self.parent = Parent(Children(as_over_http), topology, self.options)
         self.parent.lightpaths.store = self._write
         self.parent.resume(deepcopy(self.store))
         self.parent.recover()
