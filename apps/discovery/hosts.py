@@ -51,6 +51,8 @@ class Hosts:
         self.wire_ports: Callable[[], set[ClientPort]] = set
         #: Gives the MAC addresses of the hosts here that have lightpaths.
         self.in_use: Callable[[], set[str]] = set
+        #: Called with the MAC address of a host that is new to the domain.
+        self.on_arrived: Callable[[str], None] = lambda mac: None
         #: Called with a host that has left its port, so that its lightpaths lead nowhere.
         self.on_left: Callable[[Host], None] = lambda host: None
         self._switches, self._app = switches, switches.app
@@ -92,6 +94,7 @@ class Hosts:
             self.remove(host, f"has moved from {host.at} to {at}", to=at)
         elif host is None:
             self._make_room(at)
+            self.on_arrived(mac)
         host = self.add(mac, at)
         if ip and (ip in host.ips or len(host.ips) < _IPS_PER_HOST):
             if ip not in host.ips:

@@ -56,6 +56,12 @@ _QUERY = Codec[ClientQuery](ClientQuery)
 _FOUND = Codec[FoundClient | None](FoundClient | None)
 
 
+def _demand_for(order: messages.SegmentOrder) -> ClientDemand:
+    """What asks anew for the lightpath between two hosts that an order is part of."""
+    source, target = (str(client.mac) for client in order.clients or ())
+    return ClientDemand(Request(source, target, order.units or 1))
+
+
 class DiscoveringDomain(DomainService):
     """A domain's controller that is told nothing of its network."""
 
@@ -87,7 +93,7 @@ class DiscoveringDomain(DomainService):
         hosts, finder, neighbours = self._hosts, self._finder, self.switches.neighbours
         assert neighbours
         hosts.wire_ports, hosts.in_use = self._wire_ports, self._hosts_in_use
-        hosts.on_left = self._on_host_left
+        hosts.on_arrived, hosts.on_left = self._on_host_arrived, self._on_host_left
         finder.on_replaced, finder.on_port_taken = self._on_replaced, hosts.clear_port
         finder.has_hosts = hosts.has_hosts
         neighbours.ports_of = self._lldp_ports
@@ -130,6 +136,8 @@ class DiscoveringDomain(DomainService):
         request = demand.request
         source = self._require_client(request.source)
         target = self.find_client(ClientQuery(request.target))
+        if target and (self._leading_away_to(source.name) or self._leading_away_to(target.name)):
+            return self._demand_of_parent(demand)  # It has the other domain look for the host.
         if name := self._joining(request, source.name, target.name if target else request.target):
             return name
         if target and target.answered and self._zone_of(source) == self._zone_of(target):
@@ -209,6 +217,11 @@ class DiscoveringDomain(DomainService):
         """The domain's parts of the lightpaths that have an end here."""
         return [segment for segment in self.domain.services() if client_ports(segment.order)]
 
+    def _leading_away_to(self, mac: str) -> list[messages.SegmentOrder]:
+        """The lightpaths from here that expect a host to be in another domain."""
+        orders = (segment.order for segment in self._client_segments())
+        return [o for o in orders if any(c.mac == mac and not c.port for c in o.clients or ())]
+
     def _wire_ports(self) -> set[ClientPort]:
         wires = (each.order for each in self._client_segments() if is_wire(each.order.clients))
         return {ClientPort(node, port) for o in wires for node, port in client_ports(o) if port}
@@ -237,6 +250,16 @@ class DiscoveringDomain(DomainService):
     def _ask_parent(self, query: ClientQuery) -> FoundClient | None:
         return _FOUND.read(self._parent.call("POST", "searches", _QUERY.write(query)))
 
+    def _on_host_arrived(self, mac: str) -> None:
+        """If it comes from another domain, frames for it would still go there, and never here."""
+
+        def ask_again(order: messages.SegmentOrder) -> None:
+            with suppress(HaloError):
+                self._demand_of_parent(_demand_for(order))
+
+        for order in self._leading_away_to(mac)[:1]:  # The rest then follow the host.
+            eventlet.spawn_n(ask_again, order)
+
     def _on_host_left(self, host: Host) -> None:
         """Release a host's lightpaths at once, as its port may be another's. Then ask anew."""
         with suppress(HaloError), self._changing():
@@ -250,10 +273,9 @@ class DiscoveringDomain(DomainService):
         except HaloError:
             self._tell_parent(Notification(resync=True))
         for order in orders:
-            source, target = (str(client.mac) for client in order.clients or ())
-            demand = ClientDemand(Request(source, target, order.units or 1))
+            demand = _demand_for(order)
             try:
-                is_here = source in self._client_ports
+                is_here = demand.request.source in self._client_ports
                 name = self.demand(demand) if is_here else self._demand_of_parent(demand)
                 outcome = f"follows it as lightpath {name}"
             except HaloError as error:

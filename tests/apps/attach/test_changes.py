@@ -70,7 +70,7 @@ def test_a_switch_and_fibres_that_appear_later_are_used(machine, mininet):
 
 
 def test_a_fibre_that_is_deleted_is_a_cut_and_its_port_gets_no_frames_for_another(machine, mininet):
-    mininet.value("net.delLinkBetween(s6, s8) and 0")
+    mininet.value("net.uncable(*net.linksBetween(s6, s8))")
     machine.wait_for(lambda status: status["cut"] == ["s6-s8"])
     assert mininet.pings("h8", "h6")
     mininet.value("net.host_for('h9').name")
@@ -86,7 +86,7 @@ def test_a_fibre_that_is_deleted_is_a_cut_and_its_port_gets_no_frames_for_anothe
 
 @pytest.mark.parametrize("switch", ["s2", "s5", "s1"], ids=["in its domain", "to another", "back"])
 def test_a_host_that_moves_takes_its_lightpaths_along(machine, mininet, switch):
-    mininet.value("net.delLink(h7.defaultIntf().link)")
+    mininet.value("net.uncable(h7.defaultIntf().link)")
     mininet.value(f"net.cable('h7', '{switch}', addr1='00:00:00:00:00:07')")
     mininet.value("h7.setIP('10.0.0.7/8')")
     machine.wait_for(lambda status: status["ready"])

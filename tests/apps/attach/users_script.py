@@ -32,6 +32,13 @@ class UsersNet(Mininet):
                 end.node.attach(end)
         return link.intf1.name
 
+    def uncable(self, link):
+        """Take a link out of its switches, and delete it."""
+        for end in (link.intf1, link.intf2):
+            if end.node in self.switches:
+                end.node.detach(end)
+        self.delLink(link)
+
     def start_switch(self, name, *numbers):
         self[name].start([RemoteController(f"c{n}", port=6653 + n) for n in numbers])
 
