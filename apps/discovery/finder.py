@@ -24,8 +24,8 @@ from ..openflow.greeting import Greeter, Greeting
 from ..openflow.listener import LONGEST_BACKOFF_SECONDS
 from ..openflow.switches import Switches
 from .described import described_links
-from .frames import NO_MAC
 from .found import FoundFibre, FoundNetwork, FoundPort, FoundSwitch, natural_order, ordered_ends
+from .frames import NO_MAC
 from .rivals import Rivals
 
 #: What was found counts as still once it has not changed for this long.

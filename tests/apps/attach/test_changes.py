@@ -121,7 +121,13 @@ def test_a_host_cannot_take_anothers_lightpaths_by_sending_in_its_name(machine, 
 
 
 def test_a_storm_is_stopped_at_its_port_and_others_are_still_served(machine, mininet):
-    storm = f"import time\nfor _ in range(1500):\n for _ in range(10): port.send({arp_request(2, bytes([10, 0, 0, 3]))!r})\n time.sleep(0.002)"
+    storm = f"""
+import time
+for _ in range(1500):
+    for _ in range(10):
+        port.send({arp_request(2, bytes([10, 0, 0, 3]))!r})
+    time.sleep(0.002)
+"""
     with hosts.with_raw_socket(machine, mininet, "h2", storm):
         reported(machine, "a storm: s2:1")
         mininet.value("h6.cmd('ip address add 10.0.0.66/8 dev h6-eth0')")
@@ -158,7 +164,7 @@ while sys.stdin not in (ready := select.select([sys.stdin, port, tunnel], [], []
         hosts.with_raw_socket(machine, mininet, "h7", relay % 6),
         hosts.with_raw_socket(machine, mininet, "h6", relay % 7),
     ):
-        reported(machine, "s6:1 has sent LLDP")
+        until(lambda: len(reported(machine, "has sent LLDP")) > 1)
     assert machine.wait_for(lambda status: status["ready"])["links"] == links
 
 

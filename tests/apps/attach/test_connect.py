@@ -96,7 +96,8 @@ def test_lightpaths_come_back_after_down_and_a_file_describes_the_fibres(
     machine, mininet, tmp_path
 ):
     (file := tmp_path / "net.yaml").write_text(
-        "name: campus\nwavelengths: 12\nlinks:\n- {ends: [s4, s1], km: 120, wavelengths: 6, id: coast}\n"
+        "name: campus\nwavelengths: 12\nlinks:\n"
+        "- {ends: [s4, s1], km: 120, wavelengths: 6, id: coast}\n"
         "- {ends: [s2, s3], km: 7}\n- [s5, s6]\n- [s6, nowhere]\n"
     )
     flags = "--controllers", 2, "--network", file
