@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, outage, planning, rules, set_up, silent, simulator, start
+from benchmarks import attach, commands, outage, planning, rules, set_up, silent, simulator, start
 from benchmarks.report import machine, table
 from halo_sdn.controller.errors import HaloError, unknown
 
@@ -10,6 +10,7 @@ BENCHMARKS = {
     "outage": outage.measure,
     "silent": silent.measure,
     "set-up": set_up.measure,
+    "attach": attach.measure,
     "rules": rules.measure,
     "simulator": simulator.measure,
     "planning": planning.measure,

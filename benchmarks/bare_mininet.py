@@ -13,11 +13,11 @@ from mininet.net import Mininet
 from halo_sdn.emulation.testbed.tools import run, search_path
 
 
-def main(folder: str) -> None:
+def start_open_vswitch(folder: str) -> None:
+    """Start a private Open vSwitch, and keep Mininet from the machine's settings."""
     # The mounts below would otherwise cover the machine's own /proc and /sys.
     if os.getpid() != 1:
         sys.exit("this runs only in namespaces of its own; use `make bench`")
-    network = pickle.load(sys.stdin.buffer)
     os.environ.update({f"OVS_{kind}DIR": folder for kind in ("RUN", "DB", "LOG", "SYSCONF")})
     os.environ["PATH"] = search_path()
     run("mount", "-t", "proc", "proc", "/proc")
@@ -28,6 +28,11 @@ def main(folder: str) -> None:
     run("ovs-vsctl", "--no-wait", "init")
     run("ovs-vswitchd", "--disable-system", *daemon)
     Mininet.inited = True  # Mininet's own set-up would change the whole machine's sysctls.
+
+
+def main(folder: str) -> None:
+    network = pickle.load(sys.stdin.buffer)
+    start_open_vswitch(folder)
     net = Mininet(controller=None)
     switches = {}
     for number, node in enumerate(network.nodes, 1):

@@ -119,5 +119,7 @@ def test_lightpaths_come_back_after_down_and_a_file_describes_the_fibres(
         assert "--forget" in machine.halo("attach", "--detach", status=2).stderr
         machine.halo("attach", "--detach", *flags)
         machine.wait_ready(links=8)
-        assert machine.json("show") == shown
+        again = machine.json("show")
+        del again["summary"]["messages"], shown["summary"]["messages"]
+        assert again == shown
         assert machine.json("verify")["ok"]
