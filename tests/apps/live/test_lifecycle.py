@@ -138,3 +138,14 @@ def test_commands_need_a_running_testbed(tmp_path):
     for command in (["status"], ["show"], ["connect", "a", "b"], ["repair"], ["restart", "parent"]):
         assert "halo up" in halo(*command, "--dir", tmp_path, status=1).stderr
     halo("down", "--dir", tmp_path)
+
+
+def test_verify_fails_on_a_testbed_whose_switches_are_set_to_read_one_tag(tmp_path):
+    with running(tmp_path, "three-domains") as lab:
+        lab.run("connect", "A1", "B2")
+        limit = "exec", "--switches", "--", "ovs-vsctl", "set", "Open_vSwitch", "."
+        lab.run(*limit, "other_config:vlan-limit=1")
+        assert "vlan-limit=2" in lab.run("verify", status=1).stdout
+        assert not lab.json("status")["ready"]
+        lab.run(*limit, "other_config:vlan-limit=2")
+        assert lab.json("verify")["ok"]
