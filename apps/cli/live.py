@@ -22,7 +22,18 @@ from .plan_report import report_plan
 from .scheme_options import SchemeOpt, with_scheme_options
 from .signals import interruptible
 from .status_report import report_status
-from .testbed_options import Apps, Bfd, Detach, Dir, LinkArg, app_files, operator_in
+from .testbed_options import (
+    Apps,
+    Bfd,
+    DatapathChoice,
+    DatapathOpt,
+    Detach,
+    Dir,
+    FibreDelay,
+    LinkArg,
+    app_files,
+    operator_in,
+)
 
 if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Json
@@ -42,6 +53,8 @@ def up(
     detach: Detach = False,
     scheme: SchemeOpt = "mhcp",
     bfd: Bfd = None,
+    datapath: DatapathOpt = DatapathChoice.auto,
+    fibre_delay: FibreDelay = False,
     apps: Apps = None,
     folder: Dir = None,
     as_json: AsJson = False,
@@ -58,6 +71,8 @@ def up(
             scheme,
             options,
             bfd_ms=bfd,
+            datapath=datapath.value,
+            fibre_delay=fibre_delay,
             page=True,
             apps=app_files(apps),
             say=say,

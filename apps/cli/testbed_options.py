@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,6 +36,23 @@ Apps = Annotated[
 ]
 LinkArg = Annotated[
     list[str] | None, typer.Argument(metavar="[LINK | A B]", help="A link's id, or its two ends.")
+]
+
+
+class DatapathChoice(StrEnum):
+    """The choices of --datapath."""
+
+    auto = "auto"
+    kernel = "kernel"
+    user = "user"
+
+
+DatapathOpt = Annotated[
+    DatapathChoice,
+    typer.Option(help="Switch frames in the kernel, which is far faster, or in user space."),
+]
+FibreDelay = Annotated[
+    bool, typer.Option("--fibre-delay", help="Delay each fibre by its length, 5 µs a km.")
 ]
 
 

@@ -37,6 +37,8 @@ def up(
     options: Options,
     *,
     bfd_ms: int | None = None,
+    datapath: str = "auto",
+    fibre_delay: bool = False,
     page: bool = False,
     apps: Sequence[Path] = (),
     say: Callable[[str], None] = lambda _: None,
@@ -67,7 +69,9 @@ def up(
         # The controllers go first, so that they load while the switches are being made.
         for process in to_start:
             spawn(process)
-        testbed = Testbed.start(folder.path, network, bfd_ms=bfd_ms)
+        testbed = Testbed.start(
+            folder.path, network, bfd_ms=bfd_ms, datapath=datapath, fibre_delay=fibre_delay, say=say
+        )
         for process in to_start:
             wait_until_ready(process)
         testbed.tune_connections()

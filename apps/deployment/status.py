@@ -39,7 +39,7 @@ def status_of(folder: DeploymentFolder, testbed: Testbed) -> Json:
 def _add_testbed(status: Json, folder: DeploymentFolder, testbed: Testbed, is_up: bool) -> None:
     status["network"] = folder.description["network"]["name"]
     status["scheme"] = folder.description["scheme"]
-    status["testbed"] = {"up": is_up}
+    status["testbed"] = {"up": is_up, **(testbed.settings() if is_up else {})}
     status["cut"] = testbed.cut_links() if is_up else []
     if not is_up:
         status["waiting"] = {"testbed": "it has stopped"} | status["waiting"]

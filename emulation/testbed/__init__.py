@@ -8,8 +8,10 @@ Each node is a switch with one client host, and each link is a veth pair:
 and calls it over a Unix socket. The supervisor does the work, with the help of these modules:
 
     switches    the Open vSwitch daemons and their settings
+    datapath    the choice between the kernel's datapath and user space
     cabling     the Mininet network
     fibres      cuts and repairs
+    delay       each fibre's delay
     hosts       each service's interfaces and `addresses` on the client hosts
     queues      the size of the switch daemon's socket queues
 """

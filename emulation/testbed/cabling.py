@@ -26,8 +26,11 @@ class _ExistingLink(Link):  # type: ignore[misc]
         pass
 
 
-def build(names: DeviceNames) -> Any:
-    """Build and start the Mininet, and return it. Its switches have no controller yet."""
+def build(names: DeviceNames, datapath: str) -> Any:
+    """Build and start the Mininet, and return it. Its switches have no controller yet.
+
+    `datapath` is "kernel" or "user".
+    """
     Mininet.inited = True  # Or it would change the whole machine's sysctls.
     net = Mininet(switch=OVSSwitch, link=_ExistingLink, controller=None, build=False)
     _disable_ipv6()
@@ -36,8 +39,7 @@ def build(names: DeviceNames) -> Any:
         net.addSwitch(
             names.bridge(node),
             dpid=f"{switch.dpid:x}",
-            # The userspace datapath needs no kernel module.
-            datapath="user",
+            datapath=datapath,
             # With its controller away, a switch keeps its rules and does not start to flood.
             failMode="secure",
             # The controllers speak 1.3, but ovs-ofctl without -O speaks only 1.0.
@@ -50,7 +52,9 @@ def build(names: DeviceNames) -> Any:
         with in_network_of(Path(f"/proc/{host.pid}")):
             _disable_ipv6()
             # A userspace switch neither fills in checksums nor splits oversized TCP segments, so
-            # the host must not leave that work to its interface.
+            # the host must not leave that work to its interface. The kernel's would pass a segment
+            # of 64 KB whole, but a slow circuit's meter would always drop it, and a capture would
+            # show frames that no fibre carries.
             run("ethtool", "--offload", HOST_INTERFACE, "tx", "off")
             batch("ip", ["link set lo up", f"link set {HOST_INTERFACE} up"])
     net.built = True  # Or `start` would configure each host itself, which is done above.

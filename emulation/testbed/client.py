@@ -10,22 +10,25 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from multiprocessing.connection import Client
 from pathlib import Path
 from typing import Any, Self
 
-from halo_sdn.controller.errors import BadInput, HaloError
+from halo_sdn.controller.errors import BadInput, HaloError, unknown
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.rules.clients import Service
 
 from .. import processes
 from ..probe import Probe
 from .addresses import Addresses
+from .datapath import CHOICES
+from .delay import fibre_delays
 from .files import TestbedFiles
 from .names import HOST_INTERFACE, DeviceNames
+from .settings import TestbedSettings, read_settings
 from .tools import NEEDS_ROOT, UNSHARE, require_testbed, search_path
 
 #: The longest wait for an answer from the supervisor. Building a large network takes minutes.
@@ -54,19 +57,33 @@ class Testbed:
         return files.controller(domain_index)
 
     @classmethod
-    def start(cls, folder: Path, network: Network, *, bfd_ms: int | None = None) -> Self:
+    def start(
+        cls,
+        folder: Path,
+        network: Network,
+        *,
+        bfd_ms: int | None = None,
+        datapath: str = "auto",
+        fibre_delay: bool = False,
+        say: Callable[[str], None] = lambda _: None,
+    ) -> Self:
         """Start a testbed, and return once every port is live. It runs until `stop` is called.
 
-        With `bfd_ms`, the switches run BFD on every link, at that interval.
+        With `bfd_ms`, the switches run BFD on every link, at that interval. `datapath` is "kernel",
+        "user", or "auto" for the kernel's where it can be had. With `fibre_delay`, each link delays
+        frames by its length, and `say` is told of the links that have none.
         """
         if bfd_ms is not None and not 1 <= bfd_ms <= _MAX_BFD_MS:
             raise BadInput(f"the BFD interval is {bfd_ms} ms; give 1 to {_MAX_BFD_MS}")
+        if datapath not in CHOICES:
+            raise unknown("datapath", datapath, CHOICES)
+        delays = fibre_delays(network, say) if fibre_delay else {}
         require_testbed()
         testbed = cls(folder)
         with _locked(testbed._files) as lock:
             try:
                 _launch(testbed._files, lock)
-                testbed._call("build", network, bfd_ms)
+                testbed._call("build", network, bfd_ms, datapath, delays)
             except BaseException:
                 testbed.stop()
                 raise
@@ -83,6 +100,11 @@ class Testbed:
     def running(self) -> bool:
         with _needing_root():
             return processes.running(self._files.supervisor) is not None
+
+    def settings(self) -> TestbedSettings:
+        """Which datapath the running testbed uses, and whether it delays its fibres."""
+        self._supervisor()  # It raises if nothing is running.
+        return read_settings(self._files.settings)
 
     def stop(self, *, forget: bool = False) -> None:
         """Stop the testbed, even a half-started or dead one. `forget` deletes its addresses too."""

@@ -27,6 +27,8 @@ class TestbedFiles:
         self.supervisor = self.run / "keeper.json"
         #: The process record of `unshare`, the supervisor's parent.
         self.launcher = self.run / "launcher.json"
+        #: The datapath that the supervisor chose, and whether it delays the fibres.
+        self.settings = self.run / "settings.json"
 
     def controller(self, domain_index: int) -> Path:
         """The socket on which the switches of the nth domain, from 0, call their controller."""

@@ -3,6 +3,9 @@
 Linux's usual size holds about 250 small frames, which a probe sends in a quarter of a second. A
 busy machine may hold the daemon up for longer than that, and the probe would report the dropped
 frames as an outage. Open vSwitch has no setting for the size, so it is set on the daemon's sockets.
+
+With the kernel's datapath the ports have no such sockets, and need none: the kernel goes on
+forwarding the flows that it knows while the daemon is held up.
 """
 
 import os

@@ -10,7 +10,7 @@ import resource
 import signal
 import socket
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -20,12 +20,13 @@ from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.rules.clients import Service
 
 from ..processes import Process
-from . import cabling, queues, switches
+from . import cabling, datapath, delay, queues, switches
 from .addresses import AddressBook, Addresses
 from .fibres import Fibres
 from .files import TestbedFiles
 from .hosts import Hosts
 from .names import DeviceNames
+from .settings import write_settings
 from .tools import run
 
 #: How often, when idle, it checks whether a daemon or a host has died.
@@ -42,24 +43,40 @@ class Supervisor:
         #: A description of each process without which the testbed is broken, by pid.
         self.essential: dict[int, str] = {}
 
-    def build(self, network: Network, bfd_ms: int | None) -> None:
-        """Start the daemons, build the network, and wait until every port is live."""
+    def build(
+        self, network: Network, bfd_ms: int | None, choice: str, delays: Mapping[str, int]
+    ) -> None:
+        """Start the daemons, build the network, and wait until every port is live.
+
+        `choice` is that of the datapath, and `delays` has the microseconds of each link to delay.
+        """
         # Read first, so that a damaged file is reported before anything has been started.
         book = AddressBook(self._files.addresses)
+        if delays:
+            delay.require_netem()
         self._names = names = DeviceNames(network)
-        database_pid, self._daemon_pid = switches.start_daemons(self._files)
-        self.essential |= {database_pid: "ovsdb-server", self._daemon_pid: "ovs-vswitchd"}
-        self._net = cabling.build(names)
+        chosen = self._start_daemons(choice)
+        write_settings(self._files.settings, {"datapath": chosen, "fibre_delay": bool(delays)})
+        self._net = cabling.build(names, chosen)
         switches.configure(names, self._files, bfd_ms)
         self._host_pids = {node: self._net[names.host(node)].pid for node in network.nodes}
         self.essential |= {
             pid: f"the client host at {node}" for node, pid in self._host_pids.items()
         }
         self._hosts = Hosts(self._host_pids, book)
-        self._fibres = Fibres(names, bfd=bfd_ms is not None)
+        self._fibres = Fibres(names, bfd=bfd_ms is not None, delays=delays)
         switches.wait_until(map(names.client_interface, network.nodes), "link_state=up")
         # Nothing is cut yet, so this only waits until each link is live.
         self._fibres.repair(list(network.link))
+
+    def _start_daemons(self, choice: str) -> str:
+        """Start Open vSwitch, and return the datapath to use: "kernel" or "user"."""
+        kernel = datapath.may_use_kernel(choice)
+        database_pid, self._daemon_pid = switches.start_daemons(self._files, kernel=kernel)
+        self.essential |= {database_pid: "ovsdb-server", self._daemon_pid: "ovs-vswitchd"}
+        if kernel and datapath.kernel_suffices(choice):
+            return "kernel"
+        return "user"
 
     def tune_connections(self) -> None:
         switches.tune_connections(self._names)

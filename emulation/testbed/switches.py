@@ -1,6 +1,6 @@
 """Starts and configures the testbed's own Open vSwitch.
 
-One database server and one userspace daemon serve all the switches. They keep their files in the
+One database server and one switch daemon serve all the switches. They keep their files in the
 testbed's run folder, so an Open vSwitch that the machine already runs is left alone.
 """
 
@@ -31,13 +31,18 @@ _SETTINGS = (
 _BFD_MAC = "00:23:20:00:bf:d0"
 
 
-def start_daemons(files: TestbedFiles) -> tuple[int, int]:
-    """Start the database and the switch daemon, and return their pids."""
+def start_daemons(files: TestbedFiles, *, kernel: bool) -> tuple[int, int]:
+    """Start the database and the switch daemon, and return their pids.
+
+    Only with `kernel` may the daemon use the kernel's datapath, or make Linux load it.
+    """
     run("ovsdb-tool", "create")
     remote = f"--remote=punix:{files.run / 'db.sock'}"
     run("ovsdb-server", remote, "--pidfile", "--detach", "--no-chdir", *_QUIET)
     run("ovs-vsctl", "--no-wait", "init", "--", "set", "Open_vSwitch", ".", *_SETTINGS)
-    options = ["--disable-system", "--disable-system-route", "--pidfile", *_QUIET]
+    options = ["--disable-system-route", "--pidfile", *_QUIET]
+    if not kernel:
+        options.append("--disable-system")
     # Or each switch would log, every second, that its controller is away.
     options.append("-vrconn:console:err")
     daemon = subprocess.Popen(
@@ -79,7 +84,7 @@ def configure(names: DeviceNames, files: TestbedFiles, bfd_ms: int | None) -> No
         bfd += [f'bfd:bfd_{side}_dst_mac="{_BFD_MAC}"' for side in ("local", "remote")]
         fibre_ends = names.interfaces(*names.network.link)
         commands += [["set", "Interface", name, *bfd] for name in fibre_ends]
-    _vsctl(commands)
+    vsctl(commands)
 
 
 def tune_connections(names: DeviceNames) -> None:
@@ -90,15 +95,15 @@ def tune_connections(names: DeviceNames) -> None:
     `configure`, as Open vSwitch 3.1.0 heeds them only if they change while a switch is connected.
     """
     settings = "max_backoff=1000", "inactivity_probe=0"
-    _vsctl([["set", "Controller", names.bridge(node), *settings] for node in names.network.nodes])
+    vsctl([["set", "Controller", names.bridge(node), *settings] for node in names.network.nodes])
 
 
 def wait_until(interfaces: Iterable[str], *conditions: str) -> None:
     """Wait until each interface meets the conditions in the database, such as `link_state=up`."""
-    _vsctl([["wait-until", "Interface", name, *conditions] for name in interfaces])
+    vsctl([["wait-until", "Interface", name, *conditions] for name in interfaces])
 
 
-def _vsctl(commands: Sequence[Sequence[str]]) -> None:
+def vsctl(commands: Sequence[Sequence[str]]) -> None:
     """Run `ovs-vsctl` commands as one transaction."""
     if commands:
         words = (word for command in commands for word in ("--", *command))

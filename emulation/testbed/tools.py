@@ -14,6 +14,7 @@ from ..system import require_linux
 _PACKAGES = {
     "ovs-vswitchd": "openvswitch-switch",
     "ovs-vsctl": "openvswitch-switch",
+    "ovs-dpctl": "openvswitch-switch",
     "ovsdb-server": "openvswitch-switch",
     "ovsdb-tool": "openvswitch-switch",
     "mnexec": "mininet",
@@ -74,8 +75,8 @@ def _require_programs() -> None:
     )
 
 
-def run(*argv: str | Path, lines: Iterable[str] = ()) -> None:
-    """Run a program with these lines as its input, and raise its error output if it fails."""
+def run(*argv: str | Path, lines: Iterable[str] = ()) -> str:
+    """Run a program on these lines of input, and return its output. If it fails, raise why."""
     done = subprocess.run(
         argv,
         input="".join(f"{line}\n" for line in lines),
@@ -87,6 +88,7 @@ def run(*argv: str | Path, lines: Iterable[str] = ()) -> None:
     if done.returncode:
         reason = " ".join(done.stderr.split()) or f"exit status {done.returncode}"
         raise HaloError(f"{argv[0]} failed: {reason}")
+    return done.stdout
 
 
 def batch(program: str, lines: Iterable[str]) -> None:
