@@ -9,6 +9,8 @@ PACKAGES := ethtool iperf3 iproute2 iputils-ping mininet openvswitch-switch tcpd
 TCMALLOC := libtcmalloc-minimal4,libtcmalloc-minimal4t64
 # Debian's names, and then Ubuntu's.
 CHROMIUM := chromium,chromium-browser chromium-driver,chromium-chromedriver
+# What boots the virtual machine of `make test-kernel`.
+VM_PACKAGES := busybox-static cpio kmod qemu-system-x86 xz-utils
 # Debian's own Pythons cannot make a virtual environment without a package such as python3.11-venv.
 VENV_PACKAGE := import importlib.util, sys; \
 	importlib.util.find_spec("ensurepip") or print("python3.%d-venv" % sys.version_info[1])
@@ -17,7 +19,7 @@ AS_ROOT := $(SUDO) env CI="$$CI" PYTHONDONTWRITEBYTECODE=$(if $(SUDO),1)
 PYTEST := $(BIN)/pytest $(if $(SUDO),-p no:cacheprovider)
 RYU_PIP := .venv/ryu-build/bin/pip install --quiet --disable-pip-version-check
 
-.PHONY: setup packages browser ryu demo lint test census crashes drills soak bench always
+.PHONY: setup packages browser ryu demo lint test test-kernel census crashes drills soak bench always
 .NOTPARALLEL:
 
 setup: packages .venv/installed
@@ -67,6 +69,13 @@ lint: .venv/installed
 test: setup browser ryu
 	$(BIN)/python -m compileall -q halo_sdn apps controller emulation
 	$(AS_ROOT) $(PYTEST) --numprocesses=2 --dist=loadgroup --durations=20
+
+# The kernel's datapath and netem, in QEMU. `make test-kernel ONLY="FILE -k WORD"` runs some, or
+# others. The machine cannot write bytecode, and would be slow to compile the source.
+test-kernel: setup
+	@sh scripts/packages.sh $(VM_PACKAGES)
+	$(BIN)/python -m compileall -q halo_sdn apps controller emulation
+	sh scripts/kernel-vm.sh $(or $(ONLY),tests/kernel)
 
 # The long forms of four tests that `make test` samples.
 census: .venv/installed
