@@ -34,7 +34,7 @@ _BFD_MAC = "00:23:20:00:bf:d0"
 def start_daemons(files: TestbedFiles, *, kernel: bool) -> tuple[int, int]:
     """Start the database and the switch daemon, and return their pids.
 
-    Only with `kernel` may the daemon use the kernel's datapath, or make Linux load it.
+    Only with `kernel` may the daemon use the kernel's datapath.
     """
     run("ovsdb-tool", "create")
     remote = f"--remote=punix:{files.run / 'db.sock'}"
