@@ -40,6 +40,8 @@ def unloaded():
 @pytest.fixture
 def no_loading():
     usual = LOADER.read_text()
+    # Every testbed needs these, and no earlier test may have loaded them.
+    subprocess.run([usual.strip(), "--all", "veth", "macvlan"], check=True)
     LOADER.write_text("/bin/false\n")
     yield
     LOADER.write_text(usual)
