@@ -115,7 +115,7 @@ class Abstraction:
 
     def translate(self, order: Order) -> Order:
         """An order of the parent's, in the domain's own names."""
-        if not self.real_nodes and self.client_ports is None:
+        if not self._real_links and self.client_ports is None:
             return order
         if isinstance(order, BackupSegmentOrder):
             return self._backup_order(order)
