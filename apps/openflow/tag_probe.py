@@ -47,7 +47,7 @@ class TagProbe:
         for node, (connection, exchange) in asked.items():
             # The frame may come back after the barrier's reply.
             while self._answered.get(node, 0) < start and not exchange.errors:
-                if time.monotonic() > start + _WAIT_SECONDS:
+                if not connection.is_open or time.monotonic() > start + _WAIT_SECONDS:
                     break
                 hub.sleep(_POLL_SECONDS)
             if exchange.errors:

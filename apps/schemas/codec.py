@@ -14,12 +14,22 @@ gets out under a name that nobody chose.
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from enum import Enum, IntEnum, StrEnum
-from functools import cache, cached_property, reduce
-from operator import or_
+from functools import cache, cached_property, partial, reduce
+from operator import eq, or_
 from types import UnionType
-from typing import Any, Generic, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Generic,
+    NamedTuple,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 T = TypeVar("T")
 
@@ -33,6 +43,13 @@ class Converted(NamedTuple):
     write: Callable[[Any], Any]
     #: Takes the JSON's value, and the Python values of the fields that are declared before it.
     read: Callable[[Any, Mapping[str, Any]], Any]
+
+
+class Added(str):
+    """The key of a field that came after the first release. It is written only if it is set.
+
+    So a store or an answer that does not use the field stays as it was, byte for byte.
+    """
 
 
 class _Declaration(NamedTuple):
@@ -140,7 +157,10 @@ def _twin_fields(kind: type) -> list[tuple[str, Any, Any]]:
         if isinstance(key, Converted):
             fields.append((key.key, key.kind, _twin_default(kind, attribute)))
         elif key:
-            fields.append((key, _twin_of(hints[attribute]), _twin_default(kind, attribute)))
+            hint, field = _twin_of(hints[attribute]), _twin_default(kind, attribute)
+            if isinstance(key, Added):
+                hint = Annotated[hint, Field(exclude_if=partial(eq, field.default))]
+            fields.append((str(key), hint, field))
     return fields
 
 

@@ -30,7 +30,7 @@ from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.clients import Client
 from halo_sdn.controller.rules.cross_connects import LabelBlock, LabelledChannel, LabelSpace
 
-from .codec import Converted, freeze
+from .codec import Added, Converted, freeze
 
 
 def failure_to_text(failure: Failure) -> str:
@@ -83,7 +83,7 @@ freeze(
     units="units",
     vlan="vlan",
     key="key",
-    clients="clients",
+    clients=Added("clients"),
 )
 freeze(ClientQuery, "ClientQuery", address="address", search="search", ip="ip")
 freeze(FoundClient, "FoundClient", name="name", client="client", answered="answered")
@@ -140,7 +140,7 @@ freeze(
     vlan="vlan",
     carrier="carrier",
     units="units",
-    clients="clients",
+    clients=Added("clients"),
 )
 freeze(Reserve, "Reserve", sequence="ticket", orders="orders")
 freeze(AddedDelay, "Delay", us="us", end_us="end_us")

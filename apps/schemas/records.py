@@ -25,7 +25,7 @@ from halo_sdn.controller.resources.domain_resources import BookedBackup, Booking
 from halo_sdn.controller.resources.rings import CycleShare, RingsRecord
 from halo_sdn.controller.resources.shared_spare import Risks, SharedBackup
 
-from .codec import Converted, freeze
+from .codec import Added, Converted, freeze
 from .messages import failures_as
 
 
@@ -73,7 +73,7 @@ freeze(
     request="request",
     own="own",
     booking="booking",
-    former_bridges="former_bridges",
+    former_bridges=Added("former_bridges"),
 )
 freeze(
     CircuitSegment,
@@ -119,8 +119,8 @@ freeze(
     nodes="nodes",
     links="links",
     protected="protected",
-    number="number",
-    labels="labels",
+    number=Added("number"),
+    labels=Added("labels"),
 )
 freeze(ParentTopology, "Atlas", abstract_topologies="outlines", layouts="layouts")
 freeze(ParentCounters, "Serials", starts="starts", lightpaths="lightpaths", carriers="carriers")

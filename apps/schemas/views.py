@@ -11,7 +11,7 @@ from halo_sdn.controller.rules.cross_connects import (
     WorkingSegment,
 )
 
-from .codec import freeze
+from .codec import Added, freeze
 
 freeze(
     WorkingSegment,
@@ -21,7 +21,7 @@ freeze(
     vlan="vlan",
     restoration="stand_in",
     carrier="carrier",
-    clients="clients",
+    clients=Added("clients"),
 )
 freeze(SwitchPoint, "Junction", at="at", onward="onward", labelled="mark")
 freeze(LabelSwap, "Swap", node="node", arrives="arrives", leaves="leaves")
@@ -43,7 +43,7 @@ freeze(
     units="units",
     meter="meter",
     kbps="kbps",
-    clients="clients",
+    clients=Added("clients"),
 )
 freeze(
     CrossConnects,
@@ -70,5 +70,5 @@ freeze(
     searches="searches",
     warnings="warnings",
     report="report",
-    unfit_links="unfit_links",
+    unfit_links=Added("unfit_links"),
 )

@@ -6,7 +6,7 @@ from operator import or_
 
 from halo_sdn.controller.rules.clients import Clients, client_mac
 
-from ..schemas import freeze
+from ..schemas import Added, freeze
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,4 +98,11 @@ freeze(
     target_mac="target_mac",
 )
 freeze(BatchResult, "Outcome", id="id", error="error", reason="reason")
-freeze(Notification, "News", resync="settle", cuts="cuts", topology="topology", replaced="replaced")
+freeze(
+    Notification,
+    "News",
+    resync="settle",
+    cuts="cuts",
+    topology=Added("topology"),
+    replaced=Added("replaced"),
+)

@@ -9,10 +9,15 @@ import pytest
 from tests.docs.manual import run
 from tests.support import ROOT
 
+#: These need a Mininet of the user's own, and tests/apps/attach/test_three_domains.py runs them.
+WITH_USERS_MININET = "three_domains.py", "traffic_monitor.py"
+
 
 def uses():
     """The commands in each file's docstring. A file with none is a script."""
     for file in sorted((ROOT / "examples").glob("*.*")):
+        if file.name in WITH_USERS_MININET:
+            continue
         told = ast.get_docstring(ast.parse(file.read_text()))
         commands = re.findall(r"^ *((?:sudo )?(?:halo|pytest) .+)$", told, re.MULTILINE)
         for command in commands or [f"python examples/{file.name}"]:

@@ -9,7 +9,8 @@ from tests.sharing import share
 
 @contextmanager
 def _with_rules(folder):
-    with Testbed.start(folder, TRIANGLE) as testbed:
+    # The probe's tests stall the daemon and read its queues, which hold frames only in user space.
+    with Testbed.start(folder, TRIANGLE, datapath="user") as testbed:
         install(testbed)
         yield testbed
 

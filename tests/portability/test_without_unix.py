@@ -43,7 +43,7 @@ OFFLINE = (
 WITH_TESTBED = (
     *("demo", "up net.yaml", "drill net.yaml", "connect a b", "disconnect 1", "cut a b", "repair"),
     *("exec a -- true", "restart parent", "down", "status", "show", "events", "flows a"),
-    *("trace 1", "verify", "capture a b -o frames.pcap"),
+    *("trace 1", "verify", "capture a b -o frames.pcap", "attach", "page"),
 )
 CONTROLLERS = "domain site/domains/Nord/config.json", "parent site/parent/config.json"
 

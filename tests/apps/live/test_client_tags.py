@@ -99,7 +99,7 @@ def test_priorities_cross_the_controllers_own_rules_on_a_detour_and_when_restore
 @pytest.fixture(scope="module")
 def testbed(tmp_path_factory):
     """It has no controllers, so a test may load the rules of any scheme."""
-    with Testbed.start(tmp_path_factory.mktemp("switches"), NETWORK) as testbed:
+    with Testbed.start(tmp_path_factory.mktemp("switches"), NETWORK, datapath="user") as testbed:
         yield testbed
 
 

@@ -108,6 +108,7 @@ def test_reconnecting_leaks_nothing(app):
             app.events(SwitchEventKind.CONNECTED)
             switch.close()
             app.events(SwitchEventKind.LOST)
+        until(lambda: app.live_objects()[0] == 0)  # The last switch's probe ends a moment later.
         return app.live_objects(), app.open_files()
 
     (*before, objects_before), files_before = reconnect(5)
