@@ -86,10 +86,10 @@ def test_an_auxiliary_connection_stays_beside_the_main_one_and_may_bring_packets
             made[number] = MockSwitch(app.address(), 1, ports=(1, 2), auxiliary_id=number)
             assert made[number].introduced.wait(10)
         main, auxiliary = made[0], made[1]
+        until(lambda: "A" not in app.not_ready())
         # The report of this frame shows that the app has dealt with the connection that bore it.
         auxiliary.packet_in(2, lldp_frame(DatapathPort(2, 7)))
         events = app.events(SwitchEventKind.MISWIRED)
-        until(lambda: "A" not in app.not_ready())
         kinds = [event.kind for event in (*events, *app.events())]
         assert (kinds.count(SwitchEventKind.CONNECTED), kinds.count(SwitchEventKind.LOST)) == (1, 0)
 
@@ -102,13 +102,15 @@ def test_an_auxiliary_connection_stays_beside_the_main_one_and_may_bring_packets
 
 
 def test_reconnecting_leaks_nothing(app):
+    _, threads, _ = app.live_objects()
+
     def reconnect(times):
         for _ in range(times):
             switch = MockSwitch(app.address(), 1)
             app.events(SwitchEventKind.CONNECTED)
             switch.close()
             app.events(SwitchEventKind.LOST)
-        until(lambda: app.live_objects()[0] == 0)  # The last switch's probe ends a moment later.
+        until(lambda: app.live_objects()[1] <= threads)  # The last probe ends a moment later.
         return app.live_objects(), app.open_files()
 
     (*before, objects_before), files_before = reconnect(5)
