@@ -55,6 +55,11 @@ def read_frame(frame: bytes) -> HostFrame | None:
     return read
 
 
+def addressed_to(mac: str, frame: bytes) -> bytes:
+    """The frame with another destination."""
+    return _mac(mac) + frame[6:]
+
+
 def arp_probe(ip: str) -> bytes:
     """An ARP request with no sender's address, as in RFC 5227, so that it tells a host nothing."""
     return _arp(_REQUEST, BROADCAST, (PROBE_MAC, _NO_IP), (NO_MAC, ip))

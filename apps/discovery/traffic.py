@@ -5,8 +5,9 @@ Nothing floods on a fibre. For a first ping from h1 to h2, in two domains:
     h1 asks by ARP for h2      Its domain probes its own client ports, and then has the parent ask
                                the other domains to probe theirs. It answers h1 in h2's name.
     h1 sends to h2's MAC       On demand, the frame is held while their lightpath is set up, and is
-                               then sent through the switch again.
-    h2 asks by ARP for h1      That goes along the lightpath, as all else does from now on.
+                               then sent through the switch again. Its ARP request goes ahead,
+                               so that h2 need not ask for h1 in turn.
+    h2 answers                 That goes along the lightpath, as all else does from now on.
 """
 
 import time
@@ -27,13 +28,13 @@ from ..openflow.lldp import is_lldp, without_tags
 from ..openflow.switches import Switches
 from ..rate_limit import RateLimit
 from . import limits
-from .frames import PROBE_MAC, HostFrame, arp_reply, is_multicast, read_frame
+from .frames import PROBE_MAC, HostFrame, addressed_to, arp_reply, is_multicast, read_frame
 from .hosts import Hosts
 from .searching import first_to_answer
 from .storms import StormControl
 
 #: A domain's own hosts get this head start, so that other domains seldom hear what they ask for.
-_HEAD_START_SECONDS = 0.02
+_HEAD_START_SECONDS = 0.01
 #: A frame is held this long at most, while the network settles or a controller is away.
 _HOLD_SECONDS, _RETRY_SECONDS = 8.0, 0.1
 _FRAMES_HELD = 64
@@ -60,6 +61,8 @@ class HostTraffic:
         )
         #: Each asker's MAC and the address that it asks for, while that is being looked for.
         self._asking: set[tuple[str, str]] = set()
+        #: By port, the latest ARP request that was answered, addressed to the host that it is for.
+        self._answered: dict[ClientPort, bytes] = {}
         #: By source and destination MAC, the frames that wait for a lightpath.
         self._held: dict[tuple[str, str], list[bytes]] = {}
         # First of all, so that a flood of LLDP counts too.
@@ -82,7 +85,7 @@ class HostTraffic:
         if not self._hosts.learn(at, read.source, read.sender_ip):
             return
         if read.asks_for and read.destination == BROADCAST:
-            self._answer_arp(at, read)
+            self._answer_arp(at, read, frame)
         elif not is_multicast(read.destination) and read.destination != PROBE_MAC:
             self._deliver(at, read, frame)
 
@@ -94,7 +97,7 @@ class HostTraffic:
         )
         return False
 
-    def _answer_arp(self, at: ClientPort, read: HostFrame) -> None:
+    def _answer_arp(self, at: ClientPort, read: HostFrame, frame: bytes) -> None:
         ip, asker_ip = read.asks_for, read.sender_ip
         # A host that only announces or tests an address of its own wants no answer.
         if not ip or asker_ip in (None, ip) or (read.source, ip) in self._asking:
@@ -108,6 +111,7 @@ class HostTraffic:
             self._asking.remove((read.source, ip))
         # Hosts behind one port hear each other.
         if found and asker_ip and self._hosts.client_ports.get(found.name) != at:
+            self._answered[at] = addressed_to(found.name, frame)
             self._send(at, arp_reply(found.name, ip, read.source, asker_ip), Output(at.port))
 
     def _look_for(self, ip: str) -> FoundClient | None:
@@ -143,7 +147,9 @@ class HostTraffic:
         elif pair in self._held:
             self._held[pair] = [*self._held[pair], frame][:_FRAMES_HELD]
         elif self._is_within_limit(at):
-            self._held[pair] = [frame]
+            # Frames start with their two MAC addresses.
+            is_for_pair = self._answered.get(at, b"")[:12] == frame[:12]
+            self._held[pair] = [self._answered.pop(at), frame] if is_for_pair else [frame]
             try:
                 self._set_up(ClientDemand(Request(*pair), read.destination_ip))
                 for held in self._held[pair]:

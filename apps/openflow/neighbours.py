@@ -10,6 +10,7 @@ recorded and sends again confirms nothing. If short answers come and a long one 
 fibre's MTU has no room for the tags: a ping would pass, and TCP would hang.
 """
 
+import random
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -134,7 +135,9 @@ class Neighbours:
         assert connection.node
         findings = self.findings[connection.node, port]
         findings.wait = min(findings.wait, self.period)
-        findings.next_question, findings.wait = now + findings.wait, 2 * findings.wait
+        # If all ports asked at once, a host's first frame would wait behind them.
+        findings.next_question = now + random.uniform(0.6, 1) * findings.wait
+        findings.wait *= 2
         is_due = now - findings.tested_at > _PERIODS_PER_TEST * self.period
         wants_full_size = is_due or not findings.tested_at or not all(findings.fits.values())
         if wants_full_size:

@@ -6,6 +6,6 @@ for one API or file is frozen beside its definition.
 
 # Importing these declares their types.
 from . import configuration, messages, records, views  # noqa: F401
-from .codec import Added, Codec, freeze
+from .codec import Added, Codec, freeze, prepare_codecs
 
-__all__ = ["Added", "Codec", "freeze"]
+__all__ = ["Added", "Codec", "freeze", "prepare_codecs"]

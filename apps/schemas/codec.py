@@ -28,6 +28,7 @@ from typing import (
     get_origin,
     get_type_hints,
 )
+from weakref import WeakSet
 
 from pydantic import Field, TypeAdapter
 
@@ -81,6 +82,7 @@ class Codec(Generic[T]):
         #: The type as the outside sees it.
         self.twin = _twin_of(kind)
         self._is_plain = self.twin == kind
+        _codecs.add(self)
 
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
@@ -102,6 +104,15 @@ class Codec(Generic[T]):
     def _value_of(self, twin: Any) -> T:
         value: T = twin if self._is_plain else _inward(twin)
         return value
+
+
+_codecs = WeakSet[Codec[Any]]()
+
+
+def prepare_codecs() -> None:
+    """Build every codec's validator now, which otherwise delays its first use."""
+    for codec in list(_codecs):
+        _ = codec.adapter
 
 
 def _field_names(kind: type) -> Iterable[str]:

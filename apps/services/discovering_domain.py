@@ -65,6 +65,8 @@ def _demand_for(order: messages.SegmentOrder) -> ClientDemand:
 class DiscoveringDomain(DomainService):
     """A domain's controller that is told nothing of its network."""
 
+    holds_frames = True
+
     def __init__(self, path: Path, config: DomainConfig) -> None:
         assert config.discovery
         #: Where each client is, by name. Every `Domain` that this process makes reads it.

@@ -42,10 +42,14 @@ _POLL_SECONDS = 0.05
 class DiscoveringParent(ParentService):
     """The parent controller of domains whose topologies may change at any time."""
 
+    holds_frames = True
+
     def __init__(self, path: Path, config: ParentConfig) -> None:
         super().__init__(path, config)
         #: The domains whose abstract topologies may have changed since they were stored.
         self._changed = set(config.domains)
+        #: By the domain that searched, where its latest search ended. A request may follow.
+        self._last_found: dict[str, str] = {}
         self._is_learning = False
         self._learnt_at = 0.0
 
@@ -76,7 +80,9 @@ class DiscoveringParent(ParentService):
 
     def search(self, query: ClientQuery, caller: str) -> FoundClient | None:
         """A domain looks for a host in the other domains."""
-        return self._find(query, [name for name in self._domains if name != caller])[1]
+        domain, found = self._find(query, [name for name in self._domains if name != caller])
+        self._last_found[caller] = domain
+        return found
 
     def demand(self, demand: ClientDemand, caller: str) -> str:
         """A domain asks for a lightpath between two hosts or ports, and gets its id."""
@@ -114,7 +120,9 @@ class DiscoveringParent(ParentService):
         """The request for the clients that its ends name. The source is `likely` in that domain."""
         super()._checked(request)
         source_domain, source = self._require(ClientQuery(request.source), likely)
-        target_domain, target = self._require(ClientQuery(request.target, ip=target_ip))
+        target_domain, target = self._require(
+            ClientQuery(request.target, ip=target_ip), self._last_found.get(likely or "")
+        )
         deadline = time.monotonic() + _SETTLE_SECONDS
         while self._is_settling() and time.monotonic() < deadline:
             eventlet.sleep(_POLL_SECONDS)

@@ -1,6 +1,5 @@
 """The parent's calls to a domain over HTTP: their routes, and the client that makes them."""
 
-from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -89,8 +88,7 @@ class RemoteDomain:
     def _call(self, call: Call, message: object, reply: Codec[T]) -> T:
         body = None
         if message is not None:
-            kind: type = type(message)
-            body = _codec_of(kind).write(message, exclude_defaults=True)
+            body = _MESSAGES[type(message)].write(message, exclude_defaults=True)
         about = f"{call} to {self._client.who}"
         self._events.note("message", f"{about} {(body or b'').decode():.400}".strip())
         try:
@@ -107,11 +105,9 @@ class RemoteDomain:
             raise Unreachable(f"{self._client.who} could not {call}: {cause}") from None
 
 
-@cache
-def _codec_of(kind: type) -> Codec[Any]:
-    return Codec(kind)
-
-
+_MESSAGES: dict[type, Codec[Any]] = {
+    kind: Codec(kind) for kind in (str, Reserve, OrderKeys, Reattach, Resync, ClientQuery)
+}
 _ABSTRACT_TOPOLOGY = Codec[AbstractTopology](AbstractTopology)
 _LOCATION = Codec[Location | None](Location | None)
 _LINK_COSTS = Codec[AbstractLinkCosts](AbstractLinkCosts)

@@ -20,6 +20,7 @@ from halo_sdn.controller.errors import HaloError, Unreachable
 from halo_sdn.controller.plugin_errors import log_and_survive
 from halo_sdn.emulation.processes import Process
 
+from ..schemas import prepare_codecs
 from .addresses import parse_url
 from .api import Endpoint
 from .callers import make_callers, read_tokens
@@ -47,6 +48,9 @@ C = TypeVar("C", bound=ApiClient)
 
 class ControllerService:
     """A controller's folder, event log, store, lock and HTTP server."""
+
+    #: Whether a host's frame may wait for it. If so, it does at the start what can be done ahead.
+    holds_frames = False
 
     def __init__(
         self, file: Path, config: Config, who: str, domains: Iterable[str], record_types: Any
@@ -127,6 +131,9 @@ class ControllerService:
         log = Endpoint("POST", "events", "events", self.events_since)
         app = make_app(f"HALO {self.who}", [*endpoints, log], self._callers)
         self.run_periodically(self._checkpoint)
+        if self.holds_frames:
+            _ = [(each.body_codec, each.result_codec) for each in endpoints]
+            prepare_codecs()
         # `__main__` turned the collector off for the start. Rules are many small objects that
         # last, and without these settings it would keep walking them.
         gc.freeze()
