@@ -1,6 +1,7 @@
 """The operator's commands on services that the user has started, for the user's own switches."""
 
 import json
+import re
 import subprocess
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,7 +20,6 @@ pytestmark = pytest.mark.testbed
 
 LINKS = "s1-s2 s2-s3 s3-s1 s4-s5 s5-s6 s6-s4 s1-s4 s2-s5"
 DOMAINS = {"West": ["s1", "s2", "s3"], "East": ["s4", "s5", "s6"]}
-FRAME = (b"\2\0\0\0\0\6\2\0\0\0\0\3\x81\0\0\7\x88\xb5" + b"by hand").ljust(1514, b".")
 
 
 @pytest.fixture(scope="module")
@@ -60,14 +60,16 @@ def test_they_are_not_ready_while_the_switches_read_one_tag(machine, mininet):
 def test_the_commands_follow_a_lightpath_through_a_cut(machine, mininet):
     machine.vlan_limit(2)
     machine.wait_for(lambda status: status["ready"])
-    name = machine.json("connect", "s3", "s6", "--vlan", 7)["id"]
+    said = machine.halo("connect", "s3", "s6").stdout
+    name, mac = said.split()[0], re.search(r"for (\S+) at s6", said)[1]
+    frame = (bytes.fromhex(mac.replace(":", "")) + b"\2\0\0\0\0\3\x88\xb5by hand").ljust(1514)
     check_plan(plan := machine.json("show"))
     assert plan["network"]["domains"] == DOMAINS
     first = plan["lightpaths"][0]["working"][0]["link"]
     cut(machine, mininet, *first.split("-"))
     with listening(machine, mininet, "h6", b"by hand") as next_frame:
-        send(machine, mininet, "h3", FRAME)
-        assert next_frame().endswith(FRAME[16:])
+        send(machine, mininet, "h3", frame)
+        assert next_frame() == frame
     machine.wait_for(lambda status: status["cut"] == [first])
     assert machine.json("show")["lightpaths"][0]["state"] == "detour"
     assert machine.json("trace", name)["delivered"]
