@@ -49,7 +49,7 @@ class DatapathChoice(StrEnum):
 
 DatapathOpt = Annotated[
     DatapathChoice,
-    typer.Option(help="Switch frames in the kernel, which is far faster, or in user space."),
+    typer.Option(help="Switch frames in the kernel or in user space; auto prefers the kernel."),
 ]
 FibreDelay = Annotated[
     bool, typer.Option("--fibre-delay", help="Delay each fibre by its length, 5 µs a km.")

@@ -39,7 +39,6 @@ from halo_sdn.controller.rules.control import discovery_flows
 from ..discovery.finder import Finder
 from ..discovery.hosts import Host, Hosts
 from ..discovery.traffic import HostTraffic
-from ..schemas import Codec
 from .api import Endpoint, Role
 from .bodies import LightpathSummary, Notification
 from .config import DomainConfig
@@ -51,9 +50,6 @@ _LOOK_SECONDS = 0.05
 _ANNOUNCE_SECONDS = 2
 #: A request waits this long for what is being discovered to be taken in.
 _SETTLE_SECONDS = 3.0
-
-_QUERY = Codec[ClientQuery](ClientQuery)
-_FOUND = Codec[FoundClient | None](FoundClient | None)
 
 
 def _demand_for(order: messages.SegmentOrder) -> ClientDemand:
@@ -84,7 +80,7 @@ class DiscoveringDomain(DomainService):
         )
         self._hosts = hosts = Hosts(self.switches, self._client_ports)
         connect = self.demand if config.discovery.on_demand else None
-        storms = HostTraffic(self.switches, hosts, self._ask_parent, connect).storms
+        storms = HostTraffic(self.switches, hosts, self._parent.search, connect).storms
         self.switches.control_flows = lambda node: [*discovery_flows(), *storms.flows(node)]
         self._join_parts()
         self._recall_clients()
@@ -139,13 +135,13 @@ class DiscoveringDomain(DomainService):
         source = self._require_client(request.source)
         target = self.find_client(ClientQuery(request.target))
         if target and (self._leading_away_to(source.name) or self._leading_away_to(target.name)):
-            return self._demand_of_parent(demand)  # It has the other domain look for the host.
+            return self._parent.demand(demand)  # It has the other domain look for the host.
         if name := self._joining(request, source.name, target.name if target else request.target):
             return name
         if target and target.answered and self._zone_of(source) == self._zone_of(target):
             return self._join(request, source, target)
         try:
-            return self._demand_of_parent(demand)
+            return self._parent.demand(demand)
         except Unreachable:
             # The target may be a silent host of this domain, which needs no parent.
             target = self.find_client(ClientQuery(request.target, True, demand.target_ip))
@@ -249,15 +245,12 @@ class DiscoveringDomain(DomainService):
                 elif client.port:
                     self._client_ports[str(at)] = at
 
-    def _ask_parent(self, query: ClientQuery) -> FoundClient | None:
-        return _FOUND.read(self._parent.call("POST", "searches", _QUERY.write(query)))
-
     def _on_host_arrived(self, mac: str) -> None:
         """If it comes from another domain, frames for it would still go there, and never here."""
 
         def ask_again(order: messages.SegmentOrder) -> None:
             with suppress(HaloError):
-                self._demand_of_parent(_demand_for(order))
+                self._parent.demand(_demand_for(order))
 
         for order in self._leading_away_to(mac)[:1]:  # The rest then follow the host.
             eventlet.spawn_n(ask_again, order)
@@ -271,14 +264,14 @@ class DiscoveringDomain(DomainService):
 
     def _follow_host(self, mac: str, orders: list[messages.SegmentOrder]) -> None:
         try:
-            self._notify(Notification(resync=True))  # The parent must drop its part first.
+            self._parent.tell_now(Notification(resync=True))  # The parent must drop its part first.
         except HaloError:
-            self._tell_parent(Notification(resync=True))
+            self._parent.tell(Notification(resync=True))
         for order in orders:
             demand = _demand_for(order)
             try:
                 is_here = demand.request.source in self._client_ports
-                name = self.demand(demand) if is_here else self._demand_of_parent(demand)
+                name = self.demand(demand) if is_here else self._parent.demand(demand)
                 outcome = f"follows it as lightpath {name}"
             except HaloError as error:
                 outcome = f"is released ({error})"
@@ -343,7 +336,7 @@ class DiscoveringDomain(DomainService):
         domain.resources.changed.clear()
         self._stored = self._stored._replace(found=found)
         self._install_all()
-        self._tell_parent(Notification(topology=True))
+        self._parent.tell(Notification(topology=True))
         self._on_failures(self._down_links())
 
     def _on_replaced(self) -> None:
@@ -355,7 +348,7 @@ class DiscoveringDomain(DomainService):
             self._probe.forget()
             self._load()
             self.switches.rewire({})
-        self._tell_parent(Notification(resync=True, cuts=True, topology=True, replaced=True))
+        self._parent.tell(Notification(resync=True, cuts=True, topology=True, replaced=True))
 
     def _announce(self) -> float:
         self._finder.announce()

@@ -7,7 +7,6 @@ and the switches are never ahead of the store.
 The docstrings of the endpoints are their summaries in the OpenAPI document.
 """
 
-import json
 import time
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,8 +14,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from threading import Event
-from urllib.parse import quote
 
 from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.domain.records import IDENTITY_KEY, PROBE_KEY
@@ -41,7 +38,6 @@ from ..openflow.listener import Address
 from ..openflow.switches import start_switches
 from ..openflow.tls import SwitchTls
 from ..openflow.user_apps import start_user_apps
-from ..schemas import Codec
 from .addresses import parse_openflow_address
 from .api import Endpoint, NotFound, Role
 from .app_api import AppApi
@@ -53,6 +49,7 @@ from .data_plane_probe import DataPlaneProbe
 from .inventory import Inventory
 from .probe_report import ProbeReport
 from .proxy import route_of
+from .remote_parent import RemoteParent
 from .serving import ControllerService, needs_reload
 from .stored import RECORD_TYPES, identity_of, stored_domain
 
@@ -76,9 +73,6 @@ _ALARMS = (
 #: After these, the set of failed links may be another.
 _LINK_EVENTS = SwitchEventKind.LINK_DOWN, SwitchEventKind.LINK_UP, SwitchEventKind.CONNECTED
 
-_NOTIFICATION = Codec[Notification](Notification)
-_DEMAND = Codec[ClientDemand](ClientDemand)
-
 
 class DomainService(ControllerService):
     """One domain's controller as a process, made from its configuration file."""
@@ -98,11 +92,10 @@ class DomainService(ControllerService):
             )
         #: By link to another domain, the cabling fault that was last reported.
         self._miswired: dict[str, str | None] = {}
-        self._parent = self.peer_client("the parent", config.parent_url, name, ApiClient)
-        #: What the parent has yet to be told. After a start, it must check everything.
-        self._unsent = Notification(resync=True, cuts=True, topology=bool(config.discovery))
-        self._has_unsent = Event()
-        self._has_unsent.set()
+        client = self.peer_client("the parent", config.parent_url, name, ApiClient)
+        self._parent = RemoteParent(client, self.events)
+        # After a start, the parent must check everything.
+        self._parent.tell(Notification(resync=True, cuts=True, topology=bool(config.discovery)))
         address, tls = self._openflow()
         self.switches = start_switches(
             self.wiring,
@@ -124,7 +117,7 @@ class DomainService(ControllerService):
         start_user_apps([*configured, *apps], AppApi(self), warn)
         self._learn_link_states()
         self._install_all()
-        for task in (self._expire, self._audit, self._send_notification, self._watch_probe):
+        for task in (self._expire, self._audit, self._parent.send_unsent, self._watch_probe):
             self.run_periodically(task)
         if self.config.lldp and self.config.neighbours:
             self.run_periodically(self._watch_neighbours)
@@ -225,7 +218,7 @@ class DomainService(ControllerService):
                 self.events.note("request", f"{about}: blocked, {blocked}")
                 raise
         self.events.note("request", f"{about}: lightpath {name}")
-        self._tell_parent(Notification())
+        self._parent.tell(Notification())
         return lightpath_summary(
             name, request.source, request.target, request.vlan, request.clients
         )
@@ -238,7 +231,7 @@ class DomainService(ControllerService):
             except BadInput as error:
                 raise NotFound(str(error)) from None
         self.events.note("request", f"disconnect {name}")
-        self._tell_parent(Notification(resync=True))
+        self._parent.tell(Notification(resync=True))
         # Room may have come free for a restoration path. The release stands in any case.
         with suppress(HaloError), self._changing():
             self._restore()
@@ -250,18 +243,14 @@ class DomainService(ControllerService):
         request, zone_of = demand.request, self.domain.abstraction.zone_of
         if request.source in zone_of and zone_of.get(request.target) == zone_of[request.source]:
             return self.connect(request).id
-        return self._demand_of_parent(demand)
+        return self._parent.demand(demand)
 
     def withdraw(self, name: str) -> None:
         """Release a lightpath that has an end here, by way of the parent if it must be."""
         if any(each.id == name and each.whole for each in self.lightpaths()):
             self.disconnect(name)
         else:
-            self._parent.call("DELETE", f"demands/{quote(name, safe='')}")
-
-    def _demand_of_parent(self, demand: ClientDemand) -> str:
-        body = _DEMAND.write(demand, exclude_defaults=True)
-        return str(json.loads(self._parent.call("POST", "demands", body)))
+            self._parent.withdraw(name)
 
     # For the parent.
 
@@ -431,7 +420,7 @@ class DomainService(ControllerService):
         try:
             self._restore()
         finally:
-            self._tell_parent(Notification(cuts=True))
+            self._parent.tell(Notification(cuts=True))
 
     def _note_switchovers(self, failed_links: frozenset[str]) -> None:
         for link in sorted(failed_links ^ self.domain.failed_links):
@@ -444,27 +433,7 @@ class DomainService(ControllerService):
         with self.noting_restorations(self.domain.restored):
             self.domain.restore()
 
-    def _tell_parent(self, news: Notification) -> None:
-        """Add to what the parent is to be told. It is sent in the background, outside the lock."""
-        self._unsent |= news
-        self._has_unsent.set()
-
-    def _notify(self, news: Notification) -> None:
-        self._parent.call("POST", "news", _NOTIFICATION.write(news, exclude_defaults=True))
-
     # Periodic tasks. Each returns the seconds until its next run.
-
-    def _send_notification(self) -> float:
-        self._has_unsent.wait()
-        self._has_unsent.clear()
-        news, self._unsent = self._unsent, Notification()
-        try:
-            self._notify(news)
-        except HaloError as error:
-            self.events.say("waiting", str(error))
-            self._tell_parent(news)
-            return 1
-        return 0
 
     def _expire(self) -> float:
         with self._changing():

@@ -49,7 +49,7 @@ def commands():
 def options():
     """By command and flag, its default. One that is told in words counts as None."""
     listed = [(quoted(names), *rest) for names, *rest in rows(section("For single commands"))]
-    for title in ("For a network", "For a scheme", "For the testbed"):
+    for title in ("For a network", "For a scheme", "For a running network"):
         names = quoted(section(title).partition("|")[0])
         listed += [(names, *row) for row in rows(section(title))]
     found = defaultdict(dict, {name: {"--json": None} for name, j in commands().items() if j})
@@ -87,7 +87,8 @@ def test_it_names_every_scheme_and_reason():
 def test_it_has_every_key_of_a_plan():
     document = planned("three-domains", "random:5", "nepc").plan().document(live=True)
     keys = {key for row in rows(section("The plan")) for key in quoted(row[0])}
-    assert keys == {*document, *document["lightpaths"][0], "vlan", "stand_in"}
+    only_at_times = "vlan", "stand_in", "clients", "local", "dropped_tagged"
+    assert keys == {*document, *document["lightpaths"][0], *only_at_times}
     assert {*document["summary"], *LightpathState} <= set(quoted(section("The plan")))
 
 

@@ -37,7 +37,8 @@ class Mine(app_manager.BASE):
         if Path(__file__).with_name("once").exists():
             parser, halo = switch.ofproto_parser, self.halo
             match = parser.OFPMatch(eth_type=0x1234)
-            switch.send_msg(parser.OFPFlowMod(switch, cookie=halo.COOKIE | 5, match=match))
+            cookie = halo.COOKIE | 5
+            switch.send_msg(parser.OFPFlowMod(switch, cookie=cookie, priority=5, match=match))
             switch.send_msg(parser.OFPFlowMod(switch, table_id=halo.TABLES[0]))
             switch.send_msg(parser.OFPGroupMod(switch, group_id=halo.FIRST_GROUP))
 
@@ -73,6 +74,8 @@ def test_an_app_hears_switches_gets_lightpaths_and_keeps_its_rules(tmp_path, fra
         assert "table=100" in flows
         assert f"group_id={2**31}" in groups
         assert lab.json("verify")["ok"]
+        lab.ofctl("add-flow", "A2", f"cookie={2**63},priority=99,in_port=2,actions=drop")
+        assert "A2 has an app's flow" in lab.run("verify", status=1).stdout
         lab.run("cut", "B1", "B2")
         until(lambda: "saw B1-B2" in lab.logs() and "a mistake of the app's" in lab.logs())
         lab.run("connect", "B1", "B3")
