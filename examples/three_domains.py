@@ -24,14 +24,23 @@ DOMAINS = [["s1", "s2", "s3", "s4"], ["s5", "s6", "s7", "s8"], ["s9", "s10", "s1
 BETWEEN_DOMAINS = [("s2", "s5"), ("s7", "s10"), ("s9", "s3")]
 
 
+class DomainSwitch(OVSSwitch):
+    """It calls only its own domain's controller, where a stock switch would call them all."""
+
+    def start(self, controllers):
+        own = (each for each, ring in zip(controllers, DOMAINS, strict=True) if self.name in ring)
+        super().start(list(own))
+
+
 def main():
     parser = argparse.ArgumentParser(description="Three domains in Mininet.")
     parser.add_argument("--datapath", choices=["kernel", "user"], default="kernel")
     datapath = parser.parse_args().datapath
 
-    net = Mininet(switch=OVSSwitch, controller=None)
+    net = Mininet(switch=DomainSwitch, controller=RemoteController)
     fibres = []
-    for ring in DOMAINS:
+    for number, ring in enumerate(DOMAINS):
+        net.addController(f"c{number + 1}", ip="127.0.0.1", port=6653 + number)
         for name in ring:
             net.addSwitch(name, datapath=datapath)
         for name in ring[:3]:
@@ -50,12 +59,7 @@ def main():
         for host in net.hosts:
             host.cmd("ethtool --offload", host.defaultIntf(), "tx off")
 
-    # net.start() would have every switch call every controller.
-    for number, ring in enumerate(DOMAINS):
-        controller = RemoteController(f"c{number + 1}", ip="127.0.0.1", port=6653 + number)
-        for name in ring:
-            net[name].start([controller])
-
+    net.start()
     CLI(net)
     net.stop()
 

@@ -5,7 +5,7 @@
 # network card, and can only read this one's files. kernel-vm-init.sh is its first process.
 set -eu
 
-seconds=${HALO_VM_SECONDS:-1800}
+seconds=${HALO_VM_SECONDS:-3600}
 PATH=$PATH:/usr/sbin:/sbin
 checkout=$(pwd -P)
 kernel=$checkout/.kernel_cache/linux

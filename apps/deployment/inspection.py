@@ -222,7 +222,8 @@ def audit_live(operator: Operator, begin: BeginStage = unwatched) -> Inspection:
         if not findings or findings == previous:
             break
         previous = findings
-    unfit = [AuditFinding("unfit", f"{_as_sentence(text)}.") for text in probe.remedies().values()]
+    remedies = probe.on(inspection.plan.network.graph).remedies().values()
+    unfit = [AuditFinding("unfit", f"{_as_sentence(text)}.") for text in remedies]
     if not inspection.dumps:
         unfit.append(AuditFinding("unfit", "No switch has called yet; see `halo status`."))
     # The testbed gives its own fibres their MTU, and has no LLDP to test them by.

@@ -55,7 +55,11 @@ def _add_equipment(status: Json, folder: DeploymentFolder) -> None:
     status["scheme"] = folder.description.get("scheme", "the domains' own schemes")
     status["testbed"], status["cut"] = {"up": False}, equipment.failed_links
     # Each domain has named only its own switches and interfaces. One command should mend all.
-    waiting |= equipment.probe.remedies()
+    remedies = equipment.probe.on(network.graph).remedies()
+    for setting in equipment.probe.remedies().keys() - remedies.keys():
+        for each in (status, *status["domains"].values()):
+            each["waiting"].pop(setting, None)
+    waiting |= remedies
     if namesakes := equipment.namesakes:
         waiting["names"] = f"two domains have switches called {some(namesakes)}; rename one of each"
     if folder.started_by is not StartedBy.ATTACH:

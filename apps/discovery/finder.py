@@ -84,11 +84,6 @@ class Finder:
         is_quiet = time.monotonic() - self._changed_at > STILL_SECONDS
         return is_quiet and not (has_notes or is_deciding)
 
-    @property
-    def has_gone_nodes(self) -> bool:
-        """Whether `remove_idle` has any switch to drop, if no lightpath relies on it."""
-        return bool(self._gone())
-
     def look(self) -> None:
         """Act on all that has happened since the last call."""
         self._seen_at |= dict.fromkeys(self._app.connections, time.monotonic())
@@ -116,7 +111,7 @@ class Finder:
 
     def remove_idle(self, in_use: Zoning) -> None:
         """Drop the switches and fibres that have gone, as far as no lightpath relies on them."""
-        if self.found.remove_idle(self._gone(), in_use):
+        if self.found.remove_idle(self.gone_nodes(), in_use):
             self._rewire()
 
     def forget_if_gone(self) -> None:
@@ -148,7 +143,7 @@ class Finder:
     def _absent(self) -> list[str]:
         return [node for node in self.found.switches if node not in self._app.connections]
 
-    def _gone(self) -> list[str]:
+    def gone_nodes(self) -> list[str]:
         """The absent nodes that are not merely about to call again."""
         shared = {
             self.found.node_with(each.dpid) for each in self._waiting if self._rivals.of(each)

@@ -28,6 +28,13 @@ class FoundPort(NamedTuple):
     mac: str
 
 
+class Reach(NamedTuple):
+    """Where fibres could lead from one node."""
+
+    nodes: Collection[str]
+    other_domains: bool
+
+
 @dataclass(slots=True)
 class FoundSwitch:
     dpid: int
@@ -99,6 +106,16 @@ class FoundNetwork:
         for node in gone:
             del self.switches[node]
         return before != (len(self.switches), len(self.fibres))
+
+
+def reach_of(node: str, topology: DomainTopology) -> Reach:
+    """The node's part of its domain, and if that has a border, all parts that have one."""
+    parts, borders = topology.graph().components(), set(topology.borders())
+    own = next((part for part in parts if node in part), [node])
+    if borders.isdisjoint(own):
+        return Reach(own, other_domains=False)
+    joined = {each for part in parts if not borders.isdisjoint(part) for each in part}
+    return Reach(joined, other_domains=True)
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:

@@ -5,7 +5,7 @@ has its address, and before it counts as moved it is asked for at its old port.
 """
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address
 
@@ -19,7 +19,7 @@ from ..openflow.encode import packet_out
 from ..openflow.events import SwitchEvent, SwitchEventKind
 from ..openflow.framework import hub
 from ..openflow.switches import Switches
-from .frames import arp_probe
+from .frames import HostFrame, arp_probe
 
 #: How long a host has to answer a probe. One that is to count as gone gets several.
 _ANSWER_SECONDS, _PROBES_BEFORE_GONE = 0.4, 3
@@ -36,6 +36,9 @@ class Host:
     #: Its IPv4 addresses, the oldest first, each with when it last showed by ARP that it has it.
     ips: dict[str, float] = field(default_factory=dict)
 
+    #: The source of its latest IPv4 packet. It is only a guess, as a router forwards others'.
+    likely_ip: str | None = None
+
     def found(self, ip: str | None = None, *, answered: bool = True) -> FoundClient:
         return FoundClient(self.mac, Client(self.mac, ip or next(iter(self.ips), None)), answered)
 
@@ -51,6 +54,8 @@ class Hosts:
         self.wire_ports: Callable[[], set[ClientPort]] = set
         #: Gives the MAC addresses of the hosts here that have lightpaths.
         self.in_use: Callable[[], set[str]] = set
+        #: Says whether a port's frames are kept from the controller, for a storm.
+        self.is_muted: Callable[[ClientPort], bool] = lambda port: False
         #: Called with the MAC address of a host that is new to the domain.
         self.on_arrived: Callable[[str], None] = lambda mac: None
         #: Called with a host that has left its port, so that its lightpaths lead nowhere.
@@ -84,8 +89,9 @@ class Hosts:
         exists = connection is not None and port.port in connection.ports
         return exists and self._app.wiring[port.node].is_client_port(port.port)
 
-    def learn(self, at: ClientPort, mac: str, ip: str | None) -> bool:
+    def learn(self, at: ClientPort, frame: HostFrame) -> bool:
         """Note that a frame came from a host. False if the address is that of a host elsewhere."""
+        mac, ip = frame.source, frame.sender_ip
         host = self.by_mac.get(mac)
         if host and host.at != at:
             if self._answers_where_it_was(host):
@@ -96,6 +102,7 @@ class Hosts:
             self._make_room(at)
             self.on_arrived(mac)
         host = self.add(mac, at)
+        host.likely_ip = frame.source_ip or host.likely_ip
         if ip and (ip in host.ips or len(host.ips) < _IPS_PER_HOST):
             if ip not in host.ips:
                 self._report_address(host, ip)
@@ -136,10 +143,14 @@ class Hosts:
     def report_forged_lldp(self, port: ClientPort) -> None:
         self.report_once(f"{port} has sent LLDP that is not a controller's own; it is ignored")
 
-    def find(self, query: ClientQuery) -> FoundClient | None:
-        """The host or the client port that an address names, if it is in this domain."""
+    def find(self, query: ClientQuery, among: Container[str] | None = None) -> FoundClient | None:
+        """The host or the client port that an address names, if it is in this domain.
+
+        An IPv4 address is looked for only `among` some nodes, if those are given.
+        """
         if ip := as_ipv4(query.address):
-            return self._with_ip(ip, search=query.search)
+            nodes = self._app.wiring if among is None else among
+            return self._with_ip(ip, nodes, search=query.search)
         if mac := as_mac(query.address):
             return self._with_mac(mac, query)
         if port := self._port_named(query.address):
@@ -155,17 +166,23 @@ class Hosts:
             self._reported.add(text)
             self._report(SwitchEventKind.CLIENT, text)
 
-    def _with_ip(self, ip: str, *, search: bool) -> FoundClient | None:
+    def _with_ip(self, ip: str, nodes: Container[str], *, search: bool) -> FoundClient | None:
+        def claimants() -> list[Host]:
+            return [
+                host for host in self.by_mac.values() if ip in host.ips and host.at.node in nodes
+            ]
+
         # The first to have had an address keeps it for as long as it answers.
-        holders = [host for host in self.by_mac.values() if ip in host.ips]
+        holders = claimants()
         for host in holders:
             if self._still_has(host, ip):
                 return host.found(ip)
 
         def holder() -> Host | None:
-            return next((host for host in self.by_mac.values() if self._has(host, ip)), None)
+            return next((host for host in claimants() if self._has(host, ip)), None)
 
-        if (holders or search) and self._ask(ip, self._open_ports(), lambda: bool(holder())):
+        ports = (port for port in self._open_ports() if port.node in nodes)
+        if (holders or search) and self._ask(ip, ports, lambda: bool(holder())):
             answerer = holder()
             for host in holders:
                 if host is not answerer:
@@ -179,7 +196,7 @@ class Hosts:
         if host and host.ips:
             ip = max(host.ips, key=host.ips.__getitem__)
             return host.found(ip, answered=self._still_has(host, ip))
-        likely = as_ipv4(query.ip or "") or _mininets_ip(mac)
+        likely = as_ipv4(query.ip or "") or (host and host.likely_ip) or _mininets_ip(mac)
         if host or query.search:
             ports = [host.at] if host else self._open_ports()
             self._ask(likely, ports, lambda: mac in self.by_mac)
@@ -202,13 +219,13 @@ class Hosts:
 
     def _answers_where_it_was(self, host: Host) -> bool:
         connection = self._app.connections.get(host.at.node)
-        if connection is None:
+        if connection is None or self.is_muted(host.at):
             return True  # Nobody can ask, and its switch may well go on carrying its frames.
-        if not (host.ips and is_live(connection.ports.get(host.at.port))):
+        if not ((host.ips or host.likely_ip) and is_live(connection.ports.get(host.at.port))):
             return False
         start = time.monotonic()
         for _ in range(_PROBES_BEFORE_GONE):
-            ip = max(host.ips, key=host.ips.__getitem__, default=None)
+            ip = max(host.ips, key=host.ips.__getitem__, default=host.likely_ip)
             if ip and self._ask(ip, [host.at], lambda: max(host.ips.values(), default=0) > start):
                 return True
         return False

@@ -33,6 +33,9 @@ class StormControl:
         """The flows that a node's switch is to hold now."""
         return [flow for at, port in self._muted if at == node for flow in storm_flows(port)]
 
+    def is_muted(self, port: ClientPort) -> bool:
+        return port in self._muted
+
     def admits(self, port: ClientPort) -> bool:
         """Count a frame, and say whether it may be handled. This does not wait."""
         if port in self._muted:

@@ -28,6 +28,7 @@ from ..openflow.lldp import is_lldp, without_tags
 from ..openflow.switches import Switches
 from ..rate_limit import RateLimit
 from . import limits
+from .found import Reach
 from .frames import PROBE_MAC, HostFrame, addressed_to, arp_reply, is_multicast, read_frame
 from .hosts import Hosts
 from .searching import first_to_answer
@@ -49,12 +50,14 @@ class HostTraffic:
         self,
         switches: Switches,
         hosts: Hosts,
+        reach_of: Callable[[str], Reach],
         ask_parent: Callable[[ClientQuery], FoundClient | None],
         connect: Callable[[ClientDemand], object] | None,
     ) -> None:
         """`connect` sets up a lightpath. It is None if that is not to be done on demand."""
         self.storms = StormControl(switches)
-        self._app, self._hosts = switches.app, hosts
+        self._app, self._hosts, self._reach_of = switches.app, hosts, reach_of
+        hosts.is_muted = self.storms.is_muted
         self._ask_parent, self._connect = ask_parent, connect
         self._limits: defaultdict[ClientPort, RateLimit] = defaultdict(
             lambda: RateLimit(limits.DEMAND_RATE)
@@ -82,7 +85,7 @@ class HostTraffic:
         return True
 
     def _handle(self, at: ClientPort, read: HostFrame, frame: bytes) -> None:
-        if not self._hosts.learn(at, read.source, read.sender_ip):
+        if not self._hosts.learn(at, read):
             return
         if read.asks_for and read.destination == BROADCAST:
             self._answer_arp(at, read, frame)
@@ -106,7 +109,7 @@ class HostTraffic:
             return
         self._asking.add((read.source, ip))
         try:
-            found = self._look_for(ip)
+            found = self._look_for(ip, at)
         finally:
             self._asking.remove((read.source, ip))
         # Hosts behind one port hear each other.
@@ -114,12 +117,17 @@ class HostTraffic:
             self._answered[at] = addressed_to(found.name, frame)
             self._send(at, arp_reply(found.name, ip, read.source, asker_ip), Output(at.port))
 
-    def _look_for(self, ip: str) -> FoundClient | None:
-        """The host that has an address, in this domain or another."""
+    def _look_for(self, ip: str, asker: ClientPort) -> FoundClient | None:
+        """The host that has an address, in this domain or another.
+
+        Only where fibres could lead from the asker: a router answers for each of its addresses on
+        all its interfaces, and so in subnets that nothing else joins.
+        """
+        nodes, leads_abroad = self._reach_of(asker.node)
         query, here = ClientQuery(ip, search=True), list[FoundClient]()
 
         def at_home() -> FoundClient | None:
-            here.extend(filter(None, [self._hosts.find(query)]))
+            here.extend(filter(None, [self._hosts.find(query, nodes)]))
             return here[0] if here else None
 
         def abroad() -> FoundClient | None:
@@ -133,7 +141,7 @@ class HostTraffic:
                 return found
             return None
 
-        return first_to_answer([at_home, abroad])[1]
+        return first_to_answer([at_home, abroad] if leads_abroad else [at_home])[1]
 
     def _deliver(self, at: ClientPort, read: HostFrame, frame: bytes) -> None:
         pair = read.source, read.destination

@@ -33,6 +33,8 @@ _SOON_SECONDS = 0.1
 _ANSWER_SECONDS = 2.0
 #: A long frame counts as too long once it has failed to come with this many answers in a row.
 _MISSES = 3
+#: A port counts as silent after so many questions with no answer. They fit in one test on request.
+_UNANSWERED = 4
 #: A fibre that has passed is tested again after so many periods.
 _PERIODS_PER_TEST = 5
 #: A test on request waits this long for a controller at the far end that may be dead.
@@ -60,6 +62,13 @@ class PortFindings:
     test_sent: float = 0
     next_question: float = 0
     wait: float = _SOON_SECONDS
+    #: The questions since the last answer.
+    unanswered: int = 0
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether nothing gets through now, or the controller at the far end is away."""
+        return self.unanswered >= _UNANSWERED
 
 
 class Neighbours:
@@ -90,7 +99,7 @@ class Neighbours:
     def ask_soon(self, node: str, port: int) -> None:
         """Have a port ask at the next chance, as one does that is new."""
         findings = self.findings[node, port]
-        findings.next_question, findings.wait = 0, _SOON_SECONDS
+        findings.next_question, findings.wait, findings.unanswered = 0, _SOON_SECONDS, 0
 
     def ask(self, ports: Iterable[NodePort]) -> None:
         """Have these ports ask now."""
@@ -138,6 +147,7 @@ class Neighbours:
         # If all ports asked at once, a host's first frame would wait behind them.
         findings.next_question = now + random.uniform(0.6, 1) * findings.wait
         findings.wait *= 2
+        findings.unanswered += 1
         is_due = now - findings.tested_at > _PERIODS_PER_TEST * self.period
         wants_full_size = is_due or not findings.tested_at or not all(findings.fits.values())
         if wants_full_size:
@@ -195,7 +205,7 @@ class Neighbours:
             findings.fits[tags], findings.misses[tags] = True, 0
             findings.long_answers[tags] = sent
             return
-        findings.neighbour = answer.sender
+        findings.neighbour, findings.unanswered = answer.sender, 0
         # On a slow fibre the next question has gone out by now, and it asks for no less.
         if sent <= findings.test_sent and (sent == findings.test_sent or not findings.tested_at):
             _conclude(findings, sent)

@@ -50,6 +50,10 @@ class DataPlaneProbe:
         nodes = [n for n in self._app.connections if verdicts.get(n) is False or neighbours]
         self._switches.tag_probe.run(nodes)
 
+    def forget_link(self, link: str) -> None:
+        """A link has another fibre than the one that passed."""
+        self._passed.discard(link)
+
     def forget(self) -> None:
         """Drop the stored results, as the switches have been replaced."""
         self._stored, self._passed = ProbeReport(), set()
@@ -59,7 +63,8 @@ class DataPlaneProbe:
         verdicts = self._switches.tag_probe.reads_two_tags
         one_tag: list[str] = []
         low_mtu: dict[str, tuple[str, ...]] = {}
-        untested, unfit = [], []
+        untested, unfit, as_bridges = [], [], []
+        has_client_tags = _has_client_tags(domain)
         for link in (*domain.topology.links, *domain.topology.outward):
             nodes = [end for end in link.ends if end in self._app.wiring]
             ends = [(n, port) for n in nodes if (port := self._app.wiring[n].ports.get(link.id))]
@@ -72,11 +77,27 @@ class DataPlaneProbe:
                 low_mtu[link.id] = self._stored.low_mtu[link.id]
             one_tag += [node for node in nodes if tags == 2 and verdicts.get(node) is False]
             is_unknown = None in (*fits, *reads) and link.id not in self._passed
-            if is_unknown and link.id not in down:
+            is_silent = link.id not in down and any(map(self._is_silent, ends))
+            if is_silent or (is_unknown and link.id not in down):
                 untested.append(link.id)
+            # Between domains, silence may only mean that the other's controller is away.
+            is_unknown = is_unknown or (is_silent and len(nodes) == 2)
             if link.id in low_mtu or False in reads or (is_unknown and self._discovers):
                 unfit.append(link.id)
-        return ProbeReport(tuple(dict.fromkeys(one_tag)), low_mtu, tuple(untested), tuple(unfit))
+            if has_client_tags or any(self._fits(end, 1) is False for end in ends):
+                as_bridges.append(link.id)
+        return ProbeReport(
+            tuple(dict.fromkeys(one_tag)),
+            low_mtu,
+            tuple(untested),
+            tuple(unfit),
+            tuple(link for link in as_bridges if link in unfit),
+        )
+
+    def _is_silent(self, end: tuple[str, int]) -> bool:
+        neighbours = self._switches.neighbours
+        findings = neighbours.findings.get(end) if neighbours else None
+        return self._discovers and findings is not None and findings.is_silent
 
     def _fits(self, end: tuple[str, int], tags: int) -> bool | None:
         neighbours = self._switches.neighbours
@@ -89,10 +110,14 @@ class DataPlaneProbe:
         return port_name(port) if port else None
 
 
+def _has_client_tags(domain: Domain) -> bool:
+    return any(segment.order.vlan for segment in domain.services())
+
+
 def _links_with_two_tags(domain: Domain) -> frozenset[str]:
     """The links that may carry a detour, or any frame of a lightpath that a VLAN id selects."""
     topology = domain.topology
-    if any(segment.order.vlan for segment in domain.services()):
+    if _has_client_tags(domain):
         return frozenset(link.id for link in (*topology.links, *topology.outward))
     if domain.scheme.trunks is TrunkProtection.NONE:
         return frozenset()

@@ -19,7 +19,13 @@ from halo_sdn.controller.domain.abstraction import ClientPort
 from halo_sdn.controller.domain.client_conflicts import client_ports
 from halo_sdn.controller.domain.domain import Domain
 from halo_sdn.controller.domain.growth import grown, zoning_in_use
-from halo_sdn.controller.domain.records import COUNTERS_KEY, FOUND_KEY, IDENTITY_KEY, ServiceSegment
+from halo_sdn.controller.domain.records import (
+    COUNTERS_KEY,
+    FOUND_KEY,
+    IDENTITY_KEY,
+    PROBE_KEY,
+    ServiceSegment,
+)
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable
 from halo_sdn.controller.model.wiring import Wiring
 from halo_sdn.controller.model.wording import some
@@ -37,8 +43,10 @@ from halo_sdn.controller.rules.clients import is_wire
 from halo_sdn.controller.rules.control import discovery_flows
 
 from ..discovery.finder import Finder
+from ..discovery.found import Reach, reach_of
 from ..discovery.hosts import Host, Hosts
 from ..discovery.traffic import HostTraffic
+from ..rate_limit import RateLimit
 from .api import Endpoint, Role
 from .bodies import LightpathSummary, Notification
 from .config import DomainConfig
@@ -78,9 +86,11 @@ class DiscoveringDomain(DomainService):
             described=self.files.folder / config.discovery.described,
             wavelengths=config.discovery.wavelengths,
         )
+        self._drops = RateLimit(1)
         self._hosts = hosts = Hosts(self.switches, self._client_ports)
         connect = self.demand if config.discovery.on_demand else None
-        storms = HostTraffic(self.switches, hosts, self._parent.search, connect).storms
+        traffic = HostTraffic(self.switches, hosts, self._reach_of, self._parent.search, connect)
+        storms = traffic.storms
         self.switches.control_flows = lambda node: [*discovery_flows(), *storms.flows(node)]
         self._join_parts()
         self._recall_clients()
@@ -182,7 +192,13 @@ class DiscoveringDomain(DomainService):
     def _require_client(self, address: str) -> FoundClient:
         if found := self.find_client(ClientQuery(address, search=True)):
             return found
+        if not self._is_settled():
+            raise Blocked(Reason.UNREACHABLE, f"{self.who} is still finding its network")
         raise not_found(address)
+
+    def _reach_of(self, node: str) -> Reach:
+        self._wait_until_settled()
+        return reach_of(node, self.domain.topology)
 
     def _zone_of(self, found: FoundClient) -> str | None:
         at = self._client_ports.get(found.name)
@@ -290,6 +306,11 @@ class DiscoveringDomain(DomainService):
 
     def _waiting(self) -> dict[str, str]:
         waiting = super()._waiting()
+        for node in waiting.keys() & self._finder.gone_nodes():
+            waiting[node] = (
+                "its switch has gone; start it again, or release the domain's lightpaths so that "
+                "it is forgotten"
+            )
         if not self._is_settled():
             waiting["discovery"] = "switches or fibres are still being found"
         elif self._shown != self._abstract_topology:
@@ -312,7 +333,9 @@ class DiscoveringDomain(DomainService):
     def _look(self) -> float:
         finder = self._finder
         finder.look()
-        is_due = finder.is_urgent or finder.has_gone_nodes or not self._is_settled()
+        # A switch that has gone can be dropped only once no lightpath relies on it.
+        may_drop = bool(finder.gone_nodes()) and self._drops.admits()
+        is_due = finder.is_urgent or may_drop or not self._is_settled()
         if is_due and (finder.is_urgent or finder.is_still):
             with self._changing():
                 if not self.domain.lightpaths.reserved:  # Those could not be carried over.
@@ -331,10 +354,15 @@ class DiscoveringDomain(DomainService):
         domain = old if topology == old.topology else grown(old, topology)
         found.zoning = domain.abstraction.zoning
         self._take(domain, found.wiring())
+        for name, fibre in found.fibres.items():
+            if fibre != stored.fibres.get(name):
+                self._probe.forget_link(name)
+        # In the same write, or after a crash a new fibre would count as having passed.
+        probe = replace(self._probe.report(domain), untested=())
         changed = {key: domain.lightpaths.record(key) for key in domain.resources.changed}
-        self.store.write({FOUND_KEY: found, **changed})
+        self.store.write({FOUND_KEY: found, PROBE_KEY: probe, **changed})
         domain.resources.changed.clear()
-        self._stored = self._stored._replace(found=found)
+        self._stored = self._stored._replace(found=found, probe=probe)
         self._install_all()
         self._parent.tell(Notification(topology=True))
         self._on_failures(self._down_links())

@@ -5,8 +5,9 @@ This is plain data. Importing it loads neither Ryu nor eventlet, so any process 
 
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from halo_sdn.controller.model.graph import Graph
 from halo_sdn.controller.model.wording import some
 
 from ..schemas import freeze
@@ -27,6 +28,8 @@ class ProbeReport:
     untested: tuple[str, ...] = ()
     #: The links on which a detour does not count as protection, for any of those reasons.
     unfit: tuple[str, ...] = ()
+    #: Those of them that cannot even carry their working frames, or a client's tag in those.
+    unfit_as_bridges: tuple[str, ...] = ()
 
     @classmethod
     def of_all(cls, reports: Iterable["ProbeReport"]) -> "ProbeReport":
@@ -41,6 +44,20 @@ class ProbeReport:
             low_mtu,
             tuple(dict.fromkeys(link for report in reports for link in report.untested)),
             tuple(dict.fromkeys(link for report in reports for link in report.unfit)),
+            tuple(link for report in reports for link in report.unfit_as_bridges),
+        )
+
+    def on(self, graph: Graph) -> "ProbeReport":
+        """The report less what concerns only bridges of the whole network, which take no detour.
+
+        A domain cannot know those. It has to assume that other domains close every cycle.
+        """
+        harmless = graph.bridges.difference(self.unfit_as_bridges)
+        needy = {end for link, ends in graph.ends.items() if link not in harmless for end in ends}
+        return replace(
+            self,
+            one_tag=tuple(node for node in self.one_tag if node in needy),
+            low_mtu={link: names for link, names in self.low_mtu.items() if link not in harmless},
         )
 
     def remedies(self) -> dict[str, str]:
@@ -61,5 +78,11 @@ class ProbeReport:
 
 
 freeze(
-    ProbeReport, "Probe", one_tag="one_tag", low_mtu="low_mtu", untested="untested", unfit="unfit"
+    ProbeReport,
+    "Probe",
+    one_tag="one_tag",
+    low_mtu="low_mtu",
+    untested="untested",
+    unfit="unfit",
+    unfit_as_bridges="unfit_as_bridges",
 )

@@ -168,6 +168,20 @@ while sys.stdin not in (ready := select.select([sys.stdin, port, tunnel], [], []
     assert machine.wait_for(lambda status: status["ready"])["links"] == links
 
 
+def test_a_fibre_that_passes_nothing_is_no_protection(machine, mininet):
+    def unprotected():
+        return any(path["unprotected"] for path in machine.json("show")["lightpaths"])
+
+    assert not unprotected()
+    (name,) = mininet.value("[ends[0].name for ends in s2.connectionsTo(s8)]")
+    machine.run("tc", "qdisc", "add", "dev", name, "root", "pfifo", "limit", "0")
+    assert "No test frame has crossed s2-s8" in machine.halo("verify", status=1).stdout
+    assert unprotected()
+    machine.run("tc", "qdisc", "del", "dev", name, "root")
+    machine.wait_for(lambda status: status["ready"])
+    assert not unprotected()
+
+
 def test_with_the_parent_dead_a_domain_still_serves_its_own_hosts(machine, mininet):
     mininet.value("net.host_for('h10').name")
     mininet.value("net.cable('h10', 's3')")

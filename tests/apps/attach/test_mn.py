@@ -81,3 +81,27 @@ def test_halo_follows_from_one_mininet_to_the_next(attached):
                     "ovs-vsctl", *(word for n in range(1, 7) for word in ("--", "del-br", f"s{n}"))
                 )
     attached.wait_for(lambda status: "switches" in status["waiting"])
+
+
+def test_a_tree_over_two_domains_needs_neither_setting(attached):
+    attached.vlan_limit(1)
+    with attached.mininet(SCRIPT, "s1, s2 s3", "h2-s2 h3-s3 s1-s2 s1-s3") as mininet:
+        mininet.value("[end.ifconfig('mtu 1500') for end in s1.intfList()]")
+        assert attached.json("verify", status=None)["cut"] == []  # It probes the fibres afresh.
+        attached.wait_ready(links=2)
+        assert mininet.pings("h2", "h3", "-Mdo", "-s1472")
+        assert len(attached.json("verify")["unprotected"]) == 1
+        mininet.value("s1.intf('s1-eth1').ifconfig('mtu 1400')")
+        assert "the MTU of s1-s2 " in attached.halo("verify", status=1).stdout
+
+
+def test_each_subnet_gets_its_own_interface_of_a_router(attached):
+    with attached.mininet(SCRIPT, "s1 s2", "h1-s1 h2-s2 h3-s1 h3-s2") as mininet:
+        for line in (
+            "h3 ip address add 11.0.0.3/8 dev h3-eth1",
+            "h2 ifconfig h2-eth0 11.0.0.2/8",
+        ):
+            mininet(line)
+        attached.wait_for(lambda status: status["ready"] and status["domains"]["D1"]["switches"])
+        assert mininet.pings("h1", "10.0.0.3")
+        assert mininet.pings("h2", "11.0.0.3")
