@@ -110,6 +110,8 @@ def restart(folder: DeploymentFolder, process: DeployedProcess) -> None:
         return
     has_parent = process.domain is not None and folder.parent.answers()
     lasting = _LASTING if has_parent or has_testbed else _LASTING | {"parent"}
+    if not has_testbed and not all(d == process or d.answers() for d in folder.domains.values()):
+        lasting |= {"probe"}  # No test frame comes back from a domain that is dead.
     wait_until_ready(process, lasting.issuperset, patience)
     if has_parent:
         wait_until_ready(folder.parent, lambda waiting: process.domain not in waiting, patience)

@@ -36,8 +36,10 @@ from .storms import StormControl
 
 #: A domain's own hosts get this head start, so that other domains seldom hear what they ask for.
 _HEAD_START_SECONDS = 0.01
-#: A frame is held this long at most, while the network settles or a controller is away.
-_HOLD_SECONDS, _RETRY_SECONDS = 8.0, 0.1
+#: How long a frame is held after a refusal that may pass: the network is settling or a controller
+#: is away; or the hosts are in use by their own lightpath, which the parent has yet to commit.
+_HOLD_SECONDS = {Reason.UNREACHABLE: 8.0, Reason.CLIENT: 2.0}
+_RETRY_SECONDS = 0.1
 _FRAMES_HELD = 64
 #: After a refusal, the same two hosts' frames are dropped for this long.
 _REFUSED_SECONDS = 1.0
@@ -171,14 +173,14 @@ class HostTraffic:
     def _set_up(self, demand: ClientDemand) -> None:
         """Ask for a lightpath, again and again while the refusal is one that soon passes."""
         assert self._connect
-        deadline = time.monotonic() + _HOLD_SECONDS
+        start = time.monotonic()
         while True:
             try:
                 self._connect(demand)
                 return
             except (Unreachable, Blocked) as error:
-                is_lasting = isinstance(error, Blocked) and error.reason is not Reason.UNREACHABLE
-                if is_lasting or time.monotonic() > deadline:
+                reason = error.reason if isinstance(error, Blocked) else Reason.UNREACHABLE
+                if time.monotonic() - start > _HOLD_SECONDS.get(reason, 0):
                     raise
             hub.sleep(_RETRY_SECONDS)
 

@@ -120,6 +120,6 @@ def test_lightpaths_come_back_after_down_and_a_file_describes_the_fibres(
         machine.halo("attach", "--detach", *flags)
         machine.wait_ready(links=8)
         again = machine.json("show")
-        del again["summary"]["messages"], shown["summary"]["messages"]
+        del again["summary"]["dijkstra_runs"], shown["summary"]["dijkstra_runs"]
         assert again == shown
         assert machine.json("verify")["ok"]

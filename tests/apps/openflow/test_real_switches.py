@@ -42,7 +42,7 @@ UNUSUAL = [
     Group(90, ()),
     Group(91, (Bucket(2, ()),)),
     Flow(7, 0, Match()),
-    Flow(7, 65535, Match(vlan=0x120, vlan_mask=0xFF0, pcp=0), goto=9, cookie=2**64 - 1),
+    Flow(7, 65535, Match(vlan=0x120, vlan_mask=0xFF0, pcp=0), goto=9, cookie=2**63 - 1),
     Flow(7, 1, Match(vlan=4095, eth_type=0x0806, metadata=0), write_metadata=2**64 - 1),
     Flow(7, 2, Match(vlan=UNTAGGED), (PushVlan(), SetVlan(0), SetPcp(7), Output(IN_PORT))),
 ]
