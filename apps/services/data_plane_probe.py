@@ -63,8 +63,7 @@ class DataPlaneProbe:
         verdicts = self._switches.tag_probe.reads_two_tags
         one_tag: list[str] = []
         low_mtu: dict[str, tuple[str, ...]] = {}
-        untested, unfit, as_bridges = [], [], []
-        has_client_tags = _has_client_tags(domain)
+        untested, unfit, no_room = [], [], []
         for link in (*domain.topology.links, *domain.topology.outward):
             nodes = [end for end in link.ends if end in self._app.wiring]
             ends = [(n, port) for n in nodes if (port := self._app.wiring[n].ports.get(link.id))]
@@ -84,14 +83,15 @@ class DataPlaneProbe:
             is_unknown = is_unknown or (is_silent and len(nodes) == 2)
             if link.id in low_mtu or False in reads or (is_unknown and self._discovers):
                 unfit.append(link.id)
-            if has_client_tags or any(self._fits(end, 1) is False for end in ends):
-                as_bridges.append(link.id)
+            if any(self._fits(end, 1) is False for end in ends):
+                no_room.append(link.id)
         return ProbeReport(
             tuple(dict.fromkeys(one_tag)),
             low_mtu,
             tuple(untested),
             tuple(unfit),
-            tuple(link for link in as_bridges if link in unfit),
+            tuple(no_room),
+            bool(one_tag or low_mtu) and _has_client_tags(domain),
         )
 
     def _is_silent(self, end: tuple[str, int]) -> bool:

@@ -28,8 +28,10 @@ class ProbeReport:
     untested: tuple[str, ...] = ()
     #: The links on which a detour does not count as protection, for any of those reasons.
     unfit: tuple[str, ...] = ()
-    #: Those of them that cannot even carry their working frames, or a client's tag in those.
-    unfit_as_bridges: tuple[str, ...] = ()
+    #: The links in `low_mtu` that have no room even for a working frame's one tag.
+    no_room: tuple[str, ...] = ()
+    #: Whether any lightpath keeps a client's tag, so that its working frames have two as well.
+    has_client_tags: bool = False
 
     @classmethod
     def of_all(cls, reports: Iterable["ProbeReport"]) -> "ProbeReport":
@@ -44,7 +46,8 @@ class ProbeReport:
             low_mtu,
             tuple(dict.fromkeys(link for report in reports for link in report.untested)),
             tuple(dict.fromkeys(link for report in reports for link in report.unfit)),
-            tuple(link for report in reports for link in report.unfit_as_bridges),
+            tuple(link for report in reports for link in report.no_room),
+            any(report.has_client_tags for report in reports),
         )
 
     def on(self, graph: Graph) -> "ProbeReport":
@@ -52,11 +55,15 @@ class ProbeReport:
 
         A domain cannot know those. It has to assume that other domains close every cycle.
         """
-        harmless = graph.bridges.difference(self.unfit_as_bridges)
-        needy = {end for link, ends in graph.ends.items() if link not in harmless for end in ends}
+        if self.has_client_tags:
+            return self
+        bridges, harmless = graph.bridges, graph.bridges.difference(self.no_room)
+        on_cycles = {
+            end for link, ends in graph.ends.items() if link not in bridges for end in ends
+        }
         return replace(
             self,
-            one_tag=tuple(node for node in self.one_tag if node in needy),
+            one_tag=tuple(node for node in self.one_tag if node in on_cycles),
             low_mtu={link: names for link, names in self.low_mtu.items() if link not in harmless},
         )
 
@@ -84,5 +91,6 @@ freeze(
     low_mtu="low_mtu",
     untested="untested",
     unfit="unfit",
-    unfit_as_bridges="unfit_as_bridges",
+    no_room="no_room",
+    has_client_tags="has_client_tags",
 )

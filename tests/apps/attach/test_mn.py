@@ -92,7 +92,8 @@ def test_a_tree_over_two_domains_needs_neither_setting(attached):
         assert mininet.pings("h2", "h3", "-Mdo", "-s1472")
         assert len(attached.json("verify")["unprotected"]) == 1
         mininet.value("s1.intf('s1-eth1').ifconfig('mtu 1400')")
-        assert "the MTU of s1-s2 " in attached.halo("verify", status=1).stdout
+        (fault,) = attached.json("verify", status=1)["faults"]
+        assert fault["text"].startswith("The MTU of s1-s2 ")
 
 
 def test_each_subnet_gets_its_own_interface_of_a_router(attached):
