@@ -306,7 +306,8 @@ class DiscoveringDomain(DomainService):
 
     def _waiting(self) -> dict[str, str]:
         waiting = super()._waiting()
-        for node in waiting.keys() & self._finder.gone_nodes():
+        absent = waiting.keys() - self.switches.refused().keys()
+        for node in absent.intersection(self._finder.gone_nodes()):
             waiting[node] = (
                 "its switch has gone; start it again, or release the domain's lightpaths so that "
                 "it is forgotten"
