@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from halo_sdn.controller.domain.abstraction import ClientPort
-from halo_sdn.controller.errors import Blocked, HaloError, Reason, Unreachable
+from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Reason, Unreachable
 from halo_sdn.controller.protocol.clients import ClientDemand, ClientQuery, FoundClient
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.rules.model import BROADCAST, Output
@@ -39,7 +39,7 @@ _HEAD_START_SECONDS = 0.01
 #: How long a frame is held after a refusal that may pass: the network is settling or a controller
 #: is away; or the hosts are in use by their own lightpath, which the parent has yet to commit.
 _HOLD_SECONDS = {Reason.UNREACHABLE: 8.0, Reason.CLIENT: 2.0}
-_RETRY_SECONDS = 0.1
+_SEARCH_SECONDS, _RETRY_SECONDS = 2.0, 0.1
 _FRAMES_HELD = 64
 #: After a refusal, the same two hosts' frames are dropped for this long.
 _REFUSED_SECONDS = 1.0
@@ -178,6 +178,9 @@ class HostTraffic:
             try:
                 self._connect(demand)
                 return
+            except BadInput:  # The host was not found. Its answer to the probe may only be late.
+                if time.monotonic() - start > _SEARCH_SECONDS:
+                    raise
             except (Unreachable, Blocked) as error:
                 reason = error.reason if isinstance(error, Blocked) else Reason.UNREACHABLE
                 if time.monotonic() - start > _HOLD_SECONDS.get(reason, 0):
