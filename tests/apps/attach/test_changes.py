@@ -91,7 +91,8 @@ def test_a_host_that_moves_takes_its_lightpaths_along(machine, mininet, switch):
     mininet.value("h7.setIP('10.0.0.7/8')")
     machine.wait_for(lambda status: status["ready"])
     assert mininet.pings("h7", "h1")
-    mininet.value("[host.cmd('ip neighbour flush all') for host in net.hosts]")
+    # Not the bystanders' entries for each other: a flush drops a datagram that waits for ARP.
+    mininet.value("[host.cmd('ip neighbour flush to 10.0.0.7') for host in net.hosts]")
     assert mininet.pingall()[0] == 0
     plan = machine.json("show")
     ends = [
