@@ -57,7 +57,7 @@ def deployed(
 def fill(operator: Operator, count: int) -> None:
     """Set up `count` random lightpaths, the same in each run. Raises Blocked if one is refused."""
     demands = load_demands(f"random:{count}", operator.folder.network, seed=1)
-    for outcome in operator.connect_all([Request(*demand) for demand in demands]):
+    for outcome in operator.connect_all([Request.for_demand(demand) for demand in demands]):
         if isinstance(outcome, Blocked):
             raise outcome
 

@@ -30,7 +30,7 @@ _ROUNDS = 5
 
 def measure() -> Iterator[Row]:
     demands = _across_three_domains(_BATCH)
-    requests = [asdict(Request(*demand)) for demand in demands]
+    requests = [asdict(Request.for_demand(demand)) for demand in demands]
     set_ups = _rule_changes(demands[:_SINGLES])
     ours, floor = [], []
     for _ in range(_ROUNDS):

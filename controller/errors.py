@@ -32,6 +32,8 @@ class Reason(StrEnum):
     WORKING = "no working capacity"
     SPARE = "no spare capacity"
     DISJOINT = "no disjoint backup"
+    CONTINUITY = "no continuous spectrum"
+    REACH = "out of reach"
     TIME = "switching time"
     LABELS = "no labels"
     TRANSCEIVERS = "no transceivers"

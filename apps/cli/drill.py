@@ -133,7 +133,7 @@ def _connect(operator: Operator, demands: Sequence[Demand]) -> Plan:
     from halo_sdn.controller.protocol.requests import Request
 
     say(f"Connecting {len(demands)} demands")
-    results = operator.connect_all([Request(*demand) for demand in demands])
+    results = operator.connect_all([Request.for_demand(demand) for demand in demands])
     blocked = [
         Refused(demand, result.reason, result.detail)
         for demand, result in zip(demands, results, strict=True)

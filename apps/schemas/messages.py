@@ -84,6 +84,7 @@ freeze(
     vlan="vlan",
     key="key",
     clients=Added("clients"),
+    gbps=Added("gbps"),
 )
 freeze(ClientQuery, "ClientQuery", address="address", search="search", ip="ip")
 freeze(FoundClient, "FoundClient", name="name", client="client", answered="answered")

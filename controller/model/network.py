@@ -30,6 +30,8 @@ class Link:
     wavelengths: int
     #: Its length, or None if that is not known.
     km: float | None = None
+    #: The signal quality of its worst channel, as `halo noise` finds it; None if that is not known.
+    gsnr_db: float | None = None
 
 
 class Place(NamedTuple):
@@ -45,6 +47,8 @@ class Demand(NamedTuple):
     source: str
     target: str
     units: int = 1
+    #: Its bit rate, which only a flexible grid uses. If None, `--gbps` gives it.
+    gbps: float | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,8 @@ def _link_form(link: Link) -> Json:
     form: Json = {"id": link.id, "ends": list(link.ends), "wavelengths": link.wavelengths}
     if link.km is not None:
         form["km"] = link.km
+    if link.gsnr_db is not None:
+        form["gsnr_db"] = link.gsnr_db
     return form
 
 

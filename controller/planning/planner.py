@@ -44,7 +44,7 @@ class Planner:
 
     def connect(self, demand: Demand, route: LooseRoute | None = None) -> str:
         """Set up one demand, on `route` if that fits. Returns its id, or raises Blocked."""
-        return self.parent.connect(Request(*demand), route)
+        return self.parent.connect(Request.for_demand(demand), route)
 
     def disconnect(self, name: str) -> None:
         self.parent.disconnect(name)
@@ -164,6 +164,6 @@ class Planner:
 
     def _route(self, demand: Demand) -> LooseRoute | None:
         try:
-            return self.parent.search.working_route(Request(*demand), Crankback())
+            return self.parent.search.working_route(Request.for_demand(demand), Crankback())
         except Blocked:
             return None

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from ..errors import BadInput
+from ..model.network import Demand
+from ..model.rates import rate
 from ..rules.clients import Clients
 
 
@@ -21,6 +23,12 @@ class Request:
     #: In a discovered network, the hosts or ports that `source` and `target` turned out to name.
     #: The controller fills this in.
     clients: Clients | None = None
+    #: On a flexible grid, the bit rate in Gb/s. By default, the controllers' `--gbps` gives it.
+    gbps: float | None = None
+
+    @classmethod
+    def for_demand(cls, demand: Demand) -> "Request":
+        return cls(demand.source, demand.target, demand.units, gbps=demand.gbps)
 
 
 def check_request(request: Request) -> None:
@@ -29,6 +37,8 @@ def check_request(request: Request) -> None:
         raise BadInput(f"both ends are {request.source!r}; name two different nodes")
     if request.units < 1:
         raise BadInput(f"units must be 1 or more, not {request.units}")
+    if request.gbps is not None:
+        rate(request.gbps, "gbps")
     if request.vlan is not None and not 1 <= request.vlan <= 4094:
         raise BadInput(f"a VLAN id is 1 to 4094, not {request.vlan}")
     if request.vlan is not None and request.clients:

@@ -75,10 +75,10 @@ class EventLoop:
         for request in range(self._served + 1, self._served + count + 1):
             if on_time:
                 on_time(now)
-            source, target, units = demand
+            source, target, units, gbps = demand
             domain = zones[source][0] if zones[source] == zones[target] else None
             try:
-                name = (domain or parent).connect(Request(source, target, units))
+                name = (domain or parent).connect(Request(source, target, units, gbps=gbps))
             except Blocked as refusal:
                 # Under every update policy, a domain that refuses is asked for its costs afresh.
                 if domain:

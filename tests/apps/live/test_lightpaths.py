@@ -36,7 +36,7 @@ def connect(lab, *pairs):
 def test_the_live_plan_is_the_planners_and_the_simulators(lab):
     network = lab.operator.folder.network
     demands = load_demands("random:30", network, seed=0)
-    results = lab.operator.connect_all([Request(*demand) for demand in demands])
+    results = lab.operator.connect_all([Request.for_demand(demand) for demand in demands])
     shown, expected = lab.json("show"), planned(network, "random:30").plan().document()
     blocked = [
         list(d[:2]) for d, no in zip(demands, results, strict=True) if not isinstance(no, str)

@@ -189,7 +189,9 @@ def test_a_batch_gives_the_plan_of_one_request_after_another(scheme, options):
     demands = load_demands("random:40", network, seed=2)
     apart, together = World(network, scheme, options), World(network, scheme, options)
     apart.carry(demands)
-    outcomes = list(together.parent.connect_together([Request(*demand) for demand in demands]))
+    outcomes = list(
+        together.parent.connect_together([Request.for_demand(demand) for demand in demands])
+    )
     refusals = [outcome.reason for outcome in outcomes if isinstance(outcome, Blocked)]
     assert refusals == [refused.reason for refused in apart.blocked]
     assert together.plan().document()["lightpaths"] == apart.plan().document()["lightpaths"]

@@ -1,0 +1,51 @@
+"""The bit rates of requests on a flexible grid: the value of `--gbps`, and the draws from it."""
+
+import re
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
+
+from ..errors import BadInput
+from .values import number, whole
+from .wording import shown
+
+#: No signal comes near it: a fibre's 4,094 slots would have to carry 244 Gb/s each.
+MAX_GBPS = 1_000_000
+
+
+def rate(value: object, what: str) -> float:
+    """One request's rate in Gb/s, or BadInput."""
+    gbps = number(value, what, -MAX_GBPS, 1e15)
+    if not 0 < gbps <= MAX_GBPS:
+        raise BadInput(f"{what} must be above 0 and at most {MAX_GBPS:,} Gb/s, not {shown(value)}")
+    return gbps
+
+
+class Rates(NamedTuple):
+    """One rate in Gb/s, or the whole numbers from `low` to `high`.
+
+    >>> Rates.parse("25-50"), Rates.parse("37.5")
+    (Rates(low=25, high=50), Rates(low=37.5, high=37.5))
+    """
+
+    low: float
+    high: float
+
+    @classmethod
+    def parse(cls, typed: str) -> "Rates":
+        """The rates of `--gbps N` or `--gbps LOW-HIGH`. Raises BadInput."""
+        span = re.fullmatch(r"\s*([\d.]+)\s*[-\N{EN DASH}]\s*([\d.]+)\s*", typed)
+        if not span:
+            gbps = rate(typed, "--gbps")
+            return cls(gbps, gbps)
+        low, high = (whole(end, "each end of --gbps", 1, MAX_GBPS) for end in span.groups())
+        if low > high:
+            raise BadInput(f"--gbps {typed} runs backwards; write {high}-{low}")
+        return cls(low, high)
+
+    def draws(self, seed: int | str) -> Iterator[float]:
+        """An endless stream of rates, each as likely as the others."""
+        # Of Random's methods, only `random` is promised to give the same values in every Python.
+        draw = Random(f"rates {seed}").random
+        while True:
+            yield self.low + int(draw() * (self.high - self.low + 1))
