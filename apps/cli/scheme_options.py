@@ -47,6 +47,21 @@ class GroomingObjective(StrEnum):
     watts = "watts"
 
 
+class SpectrumGrid(StrEnum):
+    """The choices of --grid."""
+
+    fixed = "fixed"
+    flex = "flex"
+
+
+class RouteMetric(StrEnum):
+    """The choices of --metric."""
+
+    load = "load"
+    hops = "hops"
+    km = "km"
+
+
 def _flag(text: str, metavar: str = "N") -> Any:
     return typer.Option(help=text, metavar=metavar)
 
@@ -69,7 +84,55 @@ def _options(
     max_switch_us: Annotated[
         int | None, _flag("The switching-time bound in µs; by default 7000 for spavt, ssp and spp.")
     ] = None,
-    k: Annotated[int, _flag("Candidate paths for each pair of nodes; 100 at most.")] = 3,
+    k: Annotated[
+        int,
+        _flag(
+            "Candidate paths for each pair of nodes, for the schemes that use them and for "
+            "--metric hops or km; 100 at most."
+        ),
+    ] = 3,
+    metric: Annotated[
+        RouteMetric,
+        typer.Option(help="Route by load, or try the --k shortest routes by hops or km in order."),
+    ] = RouteMetric.load,
+    assignment: Annotated[
+        str,
+        _flag(
+            "How a wavelength is chosen: first-fit, last-fit, best-fit, random, or a plug-in.",
+            "NAME|FILE.py",
+        ),
+    ] = "first-fit",
+    conversion: Annotated[
+        str,
+        _flag(
+            "The nodes that can regenerate a signal, and so change its wavelength. "
+            "Borders always can.",
+            "all|borders|NODE,...",
+        ),
+    ] = "all",
+    reach: Annotated[
+        float | None, _flag("The longest way between two regenerations.", "KM")
+    ] = None,
+    grid: Annotated[
+        SpectrumGrid,
+        typer.Option(help="On a flexible grid, a link's wavelengths count slots of 12.5 GHz."),
+    ] = SpectrumGrid.fixed,
+    gbps: Annotated[
+        str,
+        _flag(
+            "Flexible grid: the rate in Gb/s of a request that has none, or a range to draw from.",
+            "N|LOW-HIGH",
+        ),
+    ] = "100",
+    formats: Annotated[
+        Path | None,
+        _flag(
+            "Modulation formats: a YAML list, each with name, gbps_per_slot, and reach_km or "
+            "min_gsnr_db.",
+            "FILE",
+        ),
+    ] = None,
+    guard: Annotated[int, _flag("Flexible grid: the slots added to each signal.")] = 1,
     detect_us: Annotated[float, _flag("Switching time: to detect a cut.", "US")] = 10,
     process_us: Annotated[
         float, _flag("Switching time: to process a message at a node.", "US")
@@ -99,6 +162,7 @@ def _options(
     unit_kbps: Annotated[int, _flag("Grooming: a circuit's rate limit, in kbit/s a unit.")] = 1000,
 ) -> Options:
     """Build `Options` from the flags. This signature is where the flags are declared."""
+    from halo_sdn.controller.formats.readers.modulation_formats import read_formats
     from halo_sdn.controller.formats.readers.wattages import read_wattages
     from halo_sdn.controller.model.wattages import Wattages
     from halo_sdn.controller.plugins import absolute_name
@@ -122,6 +186,14 @@ def _options(
         transceivers=transceivers,
         wattages=read_wattages(wattages, warn) if wattages else Wattages(),
         unit_kbps=unit_kbps,
+        conversion=conversion,
+        reach=reach,
+        grid=grid.value,
+        gbps=gbps,
+        formats=read_formats(formats, warn) if formats else None,
+        guard=guard,
+        metric=metric.value,
+        assignment=absolute_name(assignment),
     )
 
 

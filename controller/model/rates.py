@@ -1,11 +1,12 @@
 """The bit rates of requests on a flexible grid: the value of `--gbps`, and the draws from it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import NamedTuple
 
 from ..errors import BadInput
+from .network import Demand
 from .values import number, whole
 from .wording import shown
 
@@ -49,3 +50,18 @@ class Rates(NamedTuple):
         draw = Random(f"rates {seed}").random
         while True:
             yield self.low + int(draw() * (self.high - self.low + 1))
+
+
+def with_rates(demands: Iterable[Demand], rates: Rates, seed: int | str) -> Iterator[Demand]:
+    """The demands in order, with a drawn rate in each that has none of its own.
+
+    >>> [demand.gbps for demand in with_rates([Demand("A", "B"), Demand("A", "C", 1, 400)],
+    ...                                       Rates(100, 100), seed=0)]
+    [100, 400]
+    """
+    # A demand with a rate of its own uses up a draw too, so that it changes no other demand's rate.
+    for demand, drawn in zip(demands, rates.draws(seed), strict=False):
+        if demand.gbps is None:
+            yield Demand(demand.source, demand.target, demand.units, drawn)
+        else:
+            yield demand
