@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ...errors import BadInput
 from ...model.modulation import ModulationFormat
-from ...model.network import Json
 from ...model.rates import rate
 from ...model.values import LARGEST_NUMBER, folded, name, number
 from ...model.wording import Warn, shown, some
@@ -19,7 +18,6 @@ from .document import checked_keys, parse_document
 from .source_file import errors_in, warnings_in
 
 _KEYS = ("name", "gbps_per_slot", "reach_km", "min_gsnr_db")
-_KEY_BY_LETTERS = {folded(key): key for key in _KEYS}
 _EXAMPLE = "{name: QPSK, gbps_per_slot: 25, reach_km: 2500}"
 #: How YAML, JSON and Python write that there is no value, and a length without end.
 _NULLS = ("", "~", "null", "none")
@@ -73,14 +71,20 @@ def _format(entry: object, where: KeyPath) -> ModulationFormat:
     if not isinstance(entry, dict):
         raise BadInput(f"a format must be a mapping such as {_EXAMPLE}, not {shown(entry)}")
     # `Reach (km)` and `reach-km` are both `reach_km`.
-    spellings = {key: _KEY_BY_LETTERS.get(folded(str(key)), key) for key in entry}
-    synonyms = {typed: key for typed, key in spellings.items() if typed != key}
-    given: Json = checked_keys(entry, _KEYS, where, synonyms)
-    for key in ("name", "gbps_per_slot"):
-        if key not in given:
-            raise BadInput(f"a format has no {key}; write it as in {_EXAMPLE}")
+    synonyms = {
+        typed: key
+        for typed in entry
+        for key in _KEYS
+        if typed != key and folded(str(typed)) == folded(key)
+    }
+    # An unknown key is refused, because a misspelt reach would otherwise mean any length.
+    given = checked_keys(entry, _KEYS, where, synonyms)
+    if "name" not in given:
+        raise BadInput(f"a format has no name; write it as in {_EXAMPLE}")
     with at((*where, "name")):
-        its_name = name(given["name"], "a format's name")
+        its_name = name(given["name"], "a format's name").strip()
+    if "gbps_per_slot" not in given:
+        raise BadInput(f"{shown(its_name)} has no gbps_per_slot; give the Gb/s in one slot")
     with at((*where, "gbps_per_slot")):
         gbps = rate(given["gbps_per_slot"], f"gbps_per_slot of {shown(its_name)}")
     with at((*where, "reach_km")):
