@@ -13,6 +13,7 @@ from halo_sdn._options import options_from, scheme_from
 from halo_sdn.apps.deployment import lifecycle
 from halo_sdn.apps.deployment.operator import Operator
 from halo_sdn.controller.model.network import Json
+from halo_sdn.controller.model.rates import rate
 from halo_sdn.controller.protocol.requests import Request
 from halo_sdn.controller.schemes.registry import DEFAULT
 
@@ -25,9 +26,15 @@ class Lab:
         self._operator = Operator(Path(folder))
         self.folder = self._operator.folder.path
 
-    def connect(self, source: str, target: str, units: int = 1) -> Json:
-        """Set up a lightpath. Returns its `id` and its clients' `addresses`, or raises Blocked."""
-        name, (at_source, at_target) = self._operator.connect(Request(source, target, units))
+    def connect(self, source: str, target: str, units: int = 1, gbps: float | None = None) -> Json:
+        """Set up a lightpath. Returns its `id` and its clients' `addresses`, or raises Blocked.
+
+        On a flexible grid, `gbps` is its rate, in place of the testbed's option of that name.
+        """
+        if gbps is not None:
+            gbps = rate(gbps, "gbps")
+        request = Request(source, target, units, gbps=gbps)
+        name, (at_source, at_target) = self._operator.connect(request)
         return {"id": name, "addresses": {"source": at_source, "target": at_target}}
 
     def disconnect(self, name: str) -> None:

@@ -12,6 +12,7 @@ from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import Demand, Json, Network
+from halo_sdn.controller.model.rates import rate
 from halo_sdn.controller.model.values import whole
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.schemes.registry import DEFAULT
@@ -20,6 +21,8 @@ from halo_sdn.emulation.simulator.traffic import MAX_REQUESTS, Traffic
 
 #: A network, or anything that `load` takes.
 Source = Network | str | os.PathLike[str]
+#: A source and a target, then perhaps units, then perhaps a rate in Gb/s.
+DemandTuple = tuple[str, str] | tuple[str, str, int] | tuple[str, str, int, float | None]
 
 
 def load(
@@ -54,23 +57,25 @@ def load(
 
 def plan(
     network: Source,
-    demands: str
-    | os.PathLike[str]
-    | Iterable[tuple[str, str] | tuple[str, str, int]] = "all-pairs",
+    demands: str | os.PathLike[str] | Iterable[DemandTuple] = "all-pairs",
     scheme: str = DEFAULT,
     **options: Any,
 ) -> Json:
     """Route and protect demands, and return what `halo plan --json` prints.
 
     `demands` is a value of `--demands`, or tuples of (source, target) or (source, target, units).
+    On a flexible grid, (source, target, units, gbps) has a rate of its own.
     `options` are the scheme's flags, as in `max_hops=6`.
     """
     network = network_of(network)
     settings = options_from(options)
+    flexible = settings.grid == "flex"
     if isinstance(demands, str | os.PathLike):
-        wanted = load_demands(os.fspath(demands), network, seed=settings.seed, warn=_warn)
+        wanted = load_demands(
+            os.fspath(demands), network, seed=settings.seed, flexible=flexible, warn=_warn
+        )
     else:
-        wanted = [_demand(network, demand) for demand in demands]
+        wanted = [_demand(network, demand, flexible) for demand in demands]
     planner = Planner(network, scheme_from(scheme), settings)
     planner.carry(wanted)
     return plain(planner.plan().document())
@@ -111,18 +116,23 @@ def plain(document: Json) -> Json:
     return copy
 
 
-def _demand(network: Network, given: Sequence[Any]) -> Demand:
-    """Check a user's tuple, and make a demand of it."""
-    if isinstance(given, str) or len(given) not in (2, 3):
-        raise BadInput(f"a demand is (source, target) or (source, target, units), not {given!r}")
-    source, target, *rest = given
-    units = rest[0] if rest else 1
+def _demand(network: Network, given: Sequence[Any], flexible: bool) -> Demand:
+    """Check a user's tuple, and make a demand of it. Only a flexible grid takes a rate."""
+    if isinstance(given, str) or len(given) not in (2, 3, 4):
+        longest = "units, gbps" if flexible else "units"
+        raise BadInput(
+            f"a demand is (source, target) or (source, target, {longest}), not {given!r}"
+        )
+    source, target, units, gbps = Demand(*given)
+    if gbps is not None and not flexible:
+        raise BadInput(f'the demand {given!r} has a rate; leave it out, or give grid="flex"')
     if not (isinstance(source, str) and isinstance(target, str)):
         raise BadInput(f"a node's name is text; write {str(source)!r} and {str(target)!r}")
     return Demand(
         network.require_node(source),
         network.require_node(target),
         whole(units, "units", 1, MAX_UNITS),
+        None if gbps is None else rate(gbps, "gbps"),
     )
 
 

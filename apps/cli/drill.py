@@ -52,7 +52,7 @@ def drill(
     from halo_sdn.emulation.drill import link_failures, node_failures
 
     net = network_flags.open(network)
-    wanted = open_demands(demands, net, options.seed)
+    wanted = open_demands(demands, net, options)
     with drill_testbed(folder, net, scheme, options, wanted, bfd) as (plan, run):
         failures = list(link_failures(plan))
         what = f"{len(net.links)} fibres"
@@ -96,6 +96,7 @@ def drill_testbed(
 
     It has a folder of its own, so the user's stored lightpaths are left alone.
     """
+    from halo_sdn.controller.model.rates import with_rates
     from halo_sdn.emulation.drill import SLOW_PERIOD, Drill
     from halo_sdn.emulation.testbed import require_testbed
 
@@ -104,6 +105,8 @@ def drill_testbed(
     from ..deployment.operator import Operator
 
     require_testbed()
+    if options.grid == "flex":  # Drawn here, so that the drill has the rates of `halo plan`.
+        demands = list(with_rates(demands, options.rates, options.seed))
     lifecycle.require_idle(DeploymentFolder(state_folder(folder)))
     operator = Operator(state_folder(folder) / lifecycle.DRILL_FOLDER)
     with interruptible():

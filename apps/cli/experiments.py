@@ -167,16 +167,15 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Plan the same demands under every scheme: one table and one plot."""
-    from halo_sdn.controller.schemes.registry import scheme_names
     from halo_sdn.emulation.experiments import compare as comparing
     from halo_sdn.emulation.experiments.folder import ResultsFolder
     from halo_sdn.emulation.simulator.survival import FailureRates
 
     net = network_flags.open(network)
-    wanted = open_demands(demands, net, options.seed)
+    wanted = open_demands(demands, net, options)
     failure_rates = FailureRates(cut_rate, repair_hours, default_km)
     folder = ResultsFolder(out)
-    chosen = schemes or scheme_names()
+    chosen = schemes or comparing.default_schemes(options)
     with progress("Comparing", len(chosen)) as step:
         comparison = comparing.compare(net, wanted, chosen, options, failure_rates, step, warn)
     rows = comparison.rows

@@ -158,6 +158,12 @@ def connect(
     source: Annotated[str, typer.Argument(metavar="A")],
     target: Annotated[str, typer.Argument(metavar="B")],
     units: Annotated[int, typer.Option(metavar="N", help="For grooming: the circuit's size.")] = 1,
+    gbps: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N", help="On a flexible grid: its rate in Gb/s, in place of the controllers'."
+        ),
+    ] = None,
     key: Annotated[
         str | None,
         typer.Option(
@@ -171,14 +177,17 @@ def connect(
 
     A and B are nodes. After `halo attach` they are hosts' IPv4 or MAC addresses, or ports (s1:1).
     """
+    from halo_sdn.controller.model.rates import rate
     from halo_sdn.controller.protocol.clients import as_ipv4, as_mac
     from halo_sdn.controller.protocol.requests import Request
     from halo_sdn.controller.rules.clients import client_mac
 
     from ..deployment.folder import StartedBy
 
+    if gbps is not None:
+        gbps = rate(gbps, "--gbps")
     operator = operator_in(folder)
-    name, addresses = operator.connect(Request(source, target, units, key=key))
+    name, addresses = operator.connect(Request(source, target, units, key=key, gbps=gbps))
     document = {"id": name, "addresses": dict(zip(("source", "target"), addresses, strict=True))}
     near, far = (
         end if address in (None, end) else f"{end} ({address})"

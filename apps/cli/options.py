@@ -12,6 +12,7 @@ from .output import say, warn
 
 if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Demand, Network
+    from halo_sdn.controller.schemes.options import Options
 
 NetworkArg = Annotated[
     str,
@@ -58,7 +59,7 @@ DemandsOpt = Annotated[
     typer.Option(
         "--demands",
         metavar="DEMANDS",
-        help="all-pairs, random:N, gravity:N, a CSV file (source, target, count, units), "
+        help="all-pairs, random:N, gravity:N, a CSV file (source, target, count, units, gbps), "
         "or FILE@RATE for traffic in a list, a matrix or a topology file.",
     ),
 ]
@@ -88,8 +89,9 @@ def with_network_flags(command: Command) -> Command:
     return with_flags(command, "network_flags", NetworkFlags)
 
 
-def open_demands(spec: str, network: Network, seed: int) -> list[Demand]:
+def open_demands(spec: str, network: Network, options: Options) -> list[Demand]:
     """The demands that `--demands` asks for. How a file was read goes to standard error."""
     from halo_sdn.controller.formats.demands import load_demands
 
-    return load_demands(spec, network, seed=seed, warn=warn, tell=say)
+    flexible = options.grid == "flex"
+    return load_demands(spec, network, seed=options.seed, flexible=flexible, warn=warn, tell=say)

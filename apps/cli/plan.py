@@ -47,7 +47,7 @@ def plan(
     from halo_sdn.controller.planning.planner import Planner
 
     net = network_flags.open(network)
-    wanted = open_demands(demands, net, options.seed)
+    wanted = open_demands(demands, net, options)
     with progress("Planning", len(wanted)) as step:
         planner = Planner(net, scheme, options)
         planner.carry(wanted, step)

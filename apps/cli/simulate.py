@@ -48,7 +48,7 @@ MatrixOpt = Annotated[
 ]
 TraceOpt = Annotated[
     str | None,
-    typer.Option(metavar="FILE", help="Replay a CSV file: source, target, arrival, holding."),
+    typer.Option(metavar="FILE", help="Replay a CSV file: source, target, arrival, holding, gbps."),
 ]
 Flat = Annotated[bool, typer.Option("--flat", help="One controller sees the whole network.")]
 UpdatesOpt = Annotated[
@@ -100,7 +100,8 @@ def simulate(
 
     net = network_flags.open(network)
     weights = None if matrix is None else files.load_matrix(matrix, net, warn, say)
-    replayed = None if trace is None else files.load_trace(trace, net, warn, say)
+    flexible = options.grid == "flex"
+    replayed = None if trace is None else files.load_trace(trace, net, warn, say, flexible=flexible)
     traffic = Traffic(requests, load, warm_up, inter_domain, units, weights, replayed)
     control = run.ControlPlane(flat, UpdatePolicy.parse(updates))
     failure_rates = FailureRates(cut_rate, repair_hours, default_km) if survival else None

@@ -5,6 +5,8 @@ random:N     N demands between random nodes, decided by the seed
 gravity:N    likewise, but some nodes attract more than others
 FILE         a list of demands; or volumes of traffic, which give one demand for each pair
 FILE@RATE    volumes of traffic, which give one demand for each RATE of volume, rounded up
+
+On a flexible grid a demand has a bit rate too: that of a list's column `gbps`, or the RATE.
 """
 
 import os
@@ -19,13 +21,14 @@ from typing import NamedTuple
 from ..errors import BadInput
 from ..model.limits import MAX_DEMANDS, require_within
 from ..model.network import Demand, Network
+from ..model.rates import rate_in_unit
 from ..model.values import number, whole
 from ..model.wording import Warn, counted, ignore
 from .locations import at
 from .readers.source_file import opened
 from .readers.table_numbers import split_rate
 from .traffic import read_traffic
-from .traffic_file import TrafficFile
+from .traffic_file import Amounts, TrafficFile
 
 _UNITS: dict[float | None, str] = {
     1e-9: " b/s",
@@ -47,10 +50,17 @@ class _Rate(NamedTuple):
 
 
 def load_demands(
-    spec: str, network: Network, *, seed: int, warn: Warn = ignore, tell: Warn = ignore
+    spec: str,
+    network: Network,
+    *,
+    seed: int,
+    flexible: bool = False,
+    warn: Warn = ignore,
+    tell: Warn = ignore,
 ) -> list[Demand]:
     """The demands that `spec` describes, in one of the forms that this module lists above.
 
+    If the grid is `flexible`, a demand has the rate that its file gives it, if any.
     The line that says how a file was read goes to `warn` if it ignores or assumes anything, and
     otherwise to `tell`.
     """
@@ -61,7 +71,7 @@ def load_demands(
         if spec.startswith(f"{name}:"):
             count = whole(spec.removeprefix(f"{name}:"), f"the N of {name}:N", 0, MAX_DEMANDS)
             return list(islice(stream(network, seed), count))
-    return _from_file(spec, network, warn, tell)
+    return _from_file(spec, network, flexible, warn, tell)
 
 
 def _sorted_nodes(network: Network) -> list[str]:
@@ -132,16 +142,22 @@ def _split_rate(spec: str) -> tuple[str, _Rate | None]:
     return source, _Rate(number(amount, "the RATE of FILE@RATE", 1e-9, 1e18), unit)
 
 
-def _from_file(spec: str, network: Network, warn: Warn, tell: Warn) -> list[Demand]:
+def _from_file(spec: str, network: Network, flexible: bool, warn: Warn, tell: Warn) -> list[Demand]:
     source, rate = _split_rate(spec)
+    listed: Amounts = "counts and rates" if flexible else "counts"
     with opened(source, ["all-pairs", "random:N", "gravity:N"], warn) as file:
-        traffic = read_traffic(file, network, "volumes" if rate else "counts")
+        traffic = read_traffic(file, network, "volumes" if rate else listed)
         if traffic.is_list and rate is None:
             demands = _as_listed(traffic)
             made = [] if demands else ["found no demands"]
         elif traffic.entries:
-            demands, rule = _from_volumes(traffic, rate)
-            made = [f"made {counted(len(demands), 'lightpath')}: {rule}"]
+            demands, rule = _from_volumes(traffic, rate, flexible)
+            lightpaths = counted(len(demands), "lightpath")
+            if flexible and rate:
+                gbps = _in_gbps(traffic, rate)
+                demands = [demand._replace(gbps=gbps) for demand in demands]
+                lightpaths += f" of {gbps:g} Gb/s"
+            made = [f"made {lightpaths}: {rule}"]
         else:
             raise BadInput("it holds no demands; give all-pairs, random:N or a CSV file")
     file.report(traffic.format, traffic.remarks + made, tell)
@@ -156,11 +172,13 @@ def _as_listed(traffic: TrafficFile) -> list[Demand]:
             if entry.source == entry.target and entry.copies:
                 raise BadInput(f"a demand joins {entry.source!r} to itself; remove the row")
             require_within(len(demands) + entry.copies, MAX_DEMANDS, "demands")
-        demands += [Demand(entry.source, entry.target, entry.units)] * entry.copies
+        demands += [Demand(entry.source, entry.target, entry.units, entry.gbps)] * entry.copies
     return demands
 
 
-def _from_volumes(traffic: TrafficFile, rate: _Rate | None) -> tuple[list[Demand], str]:
+def _from_volumes(
+    traffic: TrafficFile, rate: _Rate | None, flexible: bool
+) -> tuple[list[Demand], str]:
     """The demands that carry a file's volumes, and the rule that made them, in words."""
     if all(entry.volume is None for entry in traffic.entries):
         raise BadInput(
@@ -173,7 +191,7 @@ def _from_volumes(traffic: TrafficFile, rate: _Rate | None) -> tuple[list[Demand
     else:
         capacity = _in_unit_of(traffic, rate)
         unit = _UNITS.get(traffic.gbps_per_unit, "")
-        if rate.gbps_per_unit and not unit:
+        if (rate.gbps_per_unit or flexible) and not unit:
             unit = " of its volume, taken as Gb/s"
         where = "in each request" if traffic.is_services else "in a pair's busier direction"
         rule = f"one for each {capacity:g}{unit}, or part of it, {where}"
@@ -201,6 +219,12 @@ def _in_unit_of(traffic: TrafficFile, rate: _Rate) -> float:
     if traffic.is_services and rate.amount >= _SURELY_BITS:
         return rate.amount / 1e9
     return rate.amount
+
+
+def _in_gbps(traffic: TrafficFile, rate: _Rate) -> float:
+    """The rate in Gb/s. If neither it nor the file names a unit, it is taken to be in Gb/s."""
+    unit = traffic.gbps_per_unit or 1
+    return rate_in_unit(_in_unit_of(traffic, rate), unit, "the RATE of FILE@RATE")
 
 
 def _busier_directions(traffic: TrafficFile) -> dict[Demand, float]:

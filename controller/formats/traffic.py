@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from ..errors import BadInput
 from ..model.network import Network
+from ..model.rates import rate
 from ..model.values import number
 from ..model.wording import Warn, counted, ignore, shown
 from .locations import BadInputAt, KeyPath, at
@@ -57,6 +58,8 @@ def read_traffic(file: SourceFile, network: Network, amounts: Amounts) -> Traffi
         if isinstance(document, dict) and gnpy_services.recognises(document):
             volumes = gnpy_services.read(document, remarks)
             entries = _entries(volumes, network, (), remarks)
+            if amounts == "counts and rates":
+                entries = [_at_own_rate(entry) for entry in entries]
             return TrafficFile("GNPy's service requests", entries, remarks, True, True, 1)
         if table := demand_documents.as_table(document):
             return _from_document(table, network, amounts, file.warn)
@@ -67,6 +70,14 @@ def read_traffic(file: SourceFile, network: Network, amounts: Amounts) -> Traffi
     return TrafficFile(
         f"the traffic in {content.format}", entries, remarks, gbps_per_unit=content.gbps_per_unit
     )
+
+
+def _at_own_rate(service: TrafficEntry) -> TrafficEntry:
+    """One of GNPy's requests, with its bandwidth as its rate if it states one."""
+    if not service.volume:
+        return service
+    with at(service.where):
+        return service._replace(gbps=rate(service.volume, "path_bandwidth, in Gb/s,"))
 
 
 def _from_document(

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 from .locations import KeyPath
 
 #: What a caller wants of a list's numbers: counts of lightpaths, volumes of traffic to divide by a
-#: rate, or weights to draw by. A third column with no title is taken to be that.
-Amounts = Literal["counts", "volumes", "weights"]
+#: rate, or weights to draw by. A third column with no title is taken to be that. A flexible grid
+#: wants each lightpath's own bit rate with the counts.
+Amounts = Literal["counts", "counts and rates", "volumes", "weights"]
 
 
 class TrafficEntry(NamedTuple):
@@ -21,6 +22,8 @@ class TrafficEntry(NamedTuple):
     #: In a list: how many times the entry is meant, and each one's size for grooming.
     copies: int = 1
     units: int = 1
+    #: Each one's own bit rate, if the entry states one and the caller wants rates.
+    gbps: float | None = None
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,13 @@ Oslo,Bergen,250
 """
 
 import re
+from collections.abc import Iterator
 from itertools import product
 
 from ..errors import BadInput
 from ..model.limits import MAX_DEMANDS, MAX_UNITS
 from ..model.network import Network
+from ..model.rates import rate_in_unit
 from ..model.values import number, whole
 from ..model.wording import Warn, counted, shown, some
 from .locations import at
@@ -38,10 +40,19 @@ _VOLUME_TITLES: dict[str, float | None] = {
     },
     **dict.fromkeys(f"{_NOUNS} {_MORE_NOUNS} trafficerlang loaderlang".split()),
 }
+#: The nouns that can mean one request's bit rate. The others always mean an amount of traffic.
+_RATE_NOUNS = ("rate", "bitrate", "datarate", "bandwidth", "pathbandwidth", "bw")
+#: The titles of a column of requests' own rates, such as `gbps` and `Bit rate (Mb/s)`.
+RATE_TITLES = (*map("".join, product(("", *_RATE_NOUNS), _RATE_UNITS)), *_RATE_NOUNS)
 _COUNT_TITLES = ("count", "lightpaths", "quantity", "numberoflightpaths", "numlightpaths")
 
 _AMOUNT_COLUMNS: dict[Amounts, Columns] = {
     "counts": {"count": _COUNT_TITLES, "volume": tuple(_VOLUME_TITLES)},
+    "counts and rates": {
+        "count": _COUNT_TITLES,
+        "gbps": RATE_TITLES,
+        "volume": tuple(title for title in _VOLUME_TITLES if title not in RATE_TITLES),
+    },
     "volumes": {"volume": tuple(_VOLUME_TITLES), "count": _COUNT_TITLES},
     "weights": {"volume": ("weight", *_VOLUME_TITLES, *_COUNT_TITLES)},
 }
@@ -52,14 +63,16 @@ def read_list(text: str, network: Network, amounts: Amounts, warn: Warn) -> Traf
     columns: Columns = {**ENDS, **_AMOUNT_COLUMNS[amounts], "units": ("units",), "unit": ("unit",)}
     table = read_table(text, columns, ("count", "units"), network.domain_of, warn)
     title = table.titles.get("volume", "")
-    if "unit" in table.titles and not title:
+    if "unit" in table.titles and not title and "gbps" not in table.titles:
         raise BadInput("unknown column 'unit'; did you mean 'units'?")
     # Volumes that are not wanted are not read, so nothing in them can be wrong.
-    volumes = _volumes(table, _VOLUME_TITLES.get(title) or 1) if amounts != "counts" else {}
+    wants_volumes = amounts in ("volumes", "weights")
+    volumes = _volumes(table, _VOLUME_TITLES.get(title) or 1) if wants_volumes else {}
     remarks = list(table.remarks)
+    rates = read_rates(table, remarks)
     if table.has("count") and "count" not in table.titles:
         remarks.append("took the third column as counts of lightpaths; if it is traffic, add @RATE")
-    if table.has("volume") and amounts == "counts":
+    if table.has("volume") and not wants_volumes:
         remarks.append("ignored the amounts of traffic; add @RATE for a lightpath per RATE of them")
     units_of_volume = dict.fromkeys(cells["unit"] for _, cells in table.rows if "unit" in cells)
     if no_rates := [shown(unit) for unit in units_of_volume if not _gbps_in(unit)]:
@@ -75,7 +88,7 @@ def read_list(text: str, network: Network, amounts: Amounts, warn: Warn) -> Traf
             if re.fullmatch(r"0+([.,]0*)?", cells.get("volume", "")):
                 copies = 0  # With or without a rate, no traffic needs no lightpath.
             units = whole(cells.get("units", 1), "units", 1, MAX_UNITS)
-        entries.append(TrafficEntry(*ends, line, volumes.get(line), copies, units))
+        entries.append(TrafficEntry(*ends, line, volumes.get(line), copies, units, rates.get(line)))
     # GNPy's sheet Service has this title, and gives Gb/s.
     is_gnpy = title == "pathbandwidth"
     return TrafficFile(
@@ -88,18 +101,42 @@ def read_list(text: str, network: Network, amounts: Amounts, warn: Warn) -> Traf
     )
 
 
+def read_rates(table: Table, remarks: list[str]) -> dict[int, float]:
+    """The rate in Gb/s of each row that has one in the column `gbps`, by line.
+
+    If that column's unit has to be assumed, a clause that says so is added to `remarks`.
+    """
+    title_unit = _VOLUME_TITLES.get(table.titles.get("gbps", ""))
+    rates, is_assumed = {}, False
+    for line, typed, own_unit in _amounts_in(table, "gbps"):
+        unit = own_unit or title_unit
+        is_assumed |= unit is None
+        with at(line):
+            rates[line] = rate_in_unit(typed, unit or 1, "a request's rate")
+    if is_assumed:
+        remarks.append("took the rates as Gb/s")
+    return rates
+
+
 def _volumes(table: Table, gbps_per_unit: float) -> dict[int, float]:
     """Each row's volume in the column's unit, by line. A row may have a unit of its own."""
-    rows = {line: row for line, row in table.rows if "volume" in row}
-    cells = {line: split_rate(row["volume"]) for line, row in rows.items()}
-    marks = decimal_marks(typed for typed, _ in cells.values())
     volumes = {}
-    for line, (typed, own_unit) in cells.items():
+    for line, typed, unit in _amounts_in(table, "volume"):
         with at(line):
-            volume = number(with_decimal_point(typed, marks, table.delimiter), "a weight")
-        unit = own_unit or _gbps_in(rows[line].get("unit", ""))
+            volume = number(typed, "a weight")
         volumes[line] = volume * unit / gbps_per_unit if unit else volume
     return volumes
+
+
+def _amounts_in(table: Table, column: str) -> Iterator[tuple[int, str, float | None]]:
+    """For each cell of a column: its line, its number, and the Gb/s in the row's own unit."""
+    rows = {line: row for line, row in table.rows if column in row}
+    cells = {line: split_rate(row[column]) for line, row in rows.items()}
+    marks = decimal_marks(typed for typed, _ in cells.values())
+    for line, (typed, own_unit) in cells.items():
+        with at(line):
+            plain = with_decimal_point(typed, marks, table.delimiter)
+        yield line, plain, own_unit or _gbps_in(rows[line].get("unit", ""))
 
 
 def _gbps_in(unit: str) -> float | None:

@@ -22,6 +22,18 @@ def rate(value: object, what: str) -> float:
     return gbps
 
 
+def rate_in_unit(value: object, gbps_per_unit: float, what: str) -> float:
+    """One request's rate in Gb/s, from a value in another unit. Raises BadInput.
+
+    >>> rate_in_unit("37500", 1e-3, "the rate"), rate_in_unit(1e11, 1e-9, "the rate")
+    (37.5, 100)
+    """
+    if gbps_per_unit == 1:
+        return rate(value, what)
+    # Without the rounding, 3e11 b/s would be 300.00000000000006 Gb/s.
+    return rate(f"{number(value, what) * gbps_per_unit:.12g}", what)
+
+
 class Rates(NamedTuple):
     """One rate in Gb/s, or the whole numbers from `low` to `high`.
 

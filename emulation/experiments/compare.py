@@ -11,7 +11,7 @@ from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.planner import Planner
 from halo_sdn.controller.plugin_errors import PluginError
 from halo_sdn.controller.schemes.options import Options
-from halo_sdn.controller.schemes.registry import assign
+from halo_sdn.controller.schemes.registry import GROOMING, assign, scheme_names
 
 from ..simulator.samples import StateSamples
 from ..simulator.survival import FailureRates, survival
@@ -36,6 +36,12 @@ class Comparison(NamedTuple):
     plugin_error: PluginError | None
 
 
+def default_schemes(options: Options) -> list[str]:
+    """The schemes to compare if none is named: all, but on a flexible grid none that grooms."""
+    left_out = GROOMING if options.grid == "flex" else ()
+    return [name for name in scheme_names() if name not in left_out]
+
+
 def compare(
     network: Network,
     demands: Sequence[Demand],
@@ -51,6 +57,7 @@ def compare(
     """
     # Looking all the schemes up first refuses a mistyped name before any time is spent.
     assigned = [assign(scheme, network.domains) for scheme in schemes]
+    _require_sound_optics(network, options)
     units = [demand.units for demand in demands]
     sizes = [request_size(by_domain, network, units) for by_domain in assigned]
     rows, plugin_error = [], None
@@ -75,6 +82,14 @@ def compare(
     for row, heading in zip(rows, headings(sizes), strict=True):
         sections.setdefault(heading, []).append(row)
     return Comparison(rows, sections, plugin_error)
+
+
+def _require_sound_optics(network: Network, options: Options) -> None:
+    """Refuse once what every scheme would refuse, such as an unknown site or a missing length."""
+    defaults = Options()
+    chooses_routes = (options.metric, options.assignment) != (defaults.metric, defaults.assignment)
+    if options.has_optics or chooses_routes:
+        Planner(network, "none", options.without_grooming())
 
 
 def _figures(planner: Planner, plan: Plan, demands: int, failure_rates: FailureRates) -> Row:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from halo_sdn.controller import plugins
 from halo_sdn.controller.errors import BadInput, HaloError, Reason
 from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.formats.readers.modulation_formats import read_formats
 from halo_sdn.controller.formats.readers.wattages import read_wattages
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.model.wording import Warn
@@ -41,18 +42,23 @@ from .generated import PREFIX, generate
 from .request_sizes import RequestSize, request_size
 from .settings import NETWORK_SETTINGS, Settings, build
 
-#: The settings that name a file, and the reader of each.
-_FILE_READERS: dict[str, Callable[[str, Network, Warn], object]] = {
-    "matrix": load_matrix,
-    "trace": load_trace,
-    "wattages": lambda source, _, warn: read_wattages(Path(source), warn),
+#: The settings that name a file, and the reader of each. It is told whether the grid is flexible.
+_FILE_READERS: dict[str, Callable[[str, Network, bool, Warn], object]] = {
+    "formats": lambda source, _network, _flexible, warn: read_formats(Path(source), warn),
+    "matrix": lambda source, network, _flexible, warn: load_matrix(source, network, warn),
+    "trace": lambda source, network, flexible, warn: load_trace(
+        source, network, warn, flexible=flexible
+    ),
+    "wattages": lambda source, _network, _flexible, warn: read_wattages(Path(source), warn),
 }
 #: The settings that may name a plug-in.
-_PLUGIN_SETTINGS = ("scheme", "protect", "routing")
+_PLUGIN_SETTINGS = ("scheme", "protect", "routing", "assignment")
+#: The values of `assignment` that name no plug-in.
+_BUILT_IN_ASSIGNMENTS = ("first-fit", "last-fit", "best-fit", "random")
 #: Finds the file in such a setting: `mine.py` in `A=mine.py:Ring,B=msp`.
 _PLUGIN_FILE = re.compile(r"[^=,\s][^=,]*\.py(?=$|:|\s*,)")
 
-#: Each plug-in's kind, which is `scheme` or `routing`, and its name.
+#: Each plug-in's kind, which is `scheme`, `routing` or `assignment`, and its name.
 Plugins = tuple[tuple[str, str], ...]
 
 
@@ -130,7 +136,7 @@ def code_digest(used: Plugins) -> str:
 
 
 def _source_files(kind: str, name: str) -> Iterator[Path]:
-    """The files that define a routing policy, or a scheme and the classes that it inherits from."""
+    """The files that define a plug-in's function, or its scheme and that one's base classes."""
     definitions: Sequence[object]
     if kind == "scheme":
         definitions = scheme_named(name).__mro__
@@ -142,13 +148,15 @@ def _source_files(kind: str, name: str) -> Iterator[Path]:
 
 
 def _plugins_used(schemes: Mapping[str, str], options: Options) -> Plugins:
-    """The schemes of a run that are not built in, and its routing policy if it has one."""
+    """The schemes, routing policy and wavelength assignment of a run that are not built in."""
     names = set(schemes.values())
     if options.protect:
         names.add(options.protect)
     used = [("scheme", name) for name in sorted(names.difference(scheme_names()))]
     if options.routing:
         used.append(("routing", options.routing))
+    if options.assignment not in _BUILT_IN_ASSIGNMENTS:
+        used.append(("assignment", options.assignment))
     return tuple(used)
 
 
@@ -211,10 +219,14 @@ class RunMaker:
         network_key = tuple(given.get(flag) for flag in NETWORK_SETTINGS)
         network, digest = self._cached(network_key, partial(self._network, *network_key))
         contents, digests = {"network": network}, {"network": digest}
+        flexible = given.get("grid") == "flex"
         for flag in sorted(_FILE_READERS.keys() & given.keys()):
-            read = partial(_FILE_READERS[flag], self._resolve(given[flag]), network, self._warn)
-            # A file's nodes are checked against the network, so it is read anew for each network.
-            contents[flag], digests[flag] = self._cached((flag, given[flag], *network_key), read)
+            path = self._resolve(given[flag])
+            read = partial(_FILE_READERS[flag], path, network, flexible, self._warn)
+            # A file's nodes are checked against the network, and only a flexible grid reads rates.
+            # So it is read anew for each network and each grid.
+            key = (flag, given[flag], flexible, *network_key)
+            contents[flag], digests[flag] = self._cached(key, read)
         return contents, digests
 
     def _cached(self, key: tuple[Cell, ...], read: Callable[[], object]) -> tuple[Any, str]:

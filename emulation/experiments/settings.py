@@ -3,12 +3,13 @@
 They are read off the dataclasses that hold them, so a new field needs no change here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from halo_sdn.controller.errors import BadInput, unknown
+from halo_sdn.controller.model.sites import ALL, BORDERS
 from halo_sdn.controller.model.values import name, number, whole
 from halo_sdn.controller.model.wording import shown
 from halo_sdn.controller.schemes.options import Options
@@ -71,6 +72,8 @@ def parse(flag: str, typed: object) -> Cell:
     kind = SETTING_TYPES[flag]
     if get_origin(kind) in (Union, UnionType):
         kind = get_args(kind)[0]  # The `int` of `int | None`.
+    if flag == "conversion" and isinstance(typed, list):
+        return conversion_at(typed)
     if isinstance(typed, dict | list):
         raise BadInput(f"{flag} takes a value or a list of values, not {shown(typed)}")
     word = str(typed).strip().lower()
@@ -90,6 +93,17 @@ def parse(flag: str, typed: object) -> Cell:
             raise unknown(flag, str(typed), get_args(kind))
         return word
     return name(typed, flag, 4096).strip()
+
+
+def conversion_at(sites: Iterable[object]) -> str:
+    """The value of `--conversion` that makes these nodes sites.
+
+    >>> conversion_at(["A1", "B2"]), conversion_at([]), conversion_at(["all"])
+    ('A1,B2', 'borders', 'all,')
+    """
+    typed = ",".join(name(site, "a site of conversion") for site in sites)
+    # Without the comma, a single node that is called "all" would mean every node.
+    return f"{typed}," if typed in (ALL, BORDERS) else typed or BORDERS
 
 
 def build(holder: type[_T], values: Mapping[str, object], **more: object) -> _T:

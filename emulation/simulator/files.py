@@ -11,6 +11,7 @@ from halo_sdn.controller.formats.readers.sheets import table_text
 from halo_sdn.controller.formats.readers.source_file import opened
 from halo_sdn.controller.formats.readers.table import ENDS, Columns, read_table
 from halo_sdn.controller.formats.traffic import read_traffic
+from halo_sdn.controller.formats.traffic_lists import RATE_TITLES, read_rates
 from halo_sdn.controller.model.limits import MAX_DEMANDS, MAX_UNITS, require_within
 from halo_sdn.controller.model.network import Demand, Network
 from halo_sdn.controller.model.values import number, whole
@@ -49,18 +50,26 @@ def load_matrix(source: str, network: Network, warn: Warn = ignore, tell: Warn =
 
 
 def load_trace(
-    source: str, network: Network, warn: Warn = ignore, tell: Warn = ignore
+    source: str,
+    network: Network,
+    warn: Warn = ignore,
+    tell: Warn = ignore,
+    *,
+    flexible: bool = False,
 ) -> list[RequestArrival]:
     """Read a trace of requests, and sort it by time.
 
     Each row has a source and a target, and may have arrival, holding or departure, count and
-    units. If no row has an arrival, the requests come one unit of time apart.
+    units, and gbps if the grid is `flexible`. If no row has an arrival, the requests come one unit
+    of time apart.
     """
     find_node = finder_by_name(network)
     trace: list[RequestArrival] = []
     with opened(source, ["your CSV files"], warn) as file, table_text("demands", file) as text:
         numeric = [column for column in _TRACE_COLUMNS if column not in ENDS]
-        table = read_table(text, _TRACE_COLUMNS, numeric, network.nodes, file.warn)
+        columns = {**_TRACE_COLUMNS, "gbps": RATE_TITLES} if flexible else _TRACE_COLUMNS
+        table = read_table(text, columns, numeric, network.nodes, file.warn)
+        rates = read_rates(table, table.remarks)
         timed = table.has("arrival")
         for line, cells in table.rows:
             with at(line):
@@ -68,7 +77,7 @@ def load_trace(
                 require_within(len(trace) + copies, MAX_DEMANDS, "requests")
                 for _ in range(copies):
                     time = number(cells.get("arrival", ""), "arrival") if timed else len(trace)
-                    demand = _demand(cells, find_node)
+                    demand = _demand(cells, find_node, rates.get(line))
                     trace.append(RequestArrival(time, demand, _holding_time(cells, time)))
         if not trace:
             raise BadInput("the trace holds no requests")
@@ -76,11 +85,11 @@ def load_trace(
     return sorted(trace, key=lambda arrival: arrival.time)
 
 
-def _demand(cells: dict[str, str], find_node: Callable[[str], str]) -> Demand:
+def _demand(cells: dict[str, str], find_node: Callable[[str], str], gbps: float | None) -> Demand:
     source, target = find_node(cells["source"]), find_node(cells["target"])
     if source == target:
         raise BadInput(f"a request joins {source!r} to itself; remove the row")
-    return Demand(source, target, whole(cells.get("units", 1), "units", 1, MAX_UNITS))
+    return Demand(source, target, whole(cells.get("units", 1), "units", 1, MAX_UNITS), gbps)
 
 
 def _holding_time(cells: dict[str, str], arrival: float) -> float:

@@ -97,9 +97,12 @@ def blocked_column(reason: Reason) -> str:
 
 
 def _blocked_entry(blocked: BlockedRequest) -> Json:
-    return {
+    entry: Json = {
         "request": blocked.request,
         "source": blocked.demand.source,
         "target": blocked.demand.target,
         "reason": blocked.reason,
     }
+    if blocked.demand.gbps is not None:
+        entry["gbps"] = blocked.demand.gbps
+    return entry

@@ -64,7 +64,8 @@ def simulate(
     options = options or Options()
     traffic = traffic or Traffic()
     control = control or ControlPlane()
-    requests = arrivals(network, traffic, options.seed)
+    rates = options.rates if options.grid == "flex" else None
+    requests = arrivals(network, traffic, options.seed, rates)
     planner = Planner(control.view_of(network, scheme), scheme, options)
     children = planner.parent.children
     loop = EventLoop(planner, requests, control.updates.install(children))

@@ -6,9 +6,10 @@ There are three kinds of traffic:
     Poisson        `load` Erlang with exponential holding times, whose mean is the unit of time
     a trace        exactly the requests of a file
 
-End nodes, gaps between arrivals and holding times each come from a random stream of their own, on
-which no scheme draws. So with one seed every scheme sees the same requests, and another load
-changes only their times. The texts that seed the streams are part of the results: keep them.
+End nodes, bit rates, gaps between arrivals and holding times each come from a random stream of
+their own, on which no scheme draws. So with one seed every scheme sees the same requests, and
+another load changes only their times. The texts that seed the streams are part of the results:
+keep them.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +24,7 @@ from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.demands import random_demands
 from halo_sdn.controller.model.limits import MAX_UNITS
 from halo_sdn.controller.model.network import Demand, Network
+from halo_sdn.controller.model.rates import Rates, with_rates
 from halo_sdn.controller.model.values import number, whole
 from halo_sdn.controller.model.wording import counted
 
@@ -124,20 +126,35 @@ class Traffic:
 
 
 def arrivals(
-    network: Network, traffic: Traffic, seed: int
+    network: Network, traffic: Traffic, seed: int, rates: Rates | None = None
 ) -> Iterator[tuple[float, Demand, float]]:
-    """An endless stream of each request's arrival time, demand and holding time."""
+    """An endless stream of each request's arrival time, demand and holding time.
+
+    On a flexible grid, `rates` gives a bit rate to each request that has none of its own.
+    """
     if traffic.trace is not None:
+        trace = traffic.trace if rates is None else _rated(traffic.trace, rates, seed)
         # The event loop looks one request ahead, so the last is repeated. It is never served twice.
-        return chain(traffic.trace, repeat(traffic.trace[-1]))
+        return chain(trace, repeat(trace[-1]))
     demands = _demands(network, traffic, seed)
     if traffic.units > 1:
         demands = (demand._replace(units=traffic.units) for demand in demands)
+    if rates is not None:
+        demands = with_rates(demands, rates, seed)
     if traffic.load is None:
         return zip(count(), demands, repeat(inf))
     gaps = map(Random(f"arrivals {seed}").expovariate, repeat(traffic.load))
     holdings = map(Random(f"holdings {seed}").expovariate, repeat(1.0))
     return zip(accumulate(gaps), demands, holdings, strict=False)
+
+
+def _rated(trace: Sequence[RequestArrival], rates: Rates, seed: int) -> list[RequestArrival]:
+    """The trace with a drawn rate in each request that has none of its own."""
+    demands = with_rates((arrival.demand for arrival in trace), rates, seed)
+    return [
+        RequestArrival(arrival.time, demand, arrival.holding)
+        for arrival, demand in zip(trace, demands, strict=True)
+    ]
 
 
 def _demands(network: Network, traffic: Traffic, seed: int) -> Iterator[Demand]:

@@ -42,12 +42,12 @@ def test_the_load_changes_only_the_times():
 @pytest.mark.parametrize("matrix", [None, {("A1", "A2"): 1, ("A1", "B1"): 99}])
 def test_the_share_between_domains(share, matrix):
     drawn = first(4000, inter_domain=share, matrix=matrix)
-    assert fmean(a[0] != b[0] for _, (a, b, _), _ in drawn) == pytest.approx(share, abs=0.02)
+    assert fmean(a[0] != b[0] for _, (a, b, *_), _ in drawn) == pytest.approx(share, abs=0.02)
 
 
 def test_a_matrix_weighs_the_pairs():
     drawn = first(4000, matrix={("A1", "B1"): 3, ("C1", "A2"): 1}, units=2)
-    counts = Counter(demand for _, demand, _ in drawn)
+    counts = Counter(demand[:3] for _, demand, _ in drawn)
     assert counts.keys() == {("A1", "B1", 2), ("C1", "A2", 2)}
     assert counts["A1", "B1", 2] == pytest.approx(3000, abs=100)
 
@@ -74,8 +74,8 @@ def test_a_networks_own_file_as_a_matrix():
 def test_a_trace_is_put_in_order_of_time(saved):
     text = "source,target,time,departure,count,units\nA1,B1,5,7.5,2,3\nB1,C1,1,,,\n"
     assert load_trace(saved(text), NETWORK) == [
-        (1, ("B1", "C1", 1), inf),
-        *[(5, ("A1", "B1", 3), 2.5)] * 2,
+        (1, ("B1", "C1", 1, None), inf),
+        *[(5, ("A1", "B1", 3, None), 2.5)] * 2,
     ]
     untimed = load_trace(saved("source,target,holding\nA1,B1,2\nB1,C1,1\n"), NETWORK)
     assert [(time, holding) for time, _, holding in untimed] == [(0, 2), (1, 1)]
