@@ -1,8 +1,8 @@
-"""Loads a user's plug-in: a protection scheme, or a routing policy for the parent.
+"""Loads a user's plug-in: a protection scheme, a routing policy, or a spectrum assignment.
 
 A plug-in is named in one of three ways:
 
-    mine            an entry point of an installed package, in `halo.schemes` or `halo.routing`
+    mine            an entry point of an installed package, in a group such as `halo.schemes`
     mine.py         a file that defines exactly one public scheme, or one public function
     mine.py:Fast    the class or function `Fast` in that file
 """
@@ -20,8 +20,16 @@ from .errors import BadInput, unknown
 from .plugin_errors import CAUGHT, failure
 
 #: For each kind of plug-in: its group of entry points, and what messages say that it must be.
-_ENTRY_POINT_GROUPS = {"scheme": "halo.schemes", "routing": "halo.routing"}
-_DESCRIPTIONS = {"scheme": "subclass of halo_sdn.Scheme", "routing": "function"}
+_ENTRY_POINT_GROUPS = {
+    "scheme": "halo.schemes",
+    "routing": "halo.routing",
+    "assignment": "halo.assignment",
+}
+_DESCRIPTIONS = {
+    "scheme": "subclass of halo_sdn.Scheme",
+    "routing": "function",
+    "assignment": "function",
+}
 
 
 def absolute_name(name: str) -> str:
@@ -37,7 +45,7 @@ def absolute_name(name: str) -> str:
 def find(name: str, kind: str, fits: Callable[[object], bool], built_in: Iterable[str] = ()) -> Any:
     """Load the plug-in with this name, or raise BadInput.
 
-    `kind` is "scheme" or "routing", and `fits` tells whether an object is of that kind.
+    `kind` is "scheme", "routing" or "assignment", and `fits` tells whether an object is one.
     `built_in` lists HALO's own names, to suggest when the name is unknown.
     """
     file, attribute = _parse_name(name)

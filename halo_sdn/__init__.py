@@ -15,18 +15,20 @@ if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Network
     from halo_sdn.controller.parent.routing import Query, cheapest
     from halo_sdn.controller.plugin_errors import PluginError
+    from halo_sdn.controller.resources.assignment import SpectrumChoice
     from halo_sdn.controller.resources.domain_resources import Backup, OnCycle
     from halo_sdn.controller.resources.spectrum import Stuck
     from halo_sdn.controller.schemes.base import Scheme
 
 __all__ = [
     "Backup", "BadInput", "Blocked", "Cycle", "HaloError", "Lab", "Network", "OnCycle", "Path",
-    "PluginError", "Query", "Reason", "Scheme", "Stuck", "cheapest", "load", "plan", "simulate",
-    "testbed",
+    "PluginError", "Query", "Reason", "Scheme", "SpectrumChoice", "Stuck", "cheapest", "load",
+    "plan", "simulate", "testbed",
 ]  # fmt: skip
 
 #: The public names, by the module that defines them.
 _HOMES = {
+    "halo_sdn.controller.resources.assignment": ("SpectrumChoice",),
     "halo_sdn.controller.resources.domain_resources": ("Backup", "OnCycle"),
     "halo_sdn.controller.resources.spectrum": ("Stuck",),
     "halo_sdn.controller.cycles.cycle": ("Cycle",),

@@ -8,6 +8,7 @@ from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from halo_sdn.controller.errors import Reason
+from halo_sdn.controller.model.wording import counted
 
 from .output import emit, table, warn
 
@@ -41,17 +42,27 @@ def report_plan(plan: Plan, *, as_json: bool, live: bool = False) -> None:
     _print_blocked(plan)
     _print_unprotected(plan)
     _print_names("Cut now", sorted(plan.failed_links))
-    _print_summary(plan)
+    summary = plan.summary()
+    _print_light(plan, summary)
+    _print_summary(plan, summary)
 
 
 def _print_lightpaths(plan: Plan, live: bool) -> None:
     header = ["id", "working path", "longest detour", "switching µs"]
+    if plan.transmission:
+        header += ["km", "regenerated at"]
     if live:
         header.append("state")
     rows = []
     for path in plan.lightpaths if live else plan.lightpaths[:_MAX_ROWS]:
         working = " > ".join(path.nodes)
         row = [path.id, working, path.longest_detour or "-", plan.switch_us(path) or "-"]
+        if plan.transmission:
+            km = plan.signals.km(path.working)
+            row += [
+                "-" if km is None else f"{km:,.0f}",
+                ", ".join(plan.signals.regenerators(path)) or "-",
+            ]
         if live:
             row.append(plan.state(path))
         rows.append(row)
@@ -130,14 +141,44 @@ def _print_unprotected(plan: Plan) -> None:
         _print_names("Transit nodes whose failure some lightpath would not survive", nodes)
 
 
-def _print_summary(plan: Plan) -> None:
-    summary = plan.summary()
+def _print_light(plan: Plan, summary: Json) -> None:
+    """What the plan asks of the optics: conversions or regenerators, and the longest detour."""
+    if not plan.lightpaths:
+        return
+    if plan.transmission:
+        facts = [
+            f"{counted(summary['regenerators'], 'regenerator')}: "
+            f"{summary['working_regenerators']:,} on working paths and "
+            f"{summary['detour_regenerators']:,} for detours"
+        ]
+    else:
+        counts = [len(plan.signals.regenerators(path)) for path in plan.lightpaths]
+        facts = [
+            f"Assumes {counted(sum(counts), 'wavelength conversion')} on "
+            f"{sum(map(bool, counts)):,} of {counted(len(counts), 'working path')} "
+            "(see --conversion)"
+        ]
+    if km := plan.longest_detour_km():
+        facts.append(f"the longest detour is {km:,.0f} km")
+    if "gbps" in summary:
+        facts.append(
+            f"{summary['gbps']:,.10g} Gb/s carried, fragmentation {summary['fragmentation']:.2f}"
+        )
+    margins = [
+        plan.signals.quality(path).get("margin_db") for path in plan.lightpaths if plan.transmission
+    ]
+    if known := [margin for margin in margins if margin is not None]:
+        facts.append(f"the least margin is {min(known):.2f} dB")
+    print("; ".join(facts))
+
+
+def _print_summary(plan: Plan, summary: Json) -> None:
     for domain, figures in summary.get("domains", {}).items():
         print(f"{domain}: " + ", ".join(f"{name} {value}" for name, value in figures.items()))
     print(
         f"{plan.scheme} on {plan.network.name}: {summary['accepted']} accepted, "
         f"{summary['blocked']} blocked; {summary['working']} working and {summary['spare']} spare "
-        f"channels (redundancy {summary['redundancy']:.2f})"
+        f"{'slots' if 'gbps' in summary else 'channels'} (redundancy {summary['redundancy']:.2f})"
     )
 
 

@@ -16,6 +16,7 @@ from halo_sdn.controller.model.network import (
     Network,
 )
 from halo_sdn.controller.model.values import whole
+from halo_sdn.controller.schemes.optics import flag_that_needs_figures, require_fits, require_suits
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 
@@ -67,6 +68,7 @@ def attach(
     if wavelengths is None:
         wavelengths = described.wavelengths if described else DEFAULT_WAVELENGTHS
     whole(wavelengths, "--wavelengths", 1, MAX_WAVELENGTHS)
+    _require_described(options, described, wavelengths)
     units = described.units if described else DEFAULT_UNITS
     stored_state.require_written_by_up(folder)
     lifecycle.require_idle(folder)
@@ -111,6 +113,16 @@ def attach(
     except BaseException:
         lifecycle.down(folder)
         raise
+
+
+def _require_described(options: Options, described: Network | None, wavelengths: int) -> None:
+    """Refuse options of real light that depend on what LLDP cannot find."""
+    if described:
+        require_suits(options, described)
+    elif flag := flag_that_needs_figures(options):
+        raise BadInput(f"{flag} needs figures for the links; give them in a file, with --network")
+    else:
+        require_fits(options, options.rates.high, [wavelengths])
 
 
 def _can_go_on(folder: DeploymentFolder, structure: object) -> bool:

@@ -18,7 +18,7 @@ from halo_sdn.controller.rules.tracer import client_port
 from halo_sdn.emulation.testbed import Testbed
 
 from ..schemas import Codec
-from ..services.config import ParentConfig, read_config
+from ..services.config import DomainConfig, ParentConfig, read_config
 from ..services.store import StoreReader
 from .equipment import NetworkEquipment, equipment_of, from_its_store
 from .folder import DeployedProcess, DeploymentFolder, StartedBy
@@ -39,6 +39,10 @@ def live_plan(folder: DeploymentFolder, testbed: Testbed) -> tuple[Plan, Network
     layouts = parent_topology_of(folder).layouts
     cycles = [layout.nodes for layout in layouts if gates.issuperset(layout.nodes)]
     options = read_config(folder.parent.files.config, ParentConfig).options
+    if folder.started_by is StartedBy.ATTACH:  # Only the domains are told which sites were named.
+        options = read_config(
+            next(iter(folder.domains.values())).files.config, DomainConfig
+        ).options
     scheme = folder.description.get("scheme") or _scheme_of(views)
     warnings = [*equipment.warnings, *equipment.probe.remedies().values()]
     plan = Plan(scheme, network, views, cycles, options, planner_warnings=warnings)

@@ -81,6 +81,8 @@ class Operator:
         ends = request.source, request.target
         domains = {network.domain_of[network.require_node(end)] for end in ends}
         self.require_up()
+        if request.gbps:
+            self._require_fits(request.gbps, network)
         process = self.folder.parent
         if len(domains) == 1 and not process.answers():
             process = self.folder.domains[domains.pop()]
@@ -89,6 +91,15 @@ class Operator:
             return name, (None, None)
         service = Service(name, request.source, request.target, vlan=request.vlan)
         return name, self.testbed.attach([service])[name]
+
+    def _require_fits(self, gbps: float, network: Network) -> None:
+        """Refuse a rate that no fibre holds. The parent cannot: it knows no domain's fibres."""
+        from halo_sdn.controller.schemes.optics import require_fits
+
+        from ..services.config import ParentConfig, read_config
+
+        options = read_config(self.folder.parent.files.config, ParentConfig).options
+        require_fits(options, gbps, network.fibre_sizes)
 
     def _connect_clients(self, request: Request) -> tuple[str, tuple[str | None, str | None]]:
         """Join two hosts or two ports. Their own domain is asked first, if they share one."""

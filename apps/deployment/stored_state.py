@@ -10,6 +10,7 @@ from pathlib import Path
 
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.model.network import Network
+from halo_sdn.controller.schemes.optics import binding_options
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign
 from halo_sdn.emulation.testbed import Testbed
@@ -60,9 +61,9 @@ def holds_lightpaths(folder: DeploymentFolder) -> bool:
     return any(map(_holds_lightpaths, folder.controller_files()))
 
 
-def structural_options(options: Options) -> list[str | None]:
+def structural_options(options: Options) -> list[object]:
     """The options that stored channels depend on. Others may change from one `up` to the next."""
-    return [options.reserve, options.protect]
+    return [options.reserve, options.protect, *binding_options(options)]
 
 
 def delete_stored_state(folder: DeploymentFolder) -> None:

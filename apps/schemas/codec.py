@@ -30,7 +30,7 @@ from typing import (
 )
 from weakref import WeakSet
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, SerializerFunctionWrapHandler, TypeAdapter, WrapSerializer
 
 T = TypeVar("T")
 
@@ -49,7 +49,8 @@ class Converted(NamedTuple):
 class Added(str):
     """The key of a field that came after the first release. It is written only if it is set.
 
-    So a store or an answer that does not use the field stays as it was, byte for byte.
+    So a store or an answer that does not use the field stays as it was, byte for byte. Of a
+    named tuple, only the last field may be one.
     """
 
 
@@ -131,8 +132,20 @@ def _twin_of(kind: Any) -> Any:
             return reduce(or_, twins)
         return get_origin(kind)[twins]
     if isinstance(kind, type) and (issubclass(kind, Enum) or _field_names(kind)):
-        return _twin_class(kind)
+        twin = _twin_class(kind)
+        if issubclass(kind, tuple) and isinstance([*_declared[kind].keys.values()][-1], Added):
+            return Annotated[twin, WrapSerializer(_without_default_at_end)]
+        return twin
     return kind
+
+
+def _without_default_at_end(twin: Any, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+    """Write a named tuple whose last field is `Added`.
+
+    pydantic would describe the array by a return annotation, and not by the tuple's fields.
+    """
+    items = write(twin)
+    return items[:-1] if twin[-1] == twin._field_defaults[twin._fields[-1]] else items
 
 
 @cache
@@ -169,7 +182,7 @@ def _twin_fields(kind: type) -> list[tuple[str, Any, Any]]:
             fields.append((key.key, key.kind, _twin_default(kind, attribute)))
         elif key:
             hint, field = _twin_of(hints[attribute]), _twin_default(kind, attribute)
-            if isinstance(key, Added):
+            if isinstance(key, Added) and dataclasses.is_dataclass(kind):
                 hint = Annotated[hint, Field(exclude_if=partial(eq, field.default))]
             fields.append((str(key), hint, field))
     return fields

@@ -69,9 +69,17 @@ _PREFIX_OF = {
 }
 
 freeze(Reason, "Reason")
-freeze(Channel, "Hop", link="link", wavelength="wavelength", width=None)
+freeze(Channel, "Hop", link="link", wavelength="wavelength", width=Added("width"))
 freeze(LabelSpace, "Space")
-freeze(LabelledChannel, "Mark", link="link", wavelength="wavelength", space="space", label="label")
+freeze(
+    LabelledChannel,
+    "Mark",
+    link="link",
+    wavelength="wavelength",
+    space="space",
+    label="label",
+    width=Added("width"),
+)
 freeze(LabelBlock, "Block", value="value", mask="mask")
 freeze(TrunkProtection, "Trunks")
 freeze(Client, "Client", mac="mac", ip="ip", port="port")
@@ -102,9 +110,10 @@ freeze(
     trunks="trunks",
     protected_gates="mortal",
     units="units",
+    too_long=Added("too_long"),
 )
 freeze(Location, "Location", domain="domain", zone="zone", us="us")
-freeze(Reachable, "Reachable", up="up", free="free")
+freeze(Reachable, "Reachable", up="up", free="free", in_reach=Added("in_reach"), lit=Added("lit"))
 freeze(AbstractLinkCosts, "Offer", costs="costs")
 freeze(
     FailureReport,
@@ -127,6 +136,7 @@ freeze(
     block="block",
     counts_laps="counts_laps",
     quick="quick",
+    gbps=Added("gbps"),
 )
 freeze(SegmentProtection, "Cover")
 freeze(
@@ -142,6 +152,7 @@ freeze(
     carrier="carrier",
     units="units",
     clients=Added("clients"),
+    gbps=Added("gbps"),
 )
 freeze(Reserve, "Reserve", sequence="ticket", orders="orders")
 freeze(AddedDelay, "Delay", us="us", end_us="end_us")

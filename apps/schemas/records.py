@@ -28,17 +28,23 @@ from halo_sdn.controller.resources.shared_spare import Risks, SharedBackup
 from .codec import Added, Converted, freeze
 from .messages import failures_as
 
+#: A stored channel: its wavelength, or if it is wider than one slot its first slot and its width.
+_StoredChannel = int | tuple[int, int]
+
 
 def _channels_on(links: Callable[[Mapping[str, Any]], Sequence[str]]) -> Converted:
-    """A route's channels, stored as wavelengths alone. `links` finds the route's links."""
+    """A route's channels, stored without their links. `links` finds the route's links."""
 
-    def read(wavelengths: list[int], fields: Mapping[str, Any]) -> list[Channel]:
-        return [Channel(*pair) for pair in zip(links(fields), wavelengths, strict=True)]
+    def read(stored: list[_StoredChannel], fields: Mapping[str, Any]) -> list[Channel]:
+        return [
+            Channel(link, each) if isinstance(each, int) else Channel(link, *each)
+            for link, each in zip(links(fields), stored, strict=True)
+        ]
 
-    def write(channels: list[Channel]) -> list[int]:
-        return [channel.wavelength for channel in channels]
+    def write(channels: list[Channel]) -> list[_StoredChannel]:
+        return [first if width == 1 else (first, width) for _, first, width in channels]
 
-    return Converted("wavelengths", list[int], write, read)
+    return Converted("wavelengths", list[_StoredChannel], write, read)
 
 
 _ON_PATH = _channels_on(lambda fields: fields["path"].links)
@@ -112,6 +118,7 @@ freeze(
     cycle_shares="slots",
     backups="bypasses",
     kind="kind",
+    gbps=Added("gbps"),
 )
 freeze(
     GlobalCycleLayout,

@@ -22,6 +22,7 @@ freeze(
     restoration="stand_in",
     carrier="carrier",
     clients=Added("clients"),
+    gbps=Added("gbps"),
 )
 freeze(SwitchPoint, "Junction", at="at", onward="onward", labelled="mark")
 freeze(LabelSwap, "Swap", node="node", arrives="arrives", leaves="leaves")
@@ -71,4 +72,5 @@ freeze(
     warnings="warnings",
     report="report",
     unfit_links=Added("unfit_links"),
+    sites=Added("sites"),
 )

@@ -63,7 +63,7 @@ _SETTLE_SECONDS = 3.0
 def _demand_for(order: messages.SegmentOrder) -> ClientDemand:
     """What asks anew for the lightpath between two hosts that an order is part of."""
     source, target = (str(client.mac) for client in order.clients or ())
-    return ClientDemand(Request(source, target, order.units or 1))
+    return ClientDemand(Request(source, target, order.units or 1, gbps=order.gbps))
 
 
 class DiscoveringDomain(DomainService):

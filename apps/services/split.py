@@ -13,6 +13,7 @@ from pathlib import Path
 from halo_sdn.controller.domain.topology import DomainTopology, split
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.model.wiring import Wiring, wire
+from halo_sdn.controller.schemes.optics import require_suits
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 
@@ -38,6 +39,7 @@ def write_split(
     schemes = assign(scheme, network.domains)
     wiring = wire(network)
     require_agreement(schemes.values(), options)
+    require_suits(options, network)
     parent_url, *domain_urls = urls
     configs = []
     for topology, url, address in zip(split(network), domain_urls, openflow, strict=True):
@@ -48,7 +50,7 @@ def write_split(
             parent_url=parent_url,
             openflow=address,
             scheme=schemes[name],
-            options=options,
+            options=options.for_nodes(topology.nodes),
             topology=topology,
             switches={node: wiring[node] for node in topology.nodes},
             neighbours=_neighbours(topology, wiring),
@@ -69,7 +71,11 @@ def write_folders(root: Path, domains: Sequence[DomainConfig]) -> None:
     any_domain = domains[0]
     discovers = True if any_domain.discovery else None
     parent = ParentConfig(
-        FORMAT_VERSION, any_domain.parent_url, urls, any_domain.options, discovers=discovers
+        FORMAT_VERSION,
+        any_domain.parent_url,
+        urls,
+        any_domain.options.for_nodes(()),
+        discovers=discovers,
     )
     _write_folder(ProcessFiles.of_parent(root), parent, peer_tokens)
 

@@ -15,6 +15,7 @@ from halo_sdn.controller.domain.records import (
 )
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.model.wiring import Wiring
+from halo_sdn.controller.schemes.optics import binding_options
 
 from ..discovery.found import FoundNetwork
 from ..schemas import freeze
@@ -42,7 +43,7 @@ def identity_of(config: DomainConfig) -> Identity:
     topology = config.topology
     all_links = (*topology.links, *topology.outward)
     links = sorted([link.id, *link.ends, link.wavelengths] for link in all_links)
-    facts = [
+    facts: list[object] = [
         topology.name,
         topology.nodes,
         links,
@@ -51,6 +52,8 @@ def identity_of(config: DomainConfig) -> Identity:
         config.options.reserve,
         config.options.protect,
     ]
+    if optics := binding_options(config.options):
+        facts += [optics, sorted([link.id, link.km, link.gsnr_db] for link in all_links)]
     return Identity(sha256(json.dumps(facts).encode()).hexdigest())
 
 

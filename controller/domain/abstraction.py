@@ -16,8 +16,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.failures import death_of
+from ..model.lit_paths import LitPaths
 from ..model.network import Link
-from ..model.paths import Costs, distances, hop_costs
+from ..model.paths import Costs, distances, hop_costs, length
+from ..model.transmission import Transmission
 from ..protocol.messages import BackupSegmentOrder, Order, SegmentEnd, SegmentOrder, ToGates, Zone
 from ..rules.clients import Clients
 from ..rules.cross_connects import LabelledChannel
@@ -76,14 +78,24 @@ class Abstraction:
         zone = self.zone_of[node]
         return {gate: name for gate, name in self.gates.items() if self.zone_of[gate] == zone}
 
-    def zones(self, delays: Costs) -> tuple[Zone, ...]:
+    def to_gates_in_reach(
+        self, costs: Costs, node: str, transmission: Transmission | None
+    ) -> ToGates:
+        """The cost from a node to each gate that light could reach in an empty domain."""
+        if not (transmission and transmission.limits_routes):
+            return self.to_gates(distances(self.graph, costs, node))
+        paths = LitPaths(self.graph, transmission)
+        found = {gate: paths.cheapest(costs, node, gate) for gate in self.gates_near(node)}
+        return self.to_gates({gate: length(path, costs) for gate, path in found.items() if path})
+
+    def zones(self, delays: Costs, transmission: Transmission | None = None) -> tuple[Zone, ...]:
         """Each zone that has gates, as a full mesh. `delays` gives each link's µs in a backup."""
         gates_by_zone: dict[str, list[str]] = {}
         for gate in self.gates:
             gates_by_zone.setdefault(self.zone_of[gate], []).append(gate)
 
         def mesh(gates: list[str], costs: Costs) -> dict[str, ToGates]:
-            return {self.gates[g]: self.to_gates(distances(self.graph, costs, g)) for g in gates}
+            return {self.gates[g]: self.to_gates_in_reach(costs, g, transmission) for g in gates}
 
         hops = hop_costs(self.graph)
         return tuple(
@@ -98,7 +110,7 @@ class Abstraction:
             if link.id in self.trunks:
                 a, b = link.ends
                 ends = self.gates.get(a, a), self.gates.get(b, b)
-                trunks.append(Link(self.trunks[link.id], ends, link.wavelengths, link.km))
+                trunks.append(replace(link, id=self.trunks[link.id], ends=ends))
         return tuple(trunks)
 
     # Out of the parent's names.

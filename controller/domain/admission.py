@@ -18,7 +18,7 @@ from ..errors import Blocked, Reason
 from ..model.disjoint import disjoint_pair
 from ..model.failures import ANY_FAILURE, cut_of
 from ..model.graph import Path
-from ..model.paths import distances, simple_paths
+from ..model.paths import distances
 from ..model.service import ServiceClass
 from ..protocol.messages import (
     AddedDelay,
@@ -37,6 +37,8 @@ from .records import BackupSegment, Holding, Segment
 
 def admit(scheme: Scheme, order: Order, service: ServiceClass) -> list[Holding]:
     """Take the channels for an order, or raise Blocked and take none."""
+    if order.gbps:
+        scheme.gbps = order.gbps
     if isinstance(order, BackupSegmentOrder):
         return [_admit_backup_segment(scheme, order, service)]
     if order.backup:
@@ -46,10 +48,13 @@ def admit(scheme: Scheme, order: Order, service: ServiceClass) -> list[Holding]:
         return [Segment(order, Booking(Path((source,), ())))]
     if order.protection is SegmentProtection.OWN:
         return [Segment(order, _book_protected(scheme, order, service))]
-    path = scheme.shortest(scheme.resources.spectrum.costs, source, target)
+    if scheme.fixed_routes:
+        path = next(scheme.working_paths(source, target), None)
+    else:
+        path = scheme.working_path(scheme.resources.spectrum.costs, source, target)
     if not path:
         raise Blocked(Reason.WORKING)
-    return [Segment(order, scheme.resources.book(order.key, path, (), service))]
+    return [Segment(order, scheme.resources.book(order.key, path, (), service, scheme.gbps))]
 
 
 def added_delay(scheme: Scheme, holding: Holding) -> AddedDelay:
@@ -68,13 +73,15 @@ def _book_protected(scheme: Scheme, order: SegmentOrder, service: ServiceClass) 
     """Book the first of the scheme's proposals that fits."""
     source, target = order.entry.node, order.exit.node
     failures: list[Stuck] = []
-    if scheme.tries_many_paths:
+    if scheme.fixed_routes:
+        proposals = scheme.propose_shortest(source, target, failures)
+    elif scheme.tries_many_paths:
         proposals = scheme.propose_many(source, target)
     else:
         proposals = scheme.propose(source, target, failures)
     for path, protections in proposals:
         try:
-            return scheme.resources.book(order.key, path, protections, service)
+            return scheme.resources.book(order.key, path, protections, service, scheme.gbps)
         except Stuck as stuck:
             failures.append(stuck)
     # The bound comes first: if an empty domain could not meet it, more capacity would not help.
@@ -111,7 +118,7 @@ def _admit_backup_segment(
             path = scheme.ride(a, b, risks, quick=order.quick)
             if not path:
                 raise Stuck(Reason.SPARE)
-            segment.backups.append(resources.shared_spare.open(order.key, path, risks))
+            segment.backups.append(resources.shared_spare.open(order.key, path, risks, scheme.gbps))
     except (Stuck, Blocked) as error:
         for backup in segment.backups:
             resources.close(backup)
@@ -134,10 +141,11 @@ def _admit_with_backup(
 ) -> list[Holding]:
     """Book a segment, and the part of its end-to-end backup that crosses the same zone."""
     resources = scheme.resources
-    for _, working, backup, risks in sorted(_pairs(scheme, order, backup_order, service)):
-        booking = resources.book(order.key, working, (), service)
+    pairs = _pairs(scheme, order, backup_order, service)
+    for _, working, backup, risks in pairs if scheme.fixed_routes else sorted(pairs):
+        booking = resources.book(order.key, working, (), service, scheme.gbps)
         try:
-            spare = resources.shared_spare.open(backup_order.key, backup, risks)
+            spare = resources.shared_spare.open(backup_order.key, backup, risks, scheme.gbps)
         except Stuck:
             resources.cancel(booking)
         else:
@@ -158,8 +166,9 @@ def _pairs(
         risks = _risks(backup_order, service, working.links)
         avoid = [link for link in working.links if link not in scheme.graph.bridges]
         costs = scheme.spare_costs(risks, avoid, quick=quick)
-        if backup := scheme.shortest(costs, backup_order.gates[0], backup_order.gates[-1]):
-            channels = len(working.links) + scheme.resources.shared_spare.price(backup, risks)
+        start, end = backup_order.gates[0], backup_order.gates[-1]
+        if backup := scheme.backup_path(costs, start, end, risks, quick=quick):
+            channels = len(working.links) + scheme.spare_price(backup, risks)
             us = sum(delays.back[link] for link in working.links)
             us += sum(delays.along[link] for link in backup.links)
             rank = (us, channels) if quick else (channels, us)
@@ -173,15 +182,19 @@ def _working_paths(
 
     The cheapest paths may all be traps, which leave no way for a backup. A pair avoids those.
     """
-    graph, costs = scheme.graph, scheme.resources.spectrum.costs
+    graph, spectrum = scheme.graph, scheme.resources.spectrum
     source, target = order.entry.node, order.exit.node
+    if scheme.fixed_routes:
+        yield from scheme.working_paths(source, target)
+        return
     start, end = backup_order.gates[0], backup_order.gates[-1]
     found = False
     # The search cannot be told which source goes with which target, so both ways are tried.
     for sources, targets in (((source, start), (target, end)), ((source, end), (target, start))):
-        for path in disjoint_pair(graph, costs, sources, targets) or ():
-            if (path.nodes[0], path.nodes[-1]) == (source, target):
+        for path in disjoint_pair(graph, spectrum.costs, sources, targets) or ():
+            is_working = (path.nodes[0], path.nodes[-1]) == (source, target)
+            if is_working and spectrum.can_light(path, scheme.gbps):
                 found = True
                 yield path
     few = scheme.options.k if found else ATTEMPTS
-    yield from islice(simple_paths(graph, costs, source, target), few)
+    yield from islice(scheme.working_paths(source, target), few)

@@ -33,8 +33,12 @@ from ..protocol.messages import (
 )
 from ..protocol.remedies import blocked_by, with_remedy
 from ..protocol.requests import Request, check_circuit, check_request, repeats
+from ..resources.assignment import assignment_named
 from ..resources.domain_resources import DomainResources
+from ..resources.spectrum import Spectrum
 from ..rules.cross_connects import CrossConnects
+from ..schemes.fixed_routes import FixedRoutes, metric_costs
+from ..schemes.optics import rate_of, transmission_for
 from ..schemes.options import Options
 from ..schemes.registry import (
     GROOMING,
@@ -61,6 +65,7 @@ from .records import (
 )
 from .reservation import Reserver
 from .topology import DomainTopology
+from .unlit import why_unlit
 from .zoning import Zoning
 
 
@@ -82,14 +87,23 @@ class Domain:
         self.abstraction = Abstraction(topology, shows_bridges=protects, kept=kept)
         graph, borders = self.abstraction.graph, self.abstraction.borders
         links = [link for link in topology.links if link.id in graph.ends]
+        spectrum = Spectrum(
+            {link.id: link.wavelengths for link in links},
+            transmission_for(options, links, topology.nodes, self.abstraction.gates),
+            assignment_named(options.assignment),
+            seed=f"{options.seed} {self.name}",
+        )
         self.resources = DomainResources(
             graph,
-            {link.id: link.wavelengths for link in links},
+            spectrum,
             kind.failure_model(graph, borders),
             kind.ring_policy(options),
             self.abstraction.zoning.link_numbers,
         )
         self.scheme = kind(self.resources, options, Delays(options.timing, links), borders)
+        if options.metric != "load" and not grooms:
+            lengths = metric_costs(options.metric, links)
+            self.scheme.fixed_routes = FixedRoutes(graph, lengths, options.k)
         self.lightpaths = DomainLightpaths(self.scheme, self.abstraction)
         self.circuits = DomainCircuits(self.lightpaths, topology, scheme) if grooms else None
         #: The links and trunks that are down now.
@@ -114,18 +128,21 @@ class Domain:
     def abstract_topology(self) -> AbstractTopology:
         abstraction, service = self.abstraction, self.scheme.service_class()
         protected = self.resources.failure_model.protected_nodes
+        trunks = abstraction.shown_trunks()
+        on_trunks = transmission_for(self.scheme.options, trunks, ())
         return AbstractTopology(
             domain=self.name,
             scheme=self.scheme_name,
             trunk_protection=self.scheme.trunks,
             bound_us=service.bound_us if service.bound_us < inf else None,
             shares_spare=service.shared,
-            zones=abstraction.zones(self.scheme.delays.along),
-            trunks=abstraction.shown_trunks(),
+            zones=abstraction.zones(self.scheme.delays.along, self.resources.transmission),
+            trunks=trunks,
             protected_gates=tuple(
                 name for gate, name in abstraction.gates.items() if gate in protected
             ),
             units=self.topology.units,
+            too_long=tuple(sorted(on_trunks.too_long)) if on_trunks else (),
         )
 
     def locate(self, node: str) -> Location | None:
@@ -136,7 +153,8 @@ class Domain:
             return None
         us: ToGates = {}
         if abstraction.gates:
-            us = abstraction.to_gates(distances(abstraction.graph, self.scheme.delays.along, node))
+            transmission = None if self.circuits else self.resources.transmission
+            us = abstraction.to_gates_in_reach(self.scheme.delays.along, node, transmission)
         return Location(self.name, abstraction.zone_of[node], us)
 
     def link_costs(self) -> AbstractLinkCosts:
@@ -158,9 +176,31 @@ class Domain:
         graph, spectrum, node = self.scheme.graph, self.resources.spectrum, self._real_node(node)
         to_gates, failed = self.abstraction.to_gates, spectrum.failed_links
         free = tuple(to_gates(distances(graph, spectrum.costs, node)))
-        if not failed:
-            return Reachable(tuple(self.abstraction.gates_near(node).values()), free)
-        return Reachable(tuple(to_gates(distances(graph, hop_costs(graph, failed), node))), free)
+        up = tuple(self.abstraction.gates_near(node).values())
+        if failed:
+            up = tuple(to_gates(distances(graph, hop_costs(graph, failed), node)))
+        if not (self.scheme.transmission or self.scheme.fixed_routes):
+            return Reachable(up, free)
+        reasons = {
+            name: why_unlit(
+                self.scheme,
+                node,
+                gate,
+                self.scheme.options.rates.low,
+                by_carriers=bool(self.circuits),
+            )
+            for gate, name in self.abstraction.gates_near(node).items()
+        }
+
+        def unless(*barring: Reason) -> tuple[str, ...]:
+            return tuple(gate for gate, reason in reasons.items() if reason not in barring)
+
+        return Reachable(
+            up,
+            free=unless(Reason.REACH, Reason.WORKING),
+            in_reach=unless(Reason.REACH),
+            lit=unless(Reason.REACH, Reason.WORKING, Reason.CONTINUITY),
+        )
 
     def failure_report(self) -> FailureReport:
         failed, held = self.failed_links, self.lightpaths.held
@@ -336,13 +376,16 @@ class Domain:
         if self.circuits:
             check_circuit(request, self.topology.units)
         name = f"{self.name}-{self.lightpaths.counters.serial + 1}"
+        gbps = rate_of(self.scheme.options, request.gbps, name)
         if request.clients:
             entry, exit = SegmentEnd(request.source), SegmentEnd(request.target)
-            order = SegmentOrder(own_key(name), name, entry, exit, clients=request.clients)
+            order = SegmentOrder(
+                own_key(name), name, entry, exit, clients=request.clients, gbps=gbps
+            )
             order = self.abstraction.translate_segment(order)
         else:
             entry, exit = self._client_end(request.source), self._client_end(request.target)
-            order = SegmentOrder(own_key(name), name, entry, exit, vlan=request.vlan)
+            order = SegmentOrder(own_key(name), name, entry, exit, vlan=request.vlan, gbps=gbps)
         return replace(order, units=request.units) if self.circuits else order
 
     def _reserve(self, order: Order) -> list[Holding]:

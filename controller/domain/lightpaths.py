@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import Unreachable
+from ..model.paths import Costs, length
 from ..model.service import TrunkProtection
 from ..protocol.messages import Order, Reattachment, ToGates
 from ..resources.rings import RingsRecord
@@ -37,6 +38,8 @@ class DomainLightpaths:
         self.scheme = scheme
         self.resources = scheme.resources
         self.abstraction = abstraction
+        #: The rate that abstract link costs are for. A wider signal may yet be refused.
+        self._least_gbps = scheme.options.rates.low
         self.reserved: dict[str, Holding] = {}
         self.held: dict[str, Holding] = {}
         self.counters = DomainCounters()
@@ -77,7 +80,8 @@ class DomainLightpaths:
     def costs_to_gates(self, node: str) -> ToGates:
         """What a segment from a node to each gate would cost now."""
         scheme, real_node = self.scheme, self.abstraction.node
-        costs = self.abstraction.to_gates(scheme.costs_from(node))
+        scheme.gbps = self._least_gbps
+        costs = self.abstraction.to_gates(self._costs_from(node))
         if scheme.trunks is not TrunkProtection.DETOUR:
             return costs
         # Each segment must meet the bound by itself, so no gate beyond its reach is offered.
@@ -152,6 +156,17 @@ class DomainLightpaths:
                 self.held[key] = record
         # A ring may have been stored that only a reservation needed.
         self.resources.repack()
+
+    def _costs_from(self, node: str) -> Costs:
+        """The scheme's costs, or under `--metric` the length of the first route that has room."""
+        scheme = self.scheme
+        if not scheme.fixed_routes:
+            return scheme.costs_from(node)
+        costs = {}
+        for gate in self.abstraction.gates_near(node):
+            if path := next(scheme.working_paths(node, gate), None):
+                costs[gate] = length(path, scheme.fixed_routes.lengths)
+        return costs
 
     def _take_again(self, holding: Holding) -> None:
         if isinstance(holding, Segment):

@@ -13,17 +13,26 @@ from functools import cached_property, lru_cache
 from math import inf
 
 from ..errors import Blocked, Reason
+from ..model.network import MAX_WAVELENGTHS
 from ..model.paths import distances, hop_costs
 from ..protocol.messages import BackupSegmentOrder, Order, Refusal, SegmentEnd, SegmentOrder
-from ..protocol.remedies import CUT_OFF_WITHIN, FULL_WITHIN, TOO_SLOW_WHILE_CUT
+from ..protocol.remedies import (
+    CUT_OFF_WITHIN,
+    FULL_ON_ROUTES,
+    FULL_WITHIN,
+    NO_DETOUR_IN_REACH,
+    NO_PATH_IN_REACH,
+    TOO_SLOW_WHILE_CUT,
+)
 from ..schemes.base import Scheme
 from ..schemes.without_rings import WithoutRings
 from .admission import admit
 from .lightpaths import DomainLightpaths
 from .records import CircuitSegment, Holding
+from .unlit import why_unlit
 
 #: The reasons that come down to a want of channels.
-_CAPACITY = Reason.WORKING, Reason.SPARE, Reason.DISJOINT
+_CAPACITY = Reason.WORKING, Reason.SPARE, Reason.DISJOINT, Reason.CONTINUITY, Reason.REACH
 #: How many trials on an empty domain are remembered. A busy domain refuses the same few often.
 _TRIALS_KEPT = 4096
 
@@ -68,7 +77,10 @@ class Reserver:
             fallbacks.append(
                 WithoutRings(scheme.resources, scheme.options, scheme.delays, scheme.borders)
             )
-        if self._built_in and not self._grooms:  # A circuit's paths are not the scheme's choice.
+            fallbacks[-1].fixed_routes = scheme.fixed_routes
+            fallbacks[-1].barred_links = scheme.barred_links
+        # A circuit's paths are not the scheme's choice, and nor are those of `--metric`.
+        if self._built_in and not (self._grooms or scheme.fixed_routes):
             fallbacks.append(scheme.on_other(scheme.resources))
             fallbacks[-1].tries_many_paths = True
         return fallbacks
@@ -91,23 +103,53 @@ class Reserver:
         self, order: Order, blocked: Blocked, orders: Sequence[Order], scheme: Scheme
     ) -> Refusal:
         """The refusal of `order`, now that the others have been given back."""
-        reason, spectrum = blocked.reason, scheme.resources.spectrum
+        reason = blocked.reason
         if reason not in _CAPACITY:
             return Refusal(order.key, reason, blocked.detail)
-        if reason is Reason.WORKING and isinstance(order, SegmentOrder):
-            source, target = order.entry.node, order.exit.node
-            if spectrum.failed_links:
-                unless_cut = hop_costs(scheme.graph, spectrum.failed_links)
-                if target not in distances(scheme.graph, unless_cut, source):
-                    return Refusal(order.key, Reason.NO_ROUTE, CUT_OFF_WITHIN)
-            is_unprotected = self._grooms and not scheme.options.protect
-            if is_unprotected or target not in distances(scheme.graph, spectrum.costs, source):
-                return Refusal(order.key, reason, blocked.detail or FULL_WITHIN)
-            reason = Reason.SPARE
+        if isinstance(order, SegmentOrder):
+            if refusal := self._for_want_of_a_path(order, blocked, scheme):
+                return refusal
+            if reason in (Reason.WORKING, Reason.CONTINUITY):
+                reason = Reason.SPARE
         lasting = self._is_lasting(orders, scheme)
+        if lasting and self._is_out_of_reach(orders, scheme):
+            return Refusal(order.key, Reason.REACH, NO_DETOUR_IN_REACH, lasting)
         if lasting and _only_the_bound_could_bar(scheme, orders):
             return Refusal(order.key, Reason.TIME, TOO_SLOW_WHILE_CUT)
+        if reason is Reason.REACH and self._built_in:  # That was one attempt's, and not the cause.
+            reason = Reason.SPARE
         return Refusal(order.key, reason, blocked.detail, lasting)
+
+    def _for_want_of_a_path(
+        self, order: SegmentOrder, blocked: Blocked, scheme: Scheme
+    ) -> Refusal | None:
+        """The refusal of a segment that has no working path, or None if it has one."""
+        spectrum, source, target = scheme.resources.spectrum, order.entry.node, order.exit.node
+        has_limits = scheme.transmission or scheme.fixed_routes
+        if source == target or not (has_limits or blocked.reason is Reason.WORKING):
+            return None
+        if spectrum.failed_links:
+            unless_cut = hop_costs(scheme.graph, spectrum.failed_links)
+            if target not in distances(scheme.graph, unless_cut, source):
+                return Refusal(order.key, Reason.NO_ROUTE, CUT_OFF_WITHIN)
+        if has_limits:
+            reason = why_unlit(scheme, source, target, scheme.gbps, by_carriers=self._grooms)
+        else:
+            is_free = target in distances(scheme.graph, spectrum.costs, source)
+            reason = None if is_free else Reason.WORKING
+        if self._grooms and not scheme.options.protect:  # Then nothing else can have been amiss.
+            reason = reason or Reason.WORKING
+        full = FULL_ON_ROUTES if scheme.fixed_routes else FULL_WITHIN
+        details = {Reason.WORKING: blocked.detail or full, Reason.REACH: NO_PATH_IN_REACH}
+        return Refusal(order.key, reason, details.get(reason, "")) if reason else None
+
+    def _is_out_of_reach(self, orders: Sequence[Order], scheme: Scheme) -> bool:
+        """Whether reach would bar the orders, however many wavelengths the fibres had."""
+        if not (self._built_in and scheme.transmission and scheme.transmission.limits_routes):
+            return False
+        # The last fallback tries most, so it has the last word.
+        schemes = [scheme, *self._fallbacks[-1:]]
+        return not any(self._fits_alone(orders, each, MAX_WAVELENGTHS) for each in schemes)
 
     def _is_lasting(self, orders: Sequence[Order], scheme: Scheme) -> bool:
         """Whether the orders would be refused even if the domain carried nothing else."""
@@ -120,9 +162,9 @@ class Reserver:
             return not (lightpaths.held or lightpaths.reserved)
         return not self._fits_alone(orders, scheme)
 
-    def _fits_alone(self, orders: Sequence[Order], scheme: Scheme) -> bool:
+    def _fits_alone(self, orders: Sequence[Order], scheme: Scheme, size: int | None = None) -> bool:
         failed_links = scheme.resources.spectrum.failed_links
-        return self._fits_when_empty(scheme, tuple(map(_anonymous, orders)), failed_links)
+        return self._fits_when_empty(scheme, tuple(map(_anonymous, orders)), failed_links, size)
 
 
 def _only_the_bound_could_bar(scheme: Scheme, orders: Sequence[Order]) -> bool:
@@ -131,6 +173,8 @@ def _only_the_bound_could_bar(scheme: Scheme, orders: Sequence[Order]) -> bool:
     Two wavelengths hold any one path and its shared backups.
     """
     spectrum = scheme.resources.spectrum
+    if scheme.transmission:  # Then a signal may need more than two.
+        return False
     is_shared = scheme.shares_spare or len(orders) == 1
     is_bounded_and_cut = scheme.bound < inf and bool(spectrum.failed_links)
     return is_bounded_and_cut and is_shared and all(f.size > 1 for f in spectrum.fibres.values())
@@ -142,16 +186,21 @@ def _anonymous(order: Order) -> Order:
         return _anonymous_backup(order)
     entry, exit = SegmentEnd(order.entry.node), SegmentEnd(order.exit.node)
     backup = order.backup and _anonymous_backup(order.backup)
-    return SegmentOrder("", "", entry, exit, order.protection, backup)
+    return SegmentOrder("", "", entry, exit, order.protection, backup, gbps=order.gbps)
 
 
 def _anonymous_backup(order: BackupSegmentOrder) -> BackupSegmentOrder:
     return replace(order, key="", entry=None, exit=None)
 
 
-def _fits_when_empty(scheme: Scheme, orders: Sequence[Order], failed_links: frozenset[str]) -> bool:
-    """Whether a scheme would admit some orders if nothing else held a channel."""
-    resources = scheme.resources.emptied()
+def _fits_when_empty(
+    scheme: Scheme, orders: Sequence[Order], failed_links: frozenset[str], size: int | None
+) -> bool:
+    """Whether a scheme would admit some orders if nothing else held a channel.
+
+    With a `size`, each link has that many wavelengths.
+    """
+    resources = scheme.resources.emptied(size)
     resources.spectrum.set_failed(failed_links)
     trial = scheme.on_other(resources)
     try:

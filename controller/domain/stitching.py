@@ -142,6 +142,7 @@ class _Stitcher:
             restoration=segment.is_restoration,
             carrier=order.carrier,
             clients=order.clients,
+            gbps=order.gbps,
         )
         self.branches: list[SwitchPoint] = []
         self.merges: list[SwitchPoint] = []

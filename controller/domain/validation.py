@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import BadInput
 from ..model.channels import Channel
+from ..model.rates import MAX_GBPS
 from ..protocol.clients import is_well_formed
 from ..protocol.messages import (
     Attachment,
@@ -66,6 +67,7 @@ def _backup_orders(domain: Domain) -> dict[str, BackupSegmentOrder]:
 def _check_backup_segment(domain: Domain, order: BackupSegmentOrder) -> None:
     _require(order.gates and order.risks, "a backup segment needs a gate and a risk")
     _check_one_zone(domain, order.gates)
+    _check_rate(domain, order)
     for channel, gate in ((order.entry, order.gates[0]), (order.exit, order.gates[-1])):
         if channel:
             _check_on_trunk(domain, gate, channel)
@@ -79,6 +81,7 @@ def _check_segment(domain: Domain, order: SegmentOrder, backups: _BackupOrders) 
     entry, exit = order.entry, order.exit
     backup_gates = order.backup.gates if order.backup else ()
     _check_one_zone(domain, [entry.node, exit.node, *backup_gates])
+    _check_rate(domain, order)
     ports = [client.port for client in order.clients or ()]
     leads_somewhere = entry.node != exit.node or entry.channel != exit.channel
     _require(leads_somewhere or len(set(ports) - {None}) == 2, "a segment goes nowhere")
@@ -116,6 +119,15 @@ def _check_attachments(
         _require(0 <= label <= LABELS, "a label is out of range")
 
 
+def _check_rate(domain: Domain, order: Order) -> None:
+    if domain.scheme.options.grid == "fixed":
+        _require(order.gbps is None, "it has a rate, which a fixed grid does not")
+    else:
+        _require(0 < (order.gbps or 0) <= MAX_GBPS, "it needs a rate")
+        is_ring = isinstance(order, BackupSegmentOrder) and order.block
+        _require(not is_ring, "a flexible grid has no rings")
+
+
 def _check_one_zone(domain: Domain, nodes: Iterable[str]) -> None:
     zones = {domain.abstraction.zone_of.get(node) for node in nodes}
     _require(len(zones) == 1 and None not in zones, "its nodes are not all in one zone")
@@ -125,10 +137,12 @@ def _check_on_trunk(domain: Domain, node: str, channel: Channel | LabelledChanne
     exists = channel.link in domain.abstraction.trunks and any(
         link.id == channel.link
         and node in link.ends
-        and 1 <= channel.wavelength <= link.wavelengths
+        and 1 <= channel.wavelength <= link.wavelengths - channel.width + 1
         for link in (*domain.topology.outward, *domain.topology.links)
     )
-    _require(exists, "no trunk has that channel")
+    is_flexible = domain.scheme.options.grid == "flex"
+    has_width = channel.width == 1 or (is_flexible and channel.width > 1)
+    _require(exists and has_width, "no trunk has that channel")
 
 
 def _require(holds: object, complaint: str) -> None:

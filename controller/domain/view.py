@@ -33,6 +33,8 @@ class DomainView:
     report: Mapping[str, Any]
     #: The links on which the switches are not known to pass a detour's frames.
     unfit_links: tuple[str, ...] = ()
+    #: Where light has limits, the nodes that can regenerate it.
+    sites: tuple[str, ...] = ()
 
 
 def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
@@ -41,7 +43,8 @@ def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
     for holding in domain.lightpaths.held.values():
         if isinstance(holding, BackupSegment):
             for channel in filter(None, (holding.order.entry, holding.order.exit)):
-                spare.setdefault(channel.link, []).append(channel.wavelength)
+                slots = range(channel.wavelength, channel.wavelength + channel.width)
+                spare.setdefault(channel.link, []).extend(slots)
     scheme = domain.scheme
     # In a network that has grown, lightpaths stay on cycles that the scheme no longer chooses.
     in_use = (rings.cycle for rings in domain.resources.rings.values() if rings.copies)
@@ -59,6 +62,7 @@ def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
         searches=scheme.searches,
         warnings=(*scheme.warnings, *_without_rings(domain)),
         report=scheme.report(),
+        sites=tuple(sorted(scheme.transmission.sites)) if scheme.transmission else (),
     )
 
 

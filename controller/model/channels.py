@@ -1,4 +1,4 @@
-"""A channel: the piece of one link's spectrum that a signal occupies."""
+"""A channel: the piece of one link's spectrum that a signal occupies, and masks of them."""
 
 from typing import NamedTuple
 
@@ -18,3 +18,52 @@ class Channel(NamedTuple):
     def mask(self) -> int:
         """The channel as a bit mask, in which bit n stands for wavelength n."""
         return ((1 << self.width) - 1) << self.wavelength
+
+    def slots(self) -> "tuple[Channel, ...]":
+        """Each of its wavelengths, or slots of a flexible grid, as a channel of its own."""
+        if self.width == 1:
+            return (self,)
+        return tuple(Channel(self.link, self.wavelength + at) for at in range(self.width))
+
+
+def starts_in(mask: int, width: int) -> int:
+    """The slots of a bit mask at which `width` adjacent ones begin, as a bit mask.
+
+    >>> bin(starts_in(0b1110110, 2)), bin(starts_in(0b1110110, 3))
+    ('0b110010', '0b10000')
+    """
+    covered = 1
+    while 2 * covered <= width:
+        mask &= mask >> covered
+        covered *= 2
+    return mask & mask >> (width - covered)
+
+
+def lowest(mask: int) -> int:
+    """The number of the lowest bit that is set."""
+    return (mask & -mask).bit_length() - 1
+
+
+def highest(mask: int) -> int:
+    """The number of the highest bit that is set."""
+    return mask.bit_length() - 1
+
+
+def wavelengths_in(mask: int) -> list[int]:
+    """The numbers of the bits that are set, in order."""
+    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
+def runs_in(mask: int) -> list[range]:
+    """Each run of adjacent slots in a bit mask, in order.
+
+    >>> runs_in(0b1110110)
+    [range(1, 3), range(4, 7)]
+    """
+    runs = []
+    while mask:
+        start = lowest(mask)
+        stop = start + lowest(~(mask >> start))
+        runs.append(range(start, stop))
+        mask = mask >> stop << stop
+    return runs

@@ -88,6 +88,11 @@ class Network:
         return {link.id: link for link in self.links}
 
     @cached_property
+    def fibre_sizes(self) -> frozenset[int]:
+        """The numbers of wavelengths that its links have."""
+        return frozenset(link.wavelengths for link in self.links)
+
+    @cached_property
     def graph(self) -> Graph:
         return Graph({link.id: link.ends for link in self.links}, self.nodes)
 

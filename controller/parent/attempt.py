@@ -92,6 +92,7 @@ class SetupAttempt:
                 is_carrier,
                 units,
                 request.clients,
+                lightpath.gbps,
             )
             self.orders[hop.domain].append(order)
             self.on_refusal[key] = partial(self.crankback.loose_hops.add, (hop.entry, hop.exit))

@@ -7,15 +7,24 @@ the parent asks the domains which gates a bare path could reach, and looks for a
     over the links that are up            if there is none, "no route"
     over those with a free wavelength     if there is none, "no working capacity"
 
-If there is one, it is the protection that did not fit.
+If there is one, it is the protection that did not fit. Where light has limits, there are two more
+steps: a route within reach after the first, and one with continuous spectrum after the second.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from math import inf
 
 from ..errors import Blocked, Reason
 from ..protocol.messages import ToGates
-from ..protocol.remedies import CUT_OFF, NOT_JOINED, ON_TRUNKS, TOO_SLOW_WHILE_CUT, NeverFits
+from ..protocol.remedies import (
+    CUT_OFF,
+    NO_PATH_IN_REACH,
+    NOT_JOINED,
+    ON_TRUNKS,
+    TOO_SLOW_WHILE_CUT,
+    NeverFits,
+)
 from ..protocol.requests import Request
 from .children import Children
 from .crankback import Crankback, TooSlow
@@ -24,7 +33,7 @@ from .resources import InterDomainResources
 from .routing import Query, Terminal, cheapest
 
 #: The reasons that leave open whether there was a working path.
-_NO_PATH = Reason.WORKING, Reason.NO_ROUTE
+_NO_PATH = Reason.WORKING, Reason.NO_ROUTE, Reason.CONTINUITY
 _EVERY_ROUTE = "on every route between the domains"
 _ONLY_BY_RETURNING = "but for routes that come back to a domain, which no working path does"
 
@@ -57,6 +66,10 @@ def _for_want_of_a_path(
     paths = _BarePaths(request, protection)
     failed, too_slow = spectrum.failed_links, protection.barred_trunks()
     full = [trunk for trunk, cost in spectrum.costs.items() if cost == inf]
+    if spectrum.transmission:
+        full += protection.trunks_out_of_reach()
+        if refusal := _for_want_of_light(request, paths, crankback, protection, full):
+            return refusal
     if paths.exist("free", [*full, *too_slow]):
         return _too_slow_while_cut(paths, protection) if not crankback.failures else None
     if not paths.exist("up", failed):
@@ -78,6 +91,29 @@ def _for_want_of_a_path(
     return next(in_domain, Blocked(Reason.WORKING, _EVERY_ROUTE))
 
 
+def _for_want_of_light(
+    request: Request,
+    paths: "_BarePaths",
+    crankback: Crankback,
+    protection: InterDomainProtection,
+    full: Collection[str],
+) -> Blocked | None:
+    """The refusal for a request whose routes are all out of reach, or lack continuous spectrum."""
+    failed = protection.resources.spectrum.failed_links
+    if not paths.exist("in_reach", [*failed, *protection.trunks_out_of_reach()]):
+        return Blocked(Reason.REACH, NO_PATH_IN_REACH) if paths.exist("up", failed) else None
+    if not paths.exist("free", full):
+        return None
+    too_narrow = protection.resources.too_narrow(request.gbps or protection.options.rates.low)
+    if not paths.exist("lit", [*full, *too_narrow]):
+        return Blocked(Reason.CONTINUITY, _EVERY_ROUTE)
+    # The domains have answered for the least rate. The attempts were made with the true one.
+    failures = crankback.failures
+    if protection.options.grid == "flex" and all(each.reason in _NO_PATH for each in failures):
+        return next((each for each in failures if each.reason is not Reason.NO_ROUTE), None)
+    return None
+
+
 def _too_slow_while_cut(paths: "_BarePaths", protection: InterDomainProtection) -> Blocked | None:
     """The refusal for a request whose routes that could keep the bound are all cut, if they are."""
     if protection.topology.service.bound_us == inf:
@@ -96,8 +132,10 @@ def _for_want_of_protection(crankback: Crankback, resources: InterDomainResource
         return while_cut[0]
     # An empty network would have had a quick enough and disjoint backup, so capacity is short.
     passed_over = Reason.TIME, Reason.DISJOINT, *_NO_PATH
-    telling = (failure for failure in failures if failure.reason not in passed_over)
-    refusal = next(telling, Blocked(Reason.SPARE, ON_TRUNKS))
+    telling = [failure for failure in failures if failure.reason not in passed_over]
+    # If any route was within reach, then room on that one would have served the request.
+    telling.sort(key=lambda failure: failure.reason is Reason.REACH)
+    refusal = telling[0] if telling else Blocked(Reason.SPARE, ON_TRUNKS)
     is_alone = failures and not crankback.met_other_traffic and resources.spectrum.is_idle()
     kind = NeverFits if is_alone and refusal.reason is Reason.SPARE else Blocked
     return kind(refusal.reason, refusal.detail)
@@ -111,7 +149,7 @@ class _BarePaths:
         self._children: Children = protection.children
         self._topology = protection.topology
         #: By the field of `Reachable`, and then by node, the gates that the node reaches.
-        self._gates: dict[str, dict[str, tuple[str, ...]]] = {"up": {}, "free": {}}
+        self._gates = defaultdict[str, dict[str, tuple[str, ...]]](dict)
 
     def exist(
         self,
@@ -121,7 +159,7 @@ class _BarePaths:
         simple: bool = True,
         in_time: Callable[[str, str], bool] = lambda _node, _gate: True,
     ) -> bool:
-        """Whether there is a route over the domains' links that are "up", or that are "free".
+        """Whether there is a route over the domains' links, by a field of `Reachable`.
 
         It takes no barred trunk, and no loose hop from a node to a gate that is not `in_time`.
         """
@@ -141,7 +179,10 @@ class _BarePaths:
         if node not in self._gates[over]:
             domain = self._topology.domain_of.get(node) or self._children.locate(node).domain
             answer = self._children.clients[domain].reachable(node)
-            for field, gates in (("up", answer.up), ("free", answer.free)):
+            for field in ("up", "free", "in_reach", "lit"):
+                gates = getattr(answer, field) or ()
                 # Gates that reach one another reach the same others, which saves asking for each.
-                self._gates[field].update(dict.fromkeys((node, *gates), gates))
+                # That fails where light has limits, as a node between them may not regenerate.
+                alike = gates if field == "up" or answer.lit is None else ()
+                self._gates[field].update(dict.fromkeys((node, *alike), gates))
         return self._gates[over][node]

@@ -55,6 +55,8 @@ class LightpathRecord:
     cycle_shares: list[CycleShare] = field(default_factory=list)
     backups: list[InterDomainBackup] = field(default_factory=list)
     kind: LightpathKind = LightpathKind.LIGHTPATH
+    #: On a flexible grid, its rate: the request's, or else the one that `--gbps` gave it.
+    gbps: float | None = None
 
     @property
     def is_restoration(self) -> bool:

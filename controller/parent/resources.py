@@ -4,8 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
 
+from ..model.channels import starts_in
+from ..resources.assignment import assignment_named
 from ..resources.shared_spare import SharedBackup, SharedSpare
 from ..resources.spectrum import Spectrum
+from ..schemes.fixed_routes import metric_costs
+from ..schemes.optics import transmission_for
 from ..schemes.options import Options
 from ..schemes.timing import Delays
 from .attempt import SetupAttempt
@@ -23,7 +27,14 @@ class InterDomainResources:
     ) -> None:
         self.topology = topology
         self.delays = Delays(options.timing, topology.trunks.values())
-        self.spectrum = Spectrum({link.id: link.wavelengths for link in topology.trunks.values()})
+        trunks = topology.trunks.values()
+        self.spectrum = Spectrum(
+            {link.id: link.wavelengths for link in trunks},
+            transmission_for(options, trunks, (), gates=topology.zone_of),
+            assignment_named(options.assignment),
+            seed=f"{options.seed} trunks",
+        )
+        self._lengths = metric_costs(options.metric, trunks) if options.metric != "load" else None
         # Backups on trunks are never repacked, so nobody needs to hear of changes.
         self.shared_spare = SharedSpare(self.spectrum, changed=set())
         #: Whether backup segments must take the shortest way. `--max-hops` has counted on that.
@@ -51,9 +62,12 @@ class InterDomainResources:
         """
         return not self._detours.get(trunk)
 
-    def working_costs(self, crankback: Crankback) -> dict[str, float]:
+    def working_costs(self, crankback: Crankback, gbps: float) -> dict[str, float]:
         """What each trunk costs a working path. One that needs a refused ring is barred."""
         costs = self.spectrum.costs | dict.fromkeys(crankback.trunks, inf)
+        if self._lengths:
+            costs |= {trunk: self._lengths[trunk] for trunk, cost in costs.items() if cost < inf}
+        costs.update(dict.fromkeys(self.too_narrow(gbps), inf))
         for name in crankback.cycles:
             cycle = self.cycles[name]
             for trunk in cycle.protected:
@@ -61,10 +75,21 @@ class InterDomainResources:
                     costs[trunk] = inf
         return costs
 
+    def too_narrow(self, gbps: float) -> list[str]:
+        """On a flexible grid, the trunks that have too few adjacent free slots for a rate."""
+        transmission, fibres = self.spectrum.transmission, self.spectrum.fibres
+        if not (transmission and transmission.is_flexible):
+            return []
+        return [
+            trunk
+            for trunk, fibre in fibres.items()
+            if fibre.free and not starts_in(fibre.free, transmission.width((trunk,), gbps))
+        ]
+
     def adopt(self, lightpath: LightpathRecord) -> None:
         """Take in a stored lightpath. The rings that it uses must have been taken in first."""
         for channel in lightpath.own_channels():
-            self.spectrum.take_working(channel.link, channel.wavelength)
+            self.spectrum.take_working(*channel)
         for share in lightpath.cycle_shares:
             self.cycles[share.cycle].rings.adopt(share)
         for backup in lightpath.backups:

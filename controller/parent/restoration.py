@@ -7,6 +7,7 @@ unprotected. The lightpath keeps its own channels, and goes back to them on repa
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -100,7 +101,8 @@ def restore(lightpaths: ParentLightpaths, outages: Outages) -> bool:
     for name, lightpath in down.items():
         if name not in lightpaths.restorations:
             with suppress(Blocked):  # It stays down, until a repair or a release makes room.
-                lightpaths.keep(lightpaths.setup.restoration_path(name, lightpath.request))
+                request = replace(lightpath.request, gbps=lightpath.gbps)
+                lightpaths.keep(lightpaths.setup.restoration_path(name, request))
     return bool(down)
 
 

@@ -1,5 +1,6 @@
 """The search for a working path's loose route."""
 
+from dataclasses import replace
 from math import inf
 
 from ..errors import Blocked
@@ -30,6 +31,8 @@ class RouteSearch:
         self._children = children
         self._protection = protection
         self._router = router
+        #: On a flexible grid, the rate for which the domains give their costs.
+        self._least_gbps = protection.options.rates.low
 
     def working_route(
         self, request: Request, crankback: Crankback, trunk_costs: dict[str, float] | None = None
@@ -39,21 +42,34 @@ class RouteSearch:
         if here.zone == there.zone:
             only_hop = LooseHop(here.domain, here.zone, request.source, request.target)
             return LooseRoute((only_hop,), ())
-        costs = self._resources.working_costs(crankback) if trunk_costs is None else trunk_costs
+        costs = self._trunk_costs(request, crankback) if trunk_costs is None else trunk_costs
+        costs.update(dict.fromkeys(self._protection.trunks_out_of_reach(), inf))
         costs.update(dict.fromkeys(self._protection.barred_trunks(), inf))
         query = self._query(request, crankback, costs, simple=True)
         if self._protection.routes_by_time(crankback):
             query = self._by_time(query)
-        return self._router(query)
+        route = self._router(query)
+        if not route and self._is_narrower(request):
+            # A narrower signal may fit where the domains offer nothing, so let them try.
+            return self._router(self._by_time(self._whatever_the_load(query)))
+        return route
 
     def restoration_route(self, request: Request, crankback: Crankback) -> LooseRoute | None:
         """The cheapest route round the failures. It may leave a split zone, and return."""
-        costs = self._resources.working_costs(crankback)
+        costs = self._trunk_costs(request, crankback)
         return cheapest(self._query(request, crankback, costs, simple=False))
 
     def diagnose(self, request: Request, crankback: Crankback) -> Blocked:
         """Why a request is blocked, once no route is left to try."""
         return diagnose(request, crankback, self._protection)
+
+    def _is_narrower(self, request: Request) -> bool:
+        """Whether a request's rate is below that for which the domains give their costs."""
+        is_flexible = self._protection.options.grid == "flex"
+        return is_flexible and (request.gbps or inf) < self._least_gbps
+
+    def _trunk_costs(self, request: Request, crankback: Crankback) -> dict[str, float]:
+        return self._resources.working_costs(crankback, request.gbps or self._least_gbps)
 
     def _locate_ends(self, request: Request) -> tuple[Location, Location]:
         here, there = self._children.locate(request.source), self._children.locate(request.target)
@@ -76,16 +92,24 @@ class RouteSearch:
     def _across(self, gate: str) -> ToGates:
         return self._children.link_costs(self._topology.domain_of[gate]).costs.get(gate, {})
 
+    def _whatever_the_load(self, query: Query) -> Query:
+        """The same query, with every loose hop on offer that an empty domain could light."""
+        source, target = (
+            terminal._replace(costs=self._children.locate(terminal.node).us)
+            for terminal in (query.source, query.target)
+        )
+        return replace(query, source=source, target=target, across=self._topology.us.__getitem__)
+
     def _by_time(self, query: Query) -> Query:
         """The same choices, with each costing its delay."""
         along = self._resources.delays.along
 
         def timed(terminal: Terminal) -> Terminal:
             us = self._children.locate(terminal.node).us
-            return terminal._replace(costs={gate: us[gate] for gate in terminal.costs})
+            return terminal._replace(costs={gate: us.get(gate, inf) for gate in terminal.costs})
 
         def across(gate: str) -> ToGates:
-            return {other: self._topology.us[gate][other] for other in query.across(gate)}
+            return {other: self._topology.us[gate].get(other, inf) for other in query.across(gate)}
 
         costs = {
             trunk: along[trunk] if cost < inf else inf for trunk, cost in query.trunk_costs.items()

@@ -18,6 +18,7 @@ from ..protocol.messages import AddedDelay
 from ..protocol.remedies import ON_TRUNKS, blocked_by
 from ..protocol.requests import Request
 from ..resources.spectrum import Stuck
+from ..schemes.optics import rate_of
 from ..schemes.timing import TOLERANCE_US
 from .attempt import SetupAttempt
 from .children import Children
@@ -108,6 +109,7 @@ class Setup:
         children = self._children
         key_prefix = str(children.next_sequence())
         lightpath = LightpathRecord(name, key_prefix, request, route, list(on_carriers), kind=kind)
+        lightpath.gbps = rate_of(self._protection.options, request.gbps, name)
         attempt = SetupAttempt(lightpath, self._resources.topology.service, crankback)
         transaction = Transaction(children)
         try:
@@ -134,8 +136,8 @@ class Setup:
         """Take a working channel on each trunk, and protect it."""
         lightpath = attempt.lightpath
         try:
-            for trunk in lightpath.route.trunks:
-                lightpath.channels.append(self._resources.spectrum.take_working(trunk))
+            for trunk in lightpath.route.trunk_paths():
+                lightpath.channels += self._resources.spectrum.take_path(trunk, lightpath.gbps or 0)
             if not lightpath.is_restoration:
                 self._protection.protect(attempt)
         except Stuck as stuck:

@@ -36,6 +36,8 @@ class VirtualTopology:
                 self.us.update(zone.us)
         #: By id. A link is left out unless the domains at both its ends show it.
         self.trunks = _joined_trunks(domains, self.domain_of)
+        #: The trunks that are longer than any signal reaches.
+        self.too_long = frozenset(trunk for domain in domains for trunk in domain.too_long)
         #: The graph of gates and trunks.
         self.gates = Graph({name: trunk.ends for name, trunk in self.trunks.items()}, self.zone_of)
         #: The graph of zones and trunks. Its bridges are bridges of the whole network.
@@ -66,17 +68,24 @@ class VirtualTopology:
         It has the trunks that can be protected, and a virtual link between each two of their ends
         that share a zone. A trunk counts one hop, and a virtual link the fewest that it stands for.
         """
-        bridges = self.zones.bridges
-        ends = {trunk: pair for trunk, pair in self.gates.ends.items() if trunk not in bridges}
+        left_out = self.zones.bridges | self.too_long
+        ends = {trunk: pair for trunk, pair in self.gates.ends.items() if trunk not in left_out}
         hops = dict.fromkeys(ends, 1.0)
         gates_by_zone: dict[str, list[str]] = {}
         for gate in dict.fromkeys(end for pair in ends.values() for end in pair):
             gates_by_zone.setdefault(self.zone_of[gate], []).append(gate)
         for zone, gates in gates_by_zone.items():
             for number, (a, b) in enumerate(combinations(gates, 2), 1):
+                if b not in self.hops[a]:
+                    continue  # It is out of reach.
                 virtual_link = f"{zone}#virtual{number}"
                 ends[virtual_link], hops[virtual_link] = (a, b), self.hops[a][b]
         return Graph(ends), hops
+
+    @cached_property
+    def without_detours(self) -> frozenset[str]:
+        """The trunks that are no bridges, and yet have no way round them that is within reach."""
+        return frozenset(self.mesh[0].bridges.intersection(self.trunks))
 
     def joins(self, zone: str, other: str) -> bool:
         """Whether any route at all leads from one zone to the other."""

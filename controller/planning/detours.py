@@ -69,7 +69,8 @@ class DetourFinder:
         table, hops, laps = self._next_table(start, labelled), [], 0
         # As in the switches, a ring's lap counter drops a frame that comes to it a second time.
         while table and laps < 2:
-            hops.append(table.channel)
+            # On a flexible grid, backups of different widths may start at the same slot.
+            hops.append(table.channel if labelled.width == 1 else labelled.channel)
             if labelled.label in table.merges:
                 return Detour(link, start, table.node, tuple(hops))
             for pass_through, next_table in table.pass_throughs:

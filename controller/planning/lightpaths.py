@@ -42,9 +42,16 @@ class Lightpath:
     restoration: bool = False
     #: True if it carries groomed circuits, and so has no clients of its own.
     carrier: bool = False
-    crosses_trunks: bool = False
+    #: The links of its working path that the parent manages.
+    trunks: tuple[str, ...] = ()
     #: The hosts or ports that it joins, in a network that was discovered.
     clients: Clients | None = None
+    #: On a flexible grid, its rate.
+    gbps: float | None = None
+
+    @property
+    def crosses_trunks(self) -> bool:
+        return bool(self.trunks)
 
     @property
     def unprotected(self) -> list[str]:
@@ -123,7 +130,8 @@ def lightpaths_in(
                 vlan=first_segment.vlan,
                 restoration=first_segment.restoration,
                 carrier=first_segment.carrier,
-                crosses_trunks=len(chain) > 1,
+                trunks=tuple(each.hops[0].link for each in segments if each.hops[0]),
+                gbps=first_segment.gbps,
                 clients=joined(first_segment.clients, segments[-1].clients),
             )
         )

@@ -10,16 +10,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..domain.view import DomainView
-from ..errors import Reason
+from ..errors import BadInput, Reason
 from ..model.channels import Channel
-from ..model.network import Demand, Json, Network
+from ..model.network import Demand, Json, Link, Network
 from ..model.power import Power
+from ..model.sites import named_sites
+from ..model.transmission import Transmission
 from ..model.wiring import Wiring
 from ..model.wording import counted
 from ..rules.clients import Clients, Service
 from ..rules.cross_connects import CrossConnects
 from ..rules.model import Tables
 from ..rules.rulebook import tables_for
+from ..schemes.optics import formats_of, transmission_for
 from ..schemes.options import Options
 from ..schemes.registry import GROOMING
 from ..schemes.timing import Delays, whole_us
@@ -27,6 +30,7 @@ from .bounds import bound_warnings
 from .circuits import Circuit, circuits_in, power_of
 from .detours import Detour
 from .lightpaths import Lightpath, LightpathState, lightpaths_in
+from .signals import Signals, fragmentation
 
 FORMAT_VERSION = 1
 
@@ -97,6 +101,27 @@ class Plan:
             for link, wavelengths in view.spare.items():
                 spare[link].update(wavelengths)
         return {link: sorted(wavelengths) for link, wavelengths in spare.items() if wavelengths}
+
+    @cached_property
+    def transmission(self) -> Transmission | None:
+        """What limits light in the whole network, or None if nothing does."""
+        # The parent's options name no inner node, so it is the domains that say where sites are.
+        sites = [site for view in self.views for site in view.sites]
+        return transmission_for(self.options, self.network.links, (), gates=sites)
+
+    @cached_property
+    def signals(self) -> Signals:
+        """Where each lightpath is regenerated, and how long its sections are."""
+        return Signals(self.network, self.transmission)
+
+    @cached_property
+    def working_slots(self) -> dict[str, int]:
+        """For each link, the bit mask of its working wavelengths, restoration paths' too."""
+        masks = dict.fromkeys(self.network.link, 0)
+        for lightpath in self._all_lightpaths:
+            for channel in lightpath.working:
+                masks[channel.link] |= channel.mask
+        return masks
 
     @cached_property
     def failed_links(self) -> frozenset[str]:
@@ -194,6 +219,16 @@ class Plan:
         )
         return whole_us(delays.constant + max(times))
 
+    def longest_detour_km(self) -> float | None:
+        """The length of the longest detour; None if there is none, or a length is not known."""
+        longest = None
+        for lightpath in self.lightpaths:
+            for detour in lightpath.detours.values():
+                if (km := self.signals.km(detour.hops)) is None:
+                    return None
+                longest = max(km, longest or 0)
+        return longest
+
     def unprotected_nodes(self, lightpath: Lightpath) -> list[str]:
         """The lightpath's transit nodes whose failure it is not promised to survive."""
         return [
@@ -209,8 +244,8 @@ class Plan:
         return any(view.protects_nodes for view in self.views)
 
     def summary(self) -> Json:
-        """The plan's totals. `working` and `spare` count channels."""
-        working = sum(len(lightpath.working) for lightpath in self.lightpaths)
+        """The plan's totals. `working` and `spare` count channels, or slots."""
+        working = sum(hop.width for lightpath in self.lightpaths for hop in lightpath.working)
         spare = sum(map(len, self.spare.values()))
         summary: Json = {
             "accepted": len(self.circuits if self.grooms else self.lightpaths),
@@ -223,6 +258,8 @@ class Plan:
         reports = {view.domain: dict(view.report) for view in self.views if view.report}
         if reports:
             summary["domains"] = reports
+        if self.transmission:
+            summary |= self._optics_summary(self.transmission)
         if self.grooms:
             summary["power"] = self.power().document()
         return summary
@@ -249,6 +286,8 @@ class Plan:
             "summary": self.summary(),
             "warnings": self.warnings,
         }
+        if self.transmission:
+            document["optics"] = self._optics_json(self.transmission)
         if self.local_connections:
             document["local"] = [
                 {"id": path.id, "node": path.nodes[0], **_clients_json(path.clients)}
@@ -270,6 +309,47 @@ class Plan:
             )
         if options != options.without_grooming() and not self.grooms:
             yield "the options for grooming count only under --scheme green or mdg"
+        if options.grid == "fixed" and (options.gbps, options.guard) != (
+            Options().gbps,
+            Options().guard,
+        ):
+            yield "--gbps and --guard count only under --grid flex"
+        if options.metric != "load" and self.grooms:
+            yield "--metric does not count under grooming, which has its own costs"
+        try:  # A network that is being discovered may lack a site, for now or for good.
+            named_sites(options.conversion, self.network.domain_of, strict=True)
+        except BadInput as error:
+            yield str(error)
+        if self.transmission and self.transmission.too_long:
+            links = [link for link in self.network.link if link in self.transmission.too_long]
+            yield f"out of reach from end to end, and so never used: {', '.join(links)}"
+
+    def _optics_json(self, transmission: Transmission) -> Json:
+        options = self.options
+        return {
+            "sites": [node for node in self.network.nodes if node in transmission.sites],
+            "reach_km": options.reach,
+            "grid": options.grid,
+            "guard": transmission.guard or 0,
+            "formats": [each.document() for each in formats_of(options)],
+        }
+
+    def _optics_summary(self, transmission: Transmission) -> Json:
+        working = sum(len(self.signals.regenerators(path)) for path in self.lightpaths)
+        for_detours = self.signals.count_for_detours(self.lightpaths)
+        summary: Json = {
+            "regenerators": working + for_detours,
+            "working_regenerators": working,
+            "detour_regenerators": for_detours,
+        }
+        if transmission.is_flexible:
+            summary["gbps"] = sum(path.gbps or 0 for path in self.lightpaths)
+            summary["fragmentation"] = fragmentation(map(self._free_slots, self.network.links))
+        return summary
+
+    def _free_slots(self, link: Link) -> int:
+        spare = sum(1 << slot for slot in self.spare.get(link.id, ()))
+        return Channel(link.id, 1, link.wavelengths).mask & ~spare & ~self.working_slots[link.id]
 
     def _lightpath_json(self, lightpath: Lightpath, live: bool) -> Json:
         entry: Json = {
@@ -282,6 +362,8 @@ class Plan:
             "switch_us": self.switch_us(lightpath),
             **_clients_json(lightpath.clients),
         }
+        if self.transmission:
+            self._add_optics(entry, lightpath)
         if lightpath.vlan:
             entry["vlan"] = lightpath.vlan
         if self.protects_nodes:
@@ -291,6 +373,17 @@ class Plan:
         if restoration := self.restorations.get(lightpath.id):
             entry["stand_in"] = _hops_json(restoration.working)
         return entry
+
+    def _add_optics(self, entry: Json, lightpath: Lightpath) -> None:
+        signals = self.signals
+        entry["km"] = signals.km(lightpath.working)
+        entry["regenerators"] = signals.regenerators(lightpath)
+        if lightpath.gbps:
+            entry["gbps"] = lightpath.gbps
+        entry |= signals.quality(lightpath)
+        for its_entry, detour in zip(entry["detours"], lightpath.detours.values(), strict=True):
+            its_entry["km"] = signals.km(detour.hops)
+            its_entry["regenerators"] = signals.detour_regenerators(lightpath, detour)
 
     @cached_property
     def _delays(self) -> Delays:
@@ -324,7 +417,12 @@ def _clients_json(clients: Clients | None) -> Json:
 
 
 def _hops_json(hops: Iterable[Channel]) -> list[Json]:
-    return [{"link": hop.link, "wavelength": hop.wavelength} for hop in hops]
+    return [
+        {"link": link, "wavelength": first}
+        if width == 1
+        else {"link": link, "wavelength": first, "width": width}
+        for link, first, width in hops
+    ]
 
 
 def _detour_json(detour: Detour) -> Json:

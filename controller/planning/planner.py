@@ -8,6 +8,7 @@ from ..domain.view import view_of
 from ..errors import Blocked
 from ..model.network import Demand, Network
 from ..model.power import Power
+from ..model.rates import with_rates
 from ..parent.children import Children
 from ..parent.crankback import Crankback
 from ..parent.parent import Parent, learn_topology
@@ -15,6 +16,7 @@ from ..parent.routing import LooseRoute
 from ..protocol.requests import Request
 from ..schemes.base import Scheme
 from ..schemes.green import Metric
+from ..schemes.optics import require_fits, require_suits
 from ..schemes.options import Options
 from ..schemes.registry import DEFAULT, assign
 from .plan import Plan, Refused
@@ -30,6 +32,7 @@ class Planner:
         self.network = network
         self.scheme = scheme
         self.options = options or Options()
+        require_suits(self.options, network)
         schemes = assign(scheme, network.domains)
         self.domains = {
             topology.name: Domain(topology, schemes[topology.name], self.options)
@@ -51,6 +54,10 @@ class Planner:
 
     def carry(self, demands: Sequence[Demand], step: Callable[[], None] = lambda: None) -> None:
         """Connect each demand in turn, note those that are blocked, and call `step` after each."""
+        if self.options.grid == "flex":
+            demands = list(with_rates(demands, self.options.rates, self.options.seed))
+            widest = max((demand.gbps or 0 for demand in demands), default=None)
+            require_fits(self.options, widest, self.network.fibre_sizes)
         if self._does_better_by_hops(demands):
             self._route_circuits_by_hops()
             self.warnings.append(

@@ -42,6 +42,7 @@ class SavedLightpath(NamedTuple):
     vlan: int | None
     #: The channels of its restoration path; empty if it has none.
     restoration: tuple[Channel, ...]
+    gbps: float | None = None
 
 
 class SavedCircuit(NamedTuple):
@@ -113,13 +114,19 @@ class Rebuilder:
     ) -> WorkingSegment:
         nodes = self._walk(path.source, hops, path.target)
         _require(len(set(nodes)) == len(nodes), "visits a node twice")
-        for channel in hops:
+        slots = [slot for channel in hops for slot in channel.slots()]
+        for channel in slots:
             _require(channel not in self._spare, f"works on {_describe(channel)}, which is spare")
             user = self._users.get(channel)
             _require(user is None, f"shares {_describe(channel)} with {user}")
-        self._users |= dict.fromkeys(hops, f"lightpath {path.id}")
+        self._users |= dict.fromkeys(slots, f"lightpath {path.id}")
         return WorkingSegment(
-            tuple(nodes), (None, *hops, None), path.vlan, restoration, self._carriers
+            tuple(nodes),
+            (None, *hops, None),
+            path.vlan,
+            restoration,
+            self._carriers,
+            gbps=path.gbps,
         )
 
     def _with_detours(self, path: SavedLightpath, segment: WorkingSegment) -> CrossConnects:
@@ -138,7 +145,7 @@ class Rebuilder:
                 nodes = self._walk(start, hops, end)
                 for channel in hops:
                     # Path protection turns light back along the lightpath's own channels.
-                    reserved = channel in self._spare or channel in path.working
+                    reserved = self._spare.issuperset(channel.slots()) or channel in path.working
                     _require(reserved, f"takes {_describe(channel)}, which is not spare")
                 labelled = list(map(self._new_label, nodes, hops))
                 branches.append(SwitchPoint(at, onward, labelled[0]))
@@ -176,14 +183,16 @@ class Rebuilder:
         return nodes
 
     def _new_label(self, sender: str, channel: Channel) -> LabelledChannel:
-        self._last_label[sender, channel] += 1
-        label = self._last_label[sender, channel]
+        first_slot = channel._replace(width=1)  # It is all that a switch sees of the channel.
+        self._last_label[sender, first_slot] += 1
+        label = self._last_label[sender, first_slot]
         _require(label <= LABELS, f"finds no label left on {_describe(channel)}")
         return LabelledChannel.on(channel, LabelSpace.BACKUP, label)
 
     def _require_exists(self, channel: Channel) -> None:
         count = self._network.link[channel.link].wavelengths
-        _require(channel.wavelength <= count, f"takes {_describe(channel)}, which has only {count}")
+        last = channel.slots()[-1]
+        _require(last.wavelength <= count, f"takes {_describe(last)}, which has only {count}")
 
 
 def _describe(channel: Channel) -> str:

@@ -15,12 +15,15 @@ from ..errors import BadInput, unknown
 from ..formats.locations import BadInputAt, KeyPath, at
 from ..formats.readers import own
 from ..formats.readers.document import parse_json
+from ..formats.readers.modulation_formats import formats_in
 from ..formats.readers.source_file import errors_in, warnings_in
 from ..formats.text import read_text
 from ..model.channels import Channel
 from ..model.limits import MAX_UNITS
 from ..model.network import MAX_WAVELENGTHS, Json, Network
-from ..model.values import mapping, name, sequence, whole
+from ..model.rates import rate
+from ..model.sites import BORDERS
+from ..model.values import mapping, name, number, sequence, whole
 from ..model.wording import Warn, ignore
 from ..rules.clients import Service
 from ..schemes.options import Options
@@ -29,6 +32,7 @@ from .detours import Detour
 from .lightpaths import Lightpath
 from .plan import FORMAT_VERSION, Plan
 from .rebuilding import Rebuilder, SavedCircuit, SavedLightpath
+from .signals import overlaps
 
 _Value = TypeVar("_Value")
 _REQUIRED: Any = object()
@@ -89,6 +93,7 @@ def plan_from(document: object) -> SavedPlan:
     lightpaths = {path.id: path for path in map(_lightpath, plan.objects_with_ids("lightpaths"))}
     circuits = [_circuit(entry) for entry in plan.objects_with_ids("circuits", [])]
     spare, rebuilder = _spare(plan), Rebuilder(network, carriers=bool(circuits))
+    options, sites = _optics(plan)
     # One view stands for all the domains. Its scheme serves only to tell `Plan.grooms`.
     view = DomainView(
         domain="",
@@ -102,18 +107,23 @@ def plan_from(document: object) -> SavedPlan:
         searches=0,
         warnings=(),
         report={},
+        sites=sites,
     )
     scheme = plan.get("scheme", name, "")
-    return SavedPlan(
+    saved = SavedPlan(
         scheme,
         network,
         [view],
         (),
-        Options(),
+        options,
         saved_lightpaths=lightpaths,
         flaws=rebuilder.flaws,
         saved_cycles=[_cycle(entry) for entry in plan.objects("cycles", [])],
     )
+    if saved.transmission:
+        rebuilder.flaws += (flaw for path in saved.lightpaths for flaw in saved.signals.flaws(path))
+        rebuilder.flaws += overlaps(saved.lightpaths, network.graph)
+    return saved
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,8 +173,14 @@ class _JsonObject:
             yield entry
 
     def hops(self, key: str, default: Any = _REQUIRED) -> tuple[Channel, ...]:
-        hops = self.objects(key, default)
-        return tuple(Channel(h.get("link", self.link), h.get("wavelength", _vlan_id)) for h in hops)
+        return tuple(
+            Channel(
+                hop.get("link", self.link),
+                hop.get("wavelength", _vlan_id),
+                hop.get("width", _vlan_id, 1),
+            )
+            for hop in self.objects(key, default)
+        )
 
     def node(self, value: object, what: str) -> str:
         return self.network.require_node(name(value, what))
@@ -181,7 +197,7 @@ class _JsonObject:
 
 
 def _vlan_id(value: object, what: str) -> int:
-    """A wavelength or a client's VLAN id: both go in a VLAN tag, and so have one range."""
+    """A wavelength, a width or a client's VLAN id. A VLAN tag limits them all to one range."""
     return whole(value, what, 1, MAX_WAVELENGTHS)
 
 
@@ -201,7 +217,27 @@ def _lightpath(entry: _JsonObject) -> SavedLightpath:
         entry.each("unprotected_nodes", entry.node) if protects_nodes else None,
         entry.get("vlan", _vlan_id, None),
         entry.hops("stand_in", []),
+        entry.get("gbps", rate, None),
     )
+
+
+def _optics(plan: _JsonObject) -> tuple[Options, tuple[str, ...]]:
+    """The limits on light that the plan says it keeps, and its sites."""
+    fields = plan.get("optics", mapping, None)
+    if not fields:
+        return Options(), ()
+    optics = _JsonObject(fields, ("optics",), plan.network)
+    is_flexible = optics.get("grid", name, "fixed") == "flex"
+    options = Options(
+        conversion=BORDERS,  # The view has the sites.
+        reach=optics.get("reach_km", lambda value, what: number(value, what, 1e-9), None),
+        grid="flex" if is_flexible else "fixed",
+        formats=formats_in({"optics": fields}, ignore) if fields.get("formats") else None,
+    )
+    if is_flexible:
+        guard = optics.get("guard", lambda value, what: whole(value, what, 0, MAX_WAVELENGTHS), 1)
+        options = replace(options, guard=guard)
+    return options, optics.each("sites", optics.node)
 
 
 def _cycle(entry: _JsonObject) -> Json:

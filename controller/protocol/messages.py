@@ -41,7 +41,7 @@ ToGates = Mapping[str, float]
 
 @dataclass(frozen=True, slots=True)
 class Zone:
-    """The full mesh of abstract links between a zone's gates."""
+    """The full mesh of abstract links between a zone's gates, less those out of reach."""
 
     name: str
     #: From each gate, the fewest hops to each other.
@@ -67,6 +67,8 @@ class AbstractTopology:
     protected_gates: tuple[str, ...]
     #: How many units of circuits one wavelength holds.
     units: int
+    #: The trunks that no signal can cross, as they are longer than its reach.
+    too_long: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +96,10 @@ class Reachable:
     up: tuple[str, ...] = ()
     #: Over those of them that have a free wavelength.
     free: tuple[str, ...] = ()
+    #: Over the links that have not failed, within reach. None where light has no limits.
+    in_reach: tuple[str, ...] | None = None
+    #: Likewise, with continuous spectrum too.
+    lit: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,6 +160,8 @@ class BackupSegmentOrder:
     counts_laps: bool = False
     #: Choose the path with the least switching time, and not the one that adds least spare.
     quick: bool = False
+    #: On a flexible grid, the rate of the lightpath that it protects.
+    gbps: float | None = None
 
 
 class SegmentProtection(StrEnum):
@@ -188,6 +196,8 @@ class SegmentOrder:
     #: In a discovered network, the hosts or ports that the lightpath joins. The parent then knows
     #: a client's end by that client's name alone, and the domain there fills in node and port.
     clients: Clients | None = None
+    #: On a flexible grid, the lightpath's rate.
+    gbps: float | None = None
 
 
 Order = SegmentOrder | BackupSegmentOrder

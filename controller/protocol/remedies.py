@@ -12,6 +12,9 @@ CUT_OFF = "failed links leave no path; repair one of them"
 #: A working path does not leave a domain to come back to it, so a way round may be of no use.
 CUT_OFF_WITHIN = "failed links leave no path within it; repair one of them"
 FULL_WITHIN = "each path within it has a full link"
+FULL_ON_ROUTES = "each of its --k shortest routes has a full link"
+NO_PATH_IN_REACH = "no path that the scheme can use is within reach from site to site"
+NO_DETOUR_IN_REACH = "no protection is within reach from site to site"
 #: The refusal is the parent's own, and no domain's.
 ON_TRUNKS = "between domains"
 TOO_SLOW_WHILE_CUT = (
@@ -23,6 +26,8 @@ _MORE_ROOM = "release other lightpaths, or add wavelengths (--wavelengths)"
 _REMEDIES = {
     Reason.WORKING: _MORE_ROOM,
     Reason.SPARE: _MORE_ROOM,
+    Reason.CONTINUITY: "release other lightpaths, or add sites (--conversion) or wavelengths",
+    Reason.REACH: "add sites (--conversion), or allow a longer reach (--reach, --formats)",
     Reason.DISJOINT: "try a larger --k, or a scheme that protects link by link, such as mhcp",
     Reason.LABELS: "release other lightpaths, or use shorter cycles (--max-hops) or more domains",
     Reason.TRANSCEIVERS: "release other circuits, or raise --transceivers",
@@ -46,7 +51,7 @@ def with_remedy(blocked: Blocked, options: Options, schemes: Collection[str]) ->
     cause, remedy = blocked.detail, _REMEDIES.get(blocked.reason)
     if not remedy:
         return blocked
-    if isinstance(blocked, NeverFits) and blocked.reason is not Reason.DISJOINT:
+    if isinstance(blocked, NeverFits) and blocked.reason not in (Reason.DISJOINT, Reason.REACH):
         alone = "the path and its protection by themselves need more wavelengths than a fibre has"
         cause = ", ".join(filter(None, [cause, alone]))
         remedy = "add wavelengths (--wavelengths)"
@@ -59,4 +64,4 @@ def with_remedy(blocked: Blocked, options: Options, schemes: Collection[str]) ->
 
 def _could_reserve_less(options: Options, schemes: Collection[str]) -> bool:
     heed_the_flag = {"mhcp", "ldccl"}.intersection([*schemes, options.protect])
-    return bool(heed_the_flag) and options.reserve != "exact"
+    return bool(heed_the_flag) and not options.exact_spare

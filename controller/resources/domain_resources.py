@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from ..cycles.cycle import Cycle
+from ..cycles.within_reach import sides_within_reach
 from ..errors import Reason
 from ..model.channels import Channel
 from ..model.failures import FailureModel
@@ -84,19 +85,17 @@ class DomainResources:
     def __init__(
         self,
         graph: Graph,
-        sizes: Mapping[str, int],
+        spectrum: Spectrum,
         failure_model: FailureModel,
         ring_policy: RingPolicy,
         link_numbers: Mapping[str, int] | None = None,
     ) -> None:
-        """`sizes` gives each link's number of wavelengths.
-
-        A link's labels on rings follow from its number in `link_numbers`, by default its index.
-        """
+        """A link's labels on rings follow from its number in `link_numbers`, or else its index."""
         self.graph = graph
         self.failure_model = failure_model
         self.ring_policy = ring_policy
-        self.spectrum = Spectrum(sizes)
+        self.spectrum = spectrum
+        self.transmission = spectrum.transmission
         #: The keys of the owners and cycles whose channels changed. Whoever stores them empties it.
         self.changed: set[str] = set()
         self.shared_spare = SharedSpare(self.spectrum, self.changed)
@@ -110,10 +109,14 @@ class DomainResources:
         if 2 * len(graph.ends) <= LABELS:
             self._link_numbers = link_numbers or {link: n for n, link in enumerate(graph.ends)}
 
-    def emptied(self) -> "DomainResources":
-        """New resources for the same links, with no channel taken and no link failed."""
-        sizes = {link: fibre.size for link, fibre in self.spectrum.fibres.items()}
-        return DomainResources(self.graph, sizes, self.failure_model, self.ring_policy)
+    def emptied(self, size: int | None = None) -> "DomainResources":
+        """New resources for the same links, with no channel taken and no link failed.
+
+        With a `size`, each link has that many wavelengths.
+        """
+        sizes = {link: size or fibre.size for link, fibre in self.spectrum.fibres.items()}
+        spectrum = Spectrum(sizes, self.transmission)
+        return DomainResources(self.graph, spectrum, self.failure_model, self.ring_policy)
 
     def rings_of(self, cycle: Cycle) -> Rings:
         """The rings of a cycle. One that is new here has none yet."""
@@ -121,7 +124,31 @@ class DomainResources:
             return self._by_cycle[cycle]
         names = (f"cycle {number}" for number in count(len(self.rings) + 1))
         name = next(name for name in names if name not in self.rings)
-        return self._add_cycle(name, cycle, self._shares_per_ring(cycle))
+        return self._add_cycle(name, cycle, self.shares_per_ring(cycle))
+
+    def shares_per_ring(self, cycle: Cycle) -> dict[str, int]:
+        """How many channels of each link one ring of a cycle protects, within reach."""
+        if self.transmission and self.transmission.limits_routes:
+            sides = sides_within_reach(cycle, self.graph, self.transmission)
+            shares = {link: len(its_sides) for link, its_sides in sides.items()}
+        else:
+            shares = cycle.protects(self.graph)
+        return shares if self.ring_policy.both_ways else dict.fromkeys(shares, 1)
+
+    def has_room_for_ring(self, cycle: Cycle) -> bool:
+        """Whether a cycle could have one more ring."""
+        if self.transmission:
+            return all(map(self.shared_spare.pinnable, self._sections_of(cycle)))
+        return all(map(self.shared_spare.can_pin, cycle.links))
+
+    def ways_round(self, cycle: Cycle, hop: Path) -> list[Path]:
+        """The detours along a cycle for one link of a path, where they hold no whole ring."""
+        ways = []
+        for way in cycle.ways(hop.links[0], *hop.nodes):
+            # A loop is of no use, unless it passes a site that the detour needs.
+            choices = way.without_loops(), way
+            ways += [each for each in choices if self._reaches(each)][:1]
+        return ways if self.ring_policy.both_ways else ways[:1]
 
     def grow(self, rings: Rings) -> None:
         """Add a ring to a cycle, or raise Stuck."""
@@ -146,18 +173,19 @@ class DomainResources:
         path: Path,
         protections: Iterable[Protection],
         service: ServiceClass,
-        wavelength: int = 0,
+        gbps: float = 0,
+        *,
+        transparent: bool = False,
     ) -> Booking:
         """Take a path's working channels and then its protection, or raise Stuck and take none.
 
         Each protection is booked before the next is asked for, so a scheme that yields them one by
-        one sees what the earlier ones took. A `wavelength` is kept along the whole working path.
+        one sees what the earlier ones took. A `transparent` working path has one wavelength.
         """
         booking = Booking(path, [], [], [])
         try:
-            for link in path.links:
-                booking.channels.append(self.spectrum.take_working(link, wavelength))
-            self._book_protection(owner, booking, protections, service)
+            booking.channels = self.spectrum.take_path(path, gbps, transparent=transparent)
+            self._book_protection(owner, booking, protections, service, gbps)
         except BaseException:  # `protections` may run a plug-in's code, which can raise anything.
             self.cancel(booking)
             self.repack()
@@ -165,12 +193,17 @@ class DomainResources:
         return booking
 
     def add_protection(
-        self, owner: str, booking: Booking, protections: Iterable[Protection], service: ServiceClass
+        self,
+        owner: str,
+        booking: Booking,
+        protections: Iterable[Protection],
+        service: ServiceClass,
+        gbps: float = 0,
     ) -> None:
         """Protect more of a path that is booked, or raise Stuck and leave it as it was."""
         more = Booking(booking.path)
         try:
-            self._book_protection(owner, more, protections, service)
+            self._book_protection(owner, more, protections, service, gbps)
         except BaseException:
             self.cancel(more)
             self.repack()
@@ -204,7 +237,7 @@ class DomainResources:
     def adopt(self, booking: Booking) -> None:
         """Take in a stored booking. Its rings must have been taken in first."""
         for channel in booking.channels:
-            self.spectrum.take_working(channel.link, channel.wavelength)
+            self.spectrum.take_working(*channel)
         for share in booking.cycle_shares:
             self.rings[share.cycle].adopt(share)
         for backup in booking.backups:
@@ -215,32 +248,74 @@ class DomainResources:
         cycle = Cycle(record.nodes, record.links)
         shares_per_ring = dict(record.shares_per_ring)
         # A link that was discovered since may straddle the cycle.
-        for link, shares in self._shares_per_ring(cycle).items():
+        for link, shares in self.shares_per_ring(cycle).items():
             shares_per_ring.setdefault(link, shares)
         self._add_cycle(name, cycle, shares_per_ring).adopt_rings(record)
 
-    def _shares_per_ring(self, cycle: Cycle) -> dict[str, int]:
-        shares = cycle.protects(self.graph)
-        return shares if self.ring_policy.both_ways else dict.fromkeys(shares, 1)
+    def _reaches(self, path: Path) -> bool:
+        return not self.transmission or self.transmission.reaches(path)
+
+    def _sections_of(self, cycle: Cycle) -> list[tuple[str, ...]]:
+        """A cycle's links from each site to the next. With no site, all are one section."""
+        if not self.transmission:
+            return []
+        sites = self.transmission.sites
+        start = next((at for at, node in enumerate(cycle.nodes) if node in sites), 0)
+        round_trip = cycle.arc(start, len(cycle))
+        return [round_trip.links[a:b] for a, b in self.transmission.sections(round_trip)]
 
     def _book_protection(
-        self, owner: str, booking: Booking, protections: Iterable[Protection], service: ServiceClass
+        self,
+        owner: str,
+        booking: Booking,
+        protections: Iterable[Protection],
+        service: ServiceClass,
+        gbps: float,
     ) -> None:
+        path = booking.path
         for protection in protections:
-            if isinstance(protection, OnCycle):
-                booking.cycle_shares.append(self._book_share(owner, protection))
+            if isinstance(protection, Backup):
+                booking.backups.append(self._book_backup(owner, path, protection, service, gbps))
+            elif self.transmission and self.transmission.is_flexible:
+                # A ring has one width, which signals on a flexible grid do not.
+                backup = self._backup_along(protection, path, service, gbps)
+                booking.backups.append(self._book_backup(owner, path, backup, service, gbps))
             else:
-                booking.backups.append(self._book_backup(owner, booking.path, protection, service))
+                booking.cycle_shares.append(self._book_share(owner, protection))
+
+    def _backup_along(
+        self, protection: OnCycle, working: Path, service: ServiceClass, gbps: float
+    ) -> Backup:
+        """The way round a cycle that adds least spare, as a backup. Raises Stuck."""
+        at = working.links.index(protection.link)
+        hop = working.part(at, at + 1)
+        risks = self.risks(hop, hop.links, hop.links, service)
+        ways = self.ways_round(protection.cycle, hop)
+        if not ways:
+            raise Stuck(Reason.REACH, protection.link)
+        return Backup(min(ways, key=lambda way: self.shared_spare.price(way, risks, gbps)))
 
     def _add_cycle(self, name: str, cycle: Cycle, shares_per_ring: Mapping[str, int]) -> Rings:
+        sides = {}
+        if self.transmission and self.transmission.limits_routes:
+            sides = sides_within_reach(cycle, self.graph, self.transmission)
         rings = Rings(
-            name, cycle, shares_per_ring, cycle.links, self.shared_spare, self._link_numbers
+            name,
+            cycle,
+            shares_per_ring,
+            cycle.links,
+            self.shared_spare,
+            self._link_numbers,
+            sections=self._sections_of(cycle),
+            longer_way_only={link for link, its_sides in sides.items() if its_sides == [1]},
         )
         self.rings[name] = self._by_cycle[cycle] = rings
         return rings
 
     def _book_share(self, owner: str, protection: OnCycle) -> CycleShare:
         rings = self.rings_of(protection.cycle)
+        if protection.link not in rings.shares_per_ring:
+            raise Stuck(Reason.REACH, protection.link)
         if not rings.free_shares(protection.link):
             if not rings.can_grow():
                 raise Stuck(Reason.SPARE, protection.link)
@@ -248,7 +323,7 @@ class DomainResources:
         return rings.take(owner, protection.link)
 
     def _book_backup(
-        self, owner: str, working: Path, backup: Backup, service: ServiceClass
+        self, owner: str, working: Path, backup: Backup, service: ServiceClass, gbps: float
     ) -> BookedBackup:
         first = working.nodes.index(backup.path.nodes[0])
         last = working.nodes.index(backup.path.nodes[-1])
@@ -257,10 +332,11 @@ class DomainResources:
         back = bypassed if backup.back is None else backup.back
         risks = self.risks(working, onward, back, service)
         try:
-            return BookedBackup(self.shared_spare.open(owner, backup.path, risks), onward, back)
+            spare = self.shared_spare.open(owner, backup.path, risks, gbps)
         except Stuck as stuck:
             # The scheme chooses its next working path by this link, so name a working one.
             raise Stuck(stuck.reason, bypassed[0]) from None
+        return BookedBackup(spare, onward, back)
 
     def _drop_surplus_rings(self, rings: Rings) -> None:
         while self._make_room_for_shares(rings) and self._move_backups_off_last(rings):

@@ -12,16 +12,16 @@ A cycle thus needs max(load on a link of it, half the load on a straddling link)
 papers' formula, which `Rings` keeps true as loads change.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..cycles.cycle import Cycle
 from ..errors import Reason
-from ..model.channels import Channel
+from ..model.channels import Channel, highest, lowest
 from ..model.graph import Graph, Path
 from .shared_spare import LABELS, SharedSpare
-from .spectrum import Stuck, highest, lowest
+from .spectrum import Stuck
 
 
 @dataclass(slots=True, eq=False)
@@ -70,12 +70,18 @@ class Rings:
         real_links: tuple[str, ...],
         shared_spare: SharedSpare,
         link_numbers: Mapping[str, int] | None = None,
+        *,
+        sections: Sequence[Sequence[str]] = (),
+        longer_way_only: Collection[str] = (),
     ) -> None:
         """`shares_per_ring` has 1 or 2 for each link that the cycle protects.
 
         `real_links` are the links of the cycle on which a ring takes a channel: all of them in a
         domain, but only the trunks of a global cycle. A link's labels follow from its number in
         `link_numbers`, or by default from its place in `shares_per_ring`.
+
+        Where light is limited, a ring keeps one wavelength along each of its `sections`. The
+        straddling links in `longer_way_only` have one share, as their other way is out of reach.
         """
         self.name = name
         self.cycle = cycle
@@ -85,6 +91,8 @@ class Rings:
         #: False while the last ring is known to be needed, which saves looking after each release.
         self.may_shrink = False
         self._real_links = real_links
+        self._sections = sections
+        self._longer_way_only = longer_way_only
         self._numbers = link_numbers or {link: n for n, link in enumerate(shares_per_ring)}
         #: By link, a bit mask of the positions that are taken.
         self._taken = dict.fromkeys(shares_per_ring, 0)
@@ -95,13 +103,18 @@ class Rings:
 
     def can_grow(self) -> bool:
         """Whether every link has a channel for one more ring."""
+        if self._sections:
+            return all(map(self._shared_spare.pinnable, self._sections))
         return all(map(self._shared_spare.can_pin, self._real_links))
 
     def grow(self) -> None:
         """Add a ring, or raise Stuck."""
         if not self.can_grow():
             raise Stuck(Reason.SPARE)
-        self._add_ring({})
+        wavelengths: dict[str, int] = {}
+        for links in self._sections:
+            wavelengths |= dict.fromkeys(links, self._shared_spare.best_to_pin(links))
+        self._add_ring(wavelengths)
 
     def drop_last(self) -> None:
         """Give up the last ring, which must have no shares taken."""
@@ -166,6 +179,8 @@ class Rings:
 
     def detour(self, link: str, side: int, graph: Graph, start: str) -> Path:
         """One of a link's ways round the cycle, from its end `start` to its other end."""
+        if link in self._longer_way_only:
+            side = 1
         way = self.cycle.ways(link, *graph.ends[link])[side]
         return way if way.nodes[0] == start else way.reverse()
 

@@ -9,19 +9,23 @@ labels 1 and 2 tell their frames apart. A third lightpath on a-b needs new spare
 way: a cut of a-b would send its light and that of lightpath 1 along them together.
 
 Each direction of a channel is counted by itself, as a fibre pair carries both at once.
+
+On a flexible grid all this holds slot by slot, so backups of different widths may overlap in part.
+Where light is limited, a backup is regenerated at every site that it passes, and keeps its slots
+from one to the next.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
 from ..errors import Reason
-from ..model.channels import Channel
+from ..model.channels import Channel, highest, lowest, starts_in, wavelengths_in
 from ..model.failures import ANY_FAILURE, Failure
 from ..model.graph import Path
-from .spectrum import Spectrum, Stuck, highest, lowest, wavelengths_in
+from .spectrum import Spectrum, Stuck
 
 #: The highest label. A label travels as a VLAN id.
 LABELS = 4094
@@ -73,7 +77,7 @@ class SharedSpare:
         self._changed = changed
         #: By link and the node that sends into it: the wavelengths that each failure would light.
         self._lit: defaultdict[tuple[str, str], dict[Failure, int]] = defaultdict(dict)
-        #: The backups on each channel, by label.
+        #: The backups on each wavelength or slot, by label.
         self._users: dict[Channel, dict[int, _BackupHop]] = {}
         #: By link, the wavelengths that belong to rings.
         self._pinned = dict.fromkeys(spectrum.fibres, 0)
@@ -102,21 +106,34 @@ class SharedSpare:
         hops = zip(path.links, path.nodes, path.nodes[1:], strict=False)
         return [link for link, tail, head in hops if not self.shareable(link, tail, head, risks)]
 
-    def price(self, path: Path, risks: Risks) -> float:
-        """How many spare channels a new backup would add; `inf` if a link has no room for it."""
+    def usable(self, link: str, tail: str, head: str, risks: Risks) -> int:
+        """The mask of a link's wavelengths that a backup could have: shared, or now free."""
+        return self.shareable(link, tail, head, risks) | self._spectrum.fibres[link].free
+
+    def price(self, path: Path, risks: Risks, gbps: float = 0) -> float:
+        """How many spare channels, or slots, a new backup would add; `inf` if it cannot be lit."""
+        if self._spectrum.transmission:
+            return self._fit(path, risks, gbps)[1]
         lacking = self.lacking(path, risks)
         if all(self._spectrum.fibres[link].free for link in lacking):
             return len(lacking)
         return inf
 
-    def prices(self, ends: Mapping[str, tuple[str, str]], risks: Risks) -> dict[str, float]:
-        """What each link would add to a new backup: 0 channels, 1, or `inf` if it is full."""
-        fibres = self._spectrum.fibres
+    def prices(
+        self, ends: Mapping[str, tuple[str, str]], risks: Risks, gbps: float = 0
+    ) -> dict[str, float]:
+        """What each link by itself would add to a new backup: 0 channels, 1, or `inf` if full."""
+        fibres, transmission = self._spectrum.fibres, self._spectrum.transmission
+        is_flexible = transmission and transmission.is_flexible
         prices = {}
         for link, (a, b) in ends.items():
-            if self.shareable(link, a, b, risks):
+            shareable, free = self.shareable(link, a, b, risks), fibres[link].free
+            if transmission and is_flexible and (shareable or free):
+                width = transmission.width((link,), gbps)
+                shareable, free = starts_in(shareable, width), starts_in(shareable | free, width)
+            if shareable:
                 prices[link] = 0.0
-            elif fibres[link].free:
+            elif free:
                 prices[link] = 1.0
             else:
                 prices[link] = inf
@@ -129,18 +146,20 @@ class SharedSpare:
 
     # Backups.
 
-    def open(self, owner: str, path: Path, risks: Risks) -> SharedBackup:
+    def open(self, owner: str, path: Path, risks: Risks, gbps: float = 0) -> SharedBackup:
         """Book a backup, sharing channels where that is safe. If it raises Stuck, it holds none."""
         backup = SharedBackup(owner, path, risks)
+        channels, price = self._fit(path, risks, gbps)
         try:
-            for at, link in enumerate(path.links):
-                if shareable := self._shareable_for(backup, at):
-                    channel = Channel(link, highest(shareable))
-                else:
-                    channel = self._spectrum.take_spare(link)
+            for at, channel in enumerate(channels):
                 backup.labels.append(self._free_label(channel, range(1, LABELS + 1)))
-                backup.channels.append(channel)
+                backup.channels.append(self._spectrum.take_spare(*channel))
                 self._join(backup, at)
+            if price == inf:
+                transmission = self._spectrum.transmission
+                is_in_reach = not transmission or transmission.reaches(path)
+                reason = Reason.SPARE if is_in_reach else Reason.REACH
+                raise Stuck(reason, path.links[len(channels)])
         except Stuck:
             self.close(backup)
             raise
@@ -149,8 +168,13 @@ class SharedSpare:
     def adopt(self, backup: SharedBackup) -> None:
         """Take in a stored backup, on the channels that it had."""
         for at, channel in enumerate(backup.channels):
-            self._spectrum.take_spare(channel.link, channel.wavelength)
+            self._spectrum.take_spare(*channel)
             self._join(backup, at)
+
+    def paths(self) -> list[Path]:
+        """The paths of the backups that there are, each once."""
+        users = (user for users in self._users.values() for user in users.values())
+        return sorted({backup.path for backup, _ in users})
 
     def close(self, backup: SharedBackup) -> None:
         """Release a backup, and free the channels that nothing else uses."""
@@ -162,11 +186,25 @@ class SharedSpare:
 
     def can_pin(self, link: str) -> bool:
         """Whether a new ring could have a channel on this link."""
-        return bool(self._spectrum.fibres[link].free or self._pinnable(link))
+        return bool(self._spectrum.fibres[link].free or self._external_only(link))
+
+    def pinnable(self, links: Sequence[str]) -> int:
+        """The mask of the wavelengths that a new ring could have on all of these links."""
+        common = -1
+        for link in links:
+            common &= self._spectrum.fibres[link].free | self._external_only(link)
+        return common
+
+    def best_to_pin(self, links: Sequence[str]) -> int:
+        """Of the `pinnable` wavelengths, which there must be, the one that adds least spare."""
+        shareable = [self._external_only(link) for link in links]
+        return _most_shared(self.pinnable(links), 1, shareable)[0]
 
     def pin(self, link: str, wavelength: int = 0) -> Channel:
         """Hold a channel for a ring: the given one, else one that it can share, else a new one."""
-        channel = self._spectrum.take_spare(link, wavelength or self._pinnable(link))
+        if not wavelength and (shareable := self._external_only(link)):
+            wavelength = lowest(shareable)
+        channel = self._spectrum.take_spare(link, wavelength)
         self._pinned[link] |= channel.mask
         return channel
 
@@ -185,7 +223,8 @@ class SharedSpare:
 
         They can be tested one at a time: as they share a channel now, they cannot clash elsewhere.
         """
-        return all(self._shareable_for(*user) for user in self._users.get(channel, {}).values())
+        users = self._users.get(channel, {}).values()
+        return all(self._may_move(*user) and self._shareable_for(*user) for user in users)
 
     def vacate(self, channel: Channel) -> None:
         """Move all backups off a channel. `can_vacate` must hold."""
@@ -217,38 +256,78 @@ class SharedSpare:
     def _unpinned(self, link: str) -> int:
         return self._spectrum.fibres[link].spare & ~self._pinned[link]
 
-    def _pinnable(self, link: str) -> int:
-        """A spare wavelength with only backups for external failures on it, or 0."""
+    def _external_only(self, link: str) -> int:
+        """The mask of the spare wavelengths that have only backups for external failures."""
+        mask = 0
         for wavelength in wavelengths_in(self._unpinned(link)):
             users = self._users[Channel(link, wavelength)].values()
             if all(backup.risks.external for backup, _ in users):
-                return wavelength
-        return 0
+                mask |= 1 << wavelength
+        return mask
+
+    def _fit(self, path: Path, risks: Risks, gbps: float) -> tuple[list[Channel], float]:
+        """The channels for a new backup that add fewest spare slots, and how many they add.
+
+        If it cannot be lit they add `inf`, and end where the section begins that has no room.
+        """
+        transmission, fibres = self._spectrum.transmission, self._spectrum.fibres
+        nodes, links = path
+        channels: list[Channel] = []
+        added = start = 0
+        if not transmission:
+            for at, link in enumerate(links):
+                shareable = self.shareable(link, nodes[at], nodes[at + 1], risks)
+                if not (usable := shareable or fibres[link].free):
+                    return channels, inf
+                channels.append(Channel(link, highest(usable)))
+                added += not shareable
+            return channels, added
+        for first, last in transmission.sections(path):
+            section, usable, masks = links[first:last], -1, []
+            for at, link in enumerate(section, first):
+                masks.append(self.shareable(link, nodes[at], nodes[at + 1], risks))
+                usable &= masks[-1] | fibres[link].free
+            width = transmission.width(section, gbps)
+            if not (width and (starts := starts_in(usable, width))):
+                return channels, inf
+            start, shared = _most_shared(starts, width, masks, preferred=start)
+            channels += [Channel(link, start, width) for link in section]
+            added += width * len(section) - shared
+        return channels, added
+
+    def _may_move(self, backup: SharedBackup, at: int) -> bool:
+        """Whether one hop of a backup can change its wavelength, and leave the others be."""
+        transmission = self._spectrum.transmission
+        if not transmission:
+            return True
+        return not transmission.is_flexible and (at, at + 1) in transmission.sections(backup.path)
 
     def _shareable_for(self, backup: SharedBackup, at: int) -> int:
         nodes, links = backup.path
         return self.shareable(links[at], nodes[at], nodes[at + 1], backup.risks)
 
     def _free_label(self, channel: Channel, labels: range) -> int:
-        taken = self._users.get(channel, ())
+        """The first of these labels that no backup has on any slot of a channel."""
+        taken = {label for slot in channel.slots() for label in self._users.get(slot, ())}
         for label in labels:
             if label not in taken:
                 return label
         raise Stuck(Reason.LABELS, channel.link)
 
     def _join(self, backup: SharedBackup, at: int) -> None:
-        self._users.setdefault(backup.channels[at], {})[backup.labels[at]] = backup, at
+        for slot in backup.channels[at].slots():
+            self._users.setdefault(slot, {})[backup.labels[at]] = backup, at
         self._toggle_lit(backup, at)
 
     def _leave(self, backup: SharedBackup, at: int) -> None:
-        channel = backup.channels[at]
         self._toggle_lit(backup, at)
-        users = self._users[channel]
-        del users[backup.labels[at]]
-        if not users:
-            del self._users[channel]
-            if not self._pinned[channel.link] & channel.mask:
-                self._spectrum.give_back(channel)
+        for slot in backup.channels[at].slots():
+            users = self._users[slot]
+            del users[backup.labels[at]]
+            if not users:
+                del self._users[slot]
+                if not self._pinned[slot.link] & slot.mask:
+                    self._spectrum.give_back(slot)
 
     def _toggle_lit(self, backup: SharedBackup, at: int) -> None:
         """Set a backup's bits, or clear them. No other backup has the same failure there."""
@@ -258,3 +337,30 @@ class SharedSpare:
             lit = self._lit[channel.link, sender]
             for failure in failures:
                 lit[failure] = lit.get(failure, 0) ^ mask
+
+
+def _most_shared(
+    starts: int, width: int, shareable: Sequence[int], preferred: int = 0
+) -> tuple[int, int]:
+    """Of some first slots, the one at which a signal shares most slots, and how many it shares.
+
+    `shareable` has a mask for each link. Of equals the `preferred` one wins, which saves a
+    regenerator, and then the highest, which keeps the spare away from the working channels.
+    """
+    block, everywhere, anywhere = (1 << width) - 1, -1, 0
+    for mask in shareable:
+        everywhere &= mask
+        anywhere |= mask
+
+    def shared_at(start: int) -> int:
+        return sum((mask >> start & block).bit_count() for mask in shareable)
+
+    if wholly_shared := starts & starts_in(everywhere, width):
+        best = highest(wholly_shared)
+    else:
+        partly_shared = starts & ~starts_in(~anywhere, width)
+        best = max(wavelengths_in(partly_shared)[::-1], key=shared_at, default=highest(starts))
+    most = shared_at(best)
+    if starts >> preferred & 1 and shared_at(preferred) == most:
+        return preferred, most
+    return best, most

@@ -5,13 +5,17 @@ A set of wavelengths is a bit mask, in which bit n stands for wavelength n. They
 1, 2 and 4, and leave the mask 0b01000 free.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from math import inf
+from random import Random
 
 from ..errors import Reason
-from ..model.channels import Channel
+from ..model.channels import Channel, highest, lowest, starts_in, wavelengths_in
+from ..model.graph import Path
+from ..model.transmission import RegeneratorSection, Transmission
+from .assignment import Assignment, SpectrumChoice
 
 #: The simulator takes the same few channels millions of times, and to find one is quicker than to
 #: make it.
@@ -50,20 +54,6 @@ def link_cost(size: int, free: int) -> float:
     return (size + 1 - free) / size if free else inf
 
 
-def lowest(mask: int) -> int:
-    """The number of the lowest bit that is set."""
-    return (mask & -mask).bit_length() - 1
-
-
-def highest(mask: int) -> int:
-    """The number of the highest bit that is set."""
-    return mask.bit_length() - 1
-
-
-def wavelengths_in(mask: int) -> list[int]:
-    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
-
-
 class Spectrum:
     """The wavelengths of a set of links.
 
@@ -71,8 +61,23 @@ class Spectrum:
     last down (last fit), so that the two stay apart for as long as there is room.
     """
 
-    def __init__(self, sizes: Mapping[str, int]) -> None:
-        """`sizes` gives each link's number of wavelengths."""
+    def __init__(
+        self,
+        sizes: Mapping[str, int],
+        transmission: Transmission | None = None,
+        assignment: Assignment | None = None,
+        seed: str = "",
+    ) -> None:
+        """`sizes` gives each link's number of wavelengths.
+
+        Without a `transmission`, light has no limits. An `assignment` takes the place of first fit,
+        and `seed` decides whatever it leaves to chance.
+        """
+        self.transmission = transmission
+        self._assignment = assignment
+        self._random = Random(f"assignment {seed}")
+        if transmission:  # A link that is out of reach has no wavelength that is of any use.
+            sizes = {**sizes, **dict.fromkeys(transmission.too_long, 0)}
         self.fibres = {
             link: Fibre(size, _all_wavelengths(size), _cost_table(size))
             for link, size in sizes.items()
@@ -81,27 +86,56 @@ class Spectrum:
         self.costs = {link: link_cost(size, size) for link, size in sizes.items()}
         self.failed_links: frozenset[str] = frozenset()
 
-    def take_working(self, link: str, wavelength: int = 0) -> Channel:
-        """Take the given wavelength, or else the first that is free. Raises Stuck."""
-        fibre = self.fibres[link]
-        choice = fibre.free
-        if wavelength:
-            choice &= 1 << wavelength
-        if not choice:
-            raise Stuck(Reason.WORKING, link)
-        lowest_bit = choice & -choice
-        fibre.free ^= lowest_bit
-        self.costs[link] = fibre.costs[fibre.free.bit_count()]
-        return _channel(link, lowest_bit.bit_length() - 1)
+    def free_slots(self, link: str, _sender: str = "") -> int:
+        """The bit mask of a link's free wavelengths. Both directions have the same."""
+        return self.fibres[link].free
 
-    def take_spare(self, link: str, wavelength: int = 0) -> Channel:
-        """Take the given wavelength, which may be spare already, or else the last that is free."""
+    def can_light(self, path: Path, gbps: float) -> bool:
+        """Whether `take_path` would find channels for a path."""
+        if self.transmission:
+            return self.transmission.fewest_sections(path, self.free_slots, gbps) is not None
+        return all(map(self.free_slots, path.links))
+
+    def take_path(self, path: Path, gbps: float, *, transparent: bool = False) -> list[Channel]:
+        """Take a working channel on each link of a path, or raise and take none.
+
+        A `transparent` path keeps one wavelength, even where every node could convert it.
+        """
+        channels: list[Channel] = []
+        try:
+            if self.transmission or self._assignment or transparent:
+                for section in self._sections(path, gbps, transparent=transparent):
+                    start = self._first_slot(section)
+                    for link in section.links:
+                        channels.append(self.take_working(link, start, section.width))
+            else:  # The same for the defaults, but quicker.
+                for link in path.links:
+                    channels.append(self.take_working(link))
+        except BaseException:  # A plug-in's assignment can raise anything.
+            for channel in channels:
+                self.give_back(channel)
+            raise
+        return channels
+
+    def take_working(self, link: str, wavelength: int = 0, width: int = 1) -> Channel:
+        """Take `width` slots from the given one up, or else the first free one. Raises Stuck."""
+        fibre = self.fibres[link]
+        wanted = ((1 << width) - 1) << wavelength if wavelength else fibre.free & -fibre.free
+        if not wanted or wanted & ~fibre.free:
+            raise Stuck(Reason.WORKING, link)
+        fibre.free ^= wanted
+        self.costs[link] = fibre.costs[fibre.free.bit_count()]
+        return _channel(link, wavelength or wanted.bit_length() - 1, width)
+
+    def take_spare(self, link: str, wavelength: int = 0, width: int = 1) -> Channel:
+        """Take the given slots, which may be spare already, or else the last that is free."""
         fibre = self.fibres[link]
         if not (wavelength or fibre.free):
             raise Stuck(Reason.SPARE, link)
-        channel = Channel(link, wavelength or highest(fibre.free))
-        fibre.free &= ~channel.mask
-        fibre.spare |= channel.mask
+        channel = _channel(link, wavelength or highest(fibre.free), width)
+        mask = channel.mask
+        fibre.free &= ~mask
+        fibre.spare |= mask
         self.costs[link] = fibre.costs[fibre.free.bit_count()]
         return channel
 
@@ -129,6 +163,32 @@ class Spectrum:
         """The spare wavelengths of each link that has any."""
         fibres = self.fibres.items()
         return {link: wavelengths_in(fibre.spare) for link, fibre in fibres if fibre.spare}
+
+    def _sections(self, path: Path, gbps: float, *, transparent: bool) -> list[RegeneratorSection]:
+        """Each run of links that is to keep one wavelength. Raises Stuck."""
+        common = -1
+        for link in path.links:
+            common &= self.fibres[link].free
+            if not (common if transparent else self.fibres[link].free):
+                raise Stuck(Reason.WORKING, link)
+        if self.transmission:
+            if sections := self.transmission.fewest_sections(path, self.free_slots, gbps):
+                return sections
+            if path.links:
+                is_in_reach = self.transmission.reaches(path)
+                fullest = max(path.links, key=self.costs.__getitem__)
+                raise Stuck(Reason.CONTINUITY if is_in_reach else Reason.REACH, fullest)
+        if transparent:
+            return [RegeneratorSection(path.links, 1, common)]
+        return [RegeneratorSection((link,), 1, self.fibres[link].free) for link in path.links]
+
+    def _first_slot(self, section: RegeneratorSection) -> int:
+        if self._assignment is None:
+            return lowest(starts_in(section.usable, section.width))
+        return self._assignment(SpectrumChoice(section, self._taken, self._random))
+
+    def _taken(self) -> Iterator[int]:
+        return (fibre.working | fibre.spare for fibre in self.fibres.values())
 
 
 def _all_wavelengths(size: int) -> int:

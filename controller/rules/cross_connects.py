@@ -38,14 +38,16 @@ class LabelledChannel(NamedTuple):
     wavelength: int
     space: LabelSpace
     label: int
+    #: The channel's slots. The rules know it by the first alone.
+    width: int = 1
 
     @classmethod
     def on(cls, channel: Channel, space: LabelSpace, label: int) -> "LabelledChannel":
-        return cls(channel.link, channel.wavelength, space, label)
+        return cls(channel.link, channel.wavelength, space, label, channel.width)
 
     @property
     def channel(self) -> Channel:
-        return Channel(self.link, self.wavelength)
+        return Channel(self.link, self.wavelength, self.width)
 
 
 class LabelBlock(NamedTuple):
@@ -70,6 +72,8 @@ class WorkingSegment:
     carrier: bool = False
     #: The hosts or ports that the lightpath joins, in a network that was discovered.
     clients: Clients | None = None
+    #: On a flexible grid, the lightpath's rate. The rules do not depend on it.
+    gbps: float | None = None
 
     def ahead(self, at: int, onward: bool) -> Channel | None:
         """The channel on which light leaves `nodes[at]`. `onward` means towards the target."""

@@ -18,15 +18,19 @@ from math import inf
 from typing import ClassVar, Self
 
 from ..cycles.cycle import Cycle
+from ..cycles.within_reach import shortest_detours
 from ..errors import Reason
 from ..model.failures import FailureModel
 from ..model.graph import Graph, Path, spans_without
+from ..model.lit_paths import Budget, LitPaths
 from ..model.network import Json
 from ..model.paths import Costs, distances, hop_costs, shortest, shortest_within, simple_paths
 from ..model.service import ServiceClass, TrunkProtection
+from ..model.transmission import Transmission
 from ..resources.domain_resources import Backup, DomainResources, Protection, RingPolicy
-from ..resources.shared_spare import Risks
+from ..resources.shared_spare import DEDICATED, Risks
 from ..resources.spectrum import Stuck
+from .fixed_routes import FixedRoutes
 from .old_names import OldResourceNames
 from .options import Options
 from .timing import Delays
@@ -61,6 +65,10 @@ class Scheme:
     shares_spare: bool = True
     #: Whether the domain is to use `propose_many`. It sets this on a copy, as its last resort.
     tries_many_paths: bool = False
+    #: The routes of `--metric hops` or `km`, which the domain sets. None means routing by load.
+    fixed_routes: FixedRoutes | None = None
+    #: The links that no working path may take, as no detour round them would be within reach.
+    barred_links: frozenset[str] = frozenset()
 
     def __init__(
         self, books: DomainResources, options: Options, delays: Delays, borders: Collection[str]
@@ -71,6 +79,10 @@ class Scheme:
         self.options = options
         self.delays = delays
         self.borders = borders
+        #: What limits light: sites, reach and formats. With the default options it is None.
+        self.transmission = books.transmission
+        #: On a flexible grid, the rate of the request in hand. The domain sets it.
+        self.gbps = options.rates.low
         #: The switching time that the scheme promises, in microseconds.
         self.bound = inf
         #: How many shortest-path searches it has run, as a measure of its work.
@@ -120,9 +132,9 @@ class Scheme:
         The domain adds to `failures` why each could not be. By default, the next path then avoids
         the link that was to blame, or else the fullest link of the last path.
         """
-        costs = self.resources.spectrum.costs
+        costs = self.working_costs()
         for _ in range(ATTEMPTS):
-            path = self.shortest(costs, source, target)
+            path = self.working_path(costs, source, target)
             if not path:
                 return
             yield path, self.protect(path)
@@ -135,19 +147,25 @@ class Scheme:
         With a single wavelength, a path must leave all the links of its own protection alone. Few
         paths do, and avoiding one link after another does not find them.
         """
-        paths = simple_paths(self.graph, self.resources.spectrum.costs, source, target)
+        paths = self.working_paths(source, target)
         return ((path, self.protect(path)) for path in islice(paths, _MANY_PATHS))
+
+    def propose_shortest(
+        self, source: str, target: str, failures: Sequence[Stuck]
+    ) -> Iterator[Proposal]:
+        """Yield those of the `--k` shortest routes that have room. `--metric` asks for this."""
+        return ((path, self.protect(path)) for path in self.working_paths(source, target))
 
     def costs_from(self, node: str) -> Costs:
         """What a segment from a node to each other would cost now. The parent routes by these."""
-        return distances(self.graph, self.resources.spectrum.costs, node)
+        return self.working_distances(self.working_costs(), node)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
         """Route a backup segment: this domain's part, from `a` to `b`, of a backup of the parent's.
 
         By default it is the path that adds least spare, or if `quick` the one with least delay.
         """
-        return self.shortest(self.spare_costs(risks, quick=quick), a, b)
+        return self.backup_path(self.spare_costs(risks, quick=quick), a, b, risks, quick=quick)
 
     def least_bound(self, a: str, b: str) -> float:
         """The least switching-time bound, in µs, under which an empty domain would join two nodes.
@@ -178,21 +196,103 @@ class Scheme:
         self.searches += 1
         return shortest(self.graph, costs, a, b, below)
 
-    def cheapest_within_hops(self, costs: Costs, a: str, b: str) -> Path | None:
-        """The cheapest path within `--max-hops`, or where there is none the one of fewest hops."""
-        if self.options.max_hops is None:
+    def working_costs(self) -> dict[str, float]:
+        """What each link costs a working path now. Copy it to change it."""
+        costs = self.resources.spectrum.costs
+        return costs | dict.fromkeys(self.barred_links, inf) if self.barred_links else costs
+
+    def working_path(self, costs: Costs, a: str, b: str) -> Path | None:
+        """The cheapest path that has continuous spectrum and is within reach, if there is one."""
+        if not self.transmission:
             return self.shortest(costs, a, b)
         self.searches += 1
+        return self._lit_paths(self.transmission).cheapest(costs, a, b)
+
+    def working_paths(self, a: str, b: str) -> Iterator[Path]:
+        """The working paths that could be lit now, the best by `--metric` first."""
+        if self.fixed_routes:
+            can_light = self.resources.spectrum.can_light
+            return (path for path in self.shortest_routes(a, b) if can_light(path, self.gbps))
+        if self.transmission:
+            return self._lit_paths(self.transmission).in_order(self.working_costs(), a, b)
+        return simple_paths(self.graph, self.working_costs(), a, b)
+
+    def working_distances(self, costs: Costs, node: str) -> Costs:
+        """The cost of a working path from a node to each gate, and perhaps to other nodes."""
+        transmission = self.transmission
+        if not transmission:
+            return distances(self.graph, costs, node)
+        return self._lit_paths(transmission).costs_to(costs, node, transmission.gates)
+
+    def shortest_routes(self, a: str, b: str) -> list[Path]:
+        """The `--k` shortest routes by `--metric`, over the links that are up and of any use."""
+        assert self.fixed_routes
+        avoid = self.resources.spectrum.failed_links
+        if self.transmission and self.transmission.limits_routes:
+            avoid = avoid | self.barred_links | self.transmission.too_long
+        return self.fixed_routes.between(a, b, avoid)
+
+    def backup_path(
+        self,
+        costs: Costs,
+        a: str,
+        b: str,
+        risks: Risks,
+        budget: Budget | None = None,
+        *,
+        quick: bool = False,
+    ) -> Path | None:
+        """The cheapest path by `spare_costs` on which a backup with these risks could be lit."""
+        self.searches += 1
+        graph, shared_spare = self.graph, self.resources.shared_spare
+        if not self.transmission:
+            if budget:
+                return shortest_within(graph, costs, (a, b), *budget)
+            return shortest(graph, costs, a, b)
+
+        def usable(link: str, sender: str) -> int:
+            return shared_spare.usable(link, sender, graph.across(link, sender), risks)
+
+        paths = LitPaths(graph, self.transmission, usable, self.gbps)
+        path = paths.cheapest(costs, a, b, budget)
+        if not path or quick or not (price := self.spare_price(path, risks)):
+            return path
+        # The costs know what each link could share, but not whether it is the same wavelength all
+        # along. So a long way round may share less than it seemed to, and a short one do better.
+        self.searches += 1
+        hops = {link: inf if cost >= _FAILED_LINK_COST else 1.0 for link, cost in costs.items()}
+        direct = paths.cheapest(hops, a, b, budget)
+        return direct if direct and self.spare_price(direct, risks) < price else path
+
+    def cheapest_within_hops(
+        self, costs: Costs, a: str, b: str, risks: Risks = DEDICATED
+    ) -> Path | None:
+        """The cheapest backup within `--max-hops`, or where there is none that of fewest hops."""
+        if self.options.max_hops is None:
+            return self.backup_path(costs, a, b, risks)
         hops = hop_costs(self.graph, {link for link, cost in costs.items() if cost == inf})
-        short = shortest_within(self.graph, costs, (a, b), hops, self.options.max_hops)
-        return short or self.shortest(hops, a, b)
+        short = self.backup_path(costs, a, b, risks, Budget(hops, self.options.max_hops))
+        return short or self.backup_path(hops, a, b, risks, quick=True)
 
     def detour(self, primary: Path, avoid: Iterable[str] = ()) -> Backup:
         """The backup for a stretch of a working path that adds least spare. Raises Stuck."""
-        costs = self.spare_costs(self.backup_risks(primary), (*primary.links, *avoid))
-        if path := self.shortest(costs, primary.nodes[0], primary.nodes[-1]):
+        risks = self.backup_risks(primary)
+        costs = self.spare_costs(risks, (*primary.links, *avoid))
+        if path := self.backup_path(costs, primary.nodes[0], primary.nodes[-1], risks):
             return Backup(path)
         raise Stuck(self.why_no_backup(), primary.links[0])
+
+    def spare_price(self, backup: Path, risks: Risks) -> float:
+        """How many spare channels, or slots, a backup would add; `inf` if it cannot be lit."""
+        return self.resources.shared_spare.price(backup, risks, self.gbps)
+
+    def bar_links_without_detours(self) -> None:
+        """Keep working paths off the links that have no detour of their own within reach."""
+        if self.transmission and self.transmission.limits_routes:
+            detours = shortest_detours(self.graph, self.transmission)
+            self.barred_links = frozenset(
+                self.graph.ends.keys() - detours.keys() - self.graph.bridges
+            )
 
     def why_no_backup(self) -> Reason:
         """Why a search for a backup failed: for want of room if any link is full or down."""
@@ -208,7 +308,7 @@ class Scheme:
         self, risks: Risks, avoid: Iterable[str] = (), *, quick: bool = False
     ) -> dict[str, float]:
         """Link costs for a backup: by new spare and then hops, or if `quick` by delay."""
-        prices = self.resources.shared_spare.prices(self.graph.ends, risks)
+        prices = self.resources.shared_spare.prices(self.graph.ends, risks, self.gbps)
         if quick:
             along = self.delays.along
             costs = {link: along[link] + price * _SPARE_US for link, price in prices.items()}
@@ -222,6 +322,9 @@ class Scheme:
     def protectable(self, path: Path) -> list[Path]:
         """The stretches of a path that lie between bridges. Nothing can protect a bridge."""
         return [path.part(*span) for span in spans_without(path.links, self.graph.bridges)]
+
+    def _lit_paths(self, transmission: Transmission) -> LitPaths:
+        return LitPaths(self.graph, transmission, self.resources.spectrum.free_slots, self.gbps)
 
 
 class Unprotected(Scheme):

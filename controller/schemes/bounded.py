@@ -13,7 +13,8 @@ from typing import ClassVar
 
 from ..errors import Reason
 from ..model.graph import Path
-from ..model.paths import bottleneck_costs, shortest, shortest_within
+from ..model.lit_paths import Budget
+from ..model.paths import bottleneck_costs, shortest
 from ..resources.domain_resources import Backup, Protection
 from ..resources.spectrum import Stuck
 from .base import Scheme
@@ -58,13 +59,12 @@ class BoundedScheme(Scheme):
 
     def backup(self, primary: Path) -> Path | None:
         """Of a primary's link-disjoint backups that are in time, the one that adds least spare."""
-        costs = self.spare_costs(self.backup_risks(primary), primary.links)
-        ends = primary.nodes[0], primary.nodes[-1]
-        if self.bound == inf:
-            return self.shortest(costs, *ends)
-        self.searches += 1
-        budget = self.bound - self.delays.before_backup(primary.links) + TOLERANCE_US
-        return shortest_within(self.graph, costs, ends, self.delays.along, budget)
+        risks, budget = self.backup_risks(primary), None
+        if self.bound < inf:
+            us = self.bound - self.delays.before_backup(primary.links) + TOLERANCE_US
+            budget = Budget(self.delays.along, us)
+        costs = self.spare_costs(risks, primary.links)
+        return self.backup_path(costs, primary.nodes[0], primary.nodes[-1], risks, budget)
 
     def least_bound_link_by_link(self, a: str, b: str) -> float:
         """The least bound that would join two nodes if every link were a primary of its own."""

@@ -10,9 +10,10 @@ from math import inf
 
 from ..cycles.cover import cycle_cover
 from ..cycles.cycle import Cycle
+from ..cycles.within_reach import cover_within_reach
 from ..errors import Reason
 from ..model.graph import Path
-from ..model.paths import Costs, distances
+from ..model.paths import Costs
 from ..resources.domain_resources import Backup, OnCycle, Protection, RingPolicy
 from ..resources.shared_spare import Risks
 from ..resources.spectrum import Stuck
@@ -33,7 +34,13 @@ class FixedCycles(Scheme):
 
     def prepare(self) -> None:
         self.cycle_of = self.choose_cycles()
-        self.exact = self.options.reserve == "exact"
+        if self.transmission and self.transmission.limits_routes:
+            self.cycle_of = cover_within_reach(
+                self.cycle_of, self.graph, self.transmission, self.options.max_hops
+            )
+            uncovered = self.graph.ends.keys() - self.cycle_of.keys()
+            self.barred_links = frozenset(uncovered - self.graph.bridges)
+        self.exact = self.options.exact_spare
         self._protected_by: dict[Cycle, list[str]] = {}
         for link, cycle in self.cycle_of.items():
             self._protected_by.setdefault(cycle, []).append(link)
@@ -59,18 +66,21 @@ class FixedCycles(Scheme):
             yield from super().propose(source, target, failures)
             return
         for costs in self._ever_stricter_costs():
-            if path := self.shortest(costs, source, target):
+            if path := self.working_path(costs, source, target):
                 yield path, self.protect(path)
             elif not failures:
                 return  # There is no working path at all, and stricter costs will find none.
+        if self.transmission:  # A path may have taken the one wavelength that its ring could keep.
+            yield from super().propose(source, target, failures)
 
     def costs_from(self, node: str) -> Costs:
         """As for any scheme, but without the links that could get no protection."""
-        costs = self.resources.spectrum.costs
-        if not self.exact and inf in costs.values():
+        costs = self.working_costs()
+        # Under continuity, a ring may have no room though no link is full.
+        if not self.exact and (self.transmission or inf in costs.values()):
             full = [cycle for cycle in self._protected_by if not self.can_grow(cycle)]
             costs = self._costs_without_new_rings(full)
-        return distances(self.graph, costs, node)
+        return self.working_distances(costs, node)
 
     def can_grow(self, cycle: Cycle) -> bool:
         """Whether there is room for one more ring of a cycle."""
@@ -84,7 +94,7 @@ class FixedCycles(Scheme):
         shared_spare = self.resources.shared_spare
         ranked = []
         for way in ways:
-            price = shared_spare.price(way, risks)
+            price = self.spare_price(way, risks)
             if price < inf:
                 load = shared_spare.load(way, risks.onward[0])
                 ranked.append((price > 0, load, len(way.links), way))
@@ -96,7 +106,7 @@ class FixedCycles(Scheme):
         Such a path either needs no new ring, or leaves a free channel on each link of the cycle.
         """
         spectrum = self.resources.spectrum
-        yield spectrum.costs
+        yield self.working_costs()
         # Avoid the links that need a ring for which there is no room.
         growing = [cycle for cycle in self._protected_by if self.can_grow(cycle)]
         full = [cycle for cycle in self._protected_by if cycle not in growing]
@@ -110,7 +120,7 @@ class FixedCycles(Scheme):
 
     def _costs_without_new_rings(self, cycles: Sequence[Cycle]) -> dict[str, float]:
         """The link costs, with each link barred that needs a new ring of one of these cycles."""
-        costs = dict(self.resources.spectrum.costs)
+        costs = dict(self.working_costs())
         for cycle in cycles:
             rings = self.resources.rings_of(cycle)
             for link in self._protected_by[cycle]:
@@ -120,10 +130,8 @@ class FixedCycles(Scheme):
 
     def _backup_along_cycle(self, hop: Path) -> Backup:
         (link,) = hop.links
-        ways = self.cycle_of[link].ways(link, *hop.nodes)
-        if not self.resources.ring_policy.both_ways:
-            ways = ways[:1]
-        way = self.best_way([way.without_loops() for way in ways], self.backup_risks(hop))
+        ways = self.resources.ways_round(self.cycle_of[link], hop)
+        way = self.best_way(ways, self.backup_risks(hop))
         if not way:
             raise Stuck(Reason.SPARE, link)
         return Backup(way)
@@ -134,7 +142,7 @@ class Mhcp(FixedCycles):
 
     @classmethod
     def ring_policy(cls, options: Options) -> RingPolicy:
-        return RingPolicy(stay_whole=options.reserve != "exact")
+        return RingPolicy(stay_whole=not options.exact_spare)
 
     def choose_cycles(self) -> dict[str, Cycle]:
         return cycle_cover(self.graph, max_hops=self.options.max_hops)
@@ -156,6 +164,9 @@ class Mhcp(FixedCycles):
             return super().ride(a, b, risks, quick=True)
         cycle = next((c for c in self.cycles() if c.passes(a) and c.passes(b)), None)
         path = self.best_way(cycle.arcs(a, b), risks) if cycle else None
+        if not path and self.transmission:
+            # Rings of different cycles have different wavelengths, so they give no way through.
+            return super().ride(a, b, risks, quick=False)
         if not path:
             # A bridge lies between gates only where the network has grown round one in use.
             off_cycles = (link for link, cycles in self._cycles_over.items() if not cycles)
@@ -171,6 +182,12 @@ class Mhcp(FixedCycles):
         This is the one place where a scheme changes the resources. The paper holds all spare in
         whole cycles, so a backup segment must not take single channels of its own.
         """
+        if self.transmission and preferred:
+            # A new ring has one wavelength on each section of the path, so one ring is enough. If
+            # it has no room, the backup segment must do with channels of its own.
+            if self.spare_price(path, risks) and self.can_grow(preferred):
+                self.resources.grow(self.resources.rings_of(preferred))
+            return True
         lacking_on, bridges = self.resources.shared_spare.lacking, self.graph.bridges
         while lacking := [link for link in lacking_on(path, risks) if link not in bridges]:
             growing = [cycle for cycle in self._cycles_over[lacking[0]] if self.can_grow(cycle)]

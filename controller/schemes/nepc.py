@@ -38,6 +38,7 @@ class Nepc(Scheme):
         #: The cycles round each protected node.
         self._encircling = {n: self._find_cycles(n) for n in self.graph.around if n in protected}
         self._components_without = cache(self._find_components_without)
+        self.bar_links_without_detours()
 
     def cycles(self) -> list[Cycle]:
         found = (cycle for cycles in self._encircling.values() for cycle in cycles)
@@ -64,7 +65,7 @@ class Nepc(Scheme):
         for node in stretch.nodes[1:-1]:
             avoid += [link for link, _ in self.graph.around[node]]
         path = self.cheapest_within_hops(
-            self.spare_costs(risks, avoid), stretch.nodes[0], stretch.nodes[-1]
+            self.spare_costs(risks, avoid), stretch.nodes[0], stretch.nodes[-1], risks
         )
         if not path:
             raise Stuck(Reason.SPARE, stretch.links[0])
@@ -78,7 +79,7 @@ class Nepc(Scheme):
         for node in stretch.nodes[1:-1]:
             for cycle in self._encircling[node]:
                 for arc in cycle.arcs(stretch.nodes[0], stretch.nodes[-1]):
-                    price = self.resources.shared_spare.price(arc, risks)
+                    price = self.spare_price(arc, risks)
                     if (
                         price < inf
                         and len(arc.links) <= max_hops

@@ -25,13 +25,15 @@ class Spp(BoundedScheme):
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         costs = self.resources.spectrum.costs
-        cheapest = islice(simple_paths(self.graph, costs, source, target), self.options.k)
-        yield from self._ranked(cheapest)
+        paths = self.working_paths(source, target)
+        yield from self._ranked(islice(paths, self.options.k))
         # Each of those may be a trap, which leaves no disjoint path for its backup.
         yield from self._ranked(self._disjoint_pair(costs, source, target))
         # Or their backups may be too slow.
         quickest = self._quick_paths(source, target)
         yield from self._ranked(path for path in quickest if length(path, costs) < inf)
+        if self.transmission:  # Or out of reach, or short of continuous spectrum.
+            yield from ((path, self.protect(path)) for path in islice(paths, ATTEMPTS))
 
     def find_least_bound(self, a: str, b: str) -> float:
         return min(
@@ -44,17 +46,25 @@ class Spp(BoundedScheme):
         ranked = []
         for path in paths:
             self.searches += 1
-            channels, backups = float(len(path.links)), []
+            channels, backups = self._working_channels(path), []
             for primary in self.protectable(path):
                 backup = self.backup(primary)
                 if not backup:
                     break
-                channels += self.resources.shared_spare.price(backup, self.backup_risks(primary))
+                channels += self.spare_price(backup, self.backup_risks(primary))
                 backups.append(Backup(backup))
             else:
                 ranked.append((channels, path, backups))
         ranked.sort(key=lambda candidate: candidate[0])
         return ((path, backups) for _, path, backups in ranked)
+
+    def _working_channels(self, path: Path) -> float:
+        """How many channels, or slots, a working path would take; `inf` if it cannot be lit."""
+        if not self.transmission:
+            return len(path.links)
+        free_slots = self.resources.spectrum.free_slots
+        sections = self.transmission.fewest_sections(path, free_slots, self.gbps)
+        return sum(each.width * len(each.links) for each in sections) if sections else inf
 
     def _disjoint_pair(self, costs: Costs, a: str, b: str) -> Sequence[Path]:
         return disjoint_pair(self.graph, costs, (a, a), (b, b)) or ()

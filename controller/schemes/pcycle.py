@@ -12,13 +12,18 @@ from typing import Self
 
 from ..cycles.candidates import candidates
 from ..cycles.cycle import Cycle
+from ..cycles.within_reach import candidates_within_reach
 from ..errors import Reason
 from ..model.graph import Path
+from ..model.lit_paths import LitPaths
 from ..model.network import Json
-from ..resources.domain_resources import DomainResources, OnCycle, Protection, RingPolicy
+from ..resources.domain_resources import Backup, DomainResources, OnCycle, Protection, RingPolicy
 from ..resources.spectrum import Stuck
 from .base import Proposal, Scheme
 from .options import Options
+
+#: On a flexible grid, how many of a link's shortest ways round the candidates are compared.
+_WAYS_PRICED = 8
 
 
 class PCycle(Scheme):
@@ -35,14 +40,21 @@ class PCycle(Scheme):
         #: How many rings of each cycle the design has.
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
+        self.bar_links_without_detours()
 
     def holds_rings(self) -> bool:
-        return True
+        return self.options.grid == "fixed"
+
+    def cycles(self) -> list[Cycle]:
+        if self.holds_rings():
+            return super().cycles()
+        paths = self.resources.shared_spare.paths()
+        return list(dict.fromkeys(filter(None, map(self._cycle_of_way.get, paths))))
 
     def on_other(self, resources: DomainResources) -> Self:
         """The trial has no design: it would use up the routes that are meant for real demands."""
         trial = super().on_other(resources)
-        trial.prepare()
+        trial._routes, trial._designed, trial._figures = defaultdict(deque), {}, {}
         trial._candidates = self._candidates
         return trial
 
@@ -51,6 +63,13 @@ class PCycle(Scheme):
         from ..cycles.optimal import design  # The solver is slow to import.
 
         if not segments:
+            return
+        limits_routes = self.transmission and self.transmission.limits_routes
+        if limits_routes or self.fixed_routes or not self.holds_rings():
+            self.warnings.append(
+                "the cycles are added one by one, as the solver's design knows nothing of reach, "
+                "of a flexible grid or of --metric"
+            )
             return
         fibres = self.resources.spectrum.fibres
         room = {link: fibre.free.bit_count() for link, fibre in fibres.items()}
@@ -86,10 +105,28 @@ class PCycle(Scheme):
         yield from super().propose(source, target, failures)
 
     def protect(self, path: Path) -> Iterator[Protection]:
-        for link in path.links:
-            if link not in self.graph.bridges:
+        for at, link in enumerate(path.links):
+            if link in self.graph.bridges:
+                continue
+            if self.holds_rings():
                 cycle = self._with_room(link) or self._from_design(link) or self._best_new(link)
                 yield OnCycle(link, cycle)
+            else:
+                yield self._cheapest_way_round(path.part(at, at + 1))
+
+    def _cheapest_way_round(self, hop: Path) -> Backup:
+        """On a flexible grid: of a link's ways round the candidates, the one that adds least."""
+        (link,), risks = hop.links, self.backup_risks(hop)
+        cycles = (cycle for cycle, shares in self._candidates if link in shares)
+        short_cycles = (cycle for cycle in cycles if self._is_short_enough(cycle, link))
+        ways = (way for cycle in short_cycles for way in self.resources.ways_round(cycle, hop))
+        shortest_ways = sorted(dict.fromkeys(ways), key=lambda way: len(way.links))[:_WAYS_PRICED]
+        price, best = min(
+            ((self.spare_price(way, risks), way) for way in shortest_ways),
+            key=lambda pair: pair[0],
+            default=(inf, hop),
+        )
+        return Backup(best) if price < inf else self.detour(hop)
 
     def _with_room(self, link: str) -> Cycle | None:
         """The shortest cycle that can protect a link with no new ring."""
@@ -120,7 +157,7 @@ class PCycle(Scheme):
             if needed in shares and self._is_short_enough(cycle, needed)
         ]
         for _, cycle in sorted(scored, key=lambda pair: -pair[0]):
-            if all(map(resources.shared_spare.can_pin, cycle.links)):
+            if resources.has_room_for_ring(cycle):
                 return cycle
         return self._shortest_with_room(needed)
 
@@ -131,7 +168,13 @@ class PCycle(Scheme):
         costs = {
             other: 1.0 if other != link and can_pin(other) else inf for other in self.graph.ends
         }
-        rest = self.shortest(costs, a, b) if can_pin(link) else None
+        rest = None
+        if can_pin(link) and self.transmission:
+            pinnable = self.resources.shared_spare.pinnable
+            paths = LitPaths(self.graph, self.transmission, lambda each, _: pinnable((each, link)))
+            rest = paths.cheapest(costs, a, b)
+        elif can_pin(link):
+            rest = self.shortest(costs, a, b)
         if not rest:
             raise Stuck(Reason.SPARE, link)
         return Cycle(rest.nodes, (*rest.links, link))
@@ -146,5 +189,19 @@ class PCycle(Scheme):
     @cached_property
     def _candidates(self) -> list[tuple[Cycle, dict[str, int]]]:
         """The cycles to choose from, each with the shares that one ring has for each link."""
-        cycles = candidates(self.graph, self.options.max_hops)
-        return [(cycle, cycle.protects(self.graph)) for cycle in cycles]
+        if self.transmission and self.transmission.limits_routes:
+            cycles = candidates_within_reach(self.graph, self.transmission, self.options.max_hops)
+        else:
+            cycles = candidates(self.graph, self.options.max_hops)
+        return [(cycle, self.resources.shares_per_ring(cycle)) for cycle in cycles]
+
+    @cached_property
+    def _cycle_of_way(self) -> dict[Path, Cycle]:
+        """For each detour along a candidate, in either direction, the shortest that has it."""
+        cycle_of: dict[Path, Cycle] = {}
+        for cycle, shares in self._candidates:
+            for link in shares:
+                for way in self.resources.ways_round(cycle, Path(self.graph.ends[link], (link,))):
+                    cycle_of.setdefault(way, cycle)
+                    cycle_of.setdefault(way.reverse(), cycle)
+        return cycle_of

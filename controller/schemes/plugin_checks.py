@@ -72,8 +72,22 @@ class _Checks(Scheme):
         return _call_plug_in(cls, partial(super().ring_policy, *args, **kwargs), refusals=())
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
+        return self._proposals(partial(super().propose, source, target, failures), source, target)
+
+    def propose_shortest(
+        self, source: str, target: str, failures: Sequence[Stuck]
+    ) -> Iterator[Proposal]:
+        """A plug-in that chooses its own working paths goes on doing so under `--metric`."""
+        propose = super().propose
+        if getattr(propose, "__func__", None) is Scheme.propose:
+            propose = super().propose_shortest
+        return self._proposals(partial(propose, source, target, failures), source, target)
+
+    def _proposals(
+        self, propose: Callable[[], Iterable[Proposal]], source: str, target: str
+    ) -> Iterator[Proposal]:
         try:
-            yield from self._guard_each(self._checked_proposals(source, target, failures))
+            yield from self._guard_each(self._checked_proposals(propose, source, target))
         except Stuck as stuck:
             # No path is left to offer. A Stuck names an inner link, so only its reason goes on.
             raise Blocked(stuck.reason) from None
@@ -88,9 +102,9 @@ class _Checks(Scheme):
         yield from self._guard_each(protections)
 
     def _checked_proposals(
-        self, source: str, target: str, failures: Sequence[Stuck]
+        self, propose: Callable[[], Iterable[Proposal]], source: str, target: str
     ) -> Iterator[Proposal]:
-        for path, protections in islice(super().propose(source, target, failures), _PROPOSALS):
+        for path, protections in islice(propose(), _PROPOSALS):
             _require_path(self.graph, path, (source, target), "the working path")
             failed_links = self.resources.spectrum.failed_links
             _require(failed_links.isdisjoint(path.links), "the working path is cut")

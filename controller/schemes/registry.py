@@ -7,6 +7,7 @@ from inspect import isfunction
 
 from .. import plugins
 from ..errors import BadInput, unknown
+from ..resources.assignment import assignment_named
 from .base import Scheme
 from .options import Options
 from .plugin_checks import with_checks
@@ -95,6 +96,12 @@ def require_agreement(schemes: Collection[str], options: Options) -> None:
         raise BadInput(
             "--protect goes with --scheme green or mdg; name other schemes with --scheme"
         )
+    if grooming and options.grid == "flex":
+        raise BadInput(
+            f"{grooming[0]} packs circuits into wavelengths of one size, so it needs a fixed grid; "
+            "leave out --grid flex, or choose another scheme"
+        )
+    assignment_named(options.assignment)
     if options.protect:
         scheme_named(options.protect)
     if options.routing:

@@ -42,6 +42,9 @@ class Spavt(BoundedScheme):
             if sub_paths:
                 links = (link for sub_path in sub_paths for link in sub_path.primary.links)
                 yield self.graph.walk(source, links), self._protect(sub_paths)
+        if self.transmission:
+            # The sub-paths and their few backups were chosen with no thought of spectrum or reach.
+            yield from super().propose(source, target, failures)
 
     def in_time(self, a: str, b: str) -> bool:
         return self._in_time(a, b)
@@ -79,7 +82,7 @@ class Spavt(BoundedScheme):
         risks = self.backup_risks(sub_path.primary)
 
         def rank(backup: Path) -> tuple[bool, bool, float]:
-            price = self.resources.shared_spare.price(backup, risks)
+            price = self.spare_price(backup, risks)
             is_cut = not self.resources.spectrum.failed_links.isdisjoint(backup.links)
             return price == inf, is_cut, price
 
@@ -91,5 +94,5 @@ class Spavt(BoundedScheme):
             return False
         if not sub_path.backups:
             return True
-        risks, price = self.backup_risks(sub_path.primary), self.resources.shared_spare.price
-        return any(price(backup, risks) < inf for backup in sub_path.backups)
+        risks = self.backup_risks(sub_path.primary)
+        return any(self.spare_price(backup, risks) < inf for backup in sub_path.backups)

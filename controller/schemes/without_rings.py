@@ -29,8 +29,9 @@ class WithoutRings(Scheme):
             if self.resources.spectrum.fibres[link].size < 2:
                 raise Stuck(Reason.SPARE, link)
             hop = path.part(at, at + 1)
-            costs = self.spare_costs(self.backup_risks(hop), hop.links)
-            detour = self.cheapest_within_hops(costs, hop.nodes[0], hop.nodes[-1])
+            risks = self.backup_risks(hop)
+            costs = self.spare_costs(risks, hop.links)
+            detour = self.cheapest_within_hops(costs, hop.nodes[0], hop.nodes[-1], risks)
             if not detour:
                 raise Stuck(Reason.SPARE, link)
             yield Backup(detour)

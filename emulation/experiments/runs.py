@@ -20,6 +20,7 @@ from halo_sdn.controller.formats.readers.wattages import read_wattages
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.model.wording import Warn
 from halo_sdn.controller.plugin_errors import PluginError
+from halo_sdn.controller.resources.assignment import BUILT_IN_ASSIGNMENTS
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import (
     assign,
@@ -53,8 +54,6 @@ _FILE_READERS: dict[str, Callable[[str, Network, bool, Warn], object]] = {
 }
 #: The settings that may name a plug-in.
 _PLUGIN_SETTINGS = ("scheme", "protect", "routing", "assignment")
-#: The values of `assignment` that name no plug-in.
-_BUILT_IN_ASSIGNMENTS = ("first-fit", "last-fit", "best-fit", "random")
 #: Finds the file in such a setting: `mine.py` in `A=mine.py:Ring,B=msp`.
 _PLUGIN_FILE = re.compile(r"[^=,\s][^=,]*\.py(?=$|:|\s*,)")
 
@@ -155,7 +154,7 @@ def _plugins_used(schemes: Mapping[str, str], options: Options) -> Plugins:
     used = [("scheme", name) for name in sorted(names.difference(scheme_names()))]
     if options.routing:
         used.append(("routing", options.routing))
-    if options.assignment not in _BUILT_IN_ASSIGNMENTS:
+    if options.assignment not in BUILT_IN_ASSIGNMENTS:
         used.append(("assignment", options.assignment))
     return tuple(used)
 

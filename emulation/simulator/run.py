@@ -9,6 +9,7 @@ from time import perf_counter
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.planning.planner import Planner
+from halo_sdn.controller.schemes.optics import require_fits
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import DEFAULT
 
@@ -66,6 +67,8 @@ def simulate(
     control = control or ControlPlane()
     rates = options.rates if options.grid == "flex" else None
     requests = arrivals(network, traffic, options.seed, rates)
+    traced = (arrival.demand.gbps or 0 for arrival in traffic.trace or ())
+    require_fits(options, max(traced, default=None), network.fibre_sizes)
     planner = Planner(control.view_of(network, scheme), scheme, options)
     children = planner.parent.children
     loop = EventLoop(planner, requests, control.updates.install(children))

@@ -19,6 +19,7 @@ from math import inf
 from typing import NamedTuple
 
 from ...model.graph import Graph, Path
+from ...model.transmission import Transmission
 
 #: One step of a circuit: the key of a carrier that exists, or the path of a new one.
 Leg = str | Path
@@ -72,6 +73,8 @@ class AuxiliaryGraph:
     transceivers: Callable[[str], float]
     #: Given a node, the links of the shortest path to each other node, whether it has room or not.
     hops_from: Callable[[str], Mapping[str, float]]
+    #: What limits a new carrier's length, if anything does.
+    transmission: Transmission | None = None
 
     def search(self, source: str, target: str | None = None) -> dict[str, CircuitRoute]:
         """The best way to each node. It stops at the target, if given.
@@ -85,12 +88,13 @@ class AuxiliaryGraph:
         a path is a new carrier that is passing the node optically. One without is the circuit
         itself, between two legs.
         """
-        hops = self.hops_from(source)
+        hops, transmission = self.hops_from(source), self.transmission
         reached: dict[str, CircuitRoute] = {}
         #: By node, the fewest links with which the circuit has come to it.
         fewest = dict.fromkeys(hops, inf)
-        #: By node and then links so far, the wavelengths on which a new carrier has passed it.
-        passed = defaultdict[str, dict[int, int]](dict)
+        #: By node, the wavelengths on which a new carrier has passed it. They are kept by the
+        #: circuit's links so far and its own km and noise, as less of any may do better.
+        passed = defaultdict[str, dict[tuple[int, float, float], int]](dict)
         order = count()  # Breaks ties, first come first served.
         queue: list[tuple[float, float, int, str, int, int, _Trail, Path | None]] = []
 
@@ -100,9 +104,9 @@ class AuxiliaryGraph:
             beyond = max(links - hops[node] - EXTRA_LINKS, 0)
             heappush(queue, (beyond, cost, next(order), node, links, mask, trail, path))
 
-        def not_yet_passed(node: str, links: int, mask: int) -> int:
-            for earlier_links, wavelengths in passed[node].items():
-                if earlier_links <= links:
+        def not_yet_passed(node: str, links: int, km: float, noise: float, mask: int) -> int:
+            for (its_links, its_km, its_noise), wavelengths in passed[node].items():
+                if its_links <= links and its_km <= km and its_noise <= noise:
                     mask &= ~wavelengths
             return mask
 
@@ -122,14 +126,17 @@ class AuxiliaryGraph:
                 if self.transceivers(node) > just_taken:
                     started, start = cost + self.start_cost(node), Path((node,), ())
                     push(started, node, links, trail, start, ALL_WAVELENGTHS)
-            elif mask := not_yet_passed(node, links, mask):
-                passed[node][links] = passed[node].get(links, 0) | mask
+                continue
+            km, noise = transmission.impairments(path.links) if transmission else (0, 0)
+            if mask := not_yet_passed(node, links, km, noise, mask):
+                passed[node][links, km, noise] = passed[node].get((links, km, noise), 0) | mask
                 if path.links and links < fewest[node] and self.transceivers(node) > 0:
                     push(cost + self.end_cost(node), node, links, (trail, path), None)
                 for link, other in self.graph.around[node]:
-                    if left := not_yet_passed(other, links + 1, mask & self.free[link]):
+                    if left := not_yet_passed(other, links + 1, km, noise, mask & self.free[link]):
                         longer = Path((*path.nodes, other), (*path.links, link))
-                        push(cost + self.hop_cost(link), other, links + 1, trail, longer, left)
+                        if not transmission or transmission.best_format(longer.links) is not None:
+                            push(cost + self.hop_cost(link), other, links + 1, trail, longer, left)
         return reached
 
     def legs(self, source: str, target: str) -> list[Leg] | None:

@@ -15,13 +15,13 @@ from math import inf
 from ...errors import Blocked, Reason
 from ...model.graph import Path
 from ...protocol.messages import Order, SegmentEnd, SegmentOrder, ToGates
-from ...resources.spectrum import Stuck, lowest
+from ...resources.spectrum import Stuck
 from ...rules.cross_connects import CrossConnects, GroomedCircuit, Relay, WorkingSegment
 from ...schemes.base import ATTEMPTS
 from ..lightpaths import DomainLightpaths
 from ..records import CircuitSegment, DomainRecord, Holding, Segment, own_key
 from ..topology import DomainTopology
-from .auxiliary import ALL_WAVELENGTHS, Leg
+from .auxiliary import Leg
 from .carriers import Carriers
 from .routing import CircuitRouting
 
@@ -140,18 +140,12 @@ class DomainCircuits:
         return keys
 
     def _reserve_carrier(self, path: Path) -> str:
-        """Reserve a protected lightpath on the first wavelength that is free along a whole path."""
+        """Reserve a protected lightpath that keeps one wavelength along its whole path."""
         lightpaths, scheme = self._lightpaths, self._lightpaths.scheme
-        free = ALL_WAVELENGTHS
-        for link in path.links:
-            # The search found one free, but the protection of an earlier leg may have taken it.
-            free &= lightpaths.resources.spectrum.fibres[link].free
-            if not free:
-                raise Stuck(Reason.WORKING, link)
         name = f"{self._domain}-L{lightpaths.counters.carriers + 1}"
         key, entry, exit = own_key(name), SegmentEnd(path.nodes[0]), SegmentEnd(path.nodes[-1])
         booking = lightpaths.resources.book(
-            key, path, scheme.protect(path), scheme.service_class(), wavelength=lowest(free)
+            key, path, scheme.protect(path), scheme.service_class(), transparent=True
         )
         lightpaths.counters.carriers += 1
         order = SegmentOrder(key, name, entry, exit, carrier=True)

@@ -36,6 +36,7 @@ class CircuitRouting:
         self._spectrum = lightpaths.resources.spectrum
         self._options = options = lightpaths.scheme.options
         self._carriers = carriers
+        self._barred_links = lightpaths.scheme.barred_links
         self._units = topology.units
         self.metric = metric_of(scheme, options)
         self._capacity = {link.id: link.wavelengths * topology.units for link in topology.links}
@@ -63,7 +64,7 @@ class CircuitRouting:
         """The choices of a circuit of this size. No new carrier may take a `barred` link."""
         spectrum = self._spectrum
         free = {link: fibre.free for link, fibre in spectrum.fibres.items()}
-        free.update(dict.fromkeys((*barred, *spectrum.failed_links), 0))
+        free.update(dict.fromkeys((*barred, *spectrum.failed_links, *self._barred_links), 0))
         by_edges = AuxiliaryGraph(
             self._graph,
             free,
@@ -73,6 +74,7 @@ class CircuitRouting:
             end_cost=lambda _: 0.5,
             transceivers=self._carriers.free_transceivers,
             hops_from=self._hops_from,
+            transmission=spectrum.transmission,
         )
         return self._priced_in_watts(by_edges, units) if self.metric is Metric.WATTS else by_edges
 

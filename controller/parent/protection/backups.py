@@ -22,7 +22,6 @@ from ...rules.cross_connects import LabelledChannel, LabelSpace
 from ...schemes.timing import TOLERANCE_US
 from ..attempt import SetupAttempt, SwitchingTime
 from ..children import Children
-from ..crankback import Crankback
 from ..records import InterDomainBackup
 from ..resources import InterDomainResources
 from ..routing import LooseHop, LooseRoute, Query, Terminal, cheapest
@@ -64,7 +63,7 @@ class Backups:
         trunk, ends = route.trunks[at], route.trunk_ends(at)
         bound = attempt.service.bound_us if trunk in self._topology.bounded_trunks else inf
         for quick in (True,) if crankback.quick else (False, True):
-            backup = self.search(ends, risks, [trunk], crankback, quick=quick)
+            backup = self.search(attempt, ends, risks, [trunk], quick=quick)
             if backup and delays.constant + self.least_delay(backup) <= bound + TOLERANCE_US:
                 keys = self.book(
                     attempt, InterDomainBackup(at, at + 1, end_to_end=False), backup, risks
@@ -88,10 +87,10 @@ class Backups:
 
     def search(
         self,
+        attempt: SetupAttempt,
         ends: tuple[str, str],
         risks: Risks,
         avoid: Collection[str],
-        crankback: Crankback,
         *,
         quick: bool,
     ) -> LooseRoute | None:
@@ -102,7 +101,7 @@ class Backups:
         costs = {
             trunk: resources.delays.along[trunk] * (new_channels or shared)
             for trunk, new_channels in resources.shared_spare.prices(
-                topology.gates.ends, risks
+                topology.gates.ends, risks, attempt.lightpath.gbps or 0
             ).items()
         }
         for trunk in resources.spectrum.failed_links:
@@ -113,7 +112,8 @@ class Backups:
             is_silent = topology.domain_of[gate] in self._children.out_of_sync
             return {} if is_silent else topology.us[gate]
 
-        return cheapest(Query(topology, source, target, across, costs, crankback.backup_hops))
+        refused = attempt.crankback.backup_hops
+        return cheapest(Query(topology, source, target, across, costs, refused))
 
     def book(
         self, attempt: SetupAttempt, backup: InterDomainBackup, route: LooseRoute, risks: Risks
@@ -125,7 +125,10 @@ class Backups:
         lightpath = attempt.lightpath
         lightpath.backups.append(backup)  # First, so that an undo finds whatever is taken below.
         for path in route.trunk_paths():
-            backup.on_trunks.append(self._resources.shared_spare.open(lightpath.id, path, risks))
+            spare = self._resources.shared_spare.open(
+                lightpath.id, path, risks, attempt.lightpath.gbps or 0
+            )
+            backup.on_trunks.append(spare)
         self._resources.note_detour(lightpath, backup)
         orders = self._order_segments(attempt, backup, route, risks)
         start = Attachment(orders[0].key, 0, onward=True)
@@ -147,7 +150,7 @@ class Backups:
 
     def least_delay(self, route: LooseRoute) -> float:
         """The µs that a backup between two gates would add, if every domain were empty."""
-        inside = sum(self._topology.us[hop.entry][hop.exit] for hop in route.loose_hops)
+        inside = sum(self._topology.us[hop.entry].get(hop.exit, inf) for hop in route.loose_hops)
         return inside + sum(self._resources.delays.along[trunk] for trunk in route.trunks)
 
     def _order_segments(
@@ -173,6 +176,7 @@ class Backups:
                 # For its own zone, the domain puts the very links of the working segment.
                 tuple(risk for risk in risks.onward if risk != cut_in_zone(hop)),
                 quick=quick,
+                gbps=attempt.lightpath.gbps,
             )
             orders.append(order)
             backup.segments.append((hop.domain, order.key))

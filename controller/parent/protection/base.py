@@ -59,6 +59,12 @@ class InterDomainProtection(ABC):
         """The trunks that no working path may take, whatever the load."""
         return ()
 
+    def trunks_out_of_reach(self) -> Collection[str]:
+        """The trunks that no working path may take, as they or their detours are out of reach."""
+        if not (self.protects and self.resources.spectrum.transmission):
+            return self.topology.too_long
+        return self.topology.too_long | self.topology.without_detours
+
     def is_in_time(self, node: str, gate: str) -> bool:
         """Whether a loose hop could keep the bound in an empty domain, as far as is known."""
         return True

@@ -7,7 +7,7 @@
 Nothing can protect a bridge, so a route that crosses one has a backup on each side of it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ...errors import Reason
 from ...model.disjoint import disjoint_pair
@@ -44,6 +44,10 @@ class EndToEndProtection(InterDomainProtection):
                 return
             yield route
 
+    def trunks_out_of_reach(self) -> Collection[str]:
+        """A trunk with no detour of its own may yet have a backup from end to end."""
+        return self.topology.too_long
+
     def routes_by_time(self, crankback: Crankback) -> bool:
         """News of a cut goes back along the working path, so its delay counts too."""
         return crankback.quick
@@ -55,7 +59,7 @@ class EndToEndProtection(InterDomainProtection):
         trunks = lightpath.route.trunks[first:last]
         risks = _risks(hops, trunks) if attempt.service.shared else DEDICATED
         ends = hops[0].entry, hops[-1].exit
-        route = self.backups.search(ends, risks, trunks, crankback, quick=crankback.quick)
+        route = self.backups.search(attempt, ends, risks, trunks, quick=crankback.quick)
         if not route:
             raise self._why_no_backup(crankback, hops, trunks)
         protected = range(first, last + 1)

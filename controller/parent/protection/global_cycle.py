@@ -40,7 +40,7 @@ def cover_trunks(
     It takes several where the search finds none, or none within `--max-hops`.
     """
     graph, hops = topology.mesh
-    trunks = [link for link in graph.ends if link in wanted]
+    trunks = [link for link in graph.ends if link in wanted and link not in graph.bridges]
     cycle_of = cycle_cover(graph, needed=trunks, costs=hops, max_hops=options.max_hops)
     protected: dict[Cycle, list[str]] = {}
     for trunk in trunks:
@@ -76,7 +76,7 @@ class GlobalCycleProtection(InterDomainProtection):
         needs_ring = not cycle.rings.free_shares(trunk)
         protected_nodes = self.topology.failure_model.protected_nodes
         has_protected_end = not protected_nodes.isdisjoint(self.topology.trunks[trunk].ends)
-        is_exact = self.options.reserve == "exact"
+        is_exact = self.options.exact_spare
         # As within a domain, a link of one wavelength is protected by its cycle or not at all.
         may_do_without = is_exact or self.topology.trunks[trunk].wavelengths > 1
         is_off_rings = not (is_exact or self.resources.may_take_shares(trunk))
@@ -119,7 +119,10 @@ class GlobalCycleProtection(InterDomainProtection):
             backup = self._as_loose_route(way)
             paths = list(backup.trunk_paths())
             was_refused = any((hop.entry, hop.exit) in refused for hop in backup.loose_hops)
-            if not was_refused and all(shared_spare.price(path, risks) < inf for path in paths):
+            prices = (
+                shared_spare.price(path, risks, attempt.lightpath.gbps or 0) for path in paths
+            )
+            if not was_refused and inf not in prices:
                 load = max(shared_spare.load(path, cut_of(trunk)) for path in paths)
                 ranked.append((load, self.backups.least_delay(backup), backup))
         if not ranked:
@@ -148,7 +151,7 @@ class GlobalCycleProtection(InterDomainProtection):
 
     def _risks(self, attempt: SetupAttempt, trunk: str, cycle: GlobalCycle) -> Risks:
         """The risks of a backup for a trunk whose other lightpaths may be on the cycle's rings."""
-        if self.options.reserve == "exact":
+        if self.options.exact_spare:
             return self.backups.trunk_risks(attempt, trunk)
         # The same cut lights the rings, so a domain must not let this backup share with them.
         return self.backups.trunk_risks(attempt, trunk, cycle.failure)

@@ -20,7 +20,7 @@ from halo_sdn.controller.resources.domain_resources import (
 )
 from halo_sdn.controller.resources.rings import Rings
 from halo_sdn.controller.resources.shared_spare import DEDICATED, LABELS, Risks
-from halo_sdn.controller.resources.spectrum import Stuck
+from halo_sdn.controller.resources.spectrum import Spectrum, Stuck
 from tests.plans import network_of
 
 #: A square, and a chord that straddles it.
@@ -32,7 +32,7 @@ BY_D = GRAPH.walk("a", ["d-a", "c-d"])
 
 def resources_of(size=16, **policy):
     sizes = dict.fromkeys(GRAPH.ends, size)
-    return DomainResources(GRAPH, sizes, FailureModel(), RingPolicy(**policy))
+    return DomainResources(GRAPH, Spectrum(sizes), FailureModel(), RingPolicy(**policy))
 
 
 def on_cycle(resources, link, cycle=SQUARE):

@@ -1,0 +1,51 @@
+"""Why no working path can be lit between two nodes of a domain, where light has limits.
+
+The same search is made three times, with ever less spectrum:
+
+    on empty fibres                                     if it fails, "out of reach"
+    with each link's free slots moved to its low end    if it fails, "no working capacity"
+    on the slots that are free                          if it fails, "no continuous spectrum"
+"""
+
+from math import inf
+
+from ..errors import Reason
+from ..model.lit_paths import LitPaths, all_slots
+from ..model.paths import distances, hop_costs
+from ..model.transmission import UsableSlots
+from ..schemes.base import Scheme
+
+
+def why_unlit(
+    scheme: Scheme, source: str, target: str, gbps: float, *, by_carriers: bool = False
+) -> Reason | None:
+    """The reason that the scheme finds no working path, or None if it does find one.
+
+    A circuit goes `by_carriers`. It can change them at any node, and is regenerated there.
+    """
+    spectrum, transmission = scheme.resources.spectrum, scheme.resources.transmission
+    costs = hop_costs(scheme.graph, spectrum.failed_links | scheme.barred_links)
+    if transmission and by_carriers:
+        costs |= dict.fromkeys(transmission.too_long, inf)
+        if target not in distances(scheme.graph, costs, source):
+            return Reason.REACH
+        is_free = target in distances(scheme.graph, spectrum.costs, source)
+        return None if is_free else Reason.WORKING
+
+    def packed(link: str, _sender: str) -> int:
+        return (2 << spectrum.fibres[link].free.bit_count()) - 2
+
+    def has_path(usable: UsableSlots) -> bool:
+        routes = scheme.shortest_routes(source, target) if scheme.fixed_routes else None
+        if not transmission:
+            return any(all(usable(link, "") for link in path.links) for path in routes or ())
+        paths = LitPaths(scheme.graph, transmission, usable, gbps)
+        if routes is not None:
+            return any(map(paths.has, routes))
+        return paths.cheapest(costs, source, target) is not None
+
+    if has_path(spectrum.free_slots):
+        return None
+    if transmission and has_path(packed):
+        return Reason.CONTINUITY
+    return Reason.WORKING if has_path(all_slots) else Reason.REACH
