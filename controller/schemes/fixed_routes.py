@@ -7,10 +7,12 @@ from math import inf
 
 from ..model.graph import Graph, Path
 from ..model.network import Link
-from ..model.paths import simple_paths
+from ..model.paths import length, simple_paths
 
 #: What the other measure counts for, so that it only breaks ties: a hop, and a kilometre.
 _HOP_IN_KM, _KM_IN_HOPS = 1e-6, 1e-7
+#: How many routes beyond the last are looked at for ties. In a large grid there are millions.
+_MOST_TIES = 20
 
 
 def metric_costs(metric: str, links: Iterable[Link]) -> dict[str, float]:
@@ -21,7 +23,11 @@ def metric_costs(metric: str, links: Iterable[Link]) -> dict[str, float]:
 
 
 class FixedRoutes:
-    """The k shortest routes of a domain. They depend on the links that are up, and not on load."""
+    """The k shortest routes of a domain. They depend on the links that are up, and not on load.
+
+    Routes of the same length and hops go by their nodes' names, so that the order in which a file
+    lists its links has no effect.
+    """
 
     def __init__(self, graph: Graph, lengths: dict[str, float], k: int) -> None:
         self.lengths = lengths
@@ -30,5 +36,13 @@ class FixedRoutes:
         self.between = lru_cache(maxsize=1 << 16)(self._find)
 
     def _find(self, a: str, b: str, avoid: Collection[str]) -> list[Path]:
+        if b < a:  # A lightpath runs both ways, so a pair has one list of routes.
+            return [path.reverse() for path in self.between(b, a, avoid)]
         costs = self.lengths | dict.fromkeys(avoid, inf)
-        return list(islice(simple_paths(self._graph, costs, a, b), self._k))
+        ranked: list[tuple[float, Path]] = []
+        for path in islice(simple_paths(self._graph, costs, a, b), self._k + _MOST_TIES):
+            its_length = round(length(path, costs), 9)  # Sums of floats depend on their order.
+            if len(ranked) >= self._k and its_length > ranked[-1][0]:
+                break
+            ranked.append((its_length, path))
+        return [path for _, path in sorted(ranked)[: self._k]]
