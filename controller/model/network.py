@@ -18,6 +18,8 @@ DEFAULT_WAVELENGTHS = 80
 DEFAULT_UNITS = 12
 #: On the switches a wavelength is a VLAN id, and 802.1Q has this many.
 MAX_WAVELENGTHS = 4094
+#: A link's GSNR lies within this many dB of 0. No receiver could tell more from no noise at all.
+MAX_GSNR_DB = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +32,8 @@ class Link:
     wavelengths: int
     #: Its length, or None if that is not known.
     km: float | None = None
-    #: The signal quality of its worst channel, as `halo noise` finds it; None if that is not known.
+    #: The GSNR of its worst channel in the signal's bandwidth, without the noise of transmitter,
+    #: add and drop, as `halo noise` finds it. None if that is not known.
     gsnr_db: float | None = None
 
 

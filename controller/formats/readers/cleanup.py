@@ -11,7 +11,7 @@ directions of a link) are merged. Here two nodes have one label, and their link 
     >>> clean_up(raw, "net", warn=print).network.links
     numbered 1 repeated label: Paris#2
     kept the longer length where the two directions differ: Paris-Paris#2
-    (Link(id='Paris-Paris#2', ends=('Paris', 'Paris#2'), wavelengths=80, km=12),)
+    (Link(id='Paris-Paris#2', ends=('Paris', 'Paris#2'), wavelengths=80, km=12, gsnr_db=None),)
 """
 
 from collections import defaultdict
@@ -169,7 +169,7 @@ def _without_self_loops(links: list[RawLink], warn: Warn) -> list[RawLink]:
 
 
 def _merge_opposite_arcs(arcs: list[RawLink], known_directed: bool, warn: Warn) -> list[RawLink]:
-    """One link for each two opposite arcs.
+    """One link for each two opposite arcs, with the longer length and the lower GSNR.
 
     Unless the file is known to be directed, nothing is merged if only a few entries have an
     opposite: those few are then parallel links.
@@ -189,10 +189,13 @@ def _merge_opposite_arcs(arcs: list[RawLink], known_directed: bool, warn: Warn) 
             one_way.append(f"{arc.source} to {arc.target}")
             links.append(arc)
         elif index < opposite[index]:
-            lengths = [km for km in (arc.km, arcs[opposite[index]].km) if km is not None]
+            back = arcs[opposite[index]]
+            lengths = [km for km in (arc.km, back.km) if km is not None]
+            gsnrs = [gsnr for gsnr in (arc.gsnr_db, back.gsnr_db) if gsnr is not None]
             if lengths and not isclose(lengths[0], lengths[-1], rel_tol=0.001):
                 unequal.append(f"{arc.source}-{arc.target}")
-            links.append(arc._replace(km=max(lengths, default=None)))
+            km, gsnr_db = max(lengths, default=None), min(gsnrs, default=None)
+            links.append(arc._replace(km=km, gsnr_db=gsnr_db))
     if one_way:
         count = counted(len(one_way), "arc")
         warn(f"took {count} with no opposite to run both ways: {some(one_way)}")
@@ -228,5 +231,5 @@ def _as_links(raw_links: list[RawLink], warn: Warn) -> list[Link]:
     links = []
     for raw in raw_links:
         link_id = next(ids) if raw.id else ""
-        links.append(Link(link_id, (raw.source, raw.target), raw.wavelengths, raw.km))
+        links.append(Link(link_id, (raw.source, raw.target), raw.wavelengths, raw.km, raw.gsnr_db))
     return list(with_default_ids(links))

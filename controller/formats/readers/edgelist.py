@@ -1,7 +1,7 @@
 """Reads a network from an edge list or a CSV file, which has a row for each link.
 
 Without a header, a row is source, target and an optional length in km. With a header, it may also
-give the link's number of wavelengths and its id. The nodes are those that the links name.
+give the link's number of wavelengths, its GSNR and its id. The nodes are those that the links name.
 """
 
 import re
@@ -22,6 +22,7 @@ _COLUMNS: Columns = {
     "km": tuple(KM_PER_LENGTH),
     "weight": ("weight",),
     "wavelengths": ("wavelengths",),
+    "gsnr_db": ("gsnrdb",),
     "unit": ("unit",),
     "id": ("id", "linkid"),
 }
@@ -33,7 +34,7 @@ def read(text: str, warn: Warn) -> RawNetwork:
     # Each link may be listed in both directions, with a blank line after each row.
     require_within(text.count("\n"), 4 * MAX_LINKS, "lines for a list of links")
     text, dicts = _without_dicts(_without_arrows(without_brackets(text)))
-    table = read_table(text, _COLUMNS, ("km", "weight", "wavelengths"), (), warn)
+    table = read_table(text, _COLUMNS, ("km", "weight", "wavelengths", "gsnr_db"), (), warn)
     raw = RawNetwork(f"a table of links {table.description}", remarks=table.remarks)
     for line, cells in table.rows:
         # The title of the lengths gives their unit.

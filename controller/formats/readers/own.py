@@ -14,6 +14,7 @@ it would be in another tool's file.
 """
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -40,7 +41,7 @@ from . import own_nodes
 from .document import checked_keys
 from .names import warn_of_lookalikes
 from .own_nodes import DEFAULT_DOMAIN
-from .raw import in_km
+from .raw import as_gsnr_db, in_km
 from .titles import KM_PER_LENGTH
 
 #: The newest version of the format that this code reads.
@@ -48,7 +49,7 @@ VERSION = 1
 FORMAT = "HALO's format"
 
 _TOP_LEVEL_KEYS = ("version", "name", "wavelengths", "units", "nodes", "domains", "links", "places")
-_LINK_KEYS = ("ends", "source", "target", "id", "km", "wavelengths")
+_LINK_KEYS = ("ends", "source", "target", "id", "km", "wavelengths", "gsnr_db")
 #: Other words that people write for a key.
 _TOP_LEVEL_SYNONYMS = {"edges": "links"}
 _LINK_SYNONYMS = {
@@ -136,7 +137,7 @@ def with_default_ids(links: list[Link]) -> tuple[Link, ...]:
     """Give each link without an id the id "A-B" after its ends, or "A-B#2" if that is taken."""
     wanted = ["-".join(link.ends) for link in links if not link.id]
     ids = iter(made_unique(wanted, (link.id for link in links)))
-    return tuple(Link(link.id or next(ids), link.ends, link.wavelengths, link.km) for link in links)
+    return tuple(link if link.id else replace(link, id=next(ids)) for link in links)
 
 
 def _link(entry: Any, wavelengths: int, find_node: Callable[[str], str], key_path: KeyPath) -> Link:
@@ -164,8 +165,10 @@ def _link(entry: Any, wavelengths: int, find_node: Callable[[str], str], key_pat
         link_id = name(form["id"], "a link's id", 3 * MAX_NAME) if "id" in form else ""
     with at((*key_path, length)):
         km = in_km(form["km"], folded(length)) if "km" in form else None
+    with at((*key_path, "gsnr_db")):
+        gsnr_db = as_gsnr_db(form["gsnr_db"]) if "gsnr_db" in form else None
     with at((*key_path, "wavelengths")):
-        return Link(link_id, (a, b), _wavelengths(form, wavelengths), km)
+        return Link(link_id, (a, b), _wavelengths(form, wavelengths), km, gsnr_db)
 
 
 def _as_mapping(entry: Any) -> Json:

@@ -13,14 +13,18 @@ from typing import NamedTuple
 
 from ...errors import BadInput
 from ...model.limits import MAX_LINKS, MAX_NODES, require_within
-from ...model.network import DEFAULT_WAVELENGTHS, MAX_WAVELENGTHS, Place
+from ...model.network import DEFAULT_WAVELENGTHS, MAX_GSNR_DB, MAX_WAVELENGTHS, Place
 from ...model.values import LARGEST_NUMBER, folded, number, printable, whole
 from ...model.wording import counted, shown, some
 from ..locations import KeyPath, at
 from .titles import ENDS, KM_PER_LENGTH, KM_PER_UNIT, LATITUDE, LONGITUDE
 
 #: A link's fields that are read, or that only tie the file together. Any other is reported.
-_USED_LINK_FIELDS = {*ENDS["source"], *ENDS["target"], "weight", "wavelengths", "id", "key"}
+_USED_LINK_FIELDS = {
+    *ENDS["source"],
+    *ENDS["target"],
+    *("weight", "wavelengths", "gsnrdb", "id", "key"),
+}
 _LENGTH_WITH_UNIT = re.compile(r"([\d.]+) ?([a-z]+)", re.IGNORECASE)
 _LENGTH_PREFERENCE = {title: rank for rank, title in enumerate(KM_PER_LENGTH)}
 
@@ -48,6 +52,7 @@ class RawLink(NamedTuple):
     id: str = ""
     #: Its `weight`, which may be a length, a routing cost or a capacity.
     weight: float | None = None
+    gsnr_db: float | None = None
 
 
 class TrafficVolume(NamedTuple):
@@ -111,7 +116,7 @@ class RawNetwork:
         fields: Mapping[str, object],
         link_id: str = "",
     ) -> None:
-        """Add a link, and look in `fields` for its length, weight and number of wavelengths."""
+        """Add a link, and look in `fields` for its length, weight, wavelengths and GSNR."""
         require_within(len(self.links) + 1, 2 * MAX_LINKS, "links, counting each direction")
         given = {folded(key): key for key, value in fields.items() if value not in (None, "")}
         length = length_title(given)
@@ -126,8 +131,10 @@ class RawNetwork:
             km = in_km(values[length], length) if length else None
             stated = values.get("wavelengths") or self.wavelengths
             wavelengths = whole(stated, "wavelengths", 1, MAX_WAVELENGTHS)
+            gsnr_db = as_gsnr_db(values["gsnrdb"]) if "gsnrdb" in values else None
             ends = key_of(source), key_of(target)
-        self.links.append(RawLink(*ends, where, km, wavelengths, printable(link_id), weight))
+        link = RawLink(*ends, where, km, wavelengths, printable(link_id), weight, gsnr_db)
+        self.links.append(link)
 
     def add_traffic(
         self, source: object, target: object, where: int | KeyPath, volume: object
@@ -183,6 +190,11 @@ def in_km(length: object, title: str) -> float:
     if KM_PER_LENGTH[title] == 1:
         return stated
     return number(round(stated * KM_PER_LENGTH[title], 6), "the length")
+
+
+def as_gsnr_db(value: object) -> float:
+    """A link's GSNR in dB. It is negative where there is more noise than signal."""
+    return number(value, "gsnr_db", -MAX_GSNR_DB, MAX_GSNR_DB)
 
 
 def key_of(value: object) -> str:

@@ -18,6 +18,8 @@ _BEFORE_A_DIVISOR = ("per", "db", "ps", "us", "ms", "nm")
 _TELLING_UNITS = re.compile(r"km|miles|[kmgt]b(it)?p?s|bps")
 #: A shorter title is one slip away from too many other words: `date` from `rate`.
 _LETTERS_FOR_A_MISSPELLING = 5
+#: A title one slip away from these columns' may well be meant: `osnr_db` is not `gsnr_db`.
+_NEVER_MISSPELT = (*ENDS, "id", "unit", "gsnr_db")
 
 
 class ColumnMatch(NamedTuple):
@@ -38,7 +40,7 @@ def match_columns(header: TableLine, columns: Columns) -> dict[str, ColumnMatch]
     taken = {match.position for match in found.values()}
     for index, cell in enumerate(header.cells):
         for column, accepted in columns.items():
-            if index not in taken and column not in (*found, *ENDS, "id", "unit"):
+            if index not in taken and column not in (*found, *_NEVER_MISSPELT):
                 _refuse_misspelt_title(cell, column, accepted, header.number)
     return found
 

@@ -16,7 +16,11 @@ _KEYS = {
 
 def as_graphml(topology: Topology) -> str:
     root = Element("graphml", xmlns=_NAMESPACE)
-    for owner, keys in _KEYS.items():
+    edge_keys = dict(_KEYS["edge"])
+    # Few networks have it, and other tools show an empty column for each key that is declared.
+    if any(edge.gsnr_db is not None for edge in topology.edges):
+        edge_keys["gsnr_db"] = "double"
+    for owner, keys in (_KEYS | {"edge": edge_keys}).items():
         for key, kind in keys.items():
             SubElement(root, "key", {"id": key, "for": owner, "attr.name": key, "attr.type": kind})
     graph = SubElement(root, "graph", edgedefault="undirected")
@@ -27,7 +31,7 @@ def as_graphml(topology: Topology) -> str:
     for edge in topology.edges:
         source, target = edge.ends
         element = SubElement(graph, "edge", id=edge.id, source=source, target=target)
-        _add_data(element, {key: getattr(edge, key) for key in _KEYS["edge"]})
+        _add_data(element, {key: getattr(edge, key) for key in edge_keys})
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 

@@ -16,6 +16,7 @@ class Edge(NamedTuple):
     km: float | None = None
     #: For an abstract link, the number of links on the shortest of its routes.
     hops: int | None = None
+    gsnr_db: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,4 +36,4 @@ def physical(network: Network) -> Topology:
 
 
 def fibre_edge(link: Link) -> Edge:
-    return Edge(link.id, link.ends, link.wavelengths, link.km)
+    return Edge(link.id, link.ends, link.wavelengths, link.km, gsnr_db=link.gsnr_db)
