@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,9 @@ BFD_MS = 500
 needs_outside_networks = pytest.mark.skipif(
     not OUTSIDE_NETWORKS.is_dir(), reason="other people's network files are absent"
 )
+#: In CI, a missing GNPy is a failure, unless this Python is too new for it.
+HAS_GNPY = bool(find_spec("gnpy")) or (os.getenv("CI") == "true" and sys.version_info < (3, 13))
+needs_gnpy = pytest.mark.skipif(not HAS_GNPY, reason="GNPy is not installed")
 
 
 def halo(*arguments, status=0, env=None, traceback=False, **options):

@@ -20,6 +20,7 @@ from .drill import drill
 from .events import events
 from .export import export
 from .maps import map_command
+from .noise import noise
 from .simulate import simulate
 from .suggestions import SuggestingGroup
 
@@ -40,6 +41,7 @@ PANELS: dict[str, dict[str, Callable[..., None]]] = {
     "Describe and convert networks": {
         "info": networks.info,
         "import": networks.import_network,
+        "noise": noise,
         "export": export,
         "map": map_command,
     },

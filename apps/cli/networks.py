@@ -24,21 +24,27 @@ if TYPE_CHECKING:
     from halo_sdn.controller.model.network import Network
     from halo_sdn.controller.model.survey import DomainSurvey
 
+NetworkOutput = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write to this .yaml or .json file."),
+]
+
 
 @with_network_flags
 def import_network(
     network_flags: NetworkFlags,
     source: NetworkArg,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write to this .yaml or .json file."),
-    ] = None,
+    output: NetworkOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Convert a network to HALO's own format."""
+    write_network(network_flags.open(source), output, as_json)
+
+
+def write_network(network: Network, output: Path | None, as_json: bool) -> None:
+    """Write a network in HALO's format: to a file, or else to standard output."""
     from halo_sdn.controller.formats.writers.own import as_yaml, save_network
 
-    network = network_flags.open(source)
     if output:
         save_network(network, output)
     if as_json:

@@ -11,6 +11,7 @@ from .flag_groups import Command, with_flags
 from .output import say, warn
 
 if TYPE_CHECKING:
+    from halo_sdn.controller.formats.readers.source_file import SourceFile
     from halo_sdn.controller.model.network import Demand, Network
     from halo_sdn.controller.schemes.options import Options
 
@@ -77,7 +78,7 @@ class NetworkFlags:
     node_table: NodeTable = None
     read_as: ReadAs = None
 
-    def open(self, source: str) -> Network:
+    def open(self, source: str | SourceFile) -> Network:
         """Load a network. What it was read as, and any warnings, go to standard error."""
         from halo_sdn.controller.formats.load import load_network
 

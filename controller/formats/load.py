@@ -13,14 +13,14 @@ from .readers.cleanup import NetworkFile
 from .readers.detect import read_network_file
 from .readers.node_table import with_node_table
 from .readers.sheets import table_text
-from .readers.source_file import errors_in, opened
+from .readers.source_file import SourceFile, errors_in, opened
 from .sources import examples, is_bundled
 
-__all__ = ["examples", "load_network", "network_from"]
+__all__ = ["examples", "load_network", "network_file", "network_from"]
 
 
 def load_network(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | SourceFile,
     *,
     wavelengths: int | None = None,
     domains: int | None = None,
@@ -40,7 +40,8 @@ def load_network(
     """
     if domains is not None and domains_by is not None:
         raise BadInput("give --domains or --domains-by, not both")
-    with opened(os.fspath(source), examples(), warn) as file:
+    file = source if isinstance(source, SourceFile) else network_file(source, warn)
+    with errors_in(file.name, file.text):
         content = read_network_file(file, read_as)
     # There is no doubt about what these are.
     if content.format != own.FORMAT and not is_bundled(file.name):
@@ -58,6 +59,15 @@ def load_network(
         links = tuple(replace(link, wavelengths=count) for link in network.links)
         network = replace(network, wavelengths=count, links=links)
     return network
+
+
+def network_file(source: str | os.PathLike[str], warn: Warn) -> SourceFile:
+    """The content of a network's file, for a caller that needs more of it than the network.
+
+    `load_network` takes it in place of the name, since a pipe can be read only once.
+    """
+    with opened(os.fspath(source), examples(), warn) as file:
+        return file
 
 
 def _with_nodes_from(source: str, content: NetworkFile, warn: Warn, tell: Warn) -> NetworkFile:

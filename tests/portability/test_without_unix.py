@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from halo_sdn.apps.cli.main import PANELS, main
-from tests.support import ROOT
+from tests.support import HAS_GNPY, ROOT
 
 #: Its names fit no one legacy code page.
 NETWORK = """
@@ -40,6 +40,7 @@ OFFLINE = (
     "flows Łódź --plan 3.out",
     "split net.yaml --out site",
 )
+WITH_GNPY = "noise nsfnet -o noisy.yaml"
 WITH_TESTBED = (
     *("demo", "up net.yaml", "drill net.yaml", "connect a b", "disconnect 1", "cut a b", "repair"),
     *("exec a -- true", "restart parent", "down", "status", "show", "events", "flows a"),
@@ -103,7 +104,7 @@ def outcomes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("portable")
     for name, text in (("net.yaml", NETWORK), ("sweep.yaml", SWEEP), ("runner.py", RUNNER)):
         (folder / name).write_text(text, encoding="utf-8")
-    commands = json.dumps([*OFFLINE, *WITH_TESTBED, *CONTROLLERS])
+    commands = json.dumps([*OFFLINE, WITH_GNPY, *WITH_TESTBED, *CONTROLLERS])
     return json.loads(python_without_unix(folder, "runner.py", input=commands))
 
 
@@ -116,7 +117,8 @@ def test_what_windows_lacks_is_really_missing(tmp_path, code):
 
 
 def test_every_command_is_tried():
-    tried = {command.split()[0] for command in (*OFFLINE, *WITH_TESTBED, *CONTROLLERS)}
+    commands = (*OFFLINE, WITH_GNPY, *WITH_TESTBED, *CONTROLLERS)
+    tried = {command.split()[0] for command in commands}
     assert tried >= {name for panel in PANELS.values() for name in panel}
 
 
@@ -124,6 +126,11 @@ def test_every_command_is_tried():
 def test_a_command_that_needs_no_testbed_runs(outcomes, command):
     status, errors = outcomes[command]
     assert status == 0, errors
+
+
+def test_noise_runs_wherever_gnpy_does(outcomes):
+    status, errors = outcomes[WITH_GNPY]
+    assert status == (0 if HAS_GNPY else 2), errors
 
 
 @pytest.mark.parametrize("command", [*WITH_TESTBED, *CONTROLLERS])

@@ -8,6 +8,7 @@ direction of a link, as long as its fibres together. So this is a link of 100 km
 """
 
 from collections import defaultdict
+from typing import NamedTuple
 
 from ...errors import BadInput
 from ...model.network import Json
@@ -34,6 +35,15 @@ _Types = dict[str, str]
 _Successors = dict[str, list[str]]
 
 
+class Chain(NamedTuple):
+    """One direction of a link: the uids of two ROADMs, and of the elements between them."""
+
+    source: str
+    target: str
+    elements: tuple[str, ...]
+    km: float | None
+
+
 def recognises(document: Json) -> bool:
     return isinstance(unwrapped(document, _WRAPPER)[0].get("elements"), list)
 
@@ -48,6 +58,11 @@ def unwrapped(document: Json, wrapper: str) -> tuple[Json, KeyPath]:
 
 
 def read(document: Json, warn: Warn) -> RawNetwork:
+    return read_with_chains(document, warn)[0]
+
+
+def read_with_chains(document: Json, warn: Warn) -> tuple[RawNetwork, list[Chain]]:
+    """The network, and the chain of elements that each of its `links` stands for."""
     document, top = unwrapped(document, _WRAPPER)
     raw = RawNetwork("a GNPy topology", str(document.get("network_name") or ""), directed=True)
     types: _Types = {}
@@ -68,8 +83,7 @@ def read(document: Json, warn: Warn) -> RawNetwork:
     if not raw.nodes:
         raise BadInput("the file holds no element of type Roadm, and those are the nodes")
     raw.remarks += ignored("element type", sorted(set(types.values()) - _KNOWN_TYPES))
-    _add_links(raw, _successors(document, top, types), types, fibre_km, warn)
-    return raw
+    return raw, _add_links(raw, _successors(document, top, types), types, fibre_km, warn)
 
 
 def _length_km(parameters: Json) -> float:
@@ -95,9 +109,9 @@ def _successors(document: Json, top: KeyPath, types: _Types) -> _Successors:
 
 def _add_links(
     raw: RawNetwork, successors: _Successors, types: _Types, fibre_km: dict[str, float], warn: Warn
-) -> None:
+) -> list[Chain]:
     """Add one direction of a link for each chain of elements from a ROADM to a ROADM."""
-    dead_ends = []
+    chains, dead_ends = [], []
     for node in raw.nodes:
         for first in successors[node.key]:
             *chain, end = _follow_chain(first, successors, types)
@@ -105,10 +119,12 @@ def _add_links(
             if types[end] == "Roadm":
                 km = round(sum(spans), 6) if spans else None
                 raw.add_link(node.key, end, node.where, {"km": km})
+                chains.append(Chain(node.key, end, tuple(chain), km))
             elif spans or types[end] != "Transceiver":  # A ROADM's own transceiver is no dead end.
                 dead_ends.append(shown(first))
     if dead_ends:
         warn(f"dropped {counted(len(dead_ends), 'line')} that reach no ROADM: {some(dead_ends)}")
+    return chains
 
 
 def _follow_chain(first: str, successors: _Successors, types: _Types) -> list[str]:

@@ -45,6 +45,11 @@ def _header(sheet: Sheet, *titles: str) -> TableLine | None:
 
 
 def read(file: SourceFile) -> RawNetwork:
+    return read_with_opposites(file)[0]
+
+
+def read_with_opposites(file: SourceFile) -> tuple[RawNetwork, list[int]]:
+    """The network, and for each of its `links` the index of the way back over the same spans."""
     sheets = {sheet.name: sheet for sheet in file.sheets}
     raw = RawNetwork("a GNPy workbook", directed=True)
     with in_sheet(sheets["Nodes"]) as text:
@@ -63,16 +68,19 @@ def read(file: SourceFile) -> RawNetwork:
         if not raw.nodes:
             raise BadInput("no site has the Type ROADM, and those are the nodes")
     roadms = {node.key for node in raw.nodes}
+    index_by_start, ends = {}, []
     for node in raw.nodes:
         for first in spans_at[node.key]:
-            end, km = _follow(node.key, first, spans_at, roadms)
+            end, km, last = _follow(node.key, first, spans_at, roadms)
+            index_by_start[node.key, first] = len(raw.links)
+            ends.append((end, last))
             raw.add_link(node.key, end, first.line, {"km": km})
     passed = [city for city in sites if city not in roadms]
     if passed:
         count = counted(len(passed), "amplifier or splice site")
         raw.remarks.append(f"joined the spans at {count}: {some(passed)}")
     raw.remarks += other_sheets(file, sheets["Nodes"], sheets["Links"])
-    return raw
+    return raw, [index_by_start[end] for end in ends]
 
 
 def _sites(text: str) -> dict[str, TableRow]:
@@ -116,12 +124,12 @@ def _spans(sheet: Sheet, sites: dict[str, TableRow], remarks: list[str]) -> list
 
 def _follow(
     start: str, span: _Span, spans_at: dict[str, list[_Span]], roadms: set[str]
-) -> tuple[str, float]:
-    """The next ROADM from `start` along a span, and the length of the fibre that leads there."""
+) -> tuple[str, float, _Span]:
+    """The next ROADM from `start` along a span, the length of the way there, and its last span."""
     site, km = start, 0.0
     while True:
         near_end = span.ends.index(site)
         site, km = span.ends[1 - near_end], km + span.km[near_end]
         if site in roadms:
-            return site, round(km, 6)
+            return site, round(km, 6), span
         span = next(other for other in spans_at[site] if other is not span)
