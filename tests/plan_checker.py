@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from math import ceil, isclose
 from typing import NamedTuple
 
+from tests.optics_checker import check_optics
+
 DETECT_US = PROCESS_US = CROSS_CONNECT_US = 10
 PROPAGATE_US = 400
 
@@ -35,6 +37,8 @@ def check_plan(plan, *, partial=False, nodes=False, max_switch_us=None):
         check_switching_time(path, max_switch_us)
     check_cuts(paths)
     check_node_deaths(paths, network, nodes)
+    if "optics" in plan:
+        check_optics(plan)
     for cycle in plan["cycles"]:
         check_cycle(cycle, network)
     for refused in plan["blocked"]:
@@ -54,8 +58,14 @@ def require_unique(kind, names):
         assert count == 1, f"{kind} {name} is listed {count} times"
 
 
+class Channel(tuple):
+    """A link's id and a wavelength. On a flexible grid that is the first of several `slots`."""
+
+    slots: list
+
+
 class Network:
-    """A network in full form. A channel is a pair of a link's id and a wavelength."""
+    """A network in full form."""
 
     def __init__(self, form):
         domains = form["domains"]
@@ -85,7 +95,10 @@ class Network:
         assert start in self.domain_of, f"{user} starts at the unknown node {start}"
         nodes, channels = [start], []
         for hop in hops:
-            channels.append(self.channel(hop["link"], hop["wavelength"], user))
+            channel = Channel(self.channel(hop["link"], hop["wavelength"], user))
+            slots = range(channel[1], channel[1] + hop.get("width", 1))
+            channel.slots = [self.channel(hop["link"], slot, user) for slot in slots]
+            channels.append(channel)
             onward = self.neighbours[nodes[-1]].get(hop["link"])
             assert onward is not None, f"{user} breaks off: {hop['link']} is not at {nodes[-1]}"
             nodes.append(onward)
@@ -172,10 +185,14 @@ def read_spare(reserved, network):
     return set(channels)
 
 
+def slots_of(channels):
+    return [slot for channel in channels for slot in channel.slots]
+
+
 def check_channels_used_once(paths, spare):
     owners = dict.fromkeys(spare, "the spare")
     for path in paths:
-        for channel in path.channels + path.restoration:
+        for channel in slots_of(path.channels + path.restoration):
             assert channel not in owners, f"{path.name} and {owners[channel]} both hold {channel}"
             owners[channel] = path.name
 
@@ -198,7 +215,7 @@ def read_detours(path, network, spare):
         links = {used for used, _ in channels}
         assert link not in links, f"{name} uses the link that it protects"
         backup = [channel for channel in channels if channel not in own]
-        for channel in backup:
+        for channel in slots_of(backup):
             assert channel in spare, f"{name} uses {channel}, which is not spare"
         time = switching_us(len(channels) - len(backup), len(backup))
         hops = list(zip(channels, nodes[:-1], strict=True))
@@ -261,7 +278,7 @@ def check_no_collision(failure, switched):
     """
     users = {}
     for path, hops in switched:
-        for hop in hops:
+        for hop in ((slot, sender) for channel, sender in hops for slot in channel.slots):
             assert hop not in users, (
                 f"under {failure}, {hop[0]} from {hop[1]} carries {users[hop]} and {path.name}"
             )
@@ -369,7 +386,7 @@ def check_power(summary, circuits, paths, network, protected):
 
 
 def check_summary(plan, accepted, paths, spare):
-    summary, working = plan["summary"], sum(len(path.channels) for path in paths)
+    summary, working = plan["summary"], sum(len(slots_of(path.channels)) for path in paths)
     counted = {
         "accepted": accepted,
         "blocked": len(plan["blocked"]),

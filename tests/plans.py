@@ -97,7 +97,7 @@ def assert_spectrum_matches(planner, plan):
     working, spare = Counter(), Counter()
     for lightpath in (*plan.lightpaths, *plan.restorations.values()):
         for hop in lightpath.working:
-            working[hop.link] += 1 << hop.wavelength
+            working[hop.link] += hop.mask
     for link, wavelengths in plan.spare.items():
         spare[link] = sum(1 << wavelength for wavelength in wavelengths)
     fibres = {

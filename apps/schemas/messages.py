@@ -12,6 +12,7 @@ from halo_sdn.controller.protocol.messages import (
     Attachment,
     BackupSegmentOrder,
     FailureReport,
+    LitGates,
     Location,
     OrderKeys,
     Reachable,
@@ -24,6 +25,7 @@ from halo_sdn.controller.protocol.messages import (
     SegmentEnd,
     SegmentOrder,
     SegmentProtection,
+    SignalQuery,
     Zone,
 )
 from halo_sdn.controller.protocol.requests import Request
@@ -113,7 +115,9 @@ freeze(
     too_long=Added("too_long"),
 )
 freeze(Location, "Location", domain="domain", zone="zone", us="us")
-freeze(Reachable, "Reachable", up="up", free="free", in_reach=Added("in_reach"), lit=Added("lit"))
+freeze(Reachable, "Reachable", up="up", free="free")
+freeze(SignalQuery, "SignalQuery", node="node", gbps="gbps")
+freeze(LitGates, "LitGates", in_reach="in_reach", free="free", lit="lit")
 freeze(AbstractLinkCosts, "Offer", costs="costs")
 freeze(
     FailureReport,

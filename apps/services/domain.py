@@ -24,6 +24,7 @@ from halo_sdn.controller.domain.validation import (
 )
 from halo_sdn.controller.domain.view import DomainView, view_of
 from halo_sdn.controller.errors import BadInput, Blocked, HaloError, Infeasible, Reason, Unreachable
+from halo_sdn.controller.model.rates import rate
 from halo_sdn.controller.model.wiring import Wiring
 from halo_sdn.controller.protocol import messages
 from halo_sdn.controller.protocol.calls import Call
@@ -131,6 +132,7 @@ class DomainService(ControllerService):
             Call.COSTS_TO_GATES: self.costs_to_gates,
             Call.LEAST_BOUNDS: self.least_bounds,
             Call.REACHABLE: self.reachable,
+            Call.LIT_GATES: self.lit_gates,
             Call.FAILURE_REPORT: self.failure_report,
             Call.RESERVE: self.reserve,
             Call.COMMIT: self.commit,
@@ -277,6 +279,12 @@ class DomainService(ControllerService):
     def reachable(self, node: str) -> messages.Reachable:
         """The gates to which a node has any path now. It explains a refusal."""
         return self.domain.reachable(node)
+
+    def lit_gates(self, query: messages.SignalQuery) -> messages.LitGates:
+        """The gates to which a signal could be lit now. It explains a refusal."""
+        if query.gbps is not None:
+            rate(query.gbps, "gbps")
+        return self.domain.lit_gates(query)
 
     def failure_report(self) -> messages.FailureReport:
         """Which trunks, segments and backup segments have failed."""

@@ -11,6 +11,7 @@ from halo_sdn.controller.protocol.messages import (
     AbstractLinkCosts,
     AbstractTopology,
     FailureReport,
+    LitGates,
     Location,
     OrderKeys,
     Reachable,
@@ -18,6 +19,7 @@ from halo_sdn.controller.protocol.messages import (
     Reserve,
     ReserveReply,
     Resync,
+    SignalQuery,
     ToGates,
 )
 
@@ -57,6 +59,9 @@ class RemoteDomain:
 
     def reachable(self, node: str) -> Reachable:
         return self._call(Call.REACHABLE, node, _REACHABLE)
+
+    def lit_gates(self, query: SignalQuery) -> LitGates:
+        return self._call(Call.LIT_GATES, query, _LIT_GATES)
 
     def failure_report(self) -> FailureReport:
         return self._call(Call.FAILURE_REPORT, None, _FAILURE_REPORT)
@@ -106,13 +111,15 @@ class RemoteDomain:
 
 
 _MESSAGES: dict[type, Codec[Any]] = {
-    kind: Codec(kind) for kind in (str, Reserve, OrderKeys, Reattach, Resync, ClientQuery)
+    kind: Codec(kind)
+    for kind in (str, Reserve, OrderKeys, Reattach, Resync, ClientQuery, SignalQuery)
 }
 _ABSTRACT_TOPOLOGY = Codec[AbstractTopology](AbstractTopology)
 _LOCATION = Codec[Location | None](Location | None)
 _LINK_COSTS = Codec[AbstractLinkCosts](AbstractLinkCosts)
 _TO_GATES = Codec[ToGates](ToGates)
 _REACHABLE = Codec[Reachable](Reachable)
+_LIT_GATES = Codec[LitGates](LitGates)
 _FAILURE_REPORT = Codec[FailureReport](FailureReport)
 _RESERVE_REPLY = Codec[ReserveReply](ReserveReply)
 _KEYS = Codec[tuple[str, ...]](tuple[str, ...])

@@ -17,6 +17,7 @@ from ..protocol.messages import (
     AbstractLinkCosts,
     AbstractTopology,
     FailureReport,
+    LitGates,
     Location,
     Order,
     OrderKeys,
@@ -29,6 +30,7 @@ from ..protocol.messages import (
     SegmentEnd,
     SegmentOrder,
     SegmentProtection,
+    SignalQuery,
     ToGates,
 )
 from ..protocol.remedies import blocked_by, with_remedy
@@ -176,31 +178,19 @@ class Domain:
         graph, spectrum, node = self.scheme.graph, self.resources.spectrum, self._real_node(node)
         to_gates, failed = self.abstraction.to_gates, spectrum.failed_links
         free = tuple(to_gates(distances(graph, spectrum.costs, node)))
-        up = tuple(self.abstraction.gates_near(node).values())
-        if failed:
-            up = tuple(to_gates(distances(graph, hop_costs(graph, failed), node)))
-        if not (self.scheme.transmission or self.scheme.fixed_routes):
-            return Reachable(up, free)
+        if not failed:
+            return Reachable(tuple(self.abstraction.gates_near(node).values()), free)
+        return Reachable(tuple(to_gates(distances(graph, hop_costs(graph, failed), node))), free)
+
+    def lit_gates(self, query: SignalQuery) -> LitGates:
+        node, gbps = self._real_node(query.node), query.gbps or self.scheme.options.rates.low
         reasons = {
-            name: why_unlit(
-                self.scheme,
-                node,
-                gate,
-                self.scheme.options.rates.low,
-                by_carriers=bool(self.circuits),
-            )
+            name: why_unlit(self.scheme, node, gate, gbps, by_carriers=bool(self.circuits))
             for gate, name in self.abstraction.gates_near(node).items()
         }
-
-        def unless(*barring: Reason) -> tuple[str, ...]:
-            return tuple(gate for gate, reason in reasons.items() if reason not in barring)
-
-        return Reachable(
-            up,
-            free=unless(Reason.REACH, Reason.WORKING),
-            in_reach=unless(Reason.REACH),
-            lit=unless(Reason.REACH, Reason.WORKING, Reason.CONTINUITY),
-        )
+        in_reach = tuple(gate for gate, reason in reasons.items() if reason is not Reason.REACH)
+        free = tuple(gate for gate in in_reach if reasons[gate] is not Reason.WORKING)
+        return LitGates(in_reach, free, lit=tuple(gate for gate in free if not reasons[gate]))
 
     def failure_report(self) -> FailureReport:
         failed, held = self.failed_links, self.lightpaths.held

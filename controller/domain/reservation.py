@@ -132,11 +132,7 @@ class Reserver:
             unless_cut = hop_costs(scheme.graph, spectrum.failed_links)
             if target not in distances(scheme.graph, unless_cut, source):
                 return Refusal(order.key, Reason.NO_ROUTE, CUT_OFF_WITHIN)
-        if has_limits:
-            reason = why_unlit(scheme, source, target, scheme.gbps, by_carriers=self._grooms)
-        else:
-            is_free = target in distances(scheme.graph, spectrum.costs, source)
-            reason = None if is_free else Reason.WORKING
+        reason = why_unlit(scheme, source, target, scheme.gbps, by_carriers=self._grooms)
         if self._grooms and not scheme.options.protect:  # Then nothing else can have been amiss.
             reason = reason or Reason.WORKING
         full = FULL_ON_ROUTES if scheme.fixed_routes else FULL_WITHIN

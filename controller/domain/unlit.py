@@ -1,13 +1,11 @@
-"""Why no working path can be lit between two nodes of a domain, where light has limits.
+"""Why no working path can be lit between two nodes of a domain.
 
-The same search is made three times, with ever less spectrum:
+Where light has limits, the same search is made three times, with ever less spectrum:
 
     on empty fibres                                     if it fails, "out of reach"
     with each link's free slots moved to its low end    if it fails, "no working capacity"
     on the slots that are free                          if it fails, "no continuous spectrum"
 """
-
-from math import inf
 
 from ..errors import Reason
 from ..model.lit_paths import LitPaths, all_slots
@@ -24,11 +22,12 @@ def why_unlit(
     A circuit goes `by_carriers`. It can change them at any node, and is regenerated there.
     """
     spectrum, transmission = scheme.resources.spectrum, scheme.resources.transmission
-    costs = hop_costs(scheme.graph, spectrum.failed_links | scheme.barred_links)
-    if transmission and by_carriers:
-        costs |= dict.fromkeys(transmission.too_long, inf)
-        if target not in distances(scheme.graph, costs, source):
-            return Reason.REACH
+    unusable = spectrum.failed_links | scheme.barred_links
+    if by_carriers or not (transmission or scheme.fixed_routes):
+        if transmission:
+            costs = hop_costs(scheme.graph, unusable | transmission.too_long)
+            if target not in distances(scheme.graph, costs, source):
+                return Reason.REACH
         is_free = target in distances(scheme.graph, spectrum.costs, source)
         return None if is_free else Reason.WORKING
 
@@ -42,7 +41,7 @@ def why_unlit(
         paths = LitPaths(scheme.graph, transmission, usable, gbps)
         if routes is not None:
             return any(map(paths.has, routes))
-        return paths.cheapest(costs, source, target) is not None
+        return paths.cheapest(hop_costs(scheme.graph, unusable), source, target) is not None
 
     if has_path(spectrum.free_slots):
         return None

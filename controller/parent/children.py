@@ -14,6 +14,7 @@ from ..protocol.calls import Call, DomainApi
 from ..protocol.messages import (
     AbstractLinkCosts,
     FailureReport,
+    LitGates,
     Location,
     OrderKeys,
     Reachable,
@@ -21,6 +22,7 @@ from ..protocol.messages import (
     Reserve,
     ReserveReply,
     Resync,
+    SignalQuery,
     ToGates,
 )
 
@@ -62,6 +64,10 @@ class DomainClient:
     def reachable(self, node: str) -> Reachable:
         """It only words a refusal that is already decided, so it is not counted as signalling."""
         return self._ask(self._domain.reachable, node) or Reachable()
+
+    def lit_gates(self, query: SignalQuery) -> LitGates:
+        """Like `reachable`, it is not counted."""
+        return self._ask(self._domain.lit_gates, query) or LitGates()
 
     def failure_report(self) -> FailureReport:
         return self._call(Call.FAILURE_REPORT, self._domain.failure_report) or FailureReport()

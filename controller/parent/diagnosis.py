@@ -13,10 +13,12 @@ steps: a route within reach after the first, and one with continuous spectrum af
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
+from dataclasses import asdict
+from functools import partial
 from math import inf
 
 from ..errors import Blocked, Reason
-from ..protocol.messages import ToGates
+from ..protocol.messages import SignalQuery, ToGates
 from ..protocol.remedies import (
     CUT_OFF,
     NO_PATH_IN_REACH,
@@ -67,9 +69,13 @@ def _for_want_of_a_path(
     failed, too_slow = spectrum.failed_links, protection.barred_trunks()
     full = [trunk for trunk, cost in spectrum.costs.items() if cost == inf]
     if spectrum.transmission:
-        full += protection.trunks_out_of_reach()
-        if refusal := _for_want_of_light(request, paths, crankback, protection, full):
-            return refusal
+        out_of_reach = protection.trunks_out_of_reach()
+        if not paths.exist("in_reach", [*failed, *out_of_reach]) and paths.exist("up", failed):
+            return Blocked(Reason.REACH, NO_PATH_IN_REACH)
+        too_narrow = partial(protection.resources.too_narrow, request.gbps)
+        full += [*out_of_reach, *too_narrow(in_all=True)]
+        if paths.exist("free", full) and not paths.exist("lit", [*full, *too_narrow()]):
+            return Blocked(Reason.CONTINUITY, _EVERY_ROUTE)
     if paths.exist("free", [*full, *too_slow]):
         return _too_slow_while_cut(paths, protection) if not crankback.failures else None
     if not paths.exist("up", failed):
@@ -89,29 +95,6 @@ def _for_want_of_a_path(
         return Blocked(Reason.WORKING, f"{_EVERY_ROUTE}, {_ONLY_BY_RETURNING}")
     in_domain = (each for each in crankback.failures if each.reason is Reason.WORKING)
     return next(in_domain, Blocked(Reason.WORKING, _EVERY_ROUTE))
-
-
-def _for_want_of_light(
-    request: Request,
-    paths: "_BarePaths",
-    crankback: Crankback,
-    protection: InterDomainProtection,
-    full: Collection[str],
-) -> Blocked | None:
-    """The refusal for a request whose routes are all out of reach, or lack continuous spectrum."""
-    failed = protection.resources.spectrum.failed_links
-    if not paths.exist("in_reach", [*failed, *protection.trunks_out_of_reach()]):
-        return Blocked(Reason.REACH, NO_PATH_IN_REACH) if paths.exist("up", failed) else None
-    if not paths.exist("free", full):
-        return None
-    too_narrow = protection.resources.too_narrow(request.gbps or protection.options.rates.low)
-    if not paths.exist("lit", [*full, *too_narrow]):
-        return Blocked(Reason.CONTINUITY, _EVERY_ROUTE)
-    # The domains have answered for the least rate. The attempts were made with the true one.
-    failures = crankback.failures
-    if protection.options.grid == "flex" and all(each.reason in _NO_PATH for each in failures):
-        return next((each for each in failures if each.reason is not Reason.NO_ROUTE), None)
-    return None
 
 
 def _too_slow_while_cut(paths: "_BarePaths", protection: InterDomainProtection) -> Blocked | None:
@@ -148,7 +131,8 @@ class _BarePaths:
         self._request = request
         self._children: Children = protection.children
         self._topology = protection.topology
-        #: By the field of `Reachable`, and then by node, the gates that the node reaches.
+        self._has_limits = protection.options.has_optics or protection.options.metric != "load"
+        #: By the field of `Reachable` or `LitGates` and then by node, the gates that it reaches.
         self._gates = defaultdict[str, dict[str, tuple[str, ...]]](dict)
 
     def exist(
@@ -159,7 +143,7 @@ class _BarePaths:
         simple: bool = True,
         in_time: Callable[[str, str], bool] = lambda _node, _gate: True,
     ) -> bool:
-        """Whether there is a route over the domains' links, by a field of `Reachable`.
+        """Whether there is a route over the domains' links, by a field of their answers.
 
         It takes no barred trunk, and no loose hop from a node to a gate that is not `in_time`.
         """
@@ -178,11 +162,15 @@ class _BarePaths:
     def _reached(self, over: str, node: str) -> tuple[str, ...]:
         if node not in self._gates[over]:
             domain = self._topology.domain_of.get(node) or self._children.locate(node).domain
-            answer = self._children.clients[domain].reachable(node)
-            for field in ("up", "free", "in_reach", "lit"):
-                gates = getattr(answer, field) or ()
+            client = self._children.clients[domain]
+            if self._has_limits and over != "up":
+                lit_gates = client.lit_gates(SignalQuery(node, self._request.gbps))
+                for field, gates in asdict(lit_gates).items():
+                    self._gates[field][node] = gates
+            else:
+                answer = client.reachable(node)
                 # Gates that reach one another reach the same others, which saves asking for each.
-                # That fails where light has limits, as a node between them may not regenerate.
-                alike = gates if field == "up" or answer.lit is None else ()
-                self._gates[field].update(dict.fromkeys((node, *alike), gates))
+                self._gates["up"].update(dict.fromkeys((node, *answer.up), answer.up))
+                if not self._has_limits:
+                    self._gates["free"].update(dict.fromkeys((node, *answer.free), answer.free))
         return self._gates[over][node]

@@ -62,7 +62,7 @@ class InterDomainResources:
         """
         return not self._detours.get(trunk)
 
-    def working_costs(self, crankback: Crankback, gbps: float) -> dict[str, float]:
+    def working_costs(self, crankback: Crankback, gbps: float | None = None) -> dict[str, float]:
         """What each trunk costs a working path. One that needs a refused ring is barred."""
         costs = self.spectrum.costs | dict.fromkeys(crankback.trunks, inf)
         if self._lengths:
@@ -75,16 +75,15 @@ class InterDomainResources:
                     costs[trunk] = inf
         return costs
 
-    def too_narrow(self, gbps: float) -> list[str]:
-        """On a flexible grid, the trunks that have too few adjacent free slots for a rate."""
-        transmission, fibres = self.spectrum.transmission, self.spectrum.fibres
-        if not (transmission and transmission.is_flexible):
-            return []
-        return [
-            trunk
-            for trunk, fibre in fibres.items()
-            if fibre.free and not starts_in(fibre.free, transmission.width((trunk,), gbps))
-        ]
+    def too_narrow(self, gbps: float | None, *, in_all: bool = False) -> list[str]:
+        """The trunks with too few adjacent free slots for a rate, or with too few `in_all`."""
+        transmission, narrow = self.spectrum.transmission, []
+        if transmission and gbps:
+            for trunk, fibre in self.spectrum.fibres.items():
+                width = transmission.width((trunk,), gbps) or 1
+                if fibre.free.bit_count() < width or not (in_all or starts_in(fibre.free, width)):
+                    narrow.append(trunk)
+        return narrow
 
     def adopt(self, lightpath: LightpathRecord) -> None:
         """Take in a stored lightpath. The rings that it uses must have been taken in first."""

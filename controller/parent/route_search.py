@@ -42,34 +42,30 @@ class RouteSearch:
         if here.zone == there.zone:
             only_hop = LooseHop(here.domain, here.zone, request.source, request.target)
             return LooseRoute((only_hop,), ())
-        costs = self._trunk_costs(request, crankback) if trunk_costs is None else trunk_costs
+        costs = (
+            self._resources.working_costs(crankback, request.gbps)
+            if trunk_costs is None
+            else trunk_costs
+        )
         costs.update(dict.fromkeys(self._protection.trunks_out_of_reach(), inf))
         costs.update(dict.fromkeys(self._protection.barred_trunks(), inf))
         query = self._query(request, crankback, costs, simple=True)
         if self._protection.routes_by_time(crankback):
             query = self._by_time(query)
         route = self._router(query)
-        if not route and self._is_narrower(request):
+        if not route and request.gbps and request.gbps < self._least_gbps:
             # A narrower signal may fit where the domains offer nothing, so let them try.
             return self._router(self._by_time(self._whatever_the_load(query)))
         return route
 
     def restoration_route(self, request: Request, crankback: Crankback) -> LooseRoute | None:
         """The cheapest route round the failures. It may leave a split zone, and return."""
-        costs = self._trunk_costs(request, crankback)
+        costs = self._resources.working_costs(crankback, request.gbps)
         return cheapest(self._query(request, crankback, costs, simple=False))
 
     def diagnose(self, request: Request, crankback: Crankback) -> Blocked:
         """Why a request is blocked, once no route is left to try."""
         return diagnose(request, crankback, self._protection)
-
-    def _is_narrower(self, request: Request) -> bool:
-        """Whether a request's rate is below that for which the domains give their costs."""
-        is_flexible = self._protection.options.grid == "flex"
-        return is_flexible and (request.gbps or inf) < self._least_gbps
-
-    def _trunk_costs(self, request: Request, crankback: Crankback) -> dict[str, float]:
-        return self._resources.working_costs(crankback, request.gbps or self._least_gbps)
 
     def _locate_ends(self, request: Request) -> tuple[Location, Location]:
         here, there = self._children.locate(request.source), self._children.locate(request.target)

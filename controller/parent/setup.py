@@ -9,6 +9,7 @@ If a step fails, all is given back, and the next route avoids what failed.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from math import inf
 
@@ -62,12 +63,14 @@ class Setup:
 
         With a `batch`, its orders are only reserved, and are left for that to commit.
         """
-        crankback = Crankback()
+        crankback, rated = Crankback(), request
+        if gbps := rate_of(self._protection.options, request.gbps, name):
+            rated = replace(request, gbps=gbps)  # The request is stored as the client gave it.
 
         def next_route() -> LooseRoute | None:
             if first_route and not crankback.failures:
                 return first_route
-            return self.search.working_route(request, crankback)
+            return self.search.working_route(rated, crankback)
 
         def is_final(route: LooseRoute, blocked: Blocked) -> bool:
             # A request within one zone has one loose route, and the domain has tried its paths.
@@ -78,7 +81,7 @@ class Setup:
             partial(self.attempt, LightpathKind.LIGHTPATH, name, request, crankback, batch=batch),
             crankback,
             is_final=is_final,
-            diagnose=partial(self.search.diagnose, request, crankback),
+            diagnose=partial(self.search.diagnose, rated, crankback),
         )
 
     def restoration_path(self, name: str, request: Request) -> SetupAttempt:

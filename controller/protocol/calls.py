@@ -7,6 +7,7 @@ from .messages import (
     AbstractLinkCosts,
     AbstractTopology,
     FailureReport,
+    LitGates,
     Location,
     OrderKeys,
     Reachable,
@@ -14,6 +15,7 @@ from .messages import (
     Reserve,
     ReserveReply,
     Resync,
+    SignalQuery,
     ToGates,
 )
 
@@ -27,6 +29,7 @@ class Call(StrEnum):
     COSTS_TO_GATES = "reach"
     LEAST_BOUNDS = "least_bounds"
     REACHABLE = "reachable"
+    LIT_GATES = "lit"
     FAILURE_REPORT = "health"
     RESERVE = "reserve"
     COMMIT = "commit"
@@ -64,6 +67,9 @@ class DomainApi(Protocol):
 
     def reachable(self, node: str) -> Reachable:
         """The gates to which an endpoint or a gate has any path now."""
+
+    def lit_gates(self, query: SignalQuery) -> LitGates:
+        """The gates to which a signal could be lit now, where light or its routes have limits."""
 
     def failure_report(self) -> FailureReport:
         """Which trunks are down, and which of the parent's orders carry no light."""

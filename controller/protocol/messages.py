@@ -96,10 +96,27 @@ class Reachable:
     up: tuple[str, ...] = ()
     #: Over those of them that have a free wavelength.
     free: tuple[str, ...] = ()
-    #: Over the links that have not failed, within reach. None where light has no limits.
-    in_reach: tuple[str, ...] | None = None
-    #: Likewise, with continuous spectrum too.
-    lit: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SignalQuery:
+    """A signal that is to start at an endpoint or a gate."""
+
+    node: str
+    #: On a flexible grid, its rate.
+    gbps: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LitGates:
+    """As `Reachable`, for the gates to which a signal could be lit. Each is within the last."""
+
+    #: If no channel were taken.
+    in_reach: tuple[str, ...] = ()
+    #: If the free slots of each link were the same adjacent ones.
+    free: tuple[str, ...] = ()
+    #: As things are.
+    lit: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """Fixed-alternate routing, the baseline of the field: each pair's k shortest routes, in order."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import islice
 from math import inf
@@ -35,7 +35,7 @@ class FixedRoutes:
         #: Given two nodes and a frozenset of links to avoid, the routes, the shortest first.
         self.between = lru_cache(maxsize=1 << 16)(self._find)
 
-    def _find(self, a: str, b: str, avoid: Collection[str]) -> list[Path]:
+    def _find(self, a: str, b: str, avoid: frozenset[str]) -> list[Path]:
         if b < a:  # A lightpath runs both ways, so a pair has one list of routes.
             return [path.reverse() for path in self.between(b, a, avoid)]
         costs = self.lengths | dict.fromkeys(avoid, inf)

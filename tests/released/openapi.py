@@ -16,7 +16,7 @@ def shape(url):
 
 
 def broken(released, now, where=""):
-    """What a later API has changed or dropped. It may add routes, fields and values of an enum."""
+    """What a later API has changed or dropped. It may add routes, fields, items and enum values."""
     if isinstance(released, dict) and isinstance(now, dict):
         if now.get("required") and not released.get("required"):
             yield f"{where} requires more"
@@ -24,6 +24,10 @@ def broken(released, now, where=""):
             yield from broken(value, now.get(key), f"{where}/{key}")
     elif where.endswith("/enum") and isinstance(now, list):
         yield from (f"{where} lacks {value!r}" for value in released if value not in now)
+    elif where.endswith("/prefixItems") and isinstance(now, list):  # `minItems` must stay.
+        yield from broken(released, now[: len(released)], f"{where}[:]")
+    elif where.endswith("/maxItems") and isinstance(now, int):
+        yield from [f"{where} has shrunk"] * (now < released)
     elif released != now:
         yield f"{where} was {released!r}, and is {now!r}"
 

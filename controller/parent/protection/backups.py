@@ -72,7 +72,15 @@ class Backups:
                     us = delays.constant + sum(delays.along[link] for link in backup.trunks)
                     attempt.switching_times.append(SwitchingTime(us, 0, keys, (), trunk))
                 return
-        raise Stuck(Reason.SPARE, trunk)
+        is_out_of_reach = self._resources.spectrum.transmission and not self.quickest_detour(trunk)
+        raise Stuck(Reason.REACH if is_out_of_reach else Reason.SPARE, trunk)
+
+    def quickest_detour(self, trunk: str) -> LooseRoute | None:
+        """A trunk's quickest detour in an empty network, if it has any within reach."""
+        topology = self._topology
+        source, target = map(self.terminal, topology.trunks[trunk].ends)
+        costs = self._resources.delays.along | dict.fromkeys((trunk, *topology.too_long), inf)
+        return cheapest(Query(topology, source, target, topology.us.__getitem__, costs))
 
     def trunk_risks(self, attempt: SetupAttempt, trunk: str, *also: Failure) -> Risks:
         """The risks of a trunk's detour: the failures that take the trunk down, and any others."""

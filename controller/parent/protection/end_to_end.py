@@ -13,6 +13,7 @@ from ...errors import Reason
 from ...model.disjoint import disjoint_pair
 from ...model.failures import cut_of
 from ...model.graph import spans_without
+from ...model.paths import hop_costs
 from ...resources.shared_spare import DEDICATED, Risks
 from ...resources.spectrum import Stuck
 from ..attempt import SetupAttempt, SwitchingTime
@@ -82,9 +83,12 @@ class EndToEndProtection(InterDomainProtection):
         one path of a pair is barred to the next working path, which leaves it for the backup.
         """
         sources, targets = (hops[0].zone,) * 2, (hops[-1].zone,) * 2
-        pair = disjoint_pair(self.topology.zones, self.resources.spectrum.costs, sources, targets)
+        zones, too_long = self.topology.zones, self.topology.too_long
+        pair = disjoint_pair(zones, self.resources.spectrum.costs, sources, targets)
         if not pair:
-            return Stuck(Reason.SPARE, trunks[0])
+            in_reach = hop_costs(zones, too_long)
+            is_out_of_reach = too_long and not disjoint_pair(zones, in_reach, sources, targets)
+            return Stuck(Reason.REACH if is_out_of_reach else Reason.SPARE, trunks[0])
         if not (crankback.trunks or crankback.backup_hops):
             for path in sorted(pair, key=lambda path: -len(path.links)):
                 if not set(path.links).isdisjoint(trunks):
@@ -102,15 +106,16 @@ def _risks(hops: Sequence[LooseHop], trunks: Sequence[str]) -> Risks:
 
 
 def _falls_back(crankback: Crankback) -> bool:
-    """Start again with piecewise protection, if disjointness is all that has failed so far.
+    """Start again with piecewise protection, if only disjointness or reach has failed so far.
 
     Two paths between different gates of a zone may have to share a link, at any load. Each segment
     and each trunk can then still have a detour of its own. The same goes where the two paths would
     not fit an empty network: both cross a bridge on the way to an endpoint, for one thing.
     """
     reasons = {failure.reason for failure in crankback.failures}
+    has_no_pair = bool(reasons) and reasons <= {Reason.DISJOINT, Reason.REACH}
     never_fits = crankback.never_fits and not crankback.met_other_traffic
-    if crankback.piecewise or not (never_fits or reasons == {Reason.DISJOINT}):
+    if crankback.piecewise or not (never_fits or has_no_pair):
         return False
     crankback.piecewise = True
     crankback.start_again()

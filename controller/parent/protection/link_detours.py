@@ -87,8 +87,5 @@ class LinkDetourProtection(InterDomainProtection):
 
     def _least_time(self, trunk: str) -> float:
         """The switching time of a trunk's quickest detour in an empty network; 0 for a bridge."""
-        topology, delays = self.topology, self.resources.delays
-        source, target = map(self.backups.terminal, topology.trunks[trunk].ends)
-        costs = delays.along | {trunk: inf}
-        detour = cheapest(Query(topology, source, target, topology.us.__getitem__, costs))
-        return delays.constant + self.backups.least_delay(detour) if detour else 0
+        detour = self.backups.quickest_detour(trunk)
+        return self.resources.delays.constant + self.backups.least_delay(detour) if detour else 0
