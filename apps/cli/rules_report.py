@@ -44,17 +44,51 @@ def print_trace(trace: Json) -> None:
     cuts = f"{', '.join(trace['cut'])} cut" if trace["cut"] else "no cut"
     print(f"{trace['id']} from {trace['source']} to {trace['target']}, with {cuts}")
     rows = []
-    for step in trace["steps"]:
+    for at, step in enumerate(trace["steps"]):
         for index, rule in enumerate(step["rules"]):
             rows.append([step["node"] if index == 0 else "", _label(rule), _explanation(rule)])
+        if step["converts"] or step["regenerates"]:
+            rows.append(["", "light", _change_of_light(trace, at)])
     if rows:
         table(["node", "rule", "what it does"], rows)
+    _print_conversions(trace)
     nodes = [step["node"] for step in trace["steps"]]
     if trace["delivered"]:
         print(f"Delivered after {counted(len(nodes) - 1, 'hop')}: {' > '.join(nodes)}")
     else:
         why = trace["why"] or "it comes out at the wrong client, or with its tags changed"
         print(f"Lost at {nodes[-1]}: {why}. Its path: {' > '.join(nodes)}")
+
+
+def _change_of_light(trace: Json, at: int) -> str:
+    """What a step that converts or regenerates the light does to it."""
+    from halo_sdn.controller.planning.inspection.slots import spectrum_in_words
+
+    def spectrum(step: Json) -> str:
+        return spectrum_in_words(step["wavelength"], step["width"], flexible=is_flexible)
+
+    steps, is_flexible = trace["steps"], trace["grid"] == "flex"
+    step = steps[at]
+    if step["converts"]:
+        verb = "Regenerated, and changed" if step["regenerates"] else "Changed"
+        return f"{verb} from {spectrum(steps[at - 1])} to {spectrum(step)}."
+    if at == 0:
+        return "Regenerated, as its detour starts here."
+    if step["wavelength"] is None:
+        return "Regenerated, as its detour ends here."
+    return f"Regenerated, and stays on {spectrum(step)}."
+
+
+def _print_conversions(trace: Json) -> None:
+    """Sum up where the wavelength changes, and where else the light is regenerated."""
+    steps, is_flexible = trace["steps"], trace["grid"] == "flex"
+    if trace["conversions"]:
+        changes = "The slots change" if is_flexible else "The wavelength changes"
+        print(f"{changes} at {', '.join(trace['conversions'])}.")
+    elif any(step["link"] for step in steps):
+        print("The slots do not change." if is_flexible else "The wavelength does not change.")
+    if others := [step["node"] for step in steps if step["regenerates"] and not step["converts"]]:
+        print(f"Regenerated without a change at {', '.join(others)}.")
 
 
 def print_verification(result: Json) -> None:

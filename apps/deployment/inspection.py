@@ -22,6 +22,7 @@ from halo_sdn.controller.planning.inspection.audit import (
 )
 from halo_sdn.controller.planning.inspection.explain import ExplainedRule, explain
 from halo_sdn.controller.planning.inspection.ownership import PlannedRules, planned_rules
+from halo_sdn.controller.planning.inspection.traced_light import light_of_steps
 from halo_sdn.controller.planning.plan import Plan
 from halo_sdn.controller.planning.saved import load_plan
 from halo_sdn.controller.rules.clients import Service
@@ -96,6 +97,11 @@ class Inspection:
         arrived_intact = (last.node, last.out_port) == end and last.tags_out == traced.frame.tags
         # The tracer cannot follow a foreign rule, which may do anything to the frame.
         uncertain = (step.node for step in traced.steps if _has_unknowns(self.dumps[step.node]))
+        lights = light_of_steps(self.plan, name, traced.steps, down, reverse=reverse)
+        steps = [
+            step | light._asdict()
+            for step, light in zip(self._step_documents(traced.steps, down), lights, strict=True)
+        ]
         return {
             "id": name,
             "source": source,
@@ -104,8 +110,11 @@ class Inspection:
             "delivered": traced.fate is Fate.DELIVERED and arrived_intact,
             "fate": traced.fate.value,
             "why": traced.why,
-            "steps": self._step_documents(traced.steps, down),
+            "steps": steps,
             "uncertain": list(dict.fromkeys(uncertain)),
+            "grid": self.plan.options.grid,
+            "conversions": [step["node"] for step in steps if step["converts"]],
+            "regenerators": [step["node"] for step in steps if step["regenerates"]],
         }
 
     def verify(self) -> Json:
@@ -160,7 +169,6 @@ class Inspection:
             "out_port": step.out_port,
             "tags_out": [tag._asdict() for tag in step.tags_out],
             "link": step.link,
-            "wavelength": step.tags_out[0].id if step.link and step.tags_out else None,
         }
 
     def _explain(

@@ -35,6 +35,7 @@ from ...rules.numbering import UNCOUNTED, WORKING, Table, split_wavelength
 from ...rules.syntax import ofctl
 from ..plan import Plan
 from .ownership import PlannedRule, PlannedRules, planned_rules
+from .slots import spectrum_in_words, widths_at
 
 _SPACE_NAMES: dict[int, str] = {
     LabelSpace.RING: "ring",
@@ -112,11 +113,16 @@ class _Explainer:
         paths = *plan.lightpaths, *plan.local_connections
         self._ends = {path.id: (path.nodes[0], path.nodes[-1]) for path in paths}
         self._ends |= {c.id: (c.nodes[0], c.nodes[-1]) for c in plan.circuits}
+        self._is_flexible = plan.options.grid == "flex"
+        #: By link and first slot, the widths of the channels of the rule that is being explained.
+        self._widths: dict[tuple[str, int], int] = {}
 
     def explain(self, rule: Rule, planned: PlannedRule | None) -> ExplainedRule:
         """`planned` is the plan's rule with the same key, if it has one."""
         kind, raw = kind_of(rule), ofctl(rule)
         live = self._live_bucket(rule) if isinstance(rule, Group) else None
+        if self._is_flexible:
+            self._widths = widths_at(self._node, planned.sources if planned else ())
         if planned is None and isinstance(rule, Flow) and is_control_flow(rule):
             return ExplainedRule(kind, raw, self._control(rule), (), rule)
         if planned is None:
@@ -175,13 +181,14 @@ class _Explainer:
             return f"a frame {origin}{addressee}{_selector(match)}"
         if flow.table == Table.LABELS and match.metadata:
             space, wavelength = split_wavelength(match.metadata)
+            light = f"light {origin}, {self._spectrum(match.in_port, wavelength)},"
             if space == WORKING:
-                return f"light {origin}, wavelength {wavelength},"
-            return f"light {origin}, wavelength {wavelength}, with {_labels(match, space)},"
-        if match.vlan in (None, UNTAGGED) or match.vlan_mask != WHOLE_ID:
+                return light
+            return f"{light} with {_labels(match, space)},"
+        if match.vlan is None or match.vlan == UNTAGGED or match.vlan_mask != WHOLE_ID:
             return f"a frame {origin}{addressee}"
         labelled = f" with {_labels(Match(), match.pcp)}," if match.pcp else ""
-        return f"light {origin}, wavelength {match.vlan},{labelled}"
+        return f"light {origin}, {self._spectrum(match.in_port, match.vlan)},{labelled}"
 
     def _actions(self, flow: Flow) -> str:
         """What a flow does with a frame, such as "goes to the client"."""
@@ -260,7 +267,12 @@ class _Explainer:
         if output.port == IN_PORT:
             phrase = f"back {phrase}"
         vlans = _vlans_set(actions)
-        return f"{phrase}, wavelength {vlans[-1]}" if vlans else phrase
+        return f"{phrase}, {self._spectrum(port, vlans[-1])}" if vlans else phrase
+
+    def _spectrum(self, port: int | None, vlan: int) -> str:
+        """What an outer VLAN id stands for at a port, such as "wavelength 5" or "slots 5-8"."""
+        width = self._widths.get((self._link_at.get(port or 0, ""), vlan))
+        return spectrum_in_words(vlan, width, flexible=self._is_flexible)
 
     def _from(self, port: int | None) -> str:
         if port is None:
@@ -281,7 +293,7 @@ class _Explainer:
     def _carrier(self, metadata: int) -> str:
         """The channel by which metadata names a carrier, such as "on A1-A2, wavelength 1,"."""
         port, wavelength = split_wavelength(metadata)
-        return f"on {self._link_at.get(port, f'port {port}')}, wavelength {wavelength},"
+        return f"on {self._link_at.get(port, f'port {port}')}, {self._spectrum(port, wavelength)},"
 
     def _addressee(self, mac: str | None, owner: str) -> str:
         """Such as " for B3", where the MAC address is that of one of the owner's ends."""

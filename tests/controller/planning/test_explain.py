@@ -12,10 +12,14 @@ from halo_sdn.controller.rules.tracer import Tracer
 from tests.plans import planned
 
 SCHEMES = [(s, {}) for s in ("mhcp", "spp", "ssp", "nepc")] + [("green", {"protect": "mhcp"})]
+FLEXIBLE = {"grid": "flex", "conversion": "borders", "gbps": "50-400", "wavelengths": 320}
+SCHEMES += [(scheme, FLEXIBLE) for scheme in ("mhcp", "msp", "nepc")]
+SCHEMES += [(scheme, {"conversion": "borders"}) for scheme in ("mhcp", "msp", "nepc")]
 
 
 def compiled(demands, scheme="mhcp", **options):
-    plan = planned("three-domains", demands, scheme, **options).plan()
+    network = "us-regions" if "grid" in options else "three-domains"  # Formats need lengths.
+    plan = planned(network, demands, scheme, **options).plan()
     wiring = wire(plan.network)
     return plan, wiring, plan.tables(wiring)
 
@@ -40,7 +44,7 @@ def test_a_rule_s_owners_include_all_whose_frames_meet_it(scheme, options):
             assert met[node, each.rule] <= owners, each
             # A circuit owns all of its carriers' rules. Otherwise nobody is named in vain.
             # But a domain expects frames turned back by the next, which may have no link to lose.
-            idle = scheme == "spp" and not met[node, each.rule] and len(owners) == 1
+            idle = scheme in ("spp", "msp") and not met[node, each.rule] and len(owners) == 1
             assert plan.grooms or idle or owners == met[node, each.rule], each
 
 
@@ -65,6 +69,20 @@ def test_sentences_name_the_lightpath_its_links_and_its_wavelengths():
         f"{who}the working bucket (failed) sends to A2 on A1-A2, wavelength 1; "
         "the detour bucket (live) sends to A4 on A4-A1, wavelength 16."
     ) in texts
+
+
+def test_on_a_flexible_grid_sentences_name_slots():
+    plan, wiring, tables = compiled([("Boston", "Albany")], **FLEXIBLE)
+    (path,) = plan.lightpaths
+    (working,), spare = path.working, path.detours[path.working[0].link, "Boston"].hops[0]
+    texts = [each.text for each in explain(plan, "Boston", tables["Boston"], wiring)]
+    assert (
+        "Lightpath 1 (Boston to Albany): the working bucket (live) sends to Albany "
+        f"on {working.link}, slots 1-{working.width}; "
+        f"the detour bucket (standing by) sends to NewYork on {spare.link}, "
+        f"slots {spare.wavelength}-{spare.wavelength + spare.width - 1}."
+    ) in texts
+    assert not any("wavelength" in text for text in texts)
 
 
 def test_rules_from_another_hand_are_told_as_they_are():
