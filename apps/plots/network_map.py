@@ -145,11 +145,15 @@ def _cycle(plan: Plan, nodes: list[str], is_global: bool) -> Cycle:
 
 
 def _draw_links(axes: Axes, sheet: Sheet, network: Network, plan: Plan | None) -> _Legend:
-    """Draw the links. In a plan, a link's width shows how many working channels it has."""
+    """Draw the links. In a plan, a link's width shows its working channels, or slots."""
     if plan is None:
         drawing.draw_lines(axes, list(sheet.curves.values()), color=INK, linewidth=0.9, zorder=3)
         return []
-    load = Counter(hop.link for lightpath in plan.lightpaths for hop in lightpath.working)
+    load = Counter[str]()
+    for lightpath in plan.lightpaths:
+        for hop in lightpath.working:
+            load[hop.link] += hop.width
+    unit = "working slot" if plan.options.grid == "flex" else "working channel"
     most = max(load.values(), default=0)
 
     def style(channels: int) -> tuple[str, float]:
@@ -163,7 +167,7 @@ def _draw_links(axes: Axes, sheet: Sheet, network: Network, plan: Plan | None) -
         colour, width = style(channels)
         drawing.draw_lines(axes, curves, color=colour, linewidth=width, zorder=3)
     shown = sorted({min(load[link] for link in network.link), most} if network.links else ())
-    legend: _Legend = [(_line(*style(n)), counted(n, "working channel")) for n in shown]
+    legend: _Legend = [(_line(*style(n)), counted(n, unit)) for n in shown]
     cut = [sheet.curves[link] for link in network.link if link in plan.failed_links]
     if cut:
         drawing.draw_lines(axes, cut, color=ALERT, linewidth=1.5, linestyle=":", zorder=3)

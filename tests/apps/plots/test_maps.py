@@ -170,3 +170,13 @@ def test_a_pdf_embeds_a_font_with_the_names_letters_or_warns(tmp_path, monkeypat
     pdf = path.read_bytes()
     assert not warnings
     assert pdf.startswith(b"%PDF") and b"+Triangles" in pdf and b"/Type3" not in pdf
+
+
+def test_a_flexible_plan_s_map_counts_slots_fresh_or_saved(tmp_path):
+    flags = "--grid", "flex", "--wavelengths", 80, "--demands", "random:1"
+    plan = halo_json("plan", "us-regions", *flags, "--map", tmp_path / "fresh.svg")
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    halo("map", "--plan", tmp_path / "plan.json", "-o", tmp_path / "saved.svg")
+    widest = max(hop["width"] for hop in plan["lightpaths"][0]["working"])
+    for name in ("fresh.svg", "saved.svg"):
+        assert f"{widest} working slots" in texts_in(tmp_path / name)
