@@ -6,7 +6,9 @@ So with
 
     "lists": [[4, 7], [1, 1]]
 
-the route `[0, 1]` takes link 4 and then link 7, both on wavelength 1.
+the route `[0, 1]` takes link 4 and then link 7, both on wavelength 1. In a plan with optics a route
+has two more: for its hops' widths, and for the positions at which it is regenerated, where 0 is its
+first node.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +20,9 @@ from halo_sdn.controller.model.layout import Point, aspect, positions
 from halo_sdn.controller.model.network import Json, Link, Network
 from halo_sdn.controller.parent.records import ParentTopology
 from halo_sdn.controller.parent.virtual_topology import VirtualTopology
+from halo_sdn.controller.planning.detours import Detour
 from halo_sdn.controller.planning.inspection.cycle_links import cycle_links, links_between
+from halo_sdn.controller.planning.inspection.regeneration import detour_positions, working_positions
 from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan
 
@@ -60,6 +64,7 @@ def scene_of(plan: Plan, parent_topology: ParentTopology, places: Mapping[str, P
         "scheme": plan.scheme,
         "grooms": plan.grooms,
         "units": network.units,
+        "optics": _optics(plan, indices),
         "domains": [
             {"name": view.domain, "scheme": view.scheme}
             for view in plan.views
@@ -100,7 +105,26 @@ class _Indices:
         """The indices of a route's list of links and of its list of wavelengths."""
         links = tuple(self.link[channel.link] for channel in channels)
         wavelengths = tuple(channel.wavelength for channel in channels)
-        return [self.lists.setdefault(values, len(self.lists)) for values in (links, wavelengths)]
+        return [self._list(links), self._list(wavelengths)]
+
+    def optics(self, channels: Sequence[Channel], regenerated: Iterable[int]) -> list[int]:
+        """The indices of a route's list of widths and of its list of regenerators' positions."""
+        return [self._list(channel.width for channel in channels), self._list(regenerated)]
+
+    def _list(self, values: Iterable[int]) -> int:
+        return self.lists.setdefault(tuple(values), len(self.lists))
+
+
+def _optics(plan: Plan, indices: _Indices) -> Json | None:
+    """The grid, the reach and the sites. None if any node converts and light goes any distance."""
+    if not plan.transmission:
+        return None
+    sites = (node for node in plan.network.nodes if node in plan.transmission.sites)
+    return {
+        "grid": plan.options.grid,
+        "reach_km": plan.options.reach,
+        "sites": indices.nodes(sites),
+    }
 
 
 def _link(plan: Plan, link: Link, indices: _Indices) -> Json:
@@ -116,18 +140,28 @@ def _link(plan: Plan, link: Link, indices: _Indices) -> Json:
 def _lightpath(plan: Plan, path: Lightpath, indices: _Indices) -> Json:
     # A restoration path has the id of the lightpath that it restores, so it would find itself.
     restoration = None if path.restoration else plan.restorations.get(path.id)
-    return {
+    entry: Json = {
         "id": path.id,
         "nodes": indices.nodes(path.nodes),
         "working": indices.route(path.working),
-        "detours": [
-            [indices.link[link], *indices.nodes((start, end)), *indices.route(hops)]
-            for link, start, end, hops in path.detours.values()
-        ],
+        "detours": [_detour(plan, path, detour, indices) for detour in path.detours.values()],
         "unprotected": [indices.link[link] for link in path.unprotected],
         "switch_us": plan.switch_us(path),
         "stand_in": restoration and _lightpath(plan, restoration, indices),
     }
+    if plan.transmission:
+        entry["working"] += indices.optics(path.working, working_positions(plan, path))
+        entry |= {"gbps": path.gbps, **plan.signals.quality(path)}
+    return entry
+
+
+def _detour(plan: Plan, path: Lightpath, detour: Detour, indices: _Indices) -> list[int]:
+    """The link that it protects, its first and its last node, and then its route."""
+    link, start, end, hops = detour
+    entry = [indices.link[link], *indices.nodes((start, end)), *indices.route(hops)]
+    if plan.transmission:
+        entry += indices.optics(hops, detour_positions(plan, path, detour))
+    return entry
 
 
 def _local_cycle(plan: Plan, nodes: Sequence[str], indices: _Indices) -> Json:

@@ -24,6 +24,8 @@ export class App {
   rules = null;
   /** The text by which the user filters those rules. */
   filter = "";
+  /** A slot of the block that the user has picked in the selected link's spectrum, or null. */
+  pickedSlot = null;
   /** By link id, the outages that were measured when this page cut the link. */
   outages = new Map();
   /** How many rows each long list shows. */
@@ -70,6 +72,7 @@ export class App {
     this.selected = thing;
     this.rules = null;
     this.filter = "";
+    this.pickedSlot = null;
     this.rowsShown.clear();
     this.show();
     this.readRules();

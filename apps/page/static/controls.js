@@ -27,10 +27,12 @@ export function prepareControls(app) {
   if (live) prepareForm(app);
 }
 
-/** Update the buttons that depend on the page's state. */
+/** Update the buttons and the legend, which depend on the page's state. */
 export function showControls({ light, picked, model }) {
   if (model.clients) showEnds(model);
   byId("repair-all").hidden = light.cut.size === 0;
+  byId("site-key").hidden = model.markedSites.size === 0;
+  byId("regenerator-word").textContent = model.optics ? "Regenerator" : "Assumed conversion";
   byId("pick").setAttribute("aria-pressed", picked !== null);
 }
 

@@ -6,7 +6,7 @@
 // "exposed": still on its working path, but with a broken detour. With both cut it is "down",
 // unless the controllers have given it a restoration path, which makes it "restored".
 
-import { carriersOf, otherEnd } from "./model.js";
+import { carriersOf, otherEnd, slotsOf } from "./model.js";
 
 /** From best to worst. */
 const STATES = ["working", "exposed", "detour", "restored", "down"];
@@ -18,13 +18,13 @@ export class Light {
     this.unnoticed = new Set([...this.cut].filter((link) => unnoticed.includes(link.id)));
     /** For each lightpath: its `state`, its `onward` steps, and its `steps` in both directions. */
     this.routes = new Map(model.lightpaths.map((path) => [path, this.#route(path)]));
-    /** For each link, the number of wavelengths that are lit. */
-    this.load = new Map(model.links.map((link) => [link, 0]));
+    // The two directions share a slot, which counts once.
+    const lit = new Map(model.links.map((link) => [link, new Set()]));
     for (const { steps } of this.routes.values()) {
-      // The two directions share a channel, which counts once.
-      const channels = new Map(steps.map(({ link, wavelength }) => [`${wavelength} ${link.id}`, link]));
-      for (const link of channels.values()) this.load.set(link, this.load.get(link) + 1);
+      for (const step of steps) for (const slot of slotsOf(step)) lit.get(step.link).add(slot);
     }
+    /** For each link, the number of wavelengths, or slots, that are lit. */
+    this.load = new Map([...lit].map(([link, slots]) => [link, slots.size]));
   }
 
   /** The state of a lightpath, or the worst state among a circuit's carriers. */
@@ -33,7 +33,10 @@ export class Light {
     return STATES[Math.max(...ranks)];
   }
 
-  /** The channels that carry a service now, as `{ link, wavelength, from, rerouted }`. */
+  /**
+   * The channels that carry a service now, as `{ link, wavelength, width, from, rerouted }`.
+   * `regeneratedBefore` and `regeneratedAfter` are true if the plan regenerates it at that end.
+   */
   steps(service) {
     return carriersOf(service).flatMap((path) => this.routes.get(path).onward);
   }
@@ -64,7 +67,8 @@ export class Light {
     while (at < working.length) {
       const { link } = working[at];
       if (!this.cut.has(link)) {
-        steps.push({ ...working[at], from: nodes[at], rerouted });
+        const regeneratedAfter = path.regenerators.includes(nodes[at + 1]);
+        steps.push({ ...working[at], from: nodes[at], rerouted, regeneratedAfter });
         at += 1;
         continue;
       }
@@ -72,40 +76,15 @@ export class Light {
       // A switch that has not noticed the cut keeps sending into it.
       if (!detour || this.unnoticed.has(link)) return null;
       let from = detour.start;
-      for (const hop of detour.hops()) {
+      for (const [position, hop] of detour.hops().entries()) {
         if (this.cut.has(hop.link)) return null;
-        steps.push({ ...hop, from, rerouted: true });
+        const regeneratedBefore = detour.regenerated.includes(position);
+        const regeneratedAfter = detour.regenerated.includes(position + 1);
+        steps.push({ ...hop, from, rerouted: true, regeneratedBefore, regeneratedAfter });
         from = otherEnd(hop.link, from);
       }
       at = nodes.indexOf(detour.end);
     }
     return steps;
   }
-}
-
-/**
- * Each wavelength of a link, with its `use` (working, spare or free), the lightpaths for which it
- * is reserved (`owners`), and those whose light is on it now (`lit`).
- */
-export function channelsOf(model, light, link) {
-  const spare = new Set(link.spare);
-  const channels = Array.from({ length: link.wavelengths }, (_, at) => ({
-    wavelength: at + 1,
-    use: spare.has(at + 1) ? "spare" : "free",
-    owners: new Set(),
-    lit: new Set(),
-  }));
-  const onThisLink = (hops) =>
-    hops.filter((hop) => hop.link === link).map((hop) => channels[hop.wavelength - 1]);
-  for (const path of model.lightpaths) {
-    for (const channel of onThisLink([...path.working, ...(path.restoration?.working ?? [])])) {
-      channel.use = "working";
-      channel.owners.add(path);
-    }
-    for (const detour of path.detours) {
-      for (const channel of onThisLink(detour.hops())) channel.owners.add(path);
-    }
-    for (const channel of onThisLink(light.routes.get(path).steps)) channel.lit.add(path);
-  }
-  return channels;
 }

@@ -6,7 +6,7 @@ import { domainsIn, labels } from "./map_labels.js";
 import { pair } from "./shapes.js";
 
 /** From the bottom to the top. */
-const LAYERS = ["areas", "cycles", "links", "light", "nodes", "labels"];
+const LAYERS = ["areas", "cycles", "links", "light", "nodes", "marks", "labels"];
 
 export class NetworkMap {
   /** The element of each node and link, by its kind and id. */
@@ -17,7 +17,7 @@ export class NetworkMap {
   constructor(root) {
     this.root = root;
     this.layers = Object.fromEntries(LAYERS.map((name) => [name, svg("g", { class: name })]));
-    for (const name of ["areas", "cycles", "light", "labels"]) {
+    for (const name of ["areas", "cycles", "light", "marks", "labels"]) {
       this.layers[name].setAttribute("aria-hidden", true);
     }
     fill(root, Object.values(this.layers));
@@ -36,7 +36,9 @@ export class NetworkMap {
     const widthPerLoad = (dense ? 2 : 3.5) / Math.max(4, picture.maxLoad);
     for (const link of picture.links) this.#link(link, picture, shapes, widthPerLoad);
     fill(this.layers.light, light(picture, shapes));
-    for (const node of picture.nodes) this.#node(node, picture, shapes, dense ? 4 : 5.5);
+    const radius = dense ? 4 : 5.5;
+    for (const node of picture.nodes) this.#node(node, picture, shapes, radius);
+    fill(this.layers.marks, marks(picture, shapes, radius));
     fill(this.layers.labels, labels(picture, shapes, size));
     for (const [key, element] of this.#elements) {
       if (this.things.has(element)) continue;
@@ -122,6 +124,25 @@ function cycles({ localCycles, globalCycles, abstractLinks, show }, shapes) {
     abstractLinks.map((link) =>
       svg("path", { class: `abstract ${link.ends[0].domain.hue}`, d: shapes.line(link) }),
     ),
+  ];
+}
+
+/** A small diamond within each site, and a large one round each regenerator in use. */
+function marks({ sites, regenerations }, shapes, radius) {
+  const diamond = (node, size, flags) =>
+    svg("path", {
+      class: classes(flags),
+      "data-id": node.id,
+      transform: `translate(${pair(shapes.at(node))})`,
+      d: `M0,${-size}L${size},0L0,${size}L${-size},0Z`,
+    });
+  const onePerNode = new Map(regenerations.map(({ node, rerouted }) => [node, rerouted]));
+  return [
+    sites.map((node) => diamond(node, 0.6 * radius, { site: true })),
+    [...onePerNode].map(([node, rerouted]) => [
+      diamond(node, 2.4 * radius, { casing: true }),
+      diamond(node, 2.4 * radius, { regenerator: true, rerouted }),
+    ]),
   ];
 }
 

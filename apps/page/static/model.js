@@ -26,6 +26,10 @@ export function modelOf(scene) {
   for (const link of links) for (const end of link.ends) end.links.push(link);
   for (const node of nodes) node.border = node.links.some(isBetweenDomains);
   offsetParallelLinks(links);
+  const sites = scene.optics?.sites.map((site) => nodes[site]) ?? nodes;
+  // Where every node is a site, to mark them would say nothing.
+  const markedSites = new Set(sites.length < nodes.length ? sites : []);
+  const flexible = scene.optics?.grid === "flex";
 
   const lightpaths = scene.lightpaths.map((path) => lightpathOf(path, scene.lists, nodes, links));
   const circuits = scene.circuits.map((circuit) => ({
@@ -46,7 +50,8 @@ export function modelOf(scene) {
   };
   // The services are what a user connects and releases.
   const services = scene.grooms ? circuits : lightpaths;
-  return { ...scene, domains, nodes, links, lightpaths, circuits, services, cycles, parent };
+  const things = { domains, nodes, links, lightpaths, circuits, services, cycles, parent };
+  return { ...scene, ...things, sites, markedSites, flexible };
 }
 
 /** The thing of this kind and id, if it still exists. */
@@ -67,16 +72,31 @@ export function carriersOf(service) {
   return service.carriers ?? [service];
 }
 
+/** The numbers of the slots that a hop takes. On the fixed grid, that is its one wavelength. */
+export function slotsOf({ wavelength, width }) {
+  return Array.from({ length: width }, (_, at) => wavelength + at);
+}
+
+/** The length of some hops in km, or null if any is not known. */
+export function lengthOf(hops) {
+  if (hops.some(({ link }) => link.km === null)) return null;
+  return hops.reduce((km, { link }) => km + link.km, 0);
+}
+
 function lightpathOf(path, lists, nodes, links) {
-  const hops = ([linkList, wavelengthList]) => {
-    const wavelengths = lists[wavelengthList];
-    return lists[linkList].map((link, at) => ({ link: links[link], wavelength: wavelengths[at] }));
-  };
+  const hops = ([linkList, wavelengthList, widthList]) =>
+    lists[linkList].map((link, at) => ({
+      link: links[link],
+      wavelength: lists[wavelengthList][at],
+      width: lists[widthList]?.[at] ?? 1,
+    }));
+  const regenerated = ([, , , positionList]) => lists[positionList] ?? [];
   return {
     ...path,
     kind: "lightpath",
     nodes: path.nodes.map((node) => nodes[node]),
     working: hops(path.working),
+    regenerators: regenerated(path.working).map((at) => nodes[path.nodes[at]]),
     unprotected: path.unprotected.map((link) => links[link]),
     // Detours are most of a plan, so their hops are expanded only when asked for.
     detours: path.detours.map(([link, start, end, ...route]) => ({
@@ -84,6 +104,8 @@ function lightpathOf(path, lists, nodes, links) {
       start: nodes[start],
       end: nodes[end],
       hops: () => hops(route),
+      // These are positions, 0 being its start, because a detour may pass a node twice.
+      regenerated: regenerated(route),
     })),
     restoration: path.stand_in && lightpathOf(path.stand_in, lists, nodes, links),
   };

@@ -1,7 +1,7 @@
 // The side panel when nothing is selected: the plan's totals, its services and its domains.
 
 import { counted, html } from "./dom.js";
-import { figures, list, references, section, serviceList } from "./widgets.js";
+import { figures, inKm, list, references, section, serviceList } from "./widgets.js";
 
 export function overview(app) {
   const { model, light } = app;
@@ -10,17 +10,19 @@ export function overview(app) {
     const isUnaffected = (service) => ["working", "exposed"].includes(light.state(service));
     return [...services].sort((a, b) => isUnaffected(a) - isUnaffected(b));
   };
+  const unit = model.flexible ? "slots" : "channels";
   const ends = model.clients ? "hosts or ports" : "nodes";
   const advice = model.live ? `None yet. Choose two ${ends} above, and connect them.` : "None.";
   return [
     figures([
       [model.grooms ? "Circuits" : "Lightpaths", accepted],
-      ["Working channels", working],
-      ["Spare channels", spare],
+      [`Working ${unit}`, working],
+      [`Spare ${unit}`, spare],
       ["Spare per working", redundancy.toFixed(2)],
     ]),
     model.warnings.map((warning) => html("p", { class: "warning" }, warning)),
     light.cut.size > 0 && section("Cut", html("p", {}, references(app, light.cut))),
+    model.optics && opticsSection(app),
     power && powerSection(power),
     model.circuits.length > 0 &&
       section("Circuits", serviceList(app, "circuits", affectedFirst(model.circuits))),
@@ -33,6 +35,24 @@ export function overview(app) {
     model.blocked.length > 0 && section("Blocked", list(app, "blocked", model.blocked, blockedRow)),
     section("Domains", list(app, "domains", model.domains, domainRow)),
   ];
+}
+
+function opticsSection(app) {
+  const { summary, optics, flexible, sites, nodes } = app.model;
+  const pairs = [
+    ["Regenerators", summary.regenerators],
+    optics.reach_km && ["Reach", inKm(optics.reach_km)],
+    flexible && ["Gb/s carried", Math.round(summary.gbps)],
+    flexible && ["Fragmentation", summary.fragmentation.toFixed(2)],
+  ];
+  let where = [`${counted(sites.length, "site")} can regenerate: `, references(app, sites)];
+  if (sites.length === 0) where = "No node is a site.";
+  if (sites.length === nodes.length) where = "Every node is a site, and so can regenerate.";
+  return section(
+    "Optics",
+    figures(pairs.filter(Boolean)),
+    html("p", { class: "about", id: "sites" }, where),
+  );
 }
 
 function powerSection({ watts, saved, watts_per_unit, equipment }) {

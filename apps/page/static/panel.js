@@ -15,12 +15,13 @@ export function showPanel(app) {
   const panel = byId("panel");
   const focused = document.activeElement;
   const subject = selected ? `${selected.kind} ${selected.id}` : "";
-  const scrolled = panel.dataset.subject === subject ? panel.scrollTop : 0;
+  const scrollers = () => [panel, ...panel.querySelectorAll(".scrolls")];
+  const scrolled = panel.dataset.subject === subject ? scrollers().map((e) => e.scrollTop) : [];
   const hadFocus = panel.contains(focused);
   const back = () => button("back", "‹ Overview", () => app.select(null), "reference back");
   fill(panel, selected ? [back(), VIEWS[selected.kind](app, selected)] : overview(app));
   panel.dataset.subject = subject;
-  panel.scrollTop = scrolled;
+  for (const [at, element] of scrollers().entries()) element.scrollTop = scrolled[at] ?? 0;
   if (hadFocus) {
     const keyed = [...panel.querySelectorAll("[data-key]")];
     const successor = keyed.find((element) => element.dataset.key === focused.dataset.key);

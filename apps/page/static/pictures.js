@@ -8,25 +8,25 @@
 //   localCycles, globalCycles
 //   route           the links of the selected lightpath or circuit
 //   detours         the steps that light takes off its working path
+//   sites           the nodes to mark as able to regenerate
+//   regenerations   where the selected lightpath or circuit is regenerated, or converted
 //   highlighted     the nodes and links to emphasise
 //   show            which of the legend's boxes are ticked
 
 import { counted } from "./dom.js";
 import { carriersOf, isBetweenDomains, otherEnd } from "./model.js";
+import { regenerationsOf } from "./regeneration.js";
 
 export function realPicture({ model, light, selected, picked, show }) {
   const service = asService(selected);
+  const carriers = service ? carriersOf(service) : [];
   const selectedSteps = service ? light.steps(service) : [];
   const steps = service ? selectedSteps : model.lightpaths.flatMap((path) => light.steps(path));
   const rerouted = steps.filter((step) => step.rerouted);
   const onePerLink = new Map(rerouted.map((step) => [step.link, step]));
   return {
-    nodes: model.nodes.map((node) => ({
-      node,
-      name: node.name,
-      title: `Switch ${node.name}, ${node.border ? "a border of" : "in"} ${node.domain.name}`,
-    })),
-    links: model.links.map((link) => drawnLink(link, linkTitle(link, light), light)),
+    nodes: model.nodes.map((node) => ({ node, name: node.name, title: nodeTitle(model, node) })),
+    links: model.links.map((link) => drawnLink(link, linkTitle(model, link, light), light)),
     maxLoad: Math.max(...light.load.values()),
     domainLinks: model.links.filter((link) => !isBetweenDomains(link)),
     abstractLinks: [],
@@ -34,6 +34,8 @@ export function realPicture({ model, light, selected, picked, show }) {
     globalCycles: globalCycles(model, show),
     route: selectedSteps.filter((step) => !step.rerouted).map((step) => step.link),
     detours: [...onePerLink.values()],
+    sites: [...model.markedSites],
+    regenerations: carriers.flatMap((path) => regenerationsOf(model, light, path)),
     highlighted: new Set([selected, ...picked, ...endsOf(service)]),
     show,
   };
@@ -55,6 +57,9 @@ export function parentPicture({ model, light, selected, show }) {
     globalCycles: globalCycles(model, show),
     route: service ? carriersOf(service).flatMap((path) => looseRoute(inUse(path), trunks)) : [],
     detours: [],
+    // Where a domain can regenerate, and where it does, is part of its inside.
+    sites: [],
+    regenerations: [],
     highlighted: new Set(endsOf(service)),
     show,
   };
@@ -86,9 +91,15 @@ function drawnLink(link, title, light) {
   return { link, title, cut: light.cut.has(link), load: light.load.get(link) };
 }
 
-function linkTitle(link, light) {
+function nodeTitle(model, node) {
+  const role = `${node.border ? "a border of" : "in"} ${node.domain.name}`;
+  return `Switch ${node.name}, ${role}${model.markedSites.has(node) ? ", a site" : ""}`;
+}
+
+function linkTitle(model, link, light) {
+  const unit = model.flexible ? "slots" : "wavelengths";
   const ends = link.ends.map((end) => end.name).join(" to ");
-  const lit = `${light.load.get(link)} of ${link.wavelengths} wavelengths lit`;
+  const lit = `${light.load.get(link)} of ${link.wavelengths} ${unit} lit`;
   return `Fibre ${link.id}, ${ends}: ${light.cut.has(link) ? "cut" : lit}`;
 }
 

@@ -9,6 +9,7 @@ export function switchView(app, node) {
     heading("Switch", node.name, [
       `${role} ${node.domain.name}`,
       node.links.length > 0 && [", with the fibres ", references(app, node.links)],
+      app.model.markedSites.has(node) && ". It is a site, and so can regenerate.",
     ]),
     app.model.live && [
       button("from", "Connect from here", () => app.pick([node])),

@@ -72,6 +72,16 @@ export function endsInWords(service) {
   return `${service.nodes[0].name} to ${service.nodes.at(-1).name}`;
 }
 
+export function inKm(km) {
+  return `${Math.round(km).toLocaleString("en")} km`;
+}
+
+/** Such as "λ5" or, on a flexible grid, "slots 5–8". */
+export function channelInWords({ flexible }, { wavelength, width }) {
+  if (!flexible) return `λ${wavelength}`;
+  return width === 1 ? `slot ${wavelength}` : `slots ${wavelength}–${wavelength + width - 1}`;
+}
+
 export function outageInWords(ms) {
   return ms === null ? "no frames arrive" : `outage of ${Math.round(ms)} ms`;
 }

@@ -1,6 +1,5 @@
 """`halo plan --html`, opened from a file."""
 
-import json
 from itertools import combinations
 
 import pytest
@@ -17,22 +16,6 @@ from tests.support import halo, halo_json
 #: A name that would run a script if the page ever took it for markup.
 HOSTILE_NAME = "</script><img src=x onerror=\"document.title='owned'\">"
 STATE_WORDS = {"working": "working", "exposed": "working, exposed", "detour": "on its detour"}
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """A function that opens a network's page, and returns its plan. The console must stay empty."""
-
-    def show(network, *flags):
-        if isinstance(network, dict):
-            (tmp_path / "network.json").write_text(json.dumps(network))
-            network = tmp_path / "network.json"
-        plan = halo_json("plan", network, *flags, "--html", tmp_path / "plan.html")
-        browser.open((tmp_path / "plan.html").as_uri())
-        return plan
-
-    yield show
-    assert browser.errors() == []
 
 
 def test_a_what_if_cut_shows_the_plans_detours_and_wavelengths(browser, show):
