@@ -20,7 +20,8 @@ def check_optics(plan):
             )
         total += len(listed)
         for detour in path["detours"]:
-            start = detour["from"]
+            start, regenerators = detour["from"], detour["regenerators"]
+            assert (regenerators[0], regenerators[-1]) == (start, detour["to"])
             for is_own, run in groupby(detour["hops"], path["working"].__contains__):
                 hops = list(run)
                 passed = light.nodes(start, hops)

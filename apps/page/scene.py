@@ -22,7 +22,7 @@ from halo_sdn.controller.parent.records import ParentTopology
 from halo_sdn.controller.parent.virtual_topology import VirtualTopology
 from halo_sdn.controller.planning.detours import Detour
 from halo_sdn.controller.planning.inspection.cycle_links import cycle_links, links_between
-from halo_sdn.controller.planning.inspection.regeneration import detour_positions, working_positions
+from halo_sdn.controller.planning.inspection.regeneration import working_positions
 from halo_sdn.controller.planning.lightpaths import Lightpath
 from halo_sdn.controller.planning.plan import Plan
 
@@ -160,7 +160,7 @@ def _detour(plan: Plan, path: Lightpath, detour: Detour, indices: _Indices) -> l
     link, start, end, hops = detour
     entry = [indices.link[link], *indices.nodes((start, end)), *indices.route(hops)]
     if plan.transmission:
-        entry += indices.optics(hops, detour_positions(plan, path, detour))
+        entry += indices.optics(hops, plan.signals.detour_positions(path, detour))
     return entry
 
 

@@ -57,22 +57,41 @@ class Signals:
             node = self._network.graph.walk(node, (hop.link for hop in hops)).nodes[-1]
         return sections
 
+    def detour_positions(self, lightpath: Lightpath, detour: Detour) -> list[int]:
+        """After how many of its hops a detour is regenerated, each time. It may pass a node twice.
+
+        The first is 0. A node that turns light back regenerates it too, or the way out and back
+        would be one section, of up to twice the reach.
+        """
+        own, positions, at = set(lightpath.working), {0}, 0
+        for section in self.detour_sections(lightpath, detour):
+            while detour.hops[at] in own:
+                at += 1
+            positions.add(at)
+            at += len(section.path.links)
+            positions.add(at)
+        # Light that is turned back passes the working path's regenerators again.
+        if not own.isdisjoint(detour.hops):
+            regenerators, nodes = self.regenerators(lightpath), self._nodes_of(detour)
+            hops = enumerate(detour.hops, 1)
+            positions.update(at for at, hop in hops if hop in own and nodes[at] in regenerators)
+        return sorted(positions)
+
     def detour_regenerators(self, lightpath: Lightpath, detour: Detour) -> list[str]:
         """The nodes that regenerate a detour: where it leaves and rejoins, and sites between."""
-        sections = self.detour_sections(lightpath, detour)
-        return [
-            *(each.path.nodes[0] for each in sections),
-            *(each.path.nodes[-1] for each in sections[-1:]),
-        ]
+        nodes = self._nodes_of(detour)
+        return [nodes[at] for at in self.detour_positions(lightpath, detour)]
 
     def count_for_detours(self, lightpaths: Iterable[Lightpath]) -> int:
         """How many regenerators the detours need. Those that share spare channels share these.
 
-        One is known by its node and the one or two spare channels that it serves there.
+        One is known by its node and the one or two channels that it serves there.
         """
         needed: set[tuple[str, frozenset[tuple[str, int]]]] = set()
         for lightpath in lightpaths:
             for detour in lightpath.detours.values():
+                if (first := detour.hops[0]) in lightpath.working:  # It turns back.
+                    needed.add((detour.start, frozenset([(first.link, first.wavelength)])))
                 arriving: list[tuple[str, int]] = []
                 sections = self.detour_sections(lightpath, detour)
                 for (nodes, links), channel in sections:
@@ -129,6 +148,9 @@ class Signals:
                 yield f"is out of reach from {where}"
             elif channel.width < width:
                 yield f"needs {width} slots from {where}, and has {channel.width}"
+
+    def _nodes_of(self, detour: Detour) -> tuple[str, ...]:
+        return self._network.graph.walk(detour.start, (hop.link for hop in detour.hops)).nodes
 
     def _gsnr_db(self, links: Iterable[str]) -> float | None:
         figures = [self._network.link[link].gsnr_db for link in links]

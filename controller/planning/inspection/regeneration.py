@@ -9,7 +9,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ...model.channels import Channel
-from ..detours import Detour
 from ..lightpaths import Lightpath
 from ..plan import Plan
 
@@ -25,25 +24,6 @@ def working_positions(plan: Plan, lightpath: Lightpath) -> list[int]:
     """The positions at which a working path is regenerated, counted from its source."""
     sections = plan.signals.sections(lightpath)
     return list(accumulate(len(section.path.links) for section in sections[:-1]))
-
-
-def detour_positions(plan: Plan, lightpath: Lightpath, detour: Detour) -> list[int]:
-    """The positions at which a detour is regenerated, those where it leaves and rejoins too."""
-    own, positions, at = set(lightpath.working), set(), 0
-    for section in plan.signals.detour_sections(lightpath, detour):
-        while detour.hops[at] in own:
-            at += 1
-        positions.add(at)
-        at += len(section.path.links)
-        positions.add(at)
-    # Light that is turned back along the working path passes that path's regenerators again.
-    if not own.isdisjoint(detour.hops):
-        regenerators = plan.signals.regenerators(lightpath)
-        nodes = plan.network.graph.walk(detour.start, (hop.link for hop in detour.hops)).nodes
-        for at, hop in enumerate(detour.hops, 1):
-            if hop in own and nodes[at] in regenerators:
-                positions.add(at)
-    return sorted(positions)
 
 
 def lit_route(
@@ -67,7 +47,7 @@ def lit_route(
                 route.hops.append(working[at])
                 at += 1
             elif detour := lightpath.detours.get((working[at].link, nodes[at])):
-                positions = detour_positions(plan, lightpath, detour)
+                positions = plan.signals.detour_positions(lightpath, detour)
                 route.regenerated.update(len(route.hops) + each for each in positions)
                 route.hops.extend(detour.hops)
                 at = nodes.index(detour.end)
