@@ -1,5 +1,6 @@
 """A channel: the piece of one link's spectrum that a signal occupies, and masks of them."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -21,9 +22,12 @@ class Channel(NamedTuple):
 
     def slots(self) -> "tuple[Channel, ...]":
         """Each of its wavelengths, or slots of a flexible grid, as a channel of its own."""
-        if self.width == 1:
-            return (self,)
-        return tuple(Channel(self.link, self.wavelength + at) for at in range(self.width))
+        return (self,) if self.width == 1 else _slots_of(self)
+
+
+@lru_cache(maxsize=1 << 15)  # The simulator takes the same few channels millions of times.
+def _slots_of(channel: Channel) -> tuple[Channel, ...]:
+    return tuple(Channel(channel.link, channel.wavelength + at) for at in range(channel.width))
 
 
 def starts_in(mask: int, width: int) -> int:
@@ -32,6 +36,8 @@ def starts_in(mask: int, width: int) -> int:
     >>> bin(starts_in(0b1110110, 2)), bin(starts_in(0b1110110, 3))
     ('0b110010', '0b10000')
     """
+    if width == 1:
+        return mask
     covered = 1
     while 2 * covered <= width:
         mask &= mask >> covered
@@ -51,7 +57,11 @@ def highest(mask: int) -> int:
 
 def wavelengths_in(mask: int) -> list[int]:
     """The numbers of the bits that are set, in order."""
-    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    bits = []
+    while mask:
+        bits.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return bits
 
 
 def runs_in(mask: int) -> list[range]:

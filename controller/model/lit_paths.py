@@ -49,7 +49,7 @@ def all_slots(_link: str, _sender: str) -> int:
     return (2 << MAX_WAVELENGTHS) - 2
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class LitPaths:
     """The paths that one signal could take, given the slots that it may use on each link."""
 

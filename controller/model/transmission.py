@@ -29,6 +29,8 @@ UsableSlots = Callable[[str, str], int]
 _TOLERANCE_KM = 1e-7
 #: The format of a fixed grid that is given none. Its rate does not count there.
 _ANY_FORMAT = ModulationFormat("", 1)
+#: How many answers of each kind are kept. A simulation asks about the same few paths again.
+_CACHED = 1 << 14
 
 
 class FormatLimit(NamedTuple):
@@ -92,7 +94,11 @@ class Transmission:
         self.most_slots = max((link.wavelengths for link in links), default=0)
         self._ends = {end for link in links for end in link.ends}
         #: Given a rate in Gb/s, the slots that it takes in each of `limits`.
-        self.widths = lru_cache(maxsize=1024)(self._widths)
+        self.widths = lru_cache(_CACHED)(self._widths)
+        #: Given a tuple of links, the index in `limits` of the best format that reaches, or None.
+        self.best_format = lru_cache(_CACHED)(self._best_format)
+        #: Given a path, the first and last node's index of each section, if all sites regenerate.
+        self.sections = lru_cache(_CACHED)(self._sections)
 
     @cached_property
     def too_long(self) -> frozenset[str]:
@@ -102,9 +108,14 @@ class Transmission:
     @cached_property
     def limits_routes(self) -> bool:
         """Whether reach can rule any path out."""
-        if self.sites >= self._ends:
-            return bool(self.too_long)
-        return self.best_format(self.km) is None
+        return self.format_for_any is None
+
+    @cached_property
+    def format_for_any(self) -> int | None:
+        """The index in `limits` of a format that surely reaches over any section, if one does."""
+        longest = [(link,) for link in self.km] if self.sites >= self._ends else [tuple(self.km)]
+        best = list(map(self.best_format, longest))
+        return None if None in best else max(filter(None, best), default=0)
 
     def impairments(self, links: Collection[str]) -> tuple[float, float]:
         """The length and the noise that a signal gathers on some links, as far as they count."""
@@ -112,24 +123,10 @@ class Transmission:
         noise = sum(map(self.noise.__getitem__, links)) if self._counts_noise else 0
         return km, noise
 
-    def best_format(self, links: Collection[str]) -> int | None:
-        """The index in `limits` of the best format that reaches over some links, if any does."""
-        km, noise = self.impairments(links)
-        for index, limit in enumerate(self.limits):
-            if km <= limit.km and noise <= limit.noise:
-                return index
-        return None
-
-    def width(self, links: Collection[str], gbps: float) -> int:
+    def width(self, links: tuple[str, ...], gbps: float) -> int:
         """The slots that a signal needs on a section of these links; 0 if it is out of reach."""
         index = self.best_format(links)
         return 0 if index is None else self.widths(gbps)[index]
-
-    def sections(self, path: Path) -> list[tuple[int, int]]:
-        """The first and last node's index of each section, if every site regenerates."""
-        sites, last = self.sites, len(path.links)
-        inner = (at for at in range(1, last) if path.nodes[at] in sites)
-        return list(pairwise((0, *inner, last))) if last else []
 
     def reaches(self, path: Path) -> bool:
         """Whether light could follow a path, were there room."""
@@ -147,6 +144,11 @@ class Transmission:
         section that can be lit can be lit too.
         """
         nodes, links = path
+        common = -1
+        for link, sender in zip(links, nodes, strict=False):
+            common &= usable(link, sender)
+        if links and (width := self.width(links, gbps)) and starts_in(common, width):
+            return [RegeneratorSection(links, width, common)]  # The commonest case, at once.
         sections, first = [], 0
         while first < len(links):
             furthest, common = None, -1
@@ -162,6 +164,18 @@ class Transmission:
             sections.append(furthest)
             first += len(furthest.links)
         return sections
+
+    def _best_format(self, links: tuple[str, ...]) -> int | None:
+        km, noise = self.impairments(links)
+        for index, limit in enumerate(self.limits):
+            if km <= limit.km and noise <= limit.noise:
+                return index
+        return None
+
+    def _sections(self, path: Path) -> tuple[tuple[int, int], ...]:
+        last = len(path.links)
+        inner = (at for at in range(1, last) if path.nodes[at] in self.sites)
+        return tuple(pairwise((0, *inner, last))) if last else ()
 
     def _widths(self, gbps: float) -> tuple[int, ...]:
         if self.guard is None:

@@ -352,15 +352,15 @@ def _most_shared(
         everywhere &= mask
         anywhere |= mask
 
+    if wholly_shared := starts & starts_in(everywhere, width):
+        best = preferred if wholly_shared >> preferred & 1 else highest(wholly_shared)
+        return best, width * len(shareable)
+    partly_shared = starts & ~starts_in(~anywhere, width)
+    if not partly_shared:
+        return preferred if starts >> preferred & 1 else highest(starts), 0
+
     def shared_at(start: int) -> int:
         return sum((mask >> start & block).bit_count() for mask in shareable)
 
-    if wholly_shared := starts & starts_in(everywhere, width):
-        best = highest(wholly_shared)
-    else:
-        partly_shared = starts & ~starts_in(~anywhere, width)
-        best = max(wavelengths_in(partly_shared)[::-1], key=shared_at, default=highest(starts))
-    most = shared_at(best)
-    if starts >> preferred & 1 and shared_at(preferred) == most:
-        return preferred, most
-    return best, most
+    best = max(wavelengths_in(partly_shared), key=lambda at: (shared_at(at), at == preferred, at))
+    return best, shared_at(best)

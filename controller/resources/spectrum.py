@@ -96,6 +96,17 @@ class Spectrum:
             return self.transmission.fewest_sections(path, self.free_slots, gbps) is not None
         return all(map(self.free_slots, path.links))
 
+    def lights_any_path(self, gbps: float) -> bool:
+        """Whether continuity and reach rule no path out now, as all links have room in common."""
+        if not self.transmission:
+            return True
+        if (index := self.transmission.format_for_any) is None:
+            return False
+        common = -1
+        for fibre in self.fibres.values():
+            common &= fibre.free or -1  # No path takes a link that is full.
+        return bool(starts_in(common, self.transmission.widths(gbps)[index]))
+
     def take_path(self, path: Path, gbps: float, *, transparent: bool = False) -> list[Channel]:
         """Take a working channel on each link of a path, or raise and take none.
 
@@ -166,18 +177,18 @@ class Spectrum:
 
     def _sections(self, path: Path, gbps: float, *, transparent: bool) -> list[RegeneratorSection]:
         """Each run of links that is to keep one wavelength. Raises Stuck."""
+        transmission = self.transmission
+        sections = transmission and transmission.fewest_sections(path, self.free_slots, gbps)
+        if sections and (len(sections) == 1 or not transparent):
+            return sections
         common = -1
         for link in path.links:
             common &= self.fibres[link].free
             if not (common if transparent else self.fibres[link].free):
                 raise Stuck(Reason.WORKING, link)
-        if self.transmission:
-            if sections := self.transmission.fewest_sections(path, self.free_slots, gbps):
-                return sections
-            if path.links:
-                is_in_reach = self.transmission.reaches(path)
-                fullest = max(path.links, key=self.costs.__getitem__)
-                raise Stuck(Reason.CONTINUITY if is_in_reach else Reason.REACH, fullest)
+        if transmission and path.links:
+            reason = Reason.CONTINUITY if transmission.reaches(path) else Reason.REACH
+            raise Stuck(reason, max(path.links, key=self.costs.__getitem__))
         if transparent:
             return [RegeneratorSection(path.links, 1, common)]
         return [RegeneratorSection((link,), 1, self.fibres[link].free) for link in path.links]

@@ -220,7 +220,7 @@ class Scheme:
     def working_distances(self, costs: Costs, node: str) -> Costs:
         """The cost of a working path from a node to each gate, and perhaps to other nodes."""
         transmission = self.transmission
-        if not transmission:
+        if not transmission or self.resources.spectrum.lights_any_path(self.gbps):
             return distances(self.graph, costs, node)
         return self._lit_paths(transmission).costs_to(costs, node, transmission.gates)
 
@@ -255,7 +255,10 @@ class Scheme:
 
         paths = LitPaths(graph, self.transmission, usable, self.gbps)
         path = paths.cheapest(costs, a, b, budget)
-        if not path or quick or not (price := self.spare_price(path, risks)):
+        if not path or quick:
+            return path
+        price, narrowest = self.spare_price(path, risks), self.transmission.widths(self.gbps)[0]
+        if price <= narrowest * sum(costs[link] >= 1 for link in path.links):
             return path
         # The costs know what each link could share, but not whether it is the same wavelength all
         # along. So a long way round may share less than it seemed to, and a short one do better.

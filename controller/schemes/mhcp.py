@@ -77,7 +77,8 @@ class FixedCycles(Scheme):
         """As for any scheme, but without the links that could get no protection."""
         costs = self.working_costs()
         # Under continuity, a ring may have no room though no link is full.
-        if not self.exact and (self.transmission or inf in costs.values()):
+        is_roomy = inf not in costs.values() and self.resources.spectrum.lights_any_path(self.gbps)
+        if not (self.exact or is_roomy):
             full = [cycle for cycle in self._protected_by if not self.can_grow(cycle)]
             costs = self._costs_without_new_rings(full)
         return self.working_distances(costs, node)
