@@ -2,7 +2,18 @@
 
 import sys
 
-from benchmarks import attach, commands, outage, planning, rules, set_up, silent, simulator, start
+from benchmarks import (
+    attach,
+    commands,
+    optics,
+    outage,
+    planning,
+    rules,
+    set_up,
+    silent,
+    simulator,
+    start,
+)
 from benchmarks.report import machine, table
 from halo_sdn.controller.errors import HaloError, unknown
 
@@ -13,6 +24,7 @@ BENCHMARKS = {
     "attach": attach.measure,
     "rules": rules.measure,
     "simulator": simulator.measure,
+    "optics": optics.measure,
     "planning": planning.measure,
     "schemes": planning.measure_schemes,
     "start": start.measure,
