@@ -27,6 +27,7 @@ from .simulate import CutRate, DefaultKm, RepairHours
 if TYPE_CHECKING:
     from halo_sdn.controller.schemes.options import Options
     from halo_sdn.emulation.experiments.charts import Chart
+    from halo_sdn.emulation.experiments.compare import Comparison
     from halo_sdn.emulation.experiments.figures import Row
     from halo_sdn.emulation.experiments.folder import ResultsFolder
     from halo_sdn.emulation.experiments.sweep import SweepResult
@@ -51,14 +52,20 @@ Schemes = Annotated[
         "--scheme", metavar="NAME", help="A scheme to compare; may be repeated. By default all."
     ),
 ]
-#: The columns that `compare` prints: each figure's heading and number format.
+#: The columns that `compare` prints: each figure's heading and number format. Those of optics
+#: are printed only where the rows have them.
 _COMPARE_COLUMNS = {
     "blocked": ("blocked", ",d"),
+    "bandwidth_blocking": ("of Gb/s", ".1%"),
+    "gbps_carried": ("Gb/s", ",.0f"),
     "working": ("working", ",.0f"),
     "spare": ("spare", ",.0f"),
     "redundancy": ("redundancy", ".2f"),
     "detour_hops": ("detour", ".1f"),
     "detour_hops_max": ("longest", "d"),
+    "detour_km_max": ("km", ",.0f"),
+    "regenerators": ("regen.", ".2f"),
+    "fragmentation": ("fragm.", ".2f"),
     "rules": ("rules", ",d"),
     "one_cut": ("1 cut", ".1%"),
     "two_cuts": ("2 cuts", ".1%"),
@@ -188,20 +195,30 @@ def compare(
     if as_json:
         emit(rows)
     else:
-        columns = [heading for heading, _ in _COMPARE_COLUMNS.values()]
-        sections = comparison.sections.items()
-        cells = {heading: list(map(_compare_cells, its_rows)) for heading, its_rows in sections}
-        _print_sections(["scheme", *columns], cells)
-        print("Detours are in hops. The last three columns are the demands that survive.")
+        _print_comparison(comparison)
     print(f"compare.csv, .png and .pdf are in {out}", file=sys.stderr)
     if comparison.plugin_error:
         raise comparison.plugin_error
 
 
-def _compare_cells(row: Row) -> list[object]:
+def _print_comparison(comparison: Comparison) -> None:
+    figures = [figure for figure in _COMPARE_COLUMNS if figure in comparison.rows[0]]
+    cells = {
+        heading: [_compare_cells(row, figures) for row in rows]
+        for heading, rows in comparison.sections.items()
+    }
+    _print_sections(["scheme", *(_COMPARE_COLUMNS[figure][0] for figure in figures)], cells)
+    print("Detours are in hops. The last three columns are the demands that survive.")
+    if "regenerators" in figures:
+        print("km is the longest detour's length, and regen. the regenerators for each lightpath.")
+    if "gbps_carried" in figures:
+        print("Working and spare are in slots. Gb/s is what is carried; fragm. is fragmentation.")
+
+
+def _compare_cells(row: Row, figures: Sequence[str]) -> list[object]:
     cells: list[object] = [row["scheme"]]
-    for figure, (_, number_format) in _COMPARE_COLUMNS.items():
-        value = row[figure]
+    for figure in figures:
+        value, (_, number_format) = row[figure], _COMPARE_COLUMNS[figure]
         cells.append("-" if value is None else format(value, number_format))
     return cells
 
@@ -209,7 +226,9 @@ def _compare_cells(row: Row) -> list[object]:
 def reproduce(
     papers: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PAPER]...", help="mhcp, spavt, ldccl, lfca, green or watts."),
+        typer.Argument(
+            metavar="[PAPER]...", help="mhcp, spavt, ldccl, lfca, green, watts or optics."
+        ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Few seeds and short runs.")] = False,
     out: Out = Path("results"),
@@ -217,7 +236,7 @@ def reproduce(
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
-    """Re-run the five papers' experiments, and set each claim beside our figure."""
+    """Re-run the papers' experiments, and set each claim beside our figure."""
     from halo_sdn.emulation.experiments import papers as studies
     from halo_sdn.emulation.experiments.cluster import Cluster
     from halo_sdn.emulation.experiments.folder import ResultsFolder

@@ -146,7 +146,10 @@ def _result_rows(result: SimulationResult) -> Iterator[tuple[str, str]]:
     yield "requests", f"{result.requests:,}{warm_up}; {result.requests_per_second:,.0f} a second"
     yield "blocking", f"{mean:.4g} (95% interval {low:.3g} to {high:.3g})"
     yield "blocked", _itemised({str(why): count for why, count in result.blocked_by.items()})
-    yield "channels", f"{state['working']:,.0f} working, {state['spare']:,.0f} spare"
+    if result.bandwidth_blocking is not None:
+        yield "bandwidth blocking", f"{result.bandwidth_blocking:.4g} of the Gb/s offered"
+    spectrum = "slots" if result.is_flexible else "channels"
+    yield spectrum, f"{state['working']:,.0f} working, {state['spare']:,.0f} spare"
     yield "redundancy", f"{state['redundancy']:.3f}"
     yield "utilisation", f"{state['utilisation'] or 0:.1%}"
     for title, name, unit in (
@@ -156,11 +159,23 @@ def _result_rows(result: SimulationResult) -> Iterator[tuple[str, str]]:
     ):
         if state[name] is not None:
             yield title, f"{state[name]:,.1f} {unit}; at most {state[name + '_max']:,}"
+    yield from _optics_rows(result)
     if power := state["power"]:
         ratio = "" if power["ratio"] is None else f"; consumed over saved {power['ratio']:.3f}"
         yield "power", f"{power['watts']:,.0f} W{ratio}"
     yield "Dijkstra runs", f"{result.dijkstra_runs:,}"
     yield "messages", _itemised(result.messages)
+
+
+def _optics_rows(result: SimulationResult) -> Iterator[tuple[str, str]]:
+    """The rows that limited light adds, and those that a flexible grid adds to them."""
+    state = result.state
+    if state.get("regenerators") is not None:
+        parts = "{working_regenerators:.2f} working, {detour_regenerators:.2f} for detours"
+        yield "regenerators", f"{state['regenerators']:.2f} a lightpath: {parts.format_map(state)}"
+    if result.is_flexible:
+        yield "carried", f"{state['gbps_carried']:,.0f} Gb/s"
+        yield "fragmentation", f"{state['fragmentation']:.3f}"
 
 
 def _survival_rows(survival: Survival) -> Iterator[tuple[str, str]]:

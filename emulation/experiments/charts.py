@@ -9,12 +9,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..simulator.intervals import Estimate
-from .figures import FIGURES, SeedGroup
+from .figures import SeedGroup, axis_label
 from .request_sizes import headings
 from .settings import NETWORK_SETTINGS, Settings
 
 #: What is plotted when the experiment does not say.
-_DEFAULT_FIGURES = ("blocking", "redundancy", "watts", "power_ratio", "two_cuts")
+_DEFAULT_FIGURES = (
+    "blocking",
+    "bandwidth_blocking",
+    "redundancy",
+    "regenerators",
+    "fragmentation",
+    "watts",
+    "power_ratio",
+    "two_cuts",
+)
+_LOGARITHMIC = ("blocking", "bandwidth_blocking")
 _X_LABELS = {
     "load": "Load (Erlang)",
     "requests": "Requests",
@@ -74,7 +84,7 @@ def charts(
 
 def _subject(groups: Sequence[SeedGroup], x: str, figure: str) -> str:
     """What a chart shows, as in `Blocking against load: 16 wavelengths, 2,000 requests`."""
-    quantity = FIGURES[figure].partition(" (")[0]
+    quantity = axis_label(figure, groups).partition(" (")[0]
     subject = f"{quantity} {'against' if _is_numeric(groups, x) else 'by'} {x}"
     settings, varied = groups[0].settings, varying(groups)
     fixed = [
@@ -117,9 +127,9 @@ def panels(groups: Sequence[SeedGroup], x: str, figure: str) -> list[ChartPanel]
             series[float(group.settings[x] or 0)] = estimate
         else:
             series[_label(group.settings, [x]) or "default"] = estimate
-    x_label, y_label = _X_LABELS.get(x, x.capitalize()), FIGURES[figure]
+    x_label, y_label = _X_LABELS.get(x, x.capitalize()), axis_label(figure, groups)
     return [
-        ChartPanel(title, x_label, y_label, series, logarithmic=figure == "blocking")
+        ChartPanel(title, x_label, y_label, series, logarithmic=figure in _LOGARITHMIC)
         for title, series in by_title.items()
     ]
 

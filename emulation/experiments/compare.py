@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from halo_sdn.controller.errors import HaloError, Reason
-from halo_sdn.controller.model.network import Demand, Network
+from halo_sdn.controller.model.network import Demand, Json, Network
 from halo_sdn.controller.model.wiring import wire
 from halo_sdn.controller.model.wording import Warn
 from halo_sdn.controller.planning.plan import Plan
@@ -13,7 +13,7 @@ from halo_sdn.controller.plugin_errors import PluginError
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import GROOMING, assign, scheme_names
 
-from ..simulator.samples import StateSamples
+from ..simulator.samples import REGENERATORS, StateSamples
 from ..simulator.survival import FailureRates, survival
 from .charts import Chart, ChartPanel, Series, exact
 from .figures import FIGURES, UNSOUND_WARNING, Row
@@ -23,6 +23,9 @@ from .request_sizes import headings, request_size
 _STATE = ("working", "spare", "redundancy", "detour_hops", "detour_hops_max", "switch_us_max")
 _SURVIVAL = ("one_cut", "two_cuts", "two_cuts_connected", "transit_node", "availability")
 _COLUMNS = ("accepted", "blocked", "blocking", *_STATE, "rules", *_SURVIVAL, "watts")
+#: The columns that follow those where light is limited, and then on a flexible grid.
+_OPTICS = (*REGENERATORS, "detour_km_max")
+_FLEXIBLE = ("gbps_carried", "fragmentation", "bandwidth_blocking")
 
 
 class Comparison(NamedTuple):
@@ -60,9 +63,10 @@ def compare(
     _require_sound_optics(network, options)
     units = [demand.units for demand in demands]
     sizes = [request_size(by_domain, network, units) for by_domain in assigned]
+    blank = dict.fromkeys(_columns(options))
     rows, plugin_error = [], None
     for scheme, size in zip(schemes, sizes, strict=True):
-        row: Row = {"scheme": scheme, **dict.fromkeys(_COLUMNS), **size.columns(), "error": None}
+        row: Row = {"scheme": scheme, **blank, **size.columns(), "error": None}
         its_options = options if size.groomed else options.without_grooming()
         try:
             planner = Planner(network, scheme, its_options)
@@ -82,6 +86,16 @@ def compare(
     for row, heading in zip(rows, headings(sizes), strict=True):
         sections.setdefault(heading, []).append(row)
     return Comparison(rows, sections, plugin_error)
+
+
+def _columns(options: Options) -> list[str]:
+    """The figures that every row has, even that of a scheme which cannot run."""
+    columns = list(_COLUMNS)
+    if options.has_optics:
+        columns += _OPTICS
+    if options.grid == "flex":
+        columns += _FLEXIBLE
+    return columns
 
 
 def _require_sound_optics(network: Network, options: Options) -> None:
@@ -109,7 +123,28 @@ def _figures(planner: Planner, plan: Plan, demands: int, failure_rates: FailureR
         "rules": sum(len(tables.rules()) for tables in switches),
         **{name: survived.get(name) for name in _SURVIVAL},
         "watts": state["power"]["watts"] if state["power"] else None,
+        **_optics_figures(plan, state),
     }
+
+
+def _optics_figures(plan: Plan, state: Json) -> Row:
+    """The columns for limited light and for a flexible grid, as far as the plan has those."""
+    if not plan.transmission:
+        return {}
+    figures: Row = {name: state[name] for name in REGENERATORS}
+    figures["detour_km_max"] = plan.longest_detour_km()
+    if plan.transmission.is_flexible:
+        figures["gbps_carried"] = state["gbps_carried"]
+        figures["fragmentation"] = state["fragmentation"]
+        figures["bandwidth_blocking"] = _bandwidth_blocking(plan)
+    return figures
+
+
+def _bandwidth_blocking(plan: Plan) -> float:
+    """The Gb/s blocked over the Gb/s offered."""
+    blocked = sum(refused.demand.gbps or 0 for refused in plan.blocked)
+    carried = sum(lightpath.gbps or 0 for lightpath in plan.lightpaths)
+    return blocked / (blocked + carried) if blocked else 0.0
 
 
 def comparison_chart(title: str, comparison: Comparison) -> Chart:
@@ -124,10 +159,24 @@ def _panels(heading: str, rows: Sequence[Row]) -> list[ChartPanel]:
         series = {legend: _bars(rows, figure) for figure, legend in legend_by_figure.items()}
         return ChartPanel(heading, "", y_label, series, logarithmic="blocking" in legend_by_figure)
 
-    channels = panel("Channels", working="working", spare="spare")
+    is_flexible = "gbps_carried" in rows[0]
+    channels = panel("Slots" if is_flexible else "Channels", working="working", spare="spare")
     blocking = panel(FIGURES["blocking"], blocking="")
+    optics = []
+    if "regenerators" in rows[0]:
+        optics += [
+            panel(
+                FIGURES["regenerators"],
+                working_regenerators="working path",
+                detour_regenerators="detours",
+            ),
+            panel("Longest detour (km)", detour_km_max=""),
+        ]
+    if is_flexible:
+        blocking = panel("Blocking (share)", blocking="of requests", bandwidth_blocking="of Gb/s")
+        optics.append(panel(FIGURES["fragmentation"], fragmentation=""))
     if all(row["groomed"] and not row["spare"] for row in rows):  # They have no detours to show.
-        return [channels, blocking, panel(FIGURES["watts"], watts="")]
+        return [channels, blocking, panel(FIGURES["watts"], watts=""), *optics[:1]]
     return [
         channels,
         blocking,
@@ -137,6 +186,7 @@ def _panels(heading: str, rows: Sequence[Row]) -> list[ChartPanel]:
         panel(
             "Share that survives", one_cut="one cut", two_cuts="two", transit_node="transit node"
         ),
+        *optics,
     ]
 
 

@@ -19,6 +19,8 @@ UNSOUND_WARNING = "blocking includes a plug-in's unsound answers; `halo plan` sa
 #: The figures that lie between 0 and 1.
 _SHARES = {
     "blocking": "Blocking (share of requests)",
+    "bandwidth_blocking": "Bandwidth blocking (share of Gb/s)",
+    "fragmentation": "Fragmentation (share of free slots outside the largest gap)",
     "utilisation": "Utilisation (share of channels)",
     "one_cut": "Share that outlives one cut",
     "two_cuts": "Share that outlives two cuts",
@@ -46,6 +48,10 @@ FIGURES = {
     "detour_hops_max": "Longest detour (hops)",
     "switch_us": "Mean switching time (µs)",
     "switch_us_max": "Worst switching time (µs)",
+    "regenerators": "Regenerators for each lightpath",
+    "working_regenerators": "Regenerators of working paths, for each lightpath",
+    "detour_regenerators": "Regenerators of detours, for each lightpath",
+    "gbps_carried": "Traffic carried (Gb/s)",
     "dijkstra_runs": "Dijkstra runs",
     "messages": "Calls from parent to domains",
     "offers": "Updates of abstract state",
@@ -90,6 +96,14 @@ class SeedGroup(NamedTuple):
 
     def _share_blocked(self, runs: Sequence[RunBlocking]) -> Estimate:
         return of_replays(runs) if self.settings.get("trace") else of_seeds(runs)
+
+
+def axis_label(figure: str, groups: Iterable[SeedGroup]) -> str:
+    """What an axis calls a figure of these runs. A flexible grid counts slots, not channels."""
+    flexible = [group.settings.get("grid") == "flex" for group in groups]
+    if not any(flexible):
+        return FIGURES[figure]
+    return FIGURES[figure].replace("channels", "slots" if all(flexible) else "channels or slots")
 
 
 def as_columns(settings: Mapping[str, Cell]) -> Row:

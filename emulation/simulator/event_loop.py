@@ -48,6 +48,7 @@ class EventLoop:
         self.blocked_by = Counter[Reason]()
         #: Set this to a list, and each blocked request is added to it.
         self.blocked_requests: list[BlockedRequest] | None = None
+        self._offered_gbps = self._blocked_gbps = 0.0
         self._planner = planner
         self._arrivals = arrivals
         self._on_time = on_time
@@ -60,6 +61,16 @@ class EventLoop:
         }
         self._next_arrival = next(arrivals)
         self._served = 0
+
+    @property
+    def bandwidth_blocking(self) -> float | None:
+        """The Gb/s blocked over the Gb/s offered, or None if no request had a rate."""
+        return self._blocked_gbps / self._offered_gbps if self._offered_gbps else None
+
+    def reset_counts(self) -> None:
+        """Forget what was offered and blocked so far, as at the end of a warm-up."""
+        self.blocked_by.clear()
+        self._offered_gbps = self._blocked_gbps = 0.0
 
     def serve(self, count: int) -> int:
         """Serve the next `count` requests, and return how many of them were blocked.
@@ -76,6 +87,8 @@ class EventLoop:
             if on_time:
                 on_time(now)
             source, target, units, gbps = demand
+            if gbps:
+                self._offered_gbps += gbps
             domain = zones[source][0] if zones[source] == zones[target] else None
             try:
                 name = (domain or parent).connect(Request(source, target, units, gbps=gbps))
@@ -84,6 +97,7 @@ class EventLoop:
                 if domain:
                     parent.children.forget_costs(domain.name)
                 blocked += 1
+                self._blocked_gbps += gbps or 0
                 self.blocked_by[refusal.reason] += 1
                 if self.blocked_requests is not None:
                     self.blocked_requests.append(BlockedRequest(request, demand, refusal.reason))

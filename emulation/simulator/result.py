@@ -25,7 +25,7 @@ class SimulationResult:
     measured: RunBlocking
     #: How many requests were blocked for each reason, the commonest first.
     blocked_by: Mapping[Reason, int]
-    #: Channels, path lengths, switching times and power, from `StateSamples.figures`.
+    #: Channels, path lengths, switching times, optics and power, from `StateSamples.figures`.
     state: Json
     dijkstra_runs: int
     #: How many calls of each kind the parent made on its domains. Their answers are not counted.
@@ -36,6 +36,8 @@ class SimulationResult:
     #: None unless `--list-blocked` asked for them.
     blocked_requests: Sequence[BlockedRequest] | None
     warnings: Sequence[str]
+    #: The Gb/s blocked over the Gb/s offered. None on the fixed grid, where rates do not count.
+    bandwidth_blocking: float | None = None
 
     @property
     def blocking(self) -> Estimate:
@@ -45,6 +47,11 @@ class SimulationResult:
     def blocked(self) -> int:
         return sum(self.blocked_by.values())
 
+    @property
+    def is_flexible(self) -> bool:
+        """Whether the grid was flexible, so that `working` and `spare` count slots."""
+        return "gbps_carried" in self.state
+
     def document(self) -> Json:
         """The figures as `halo simulate --json` prints them."""
         document = {
@@ -53,6 +60,7 @@ class SimulationResult:
             "blocked": self.blocked,
             "blocking": self.blocking.mean,
             "blocking_ci95": [self.blocking.low, self.blocking.high],
+            **self._bandwidth_figures(),
             "blocked_by_reason": dict(self.blocked_by),
             **self.state,
             "dijkstra_runs": self.dijkstra_runs,
@@ -77,6 +85,7 @@ class SimulationResult:
             "blocking": self.blocking.mean,
             "blocking_low": rounded(self.blocking.low),
             "blocking_high": rounded(self.blocking.high),
+            **self._bandwidth_figures(),
             **{blocked_column(reason): self.blocked_by.get(reason, 0) for reason in Reason},
             **state,
             "dijkstra_runs": self.dijkstra_runs,
@@ -89,6 +98,11 @@ class SimulationResult:
         if self.survival:
             row.update(self.survival.figures())
         return row
+
+    def _bandwidth_figures(self) -> dict[str, Cell]:
+        if self.bandwidth_blocking is None:
+            return {}
+        return {"bandwidth_blocking": rounded(self.bandwidth_blocking)}
 
 
 def blocked_column(reason: Reason) -> str:

@@ -9,6 +9,8 @@ from halo_sdn.controller.planning.planner import Planner
 
 #: The attributes of `Power` that are sampled. They are keys in the JSON too.
 _POWER = ("consumed", "saved", "watts", "watts_per_unit")
+#: The counts in a plan's summary that are given for each lightpath, under the same keys.
+REGENERATORS = ("regenerators", "working_regenerators", "detour_regenerators")
 
 
 class StateSamples:
@@ -18,6 +20,7 @@ class StateSamples:
         self._sums: dict[str, float] = defaultdict(float)
         self._counts: dict[str, int] = defaultdict(int)
         self._maxima: dict[str, float] = {}
+        self._has_optics = False
 
     def sample_resources(self, planner: Planner) -> None:
         """Sample the channels in use and the power drawn. This is cheap: one look at each link."""
@@ -32,11 +35,21 @@ class StateSamples:
                 self._add(name, [getattr(power, name)])
 
     def sample_lightpaths(self, plan: Plan) -> None:
-        """Sample path lengths and switching times. This is costly: it follows every detour."""
+        """Sample path lengths, switching times and optics. This is costly: it follows detours."""
         for lightpath in plan.lightpaths:
             self._add("path_hops", [len(lightpath.working)])
             self._add("detour_hops", [len(detour.hops) for detour in lightpath.detours.values()])
             self._add("switch_us", [plan.switch_us(lightpath)])
+        if plan.transmission:
+            self._sample_optics(plan)
+
+    def _sample_optics(self, plan: Plan) -> None:
+        self._has_optics = True
+        summary = plan.summary()
+        self._add("lightpaths", [len(plan.lightpaths)])
+        # Only the summary of a flexible grid has the last two.
+        for name in (*REGENERATORS, "gbps", "fragmentation"):
+            self._add(name, [summary.get(name)])
 
     def figures(self) -> Json:
         """The means and maxima, by their JSON keys. A figure with no sample is None."""
@@ -49,8 +62,19 @@ class StateSamples:
         for name in ("path_hops", "detour_hops", "switch_us"):
             figures[name] = self._mean(name)
             figures[f"{name}_max"] = self._maxima.get(name)
+        if self._has_optics:
+            figures |= self._optics()
         figures["power"] = self._power()
         return figures
+
+    def _optics(self) -> Json:
+        """The regenerators for each lightpath, and the figures of a flexible grid if it is one."""
+        optics = {name: rounded(self._ratio([name], "lightpaths")) for name in REGENERATORS}
+        if self._counts["gbps"]:
+            # Not `gbps`: in a sweep's row, that column holds the setting of `--gbps`.
+            optics["gbps_carried"] = self._mean("gbps")
+            optics["fragmentation"] = self._mean("fragmentation")
+        return optics
 
     def _power(self) -> Json | None:
         """Only the grooming schemes model power, so under any other this is None."""

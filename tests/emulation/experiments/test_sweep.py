@@ -22,6 +22,7 @@ from halo_sdn.emulation.experiments.figures import FIGURES, summary
 from halo_sdn.emulation.experiments.folder import ResultsFolder
 from halo_sdn.emulation.experiments.sweep import sweep
 from halo_sdn.emulation.simulator.run import simulate
+from halo_sdn.emulation.simulator.samples import REGENERATORS
 from halo_sdn.emulation.simulator.traffic import Traffic
 
 GRID = """
@@ -52,7 +53,18 @@ def test_a_row_is_what_simulate_gives(expected):
     alone = simulate(network, "mhcp", Options(seed=2), Traffic(200, 8))
     assert (row["scheme"], row["load"], row["seed"]) == ("mhcp", 8, 2)
     assert alone.row().items() <= row.items()
-    assert FIGURES.keys() <= row.keys()
+    of_optics = {*REGENERATORS, "gbps_carried", "fragmentation", "bandwidth_blocking"}
+    assert FIGURES.keys() - row.keys() == of_optics
+
+
+@pytest.mark.parametrize(
+    ("grids", "label"),
+    [("fixed", "channels"), ("flex", "slots"), ("[fixed, flex]", "channels or slots")],
+)
+def test_a_plot_counts_slots_on_a_flexible_grid(tmp_path, grids, label):
+    done = swept(tmp_path, text=f"{{network: nsfnet, scheme: none, requests: 5, grid: {grids}}}")
+    (panel,) = charts("", done.groups, figures=["working"])["working"].panels
+    assert panel.y_label == f"Working {label}"
 
 
 def test_a_plot_has_the_mean_over_seeds_with_its_interval(expected):
