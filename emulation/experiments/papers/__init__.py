@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from halo_sdn.controller.errors import unknown
 
 from ..charts import Chart
-from . import green, ldccl, lfca, mhcp, spavt, watts
+from . import green, ldccl, lfca, mhcp, optics, spavt, watts
 from .context import StudyContext
 from .verdicts import ClaimCheck, Measurement
 
@@ -21,6 +21,7 @@ _STUDIES: dict[str, Study] = {
     "lfca": lfca.study,
     "green": green.study,
     "watts": watts.study,
+    "optics": optics.study,
 }
 
 

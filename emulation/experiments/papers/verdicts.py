@@ -107,9 +107,25 @@ def up_to(claim: str, claimed: float, saved: Sequence[Estimate]) -> ClaimCheck:
     return ClaimCheck(claim, f"{describe_extremes(saved)}; {counts}", verdict, rule)
 
 
-def percent(share: Estimate) -> str:
+def within(claim: str, published: float, ours: Estimate, tolerance: float) -> ClaimCheck:
+    """Check that our share is near a published one. `tolerance` is a share of the published."""
+    mean, low, high = (abs(value / published - 1) <= tolerance for value in ours)
+    # The whole interval must be near, or a lucky run could make the claim hold.
+    verdict = verdict_of(holds=low and high, in_part=mean)
+    below = Estimate(*(1 - value / published for value in (ours.mean, ours.high, ours.low)))
+    rule = (
+        f"Holds if the whole 95% interval is within {tolerance:.0%} of the published figure; "
+        "in part if the mean is."
+    )
+    return ClaimCheck(
+        claim, f"{percent(ours, 2)}, which is {describe_saving(below)}", verdict, rule
+    )
+
+
+def percent(share: Estimate, decimals: int = 1) -> str:
     """A share and its interval, as in `12.0% (9.5 to 14.5)`."""
-    return f"{share.mean:.1%} ({share.low * 100:z.1f} to {share.high * 100:z.1f})"
+    low, high = (f"{end * 100:z.{decimals}f}" for end in (share.low, share.high))
+    return f"{share.mean:.{decimals}%} ({low} to {high})"
 
 
 def describe_saving(saved: Estimate) -> str:

@@ -129,7 +129,7 @@ def test_compare_sets_groomed_circuits_apart_unless_each_fills_a_wavelength(tmp_
 
 def test_reproduce_quick(tmp_path):
     findings = halo_json("reproduce", "--quick", "--out", tmp_path)
-    papers = ["mhcp", "spavt", "ldccl", "lfca", "green", "watts"]
+    papers = ["mhcp", "spavt", "ldccl", "lfca", "green", "watts", "optics"]
     assert list(dict.fromkeys(finding["paper"] for finding in findings)) == papers
     assert rows_of(tmp_path / "claims.csv") == findings
     exact = [f["verdict"] for f in findings if f["claim"].startswith(("On NJ", "11 nodes"))]
