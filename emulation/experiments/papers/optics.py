@@ -107,12 +107,13 @@ def _with_interval(estimate: Estimate) -> str:
 
 
 def _published_panel(ours: dict[_PublishedRow, Estimate]) -> ChartPanel:
-    names = {row: f"{row.spectrum}, {row.load} Erlang" for row in ours}
+    names = {row: str(row.load) for row in ours}
     series = {
         "HALO": {names[row]: estimate for row, estimate in ours.items()},
         "published": {names[row]: exact(row.blocking) for row in ours},
     }
-    return ChartPanel("First fit on NSFNET", "", FIGURES["blocking"], series)
+    title = "First fit on NSFNET: 40 wavelengths, but 80 slots at 120 Erlang"
+    return ChartPanel(title, "Load (Erlang)", FIGURES["blocking"], series)
 
 
 def _scheme_panel(limits: _Limits, figure: str) -> ChartPanel:
