@@ -74,7 +74,7 @@ def simulate(
     loop = EventLoop(planner, requests, control.updates.install(children))
 
     loop.serve(traffic.uncounted)
-    loop.blocked_by.clear()
+    loop.reset_counts()
     if list_blocked:
         loop.blocked_requests = []
     warm_up_searches = _dijkstra_runs(planner)
@@ -96,6 +96,7 @@ def simulate(
         survival=survival(plan, failure_rates) if failure_rates else None,
         blocked_requests=loop.blocked_requests,
         warnings=[*plan.warnings, *_accuracy_warnings(network, traffic, failure_rates)],
+        bandwidth_blocking=loop.bandwidth_blocking if rates else None,
     )
 
 

@@ -36,7 +36,7 @@ def test_each_option_adds_only_its_own_figures(line):
     for figures in (type(plain).document, type(plain).row):
         assert figures(limited).keys() - figures(plain).keys() == REGENERATORS
         added = figures(flexible).keys() - figures(limited).keys()
-        assert added - {"bandwidth_blocking"} == {"gbps_carried", "fragmentation"}
+        assert added == {"bandwidth_blocking", "gbps_carried", "fragmentation"}
 
 
 def test_regenerators_are_a_mean_over_the_lightpaths(line):
@@ -66,6 +66,12 @@ def test_bandwidth_blocking_weighs_requests_by_their_rates(line):
     loop.reset_counts()
     loop.serve(2)
     assert (loop.bandwidth_blocking, loop.blocked_by.total()) == (150 / 200, 1)
+
+
+def test_bandwidth_blocking_leaves_the_warm_up_out(line):
+    trace = [request(time, "AB", gbps) for time, gbps in enumerate([200, 250, 50, 150])]
+    result = simulate(line, "none", FLEXIBLE, Traffic(warm_up=2, trace=trace))
+    assert (result.blocking.mean, result.bandwidth_blocking) == (1 / 2, 150 / 200)
 
 
 def test_a_result_gives_its_bandwidth_blocking_even_if_that_is_zero(line):
