@@ -25,7 +25,12 @@ class Channel(NamedTuple):
         return (self,) if self.width == 1 else _slots_of(self)
 
 
-@lru_cache(maxsize=1 << 15)  # The simulator takes the same few channels millions of times.
+#: `Channel`, but cached. The simulator takes the same few channels millions of times, and to find
+#: one is quicker than to make it.
+channel_at = lru_cache(maxsize=1 << 15)(Channel)
+
+
+@lru_cache(maxsize=1 << 15)
 def _slots_of(channel: Channel) -> tuple[Channel, ...]:
     return tuple(Channel(channel.link, channel.wavelength + at) for at in range(channel.width))
 

@@ -22,7 +22,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..errors import Reason
-from ..model.channels import Channel, highest, lowest, starts_in, wavelengths_in
+from ..model.channels import Channel, channel_at, highest, lowest, starts_in, wavelengths_in
 from ..model.failures import ANY_FAILURE, Failure
 from ..model.graph import Path
 from .spectrum import Spectrum, Stuck
@@ -243,6 +243,8 @@ class SharedSpare:
     def repack(self) -> None:
         """For each channel that has lost a user, try to free one channel of its link."""
         channels, self._lost_users = self._lost_users, {}
+        if self._spectrum.transmission and self._spectrum.transmission.is_flexible:
+            return  # A backup of several slots cannot move one slot at a time.
         for link, wavelength, _ in channels:
             unpinned = self._unpinned(link)
             if not unpinned:
@@ -279,7 +281,7 @@ class SharedSpare:
                 shareable = self.shareable(link, nodes[at], nodes[at + 1], risks)
                 if not (usable := shareable or fibres[link].free):
                     return channels, inf
-                channels.append(Channel(link, highest(usable)))
+                channels.append(channel_at(link, highest(usable), 1))
                 added += not shareable
             return channels, added
         for first, last in transmission.sections(path):
@@ -291,16 +293,15 @@ class SharedSpare:
             if not (width and (starts := starts_in(usable, width))):
                 return channels, inf
             start, shared = _most_shared(starts, width, masks, preferred=start)
-            channels += [Channel(link, start, width) for link in section]
+            for link in section:
+                channels.append(channel_at(link, start, width))
             added += width * len(section) - shared
         return channels, added
 
     def _may_move(self, backup: SharedBackup, at: int) -> bool:
         """Whether one hop of a backup can change its wavelength, and leave the others be."""
         transmission = self._spectrum.transmission
-        if not transmission:
-            return True
-        return not transmission.is_flexible and (at, at + 1) in transmission.sections(backup.path)
+        return not transmission or (at, at + 1) in transmission.sections(backup.path)
 
     def _shareable_for(self, backup: SharedBackup, at: int) -> int:
         nodes, links = backup.path
@@ -308,22 +309,26 @@ class SharedSpare:
 
     def _free_label(self, channel: Channel, labels: range) -> int:
         """The first of these labels that no backup has on any slot of a channel."""
-        taken = {label for slot in channel.slots() for label in self._users.get(slot, ())}
+        taken: set[int] = set()
+        for slot in channel.slots():
+            taken.update(self._users.get(slot, ()))
         for label in labels:
             if label not in taken:
                 return label
         raise Stuck(Reason.LABELS, channel.link)
 
     def _join(self, backup: SharedBackup, at: int) -> None:
+        label, hop = backup.labels[at], (backup, at)
         for slot in backup.channels[at].slots():
-            self._users.setdefault(slot, {})[backup.labels[at]] = backup, at
+            self._users.setdefault(slot, {})[label] = hop
         self._toggle_lit(backup, at)
 
     def _leave(self, backup: SharedBackup, at: int) -> None:
         self._toggle_lit(backup, at)
+        label = backup.labels[at]
         for slot in backup.channels[at].slots():
             users = self._users[slot]
-            del users[backup.labels[at]]
+            del users[label]
             if not users:
                 del self._users[slot]
                 if not self._pinned[slot.link] & slot.mask:

@@ -7,19 +7,15 @@ A set of wavelengths is a bit mask, in which bit n stands for wavelength n. They
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from math import inf
 from random import Random
 
 from ..errors import Reason
-from ..model.channels import Channel, highest, lowest, starts_in, wavelengths_in
+from ..model.channels import Channel, channel_at, highest, lowest, starts_in, wavelengths_in
 from ..model.graph import Path
 from ..model.transmission import RegeneratorSection, Transmission
 from .assignment import Assignment, SpectrumChoice
-
-#: The simulator takes the same few channels millions of times, and to find one is quicker than to
-#: make it.
-_channel = lru_cache(maxsize=1 << 14)(Channel)
 
 
 class Stuck(Exception):
@@ -92,9 +88,15 @@ class Spectrum:
 
     def can_light(self, path: Path, gbps: float) -> bool:
         """Whether `take_path` would find channels for a path."""
-        if self.transmission:
-            return self.transmission.fewest_sections(path, self.free_slots, gbps) is not None
-        return all(map(self.free_slots, path.links))
+        transmission = self.transmission
+        if not transmission:
+            return all(map(self.free_slots, path.links))
+        common = -1
+        for link in path.links:
+            common &= self.fibres[link].free
+        if (width := transmission.width(path.links, gbps)) and starts_in(common, width):
+            return True  # It needs no regenerator, which is the commonest case.
+        return transmission.fewest_sections(path, self.free_slots, gbps) is not None
 
     def lights_any_path(self, gbps: float) -> bool:
         """Whether continuity and reach rule no path out now, as all links have room in common."""
@@ -136,14 +138,14 @@ class Spectrum:
             raise Stuck(Reason.WORKING, link)
         fibre.free ^= wanted
         self.costs[link] = fibre.costs[fibre.free.bit_count()]
-        return _channel(link, wavelength or wanted.bit_length() - 1, width)
+        return channel_at(link, wavelength or wanted.bit_length() - 1, width)
 
     def take_spare(self, link: str, wavelength: int = 0, width: int = 1) -> Channel:
         """Take the given slots, which may be spare already, or else the last that is free."""
         fibre = self.fibres[link]
         if not (wavelength or fibre.free):
             raise Stuck(Reason.SPARE, link)
-        channel = _channel(link, wavelength or highest(fibre.free), width)
+        channel = channel_at(link, wavelength or highest(fibre.free), width)
         mask = channel.mask
         fibre.free &= ~mask
         fibre.spare |= mask

@@ -203,10 +203,11 @@ class Scheme:
 
     def working_path(self, costs: Costs, a: str, b: str) -> Path | None:
         """The cheapest path that has continuous spectrum and is within reach, if there is one."""
-        if not self.transmission:
-            return self.shortest(costs, a, b)
+        path, transmission = self.shortest(costs, a, b), self.transmission
+        if not (path and transmission) or self.resources.spectrum.can_light(path, self.gbps):
+            return path
         self.searches += 1
-        return self._lit_paths(self.transmission).cheapest(costs, a, b)
+        return self._lit_paths(transmission).cheapest(costs, a, b)
 
     def working_paths(self, a: str, b: str) -> Iterator[Path]:
         """The working paths that could be lit now, the best by `--metric` first."""

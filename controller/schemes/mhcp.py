@@ -92,14 +92,15 @@ class FixedCycles(Scheme):
 
         Failing that it is the less loaded, so that the two ways take turns, as the paper has them.
         """
-        shared_spare = self.resources.shared_spare
-        ranked = []
-        for way in ways:
+        load = self.resources.shared_spare.load
+        with_room = None
+        for way in sorted(ways, key=lambda way: (load(way, risks.onward[0]), len(way.links), way)):
             price = self.spare_price(way, risks)
-            if price < inf:
-                load = shared_spare.load(way, risks.onward[0])
-                ranked.append((price > 0, load, len(way.links), way))
-        return min(ranked)[-1] if ranked else None
+            if not price:
+                return way
+            if price < inf and not with_room:
+                with_room = way
+        return with_room
 
     def _ever_stricter_costs(self) -> Iterator[Costs]:
         """The link costs for each try. With one cycle, a path that fits with its spare is found.
