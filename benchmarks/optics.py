@@ -39,6 +39,7 @@ class _TimedRun(NamedTuple):
 
 _CASES = (
     _Case("nsfnet", "none", 20_000, 300),
+    _Case("nsfnet", "mhcp", 4_000, 50),
     _Case("us-regions", "none", 5_000, 300),
     _Case("us-regions", "mhcp", 2_000, 100),
     _Case("us-regions", "msp", 1_500, 100),

@@ -44,6 +44,8 @@ class FixedCycles(Scheme):
         self._protected_by: dict[Cycle, list[str]] = {}
         for link, cycle in self.cycle_of.items():
             self._protected_by.setdefault(cycle, []).append(link)
+        #: For each link in each direction, its detours along its cycle, once they are needed.
+        self._ways: dict[Path, list[Path]] = {}
         self._on_cycle = {link: OnCycle(link, cycle) for link, cycle in self.cycle_of.items()}
 
     def holds_rings(self) -> bool:
@@ -132,8 +134,9 @@ class FixedCycles(Scheme):
 
     def _backup_along_cycle(self, hop: Path) -> Backup:
         (link,) = hop.links
-        ways = self.resources.ways_round(self.cycle_of[link], hop)
-        way = self.best_way(ways, self.backup_risks(hop))
+        if hop not in self._ways:
+            self._ways[hop] = self.resources.ways_round(self.cycle_of[link], hop)
+        way = self.best_way(self._ways[hop], self.backup_risks(hop))
         if not way:
             raise Stuck(Reason.SPARE, link)
         return Backup(way)

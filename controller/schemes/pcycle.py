@@ -6,7 +6,7 @@ by one, spare that is already there serves first, and otherwise the cycle that s
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf
 from typing import Self
 
@@ -40,6 +40,7 @@ class PCycle(Scheme):
         #: How many rings of each cycle the design has.
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
+        self._shortest_ways = cache(self._find_shortest_ways)
         self.bar_links_without_detours()
 
     def holds_rings(self) -> bool:
@@ -116,17 +117,18 @@ class PCycle(Scheme):
 
     def _cheapest_way_round(self, hop: Path) -> Backup:
         """On a flexible grid: of a link's ways round the candidates, the one that adds least."""
-        (link,), risks = hop.links, self.backup_risks(hop)
+        risks = self.backup_risks(hop)
+        prices = {way: self.spare_price(way, risks) for way in self._shortest_ways(hop)}
+        if min(prices.values(), default=inf) == inf:
+            return self.detour(hop)
+        return Backup(min(prices, key=prices.__getitem__))
+
+    def _find_shortest_ways(self, hop: Path) -> list[Path]:
+        (link,) = hop.links
         cycles = (cycle for cycle, shares in self._candidates if link in shares)
         short_cycles = (cycle for cycle in cycles if self._is_short_enough(cycle, link))
         ways = (way for cycle in short_cycles for way in self.resources.ways_round(cycle, hop))
-        shortest_ways = sorted(dict.fromkeys(ways), key=lambda way: len(way.links))[:_WAYS_PRICED]
-        price, best = min(
-            ((self.spare_price(way, risks), way) for way in shortest_ways),
-            key=lambda pair: pair[0],
-            default=(inf, hop),
-        )
-        return Backup(best) if price < inf else self.detour(hop)
+        return sorted(dict.fromkeys(ways), key=lambda way: len(way.links))[:_WAYS_PRICED]
 
     def _with_room(self, link: str) -> Cycle | None:
         """The shortest cycle that can protect a link with no new ring."""
