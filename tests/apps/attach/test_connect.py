@@ -5,6 +5,7 @@ import pytest
 from halo_sdn.controller.schemes.registry import GROOMING, scheme_names
 from tests.apps.attach.hosts import SCRIPT, TWO_DOMAINS, cut, listening, send
 from tests.live import until
+from tests.optics_checker import check_optics
 
 pytestmark = pytest.mark.testbed
 
@@ -123,3 +124,19 @@ def test_lightpaths_come_back_after_down_and_a_file_describes_the_fibres(
         del again["summary"]["dijkstra_runs"], shown["summary"]["dijkstra_runs"]
         assert again == shown
         assert machine.json("verify")["ok"]
+
+
+def test_a_discovered_network_keeps_continuity_and_a_flexible_grid(machine, mininet, tmp_path):
+    assert "--network" in machine.halo("attach", "--grid", "flex", status=2).stderr
+    (formats := tmp_path / "formats.yaml").write_text("[{name: any, gbps_per_slot: 25}]")
+    flags = "--grid", "flex", "--formats", formats, "--conversion", "s2,s99"
+    with machine.attached("--controllers", 2, "--on-demand", *flags):
+        machine.wait_ready(links=8)
+        pairs = [("h3", "h6"), ("h1", "h3"), ("h1", "h7")]
+        assert all(mininet.pings(*pair) for pair in pairs)
+        machine.halo("verify")
+        plan = machine.json("show")
+        check_optics(plan)
+        assert {hop["width"] for path in plan["lightpaths"] for hop in path["working"]} == {5}
+        assert "s2" in plan["optics"]["sites"]
+        assert any("unknown node 's99'" in warning for warning in plan["warnings"])
