@@ -87,7 +87,7 @@ def test_it_names_every_scheme_and_reason():
 def test_it_has_every_key_of_a_plan():
     document = planned("three-domains", "random:5", "nepc").plan().document(live=True)
     keys = {key for row in rows(section("The plan")) for key in quoted(row[0])}
-    only_at_times = "vlan", "stand_in", "clients", "local", "dropped_tagged"
+    only_at_times = "vlan", "stand_in", "clients", "local", "dropped_tagged", "optics"
     assert keys == {*document, *document["lightpaths"][0], *only_at_times}
     assert {*document["summary"], *LightpathState} <= set(quoted(section("The plan")))
 

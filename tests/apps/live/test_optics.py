@@ -56,7 +56,7 @@ def vlan_on(lab, link, address, pcap):
 
 def test_the_vlan_id_is_the_first_slot_and_changes_only_at_a_regenerator(tmp_path):
     (network := tmp_path / "net.yaml").write_text(NETWORK)
-    flags = "--grid", "flex", "--conversion", "X", "--reach", 1500, "--metric", "km"
+    flags = "--grid", "flex", "--conversion", "X", "--reach", 2000, "--metric", "km"
     with running(tmp_path / "lab", network, *flags) as lab:
         # With three slots taken on W2-X alone, first fit along W1-W2-X starts at the fourth.
         lab.run("connect", "W2", "X")
