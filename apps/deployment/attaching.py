@@ -16,7 +16,7 @@ from halo_sdn.controller.model.network import (
     Network,
 )
 from halo_sdn.controller.model.values import whole
-from halo_sdn.controller.schemes.optics import flag_that_needs_figures, require_fits, require_suits
+from halo_sdn.controller.schemes.optics import flag_that_needs_figures, require_fits, suited_to
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 
@@ -68,7 +68,7 @@ def attach(
     if wavelengths is None:
         wavelengths = described.wavelengths if described else DEFAULT_WAVELENGTHS
     whole(wavelengths, "--wavelengths", 1, MAX_WAVELENGTHS)
-    _require_described(options, described, wavelengths)
+    options = _suited(options, described, wavelengths)
     units = described.units if described else DEFAULT_UNITS
     stored_state.require_written_by_up(folder)
     lifecycle.require_idle(folder)
@@ -115,14 +115,14 @@ def attach(
         raise
 
 
-def _require_described(options: Options, described: Network | None, wavelengths: int) -> None:
-    """Refuse options of real light that depend on what LLDP cannot find."""
+def _suited(options: Options, described: Network | None, wavelengths: int) -> Options:
+    """The options, unless those of real light depend on what LLDP cannot find."""
     if described:
-        require_suits(options, described)
-    elif flag := flag_that_needs_figures(options):
+        return suited_to(described, options)
+    if flag := flag_that_needs_figures(options):
         raise BadInput(f"{flag} needs figures for the links; give them in a file, with --network")
-    else:
-        require_fits(options, options.rates.high, [wavelengths])
+    require_fits(options, options.rates.high, [wavelengths])
+    return options
 
 
 def _can_go_on(folder: DeploymentFolder, structure: object) -> bool:

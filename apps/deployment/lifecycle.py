@@ -9,7 +9,7 @@ from pathlib import Path
 
 from halo_sdn.controller.errors import HaloError
 from halo_sdn.controller.model.network import Network
-from halo_sdn.controller.schemes.optics import require_suits
+from halo_sdn.controller.schemes.optics import suited_to
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 from halo_sdn.emulation import processes
@@ -51,7 +51,7 @@ def up(
     from ..services.split import write_split
 
     require_agreement(assign(scheme, network.domains).values(), options)
-    require_suits(options, network)
+    options = suited_to(network, options)
     stored_state.require_written_by_up(folder)
     require_testbed()
     require_idle(folder)

@@ -13,7 +13,7 @@ from pathlib import Path
 from halo_sdn.controller.domain.topology import DomainTopology, split
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.model.wiring import Wiring, wire
-from halo_sdn.controller.schemes.optics import require_suits
+from halo_sdn.controller.schemes.optics import suited_to
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import assign, require_agreement
 
@@ -39,7 +39,7 @@ def write_split(
     schemes = assign(scheme, network.domains)
     wiring = wire(network)
     require_agreement(schemes.values(), options)
-    require_suits(options, network)
+    options = suited_to(network, options)
     parent_url, *domain_urls = urls
     configs = []
     for topology, url, address in zip(split(network), domain_urls, openflow, strict=True):

@@ -78,24 +78,22 @@ class Abstraction:
         zone = self.zone_of[node]
         return {gate: name for gate, name in self.gates.items() if self.zone_of[gate] == zone}
 
-    def to_gates_in_reach(
-        self, costs: Costs, node: str, transmission: Transmission | None
-    ) -> ToGates:
+    def to_gates_in_reach(self, costs: Costs, node: str, reach: Transmission | None) -> ToGates:
         """The cost from a node to each gate that light could reach in an empty domain."""
-        if not (transmission and transmission.limits_routes):
+        if not reach:
             return self.to_gates(distances(self.graph, costs, node))
-        paths = LitPaths(self.graph, transmission)
+        paths = LitPaths(self.graph, reach)
         found = {gate: paths.cheapest(costs, node, gate) for gate in self.gates_near(node)}
         return self.to_gates({gate: length(path, costs) for gate, path in found.items() if path})
 
-    def zones(self, delays: Costs, transmission: Transmission | None = None) -> tuple[Zone, ...]:
+    def zones(self, delays: Costs, reach: Transmission | None = None) -> tuple[Zone, ...]:
         """Each zone that has gates, as a full mesh. `delays` gives each link's µs in a backup."""
         gates_by_zone: dict[str, list[str]] = {}
         for gate in self.gates:
             gates_by_zone.setdefault(self.zone_of[gate], []).append(gate)
 
         def mesh(gates: list[str], costs: Costs) -> dict[str, ToGates]:
-            return {self.gates[g]: self.to_gates_in_reach(costs, g, transmission) for g in gates}
+            return {self.gates[g]: self.to_gates_in_reach(costs, g, reach) for g in gates}
 
         hops = hop_costs(self.graph)
         return tuple(

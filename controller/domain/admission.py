@@ -37,8 +37,9 @@ from .records import BackupSegment, Holding, Segment
 
 def admit(scheme: Scheme, order: Order, service: ServiceClass) -> list[Holding]:
     """Take the channels for an order, or raise Blocked and take none."""
+    finder = scheme.path_finder
     if order.gbps:
-        scheme.gbps = order.gbps
+        finder.gbps = order.gbps
     if isinstance(order, BackupSegmentOrder):
         return [_admit_backup_segment(scheme, order, service)]
     if order.backup:
@@ -48,13 +49,14 @@ def admit(scheme: Scheme, order: Order, service: ServiceClass) -> list[Holding]:
         return [Segment(order, Booking(Path((source,), ())))]
     if order.protection is SegmentProtection.OWN:
         return [Segment(order, _book_protected(scheme, order, service))]
-    if scheme.fixed_routes:
-        path = next(scheme.working_paths(source, target), None)
+    # A restoration path needs no detours, and should be found wherever there is one.
+    if finder.fixed_routes and order.protection is not SegmentProtection.RESTORATION:
+        path = next(finder.working_paths(source, target), None)
     else:
-        path = scheme.working_path(scheme.resources.spectrum.costs, source, target)
+        path = finder.working_path(scheme.resources.spectrum.costs, source, target)
     if not path:
         raise Blocked(Reason.WORKING)
-    return [Segment(order, scheme.resources.book(order.key, path, (), service, scheme.gbps))]
+    return [Segment(order, scheme.resources.book(order.key, path, (), service, finder.gbps))]
 
 
 def added_delay(scheme: Scheme, holding: Holding) -> AddedDelay:
@@ -72,8 +74,8 @@ def added_delay(scheme: Scheme, holding: Holding) -> AddedDelay:
 def _book_protected(scheme: Scheme, order: SegmentOrder, service: ServiceClass) -> Booking:
     """Book the first of the scheme's proposals that fits."""
     source, target = order.entry.node, order.exit.node
-    failures: list[Stuck] = []
-    if scheme.fixed_routes:
+    finder, failures = scheme.path_finder, list[Stuck]()
+    if finder.fixed_routes:
         proposals = scheme.propose_shortest(source, target, failures)
     elif scheme.tries_many_paths:
         proposals = scheme.propose_many(source, target)
@@ -81,7 +83,7 @@ def _book_protected(scheme: Scheme, order: SegmentOrder, service: ServiceClass) 
         proposals = scheme.propose(source, target, failures)
     for path, protections in proposals:
         try:
-            return scheme.resources.book(order.key, path, protections, service, scheme.gbps)
+            return scheme.resources.book(order.key, path, protections, service, finder.gbps)
         except Stuck as stuck:
             failures.append(stuck)
     # The bound comes first: if an empty domain could not meet it, more capacity would not help.
@@ -118,7 +120,8 @@ def _admit_backup_segment(
             path = scheme.ride(a, b, risks, quick=order.quick)
             if not path:
                 raise Stuck(Reason.SPARE)
-            segment.backups.append(resources.shared_spare.open(order.key, path, risks, scheme.gbps))
+            backup = resources.shared_spare.open(order.key, path, risks, order.gbps or 0)
+            segment.backups.append(backup)
     except (Stuck, Blocked) as error:
         for backup in segment.backups:
             resources.close(backup)
@@ -140,12 +143,12 @@ def _admit_with_backup(
     scheme: Scheme, order: SegmentOrder, backup_order: BackupSegmentOrder, service: ServiceClass
 ) -> list[Holding]:
     """Book a segment, and the part of its end-to-end backup that crosses the same zone."""
-    resources = scheme.resources
+    resources, gbps = scheme.resources, scheme.path_finder.gbps
     pairs = _pairs(scheme, order, backup_order, service)
-    for _, working, backup, risks in pairs if scheme.fixed_routes else sorted(pairs):
-        booking = resources.book(order.key, working, (), service, scheme.gbps)
+    for _, working, backup, risks in pairs if scheme.path_finder.fixed_routes else sorted(pairs):
+        booking = resources.book(order.key, working, (), service, gbps)
         try:
-            spare = resources.shared_spare.open(backup_order.key, backup, risks, scheme.gbps)
+            spare = resources.shared_spare.open(backup_order.key, backup, risks, gbps)
         except Stuck:
             resources.cancel(booking)
         else:
@@ -167,8 +170,8 @@ def _pairs(
         avoid = [link for link in working.links if link not in scheme.graph.bridges]
         costs = scheme.spare_costs(risks, avoid, quick=quick)
         start, end = backup_order.gates[0], backup_order.gates[-1]
-        if backup := scheme.backup_path(costs, start, end, risks, quick=quick):
-            channels = len(working.links) + scheme.spare_price(backup, risks)
+        if backup := scheme.path_finder.backup_path(costs, start, end, risks, quick=quick):
+            channels = len(working.links) + scheme.path_finder.spare_price(backup, risks)
             us = sum(delays.back[link] for link in working.links)
             us += sum(delays.along[link] for link in backup.links)
             rank = (us, channels) if quick else (channels, us)
@@ -184,8 +187,8 @@ def _working_paths(
     """
     graph, spectrum = scheme.graph, scheme.resources.spectrum
     source, target = order.entry.node, order.exit.node
-    if scheme.fixed_routes:
-        yield from scheme.working_paths(source, target)
+    if scheme.path_finder.fixed_routes:
+        yield from scheme.path_finder.working_paths(source, target)
         return
     start, end = backup_order.gates[0], backup_order.gates[-1]
     found = False
@@ -193,8 +196,8 @@ def _working_paths(
     for sources, targets in (((source, start), (target, end)), ((source, end), (target, start))):
         for path in disjoint_pair(graph, spectrum.costs, sources, targets) or ():
             is_working = (path.nodes[0], path.nodes[-1]) == (source, target)
-            if is_working and spectrum.can_light(path, scheme.gbps):
+            if is_working and spectrum.can_light(path, scheme.path_finder.gbps):
                 found = True
                 yield path
     few = scheme.options.k if found else ATTEMPTS
-    yield from islice(scheme.working_paths(source, target), few)
+    yield from islice(scheme.path_finder.working_paths(source, target), few)

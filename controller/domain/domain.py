@@ -105,7 +105,7 @@ class Domain:
         self.scheme = kind(self.resources, options, Delays(options.timing, links), borders)
         if options.metric != "load" and not grooms:
             lengths = metric_costs(options.metric, links)
-            self.scheme.fixed_routes = FixedRoutes(graph, lengths, options.k)
+            self.scheme.path_finder.fixed_routes = FixedRoutes(graph, lengths, options.k)
         self.lightpaths = DomainLightpaths(self.scheme, self.abstraction)
         self.circuits = DomainCircuits(self.lightpaths, topology, scheme) if grooms else None
         #: The links and trunks that are down now.
@@ -138,7 +138,7 @@ class Domain:
             trunk_protection=self.scheme.trunks,
             bound_us=service.bound_us if service.bound_us < inf else None,
             shares_spare=service.shared,
-            zones=abstraction.zones(self.scheme.delays.along, self.resources.transmission),
+            zones=abstraction.zones(self.scheme.delays.along, self.resources.limited_reach),
             trunks=trunks,
             protected_gates=tuple(
                 name for gate, name in abstraction.gates.items() if gate in protected
@@ -155,8 +155,8 @@ class Domain:
             return None
         us: ToGates = {}
         if abstraction.gates:
-            transmission = None if self.circuits else self.resources.transmission
-            us = abstraction.to_gates_in_reach(self.scheme.delays.along, node, transmission)
+            reach = None if self.circuits else self.resources.limited_reach
+            us = abstraction.to_gates_in_reach(self.scheme.delays.along, node, reach)
         return Location(self.name, abstraction.zone_of[node], us)
 
     def link_costs(self) -> AbstractLinkCosts:
@@ -184,8 +184,9 @@ class Domain:
 
     def lit_gates(self, query: SignalQuery) -> LitGates:
         node, gbps = self._real_node(query.node), query.gbps or self.scheme.options.rates.low
+        finder = self.scheme.path_finder
         reasons = {
-            name: why_unlit(self.scheme, node, gate, gbps, by_carriers=bool(self.circuits))
+            name: why_unlit(finder, node, gate, gbps, by_carriers=bool(self.circuits))
             for gate, name in self.abstraction.gates_near(node).items()
         }
         in_reach = tuple(gate for gate, reason in reasons.items() if reason is not Reason.REACH)

@@ -57,12 +57,12 @@ def _protect(domain: Domain, segment: Segment, links: list[str]) -> None:
         domain.resources.changed.add(key)
     if segment.is_restoration or scheme.trunks is TrunkProtection.NONE:
         return
-    scheme.gbps = segment.order.gbps or scheme.gbps
+    scheme.path_finder.gbps = segment.order.gbps or scheme.path_finder.gbps
     for at in map(path.links.index, links):
         protections = _for_one_link(scheme, path.part(at, at + 1))
         with suppress(Stuck, Blocked):  # The plan then goes on showing the link as unprotected.
             domain.resources.add_protection(
-                key, segment.booking, protections, scheme.service_class(), scheme.gbps
+                key, segment.booking, protections, scheme.service_class(), scheme.path_finder.gbps
             )
 
 

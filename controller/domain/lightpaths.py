@@ -80,7 +80,7 @@ class DomainLightpaths:
     def costs_to_gates(self, node: str) -> ToGates:
         """What a segment from a node to each gate would cost now."""
         scheme, real_node = self.scheme, self.abstraction.node
-        scheme.gbps = self._least_gbps
+        scheme.path_finder.gbps = self._least_gbps
         costs = self.abstraction.to_gates(self._costs_from(node))
         if scheme.trunks is not TrunkProtection.DETOUR:
             return costs
@@ -160,12 +160,12 @@ class DomainLightpaths:
     def _costs_from(self, node: str) -> Costs:
         """The scheme's costs, or under `--metric` the length of the first route that has room."""
         scheme = self.scheme
-        if not scheme.fixed_routes:
+        if not scheme.path_finder.fixed_routes:
             return scheme.costs_from(node)
         costs = {}
         for gate in self.abstraction.gates_near(node):
-            if path := next(scheme.working_paths(node, gate), None):
-                costs[gate] = length(path, scheme.fixed_routes.lengths)
+            if path := next(scheme.path_finder.working_paths(node, gate), None):
+                costs[gate] = length(path, scheme.path_finder.fixed_routes.lengths)
         return costs
 
     def _take_again(self, holding: Holding) -> None:

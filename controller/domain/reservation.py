@@ -8,6 +8,7 @@ latter gets a second chance, without whole rings or on many more paths.
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from math import inf
@@ -22,6 +23,7 @@ from ..protocol.remedies import (
     FULL_WITHIN,
     NO_DETOUR_IN_REACH,
     NO_PATH_IN_REACH,
+    TOO_FEW_SLOTS,
     TOO_SLOW_WHILE_CUT,
 )
 from ..schemes.base import Scheme
@@ -61,6 +63,8 @@ class Reserver:
         outcome = self._try(orders, self._scheme)
         if not (isinstance(outcome, Refusal) and outcome.lasting):
             return outcome
+        if self._built_in and outcome.reason is Reason.REACH:  # The fallbacks have had their trial.
+            return outcome
         for fallback in self._fallbacks:
             # This trial is remembered, so a hopeless search is not made again and again.
             if self._grooms or self._fits_alone(orders, fallback):
@@ -77,10 +81,9 @@ class Reserver:
             fallbacks.append(
                 WithoutRings(scheme.resources, scheme.options, scheme.delays, scheme.borders)
             )
-            fallbacks[-1].fixed_routes = scheme.fixed_routes
-            fallbacks[-1].barred_links = scheme.barred_links
+            fallbacks[-1].path_finder = copy(scheme.path_finder)  # It has the same routes.
         # A circuit's paths are not the scheme's choice, and nor are those of `--metric`.
-        if self._built_in and not (self._grooms or scheme.fixed_routes):
+        if self._built_in and not (self._grooms or scheme.path_finder.fixed_routes):
             fallbacks.append(scheme.on_other(scheme.resources))
             fallbacks[-1].tries_many_paths = True
         return fallbacks
@@ -124,24 +127,27 @@ class Reserver:
         self, order: SegmentOrder, blocked: Blocked, scheme: Scheme
     ) -> Refusal | None:
         """The refusal of a segment that has no working path, or None if it has one."""
-        spectrum, source, target = scheme.resources.spectrum, order.entry.node, order.exit.node
-        has_limits = scheme.transmission or scheme.fixed_routes
+        spectrum, finder = scheme.resources.spectrum, scheme.path_finder
+        source, target = order.entry.node, order.exit.node
+        has_limits = finder.transmission or finder.fixed_routes
         if source == target or not (has_limits or blocked.reason is Reason.WORKING):
             return None
         if spectrum.failed_links:
             unless_cut = hop_costs(scheme.graph, spectrum.failed_links)
             if target not in distances(scheme.graph, unless_cut, source):
                 return Refusal(order.key, Reason.NO_ROUTE, CUT_OFF_WITHIN)
-        reason = why_unlit(scheme, source, target, scheme.gbps, by_carriers=self._grooms)
+        reason = why_unlit(finder, source, target, finder.gbps, by_carriers=self._grooms)
         if self._grooms and not scheme.options.protect:  # Then nothing else can have been amiss.
             reason = reason or Reason.WORKING
-        full = FULL_ON_ROUTES if scheme.fixed_routes else FULL_WITHIN
-        details = {Reason.WORKING: blocked.detail or full, Reason.REACH: NO_PATH_IN_REACH}
+        details = {
+            Reason.WORKING: blocked.detail or _why_full(scheme),
+            Reason.REACH: NO_PATH_IN_REACH,
+        }
         return Refusal(order.key, reason, details.get(reason, "")) if reason else None
 
     def _is_out_of_reach(self, orders: Sequence[Order], scheme: Scheme) -> bool:
         """Whether reach would bar the orders, however many wavelengths the fibres had."""
-        if not (self._built_in and scheme.transmission and scheme.transmission.limits_routes):
+        if not (self._built_in and scheme.resources.limited_reach):
             return False
         # The last fallback tries most, so it has the last word.
         schemes = [scheme, *self._fallbacks[-1:]]
@@ -163,13 +169,20 @@ class Reserver:
         return self._fits_when_empty(scheme, tuple(map(_anonymous, orders)), failed_links, size)
 
 
+def _why_full(scheme: Scheme) -> str:
+    """The detail of a refusal for want of working capacity."""
+    if scheme.options.grid == "flex":
+        return TOO_FEW_SLOTS
+    return FULL_ON_ROUTES if scheme.path_finder.fixed_routes else FULL_WITHIN
+
+
 def _only_the_bound_could_bar(scheme: Scheme, orders: Sequence[Order]) -> bool:
     """Whether orders that do not fit an empty domain must have been too slow, because of cuts.
 
     Two wavelengths hold any one path and its shared backups.
     """
     spectrum = scheme.resources.spectrum
-    if scheme.transmission:  # Then a signal may need more than two.
+    if scheme.resources.transmission:  # Then a signal may need more than two.
         return False
     is_shared = scheme.shares_spare or len(orders) == 1
     is_bounded_and_cut = scheme.bound < inf and bool(spectrum.failed_links)

@@ -11,37 +11,37 @@ from ..errors import Reason
 from ..model.lit_paths import LitPaths, all_slots
 from ..model.paths import distances, hop_costs
 from ..model.transmission import UsableSlots
-from ..schemes.base import Scheme
+from ..schemes.path_finder import PathFinder
 
 
 def why_unlit(
-    scheme: Scheme, source: str, target: str, gbps: float, *, by_carriers: bool = False
+    finder: PathFinder, source: str, target: str, gbps: float, *, by_carriers: bool = False
 ) -> Reason | None:
-    """The reason that the scheme finds no working path, or None if it does find one.
+    """Why no working path is found, or None if one is.
 
     A circuit goes `by_carriers`. It can change them at any node, and is regenerated there.
     """
-    spectrum, transmission = scheme.resources.spectrum, scheme.resources.transmission
-    unusable = spectrum.failed_links | scheme.barred_links
-    if by_carriers or not (transmission or scheme.fixed_routes):
+    spectrum, transmission = finder.resources.spectrum, finder.resources.transmission
+    unusable = spectrum.failed_links | finder.barred_links
+    if by_carriers or not (transmission or finder.fixed_routes):
         if transmission:
-            costs = hop_costs(scheme.graph, unusable | transmission.too_long)
-            if target not in distances(scheme.graph, costs, source):
+            costs = hop_costs(finder.graph, unusable | transmission.too_long)
+            if target not in distances(finder.graph, costs, source):
                 return Reason.REACH
-        is_free = target in distances(scheme.graph, spectrum.costs, source)
+        is_free = target in distances(finder.graph, spectrum.costs, source)
         return None if is_free else Reason.WORKING
 
     def packed(link: str, _sender: str) -> int:
         return (2 << spectrum.fibres[link].free.bit_count()) - 2
 
     def has_path(usable: UsableSlots) -> bool:
-        routes = scheme.shortest_routes(source, target) if scheme.fixed_routes else None
+        routes = finder.shortest_routes(source, target) if finder.fixed_routes else None
         if not transmission:
             return any(all(usable(link, "") for link in path.links) for path in routes or ())
-        paths = LitPaths(scheme.graph, transmission, usable, gbps)
+        paths = LitPaths(finder.graph, transmission, usable, gbps)
         if routes is not None:
             return any(map(paths.has, routes))
-        return paths.cheapest(hop_costs(scheme.graph, unusable), source, target) is not None
+        return paths.cheapest(hop_costs(finder.graph, unusable), source, target) is not None
 
     if has_path(spectrum.free_slots):
         return None

@@ -45,7 +45,7 @@ def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
             for channel in filter(None, (holding.order.entry, holding.order.exit)):
                 slots = range(channel.wavelength, channel.wavelength + channel.width)
                 spare.setdefault(channel.link, []).extend(slots)
-    scheme = domain.scheme
+    scheme, transmission = domain.scheme, domain.resources.transmission
     # In a network that has grown, lightpaths stay on cycles that the scheme no longer chooses.
     in_use = (rings.cycle for rings in domain.resources.rings.values() if rings.copies)
     cycles = scheme.cycles()
@@ -62,7 +62,7 @@ def view_of(domain: Domain, *, in_detail: bool = True) -> DomainView:
         searches=scheme.searches,
         warnings=(*scheme.warnings, *_without_rings(domain)),
         report=scheme.report(),
-        sites=tuple(sorted(scheme.transmission.sites)) if scheme.transmission else (),
+        sites=tuple(sorted(transmission.sites)) if transmission else (),
     )
 
 

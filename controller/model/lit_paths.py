@@ -25,13 +25,14 @@ from typing import NamedTuple
 from .channels import starts_in
 from .graph import Graph, Path
 from .network import MAX_WAVELENGTHS
-from .paths import Costs, length, shortest, shortest_within
+from .paths import Costs, distances, length, shortest, shortest_within
 from .transmission import Transmission, UsableSlots
 
 #: A search gives up after extending this many partial paths. No real network comes near it.
 _MOST_STEPS = 200_000
-#: How many searches may be made in listing the paths between two nodes.
-_MOST_SEARCHES = 400
+#: In listing the paths between two nodes, searches × nodes is held to this, so that a hopeless
+#: request does not hold up a large domain. But it may always make `_FEWEST_SEARCHES`.
+_SEARCH_BUDGET, _FEWEST_SEARCHES = 6000, 40
 
 #: The links of a partial path, as a linked list from the last one back.
 _Trail = tuple["_Trail", str] | None
@@ -71,7 +72,8 @@ class LitPaths:
         if path is None or self.has(path):  # The commonest case by far, and much quicker.
             return path
         once_only: set[str] = set()
-        while found := self._search(costs, a, {b}, once_only, budget).get(b):
+        ahead = distances(self.graph, costs, b)
+        while found := self._search(costs, a, {b}, once_only, budget, ahead).get(b):
             path = self.graph.walk(a, _links_of(found[1]))
             repeated = [node for node, visits in Counter(path.nodes).items() if visits > 1]
             if not repeated:
@@ -83,14 +85,16 @@ class LitPaths:
         """The simple paths that can be lit, the cheapest first, found on demand.
 
         Any other path lacks some link of the cheapest, so each of those links is barred in turn.
+        The list ends early if that takes too many searches.
         """
         order = count()
         queue: list[tuple[float, int, Path, frozenset[str]]] = []
         tried: set[frozenset[str]] = set()
         listed: set[Path] = set()
+        most_searches = max(_FEWEST_SEARCHES, _SEARCH_BUDGET // len(self.graph.around))
 
         def search_without(barred: frozenset[str]) -> None:
-            if barred not in tried and len(tried) < _MOST_SEARCHES:
+            if barred not in tried and len(tried) < most_searches:
                 tried.add(barred)
                 if path := self.cheapest({**costs, **dict.fromkeys(barred, inf)}, a, b):
                     heappush(queue, (length(path, costs), next(order), path, barred))
@@ -118,8 +122,12 @@ class LitPaths:
         targets: Collection[str],
         once_only: Collection[str] = (),
         budget: Budget | None = None,
+        ahead: Costs | None = None,
     ) -> dict[str, tuple[float, _Trail]]:
-        """The cheapest way to each target, which passes no node of `once_only` twice."""
+        """The cheapest way to each target, which passes no node of `once_only` twice.
+
+        `ahead` is the least cost from each node to a sole target. It steers the search, as in A*.
+        """
         around, sites = self.graph.around, self.transmission.sites
         link_km, link_noise = self.transmission.km, self.transmission.noise
         layers = _Layers(self.transmission, self.usable, self.gbps)
@@ -127,11 +135,11 @@ class LitPaths:
         #: By node, the paths that have passed it: their bits, km, noise, spent budget and visits.
         passed: dict[str, list[tuple[int, float, float, float, frozenset[str]]]] = {}
         order = count()
-        queue: list[tuple[float, int, str, int, float, float, float, frozenset[str], _Trail]]
-        queue = [(0.0, next(order), source, -1, 0.0, 0.0, 0.0, frozenset(), None)]
+        queue: list[tuple[float, int, float, str, int, float, float, float, frozenset[str], _Trail]]
+        queue = [(0.0, next(order), 0.0, source, -1, 0.0, 0.0, 0.0, frozenset(), None)]
         steps = 0
         while queue and steps < _MOST_STEPS:
-            cost, _, node, bits, km, noise, spent, visited, trail = heappop(queue)
+            _, _, cost, node, bits, km, noise, spent, visited, trail = heappop(queue)
             earlier = passed.setdefault(node, [])
             for its_bits, its_km, its_noise, its_spent, its_visited in earlier:
                 is_no_worse = its_km <= km and its_noise <= noise and its_spent <= spent
@@ -159,7 +167,8 @@ class LitPaths:
                 if other in sites:  # A new section begins, on any spectrum.
                     new_bits, new_km, new_noise = -1, 0.0, 0.0
                 state = new_bits, new_km, new_noise, new_spent, visited
-                heappush(queue, (new_cost, next(order), other, *state, (trail, link)))
+                least = new_cost + ahead[other] if ahead else new_cost
+                heappush(queue, (least, next(order), new_cost, other, *state, (trail, link)))
         return found
 
 

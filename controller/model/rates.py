@@ -12,6 +12,7 @@ from .wording import shown
 
 #: No signal comes near it: a fibre's 4,094 slots would have to carry 244 Gb/s each.
 MAX_GBPS = 1_000_000
+_ONE_BIT = 1e-9
 
 
 def rate(value: object, what: str) -> float:
@@ -19,6 +20,8 @@ def rate(value: object, what: str) -> float:
     gbps = number(value, what, -MAX_GBPS, 1e15)
     if not 0 < gbps <= MAX_GBPS:
         raise BadInput(f"{what} must be above 0 and at most {MAX_GBPS:,} Gb/s, not {shown(value)}")
+    if gbps < _ONE_BIT:
+        raise BadInput(f"{what} is less than one bit a second: {shown(value)} Gb/s")
     return gbps
 
 

@@ -13,8 +13,13 @@ from .values import node_finder
 
 ALL, BORDERS = "all", "borders"
 
+#: The flag's text, or the very names of the sites once a network has settled what it means.
+Conversion = str | tuple[str, ...]
 
-def named_sites(conversion: str, nodes: Collection[str], *, strict: bool = False) -> list[str]:
+
+def named_sites(
+    conversion: Conversion, nodes: Collection[str], *, strict: bool = False
+) -> list[str]:
     """Those of `nodes` that `conversion` makes sites. If `strict`, any other name is BadInput.
 
     A node's name may hold commas, so the longest run of pieces that names a node is taken:
@@ -22,6 +27,8 @@ def named_sites(conversion: str, nodes: Collection[str], *, strict: bool = False
     >>> named_sites("Kyiv, Paris, TX", ["Paris", "Paris, TX", "Kyiv"])
     ['Kyiv', 'Paris, TX']
     """
+    if isinstance(conversion, tuple):
+        return [site for site in conversion if site in nodes]
     if conversion == ALL:
         return list(nodes)
     if conversion == BORDERS:
@@ -36,14 +43,6 @@ def named_sites(conversion: str, nodes: Collection[str], *, strict: bool = False
             _refuse(pieces[0].strip(), nodes)
         del pieces[:count]
     return list(dict.fromkeys(sites))
-
-
-def narrowed(conversion: str, nodes: Collection[str]) -> str:
-    """The same choice of sites among some nodes, in words that name no other node."""
-    if conversion == ALL:
-        return ALL
-    # The last comma keeps a single node that is called "all" from meaning every node.
-    return "".join(f"{site}," for site in named_sites(conversion, nodes)) or BORDERS
 
 
 def _first_node(pieces: list[str], nodes: Collection[str]) -> tuple[str | None, int]:

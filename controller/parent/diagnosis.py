@@ -70,8 +70,9 @@ def _for_want_of_a_path(
     full = [trunk for trunk, cost in spectrum.costs.items() if cost == inf]
     if spectrum.transmission:
         out_of_reach = protection.trunks_out_of_reach()
-        if not paths.exist("in_reach", [*failed, *out_of_reach]) and paths.exist("up", failed):
-            return Blocked(Reason.REACH, NO_PATH_IN_REACH)
+        for barred in failed, {*failed, *too_slow}:  # The bound may leave only the longer routes.
+            if not paths.exist("in_reach", [*barred, *out_of_reach]) and paths.exist("up", barred):
+                return Blocked(Reason.REACH, NO_PATH_IN_REACH)
         too_narrow = partial(protection.resources.too_narrow, request.gbps)
         full += [*out_of_reach, *too_narrow(in_all=True)]
         if paths.exist("free", full) and not paths.exist("lit", [*full, *too_narrow()]):

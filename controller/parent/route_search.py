@@ -61,7 +61,12 @@ class RouteSearch:
     def restoration_route(self, request: Request, crankback: Crankback) -> LooseRoute | None:
         """The cheapest route round the failures. It may leave a split zone, and return."""
         costs = self._resources.working_costs(crankback, request.gbps)
-        return cheapest(self._query(request, crankback, costs, simple=False))
+        query = self._query(request, crankback, costs, simple=False)
+        route, options = cheapest(query), self._protection.options
+        if not route and (options.has_optics or options.metric != "load"):
+            # The domains offer only what they could protect, or what their few routes reach.
+            return cheapest(self._by_time(self._whatever_the_load(query)))
+        return route
 
     def diagnose(self, request: Request, crankback: Crankback) -> Blocked:
         """Why a request is blocked, once no route is left to try."""
@@ -111,4 +116,4 @@ class RouteSearch:
             trunk: along[trunk] if cost < inf else inf for trunk, cost in query.trunk_costs.items()
         }
         source, target = timed(query.source), timed(query.target)
-        return Query(query.topology, source, target, across, costs, query.refused)
+        return replace(query, source=source, target=target, across=across, trunk_costs=costs)

@@ -10,11 +10,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..domain.view import DomainView
-from ..errors import BadInput, Reason
+from ..errors import Reason
 from ..model.channels import Channel
 from ..model.network import Demand, Json, Link, Network
 from ..model.power import Power
-from ..model.sites import named_sites
 from ..model.transmission import Transmission
 from ..model.wiring import Wiring
 from ..model.wording import counted
@@ -22,7 +21,7 @@ from ..rules.clients import Clients, Service
 from ..rules.cross_connects import CrossConnects
 from ..rules.model import Tables
 from ..rules.rulebook import tables_for
-from ..schemes.optics import formats_of, transmission_for
+from ..schemes.optics import transmission_for
 from ..schemes.options import Options
 from ..schemes.registry import GROOMING
 from ..schemes.timing import Delays, whole_us
@@ -30,7 +29,14 @@ from .bounds import bound_warnings
 from .circuits import Circuit, circuits_in, power_of
 from .detours import Detour
 from .lightpaths import Lightpath, LightpathState, lightpaths_in
-from .signals import Signals, fragmentation
+from .optics_report import (
+    add_signals,
+    flexible_summary,
+    optics_json,
+    optics_summary,
+    optics_warnings,
+)
+from .signals import Signals
 
 FORMAT_VERSION = 1
 
@@ -122,6 +128,11 @@ class Plan:
             for channel in lightpath.working:
                 masks[channel.link] |= channel.mask
         return masks
+
+    def free_slots(self, link: Link) -> int:
+        """The bit mask of a link's wavelengths that are neither working nor spare."""
+        spare = sum(1 << slot for slot in self.spare.get(link.id, ()))
+        return Channel(link.id, 1, link.wavelengths).mask & ~spare & ~self.working_slots[link.id]
 
     @cached_property
     def failed_links(self) -> frozenset[str]:
@@ -259,7 +270,9 @@ class Plan:
         if reports:
             summary["domains"] = reports
         if self.transmission:
-            summary |= self._optics_summary(self.transmission)
+            summary |= optics_summary(self.signals, self.lightpaths)
+        if self.options.grid == "flex":
+            summary |= flexible_summary(self.lightpaths, map(self.free_slots, self.network.links))
         if self.grooms:
             summary["power"] = self.power().document()
         return summary
@@ -287,7 +300,7 @@ class Plan:
             "warnings": self.warnings,
         }
         if self.transmission:
-            document["optics"] = self._optics_json(self.transmission)
+            document["optics"] = optics_json(self.options, self.network, self.transmission)
         if self.local_connections:
             document["local"] = [
                 {"id": path.id, "node": path.nodes[0], **_clients_json(path.clients)}
@@ -309,47 +322,7 @@ class Plan:
             )
         if options != options.without_grooming() and not self.grooms:
             yield "the options for grooming count only under --scheme green or mdg"
-        if options.grid == "fixed" and (options.gbps, options.guard) != (
-            Options().gbps,
-            Options().guard,
-        ):
-            yield "--gbps and --guard count only under --grid flex"
-        if options.metric != "load" and self.grooms:
-            yield "--metric does not count under grooming, which has its own costs"
-        try:  # A network that is being discovered may lack a site, for now or for good.
-            named_sites(options.conversion, self.network.domain_of, strict=True)
-        except BadInput as error:
-            yield str(error)
-        if self.transmission and self.transmission.too_long:
-            links = [link for link in self.network.link if link in self.transmission.too_long]
-            yield f"out of reach from end to end, and so never used: {', '.join(links)}"
-
-    def _optics_json(self, transmission: Transmission) -> Json:
-        options = self.options
-        return {
-            "sites": [node for node in self.network.nodes if node in transmission.sites],
-            "reach_km": options.reach,
-            "grid": options.grid,
-            "guard": transmission.guard or 0,
-            "formats": [each.document() for each in formats_of(options)],
-        }
-
-    def _optics_summary(self, transmission: Transmission) -> Json:
-        working = sum(len(self.signals.regenerators(path)) for path in self.lightpaths)
-        for_detours = self.signals.count_for_detours(self.lightpaths)
-        summary: Json = {
-            "regenerators": working + for_detours,
-            "working_regenerators": working,
-            "detour_regenerators": for_detours,
-        }
-        if transmission.is_flexible:
-            summary["gbps"] = sum(path.gbps or 0 for path in self.lightpaths)
-            summary["fragmentation"] = fragmentation(map(self._free_slots, self.network.links))
-        return summary
-
-    def _free_slots(self, link: Link) -> int:
-        spare = sum(1 << slot for slot in self.spare.get(link.id, ()))
-        return Channel(link.id, 1, link.wavelengths).mask & ~spare & ~self.working_slots[link.id]
+        yield from optics_warnings(options, self.network, self.transmission, grooms=self.grooms)
 
     def _lightpath_json(self, lightpath: Lightpath, live: bool) -> Json:
         entry: Json = {
@@ -363,7 +336,7 @@ class Plan:
             **_clients_json(lightpath.clients),
         }
         if self.transmission:
-            self._add_optics(entry, lightpath)
+            add_signals(entry, lightpath, self.signals)
         if lightpath.vlan:
             entry["vlan"] = lightpath.vlan
         if self.protects_nodes:
@@ -373,17 +346,6 @@ class Plan:
         if restoration := self.restorations.get(lightpath.id):
             entry["stand_in"] = _hops_json(restoration.working)
         return entry
-
-    def _add_optics(self, entry: Json, lightpath: Lightpath) -> None:
-        signals = self.signals
-        entry["km"] = signals.km(lightpath.working)
-        entry["regenerators"] = signals.regenerators(lightpath)
-        if lightpath.gbps:
-            entry["gbps"] = lightpath.gbps
-        entry |= signals.quality(lightpath)
-        for its_entry, detour in zip(entry["detours"], lightpath.detours.values(), strict=True):
-            its_entry["km"] = signals.km(detour.hops)
-            its_entry["regenerators"] = signals.detour_regenerators(lightpath, detour)
 
     @cached_property
     def _delays(self) -> Delays:

@@ -16,7 +16,7 @@ from ..parent.routing import LooseRoute
 from ..protocol.requests import Request
 from ..schemes.base import Scheme
 from ..schemes.green import Metric
-from ..schemes.optics import require_fits, require_suits
+from ..schemes.optics import require_fits, suited_to
 from ..schemes.options import Options
 from ..schemes.registry import DEFAULT, assign
 from .plan import Plan, Refused
@@ -31,8 +31,7 @@ class Planner:
         """`scheme` is the value of `--scheme`, and so may name one for each domain."""
         self.network = network
         self.scheme = scheme
-        self.options = options or Options()
-        require_suits(self.options, network)
+        self.options = suited_to(network, options or Options())
         schemes = assign(scheme, network.domains)
         self.domains = {
             topology.name: Domain(topology, schemes[topology.name], self.options)

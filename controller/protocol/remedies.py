@@ -13,6 +13,7 @@ CUT_OFF = "failed links leave no path; repair one of them"
 CUT_OFF_WITHIN = "failed links leave no path within it; repair one of them"
 FULL_WITHIN = "each path within it has a full link"
 FULL_ON_ROUTES = "each of its --k shortest routes has a full link"
+TOO_FEW_SLOTS = "each path that it may take has a link with too few slots for a format that reaches"
 NO_PATH_IN_REACH = "no path that the scheme can use is within reach from site to site"
 NO_DETOUR_IN_REACH = "no protection is within reach from site to site"
 #: The refusal is the parent's own, and no domain's.
@@ -57,6 +58,8 @@ def with_remedy(blocked: Blocked, options: Options, schemes: Collection[str]) ->
         remedy = "add wavelengths (--wavelengths)"
         if not {"msp", "dedicated"}.issuperset(schemes) and not options.protect:
             remedy += ", or try --scheme msp, which needs the least spare"
+    elif blocked.reason is Reason.WORKING and options.grid == "flex":
+        remedy += ", or narrow the signal by a lower rate or more sites (--conversion)"
     elif blocked.reason is Reason.SPARE and _could_reserve_less(options, schemes):
         remedy += ", or try --reserve exact, which needs less spare than whole cycles"
     return Blocked(blocked.reason, "; ".join(filter(None, [cause, remedy])))

@@ -12,7 +12,7 @@ from random import Random
 
 from .. import plugins
 from ..errors import Blocked, Reason
-from ..model.channels import highest, runs_in, starts_in, wavelengths_in
+from ..model.channels import runs_in, starts_in, wavelengths_in
 from ..model.transmission import RegeneratorSection
 from ..plugin_errors import CAUGHT, failure
 
@@ -31,12 +31,11 @@ class SpectrumChoice:
         #: A source of chance that `--seed` decides.
         self.random = random
         self._free, self._taken = section.usable, taken
-        self._starts = starts_in(section.usable, section.width)
 
     @cached_property
     def starts(self) -> list[int]:
         """The first slots that would do, in order. The answer must be one of them."""
-        return wavelengths_in(self._starts)
+        return wavelengths_in(starts_in(self._free, self.width))
 
     @cached_property
     def gaps(self) -> list[range]:
@@ -53,7 +52,7 @@ Assignment = Callable[[SpectrumChoice], int]
 
 
 def last_fit(choice: SpectrumChoice) -> int:
-    return highest(choice._starts)
+    return choice.gaps[-1].stop - choice.width
 
 
 def best_fit(choice: SpectrumChoice) -> int:
@@ -85,12 +84,12 @@ def _checked(rule: Assignment) -> Assignment:
     """A plug-in as a rule. If it answers wrongly, that request is blocked."""
 
     def assign(choice: SpectrumChoice) -> int:
-        starts = choice._starts
+        starts = set(choice.starts)  # The plug-in could change the list.
         try:
             start: object = rule(choice)
         except CAUGHT as error:
             raise failure(f"the assignment {rule.__name__}", error, serving=True) from error
-        if not (isinstance(start, Integral) and int(start) > 0 and starts >> int(start) & 1):
+        if not (isinstance(start, Integral) and int(start) in starts):
             # This may reach the parent, and so must not say which slots were on offer.
             raise Blocked(Reason.UNSOUND, f"{rule.__name__} chose none of the `starts`")
         return int(start)

@@ -95,7 +95,10 @@ class DomainResources:
         self.failure_model = failure_model
         self.ring_policy = ring_policy
         self.spectrum = spectrum
-        self.transmission = spectrum.transmission
+        #: What limits light: sites, reach and formats. With the default options it is None.
+        self.transmission = transmission = spectrum.transmission
+        #: The same, but None unless reach can rule any path out.
+        self.limited_reach = transmission if transmission and transmission.limits_routes else None
         #: The keys of the owners and cycles whose channels changed. Whoever stores them empties it.
         self.changed: set[str] = set()
         self.shared_spare = SharedSpare(self.spectrum, self.changed)
@@ -128,8 +131,8 @@ class DomainResources:
 
     def shares_per_ring(self, cycle: Cycle) -> dict[str, int]:
         """How many channels of each link one ring of a cycle protects, within reach."""
-        if self.transmission and self.transmission.limits_routes:
-            sides = sides_within_reach(cycle, self.graph, self.transmission)
+        if self.limited_reach:
+            sides = sides_within_reach(cycle, self.graph, self.limited_reach)
             shares = {link: len(its_sides) for link, its_sides in sides.items()}
         else:
             shares = cycle.protects(self.graph)
@@ -253,7 +256,7 @@ class DomainResources:
         self._add_cycle(name, cycle, shares_per_ring).adopt_rings(record)
 
     def _reaches(self, path: Path) -> bool:
-        return not self.transmission or self.transmission.reaches(path)
+        return not self.limited_reach or self.limited_reach.reaches(path)
 
     def _sections_of(self, cycle: Cycle) -> list[tuple[str, ...]]:
         """A cycle's links from each site to the next. With no site, all are one section."""
@@ -297,8 +300,8 @@ class DomainResources:
 
     def _add_cycle(self, name: str, cycle: Cycle, shares_per_ring: Mapping[str, int]) -> Rings:
         sides = {}
-        if self.transmission and self.transmission.limits_routes:
-            sides = sides_within_reach(cycle, self.graph, self.transmission)
+        if self.limited_reach:
+            sides = sides_within_reach(cycle, self.graph, self.limited_reach)
         rings = Rings(
             name,
             cycle,

@@ -18,21 +18,19 @@ from math import inf
 from typing import ClassVar, Self
 
 from ..cycles.cycle import Cycle
-from ..cycles.within_reach import shortest_detours
 from ..errors import Reason
 from ..model.failures import FailureModel
 from ..model.graph import Graph, Path, spans_without
-from ..model.lit_paths import Budget, LitPaths
+from ..model.lit_paths import Budget
 from ..model.network import Json
-from ..model.paths import Costs, distances, hop_costs, shortest, shortest_within, simple_paths
+from ..model.paths import Costs, hop_costs
 from ..model.service import ServiceClass, TrunkProtection
-from ..model.transmission import Transmission
 from ..resources.domain_resources import Backup, DomainResources, Protection, RingPolicy
 from ..resources.shared_spare import DEDICATED, Risks
 from ..resources.spectrum import Stuck
-from .fixed_routes import FixedRoutes
 from .old_names import OldResourceNames
 from .options import Options
+from .path_finder import FAILED_LINK_COST, PathFinder
 from .timing import Delays
 
 #: How many working paths a domain tries for one request.
@@ -41,8 +39,6 @@ ATTEMPTS = 12
 _MANY_PATHS = 100
 #: In a backup's cost, a new spare channel counts 1. A hop counts this much, to break ties.
 _HOP_COST = 1 / 16
-#: A link that is down now is a backup's last resort. It is not barred, as it will be repaired.
-_FAILED_LINK_COST = 1000.0
 #: Where a backup is chosen by delay, a new spare channel counts this many µs, to break ties.
 _SPARE_US = 1 / 1024
 
@@ -65,10 +61,6 @@ class Scheme:
     shares_spare: bool = True
     #: Whether the domain is to use `propose_many`. It sets this on a copy, as its last resort.
     tries_many_paths: bool = False
-    #: The routes of `--metric hops` or `km`, which the domain sets. None means routing by load.
-    fixed_routes: FixedRoutes | None = None
-    #: The links that no working path may take, as no detour round them would be within reach.
-    barred_links: frozenset[str] = frozenset()
 
     def __init__(
         self, books: DomainResources, options: Options, delays: Delays, borders: Collection[str]
@@ -79,17 +71,21 @@ class Scheme:
         self.options = options
         self.delays = delays
         self.borders = borders
-        #: What limits light: sites, reach and formats. With the default options it is None.
-        self.transmission = books.transmission
-        #: On a flexible grid, the rate of the request in hand. The domain sets it.
-        self.gbps = options.rates.low
+        self.path_finder = PathFinder(books, options)
         #: The switching time that the scheme promises, in microseconds.
         self.bound = inf
-        #: How many shortest-path searches it has run, as a measure of its work.
-        self.searches = 0
         self.warnings: list[str] = []
         self.books = OldResourceNames(self)
         self.prepare()
+
+    @property
+    def searches(self) -> int:
+        """How many shortest-path searches it has run, as a measure of its work."""
+        return self.path_finder.searches
+
+    @searches.setter
+    def searches(self, count: int) -> None:
+        self.path_finder.searches = count
 
     # What a scheme declares.
 
@@ -114,7 +110,8 @@ class Scheme:
     def on_other(self, resources: DomainResources) -> Self:
         """The same scheme on other resources, for a trial that leaves this one as it is."""
         trial = copy(self)
-        trial.resources = resources
+        trial.path_finder = copy(self.path_finder)
+        trial.resources = trial.path_finder.resources = resources
         return trial
 
     # What a scheme decides.
@@ -132,9 +129,9 @@ class Scheme:
         The domain adds to `failures` why each could not be. By default, the next path then avoids
         the link that was to blame, or else the fullest link of the last path.
         """
-        costs = self.working_costs()
+        costs = self.path_finder.working_costs()
         for _ in range(ATTEMPTS):
-            path = self.working_path(costs, source, target)
+            path = self.path_finder.working_path(costs, source, target)
             if not path:
                 return
             yield path, self.protect(path)
@@ -147,25 +144,29 @@ class Scheme:
         With a single wavelength, a path must leave all the links of its own protection alone. Few
         paths do, and avoiding one link after another does not find them.
         """
-        paths = self.working_paths(source, target)
+        paths = self.path_finder.working_paths(source, target)
         return ((path, self.protect(path)) for path in islice(paths, _MANY_PATHS))
 
     def propose_shortest(
         self, source: str, target: str, failures: Sequence[Stuck]
     ) -> Iterator[Proposal]:
         """Yield those of the `--k` shortest routes that have room. `--metric` asks for this."""
-        return ((path, self.protect(path)) for path in self.working_paths(source, target))
+        return (
+            (path, self.protect(path)) for path in self.path_finder.working_paths(source, target)
+        )
 
     def costs_from(self, node: str) -> Costs:
         """What a segment from a node to each other would cost now. The parent routes by these."""
-        return self.working_distances(self.working_costs(), node)
+        return self.path_finder.working_distances(self.path_finder.working_costs(), node)
 
     def ride(self, a: str, b: str, risks: Risks, *, quick: bool) -> Path | None:
         """Route a backup segment: this domain's part, from `a` to `b`, of a backup of the parent's.
 
         By default it is the path that adds least spare, or if `quick` the one with least delay.
         """
-        return self.backup_path(self.spare_costs(risks, quick=quick), a, b, risks, quick=quick)
+        return self.path_finder.backup_path(
+            self.spare_costs(risks, quick=quick), a, b, risks, quick=quick
+        )
 
     def least_bound(self, a: str, b: str) -> float:
         """The least switching-time bound, in µs, under which an empty domain would join two nodes.
@@ -193,110 +194,29 @@ class Scheme:
 
     def shortest(self, costs: Costs, a: str, b: str, below: float = inf) -> Path | None:
         """The cheapest path, if one costs less than `below`. It counts in `searches`."""
-        self.searches += 1
-        return shortest(self.graph, costs, a, b, below)
-
-    def working_costs(self) -> dict[str, float]:
-        """What each link costs a working path now. Copy it to change it."""
-        costs = self.resources.spectrum.costs
-        return costs | dict.fromkeys(self.barred_links, inf) if self.barred_links else costs
-
-    def working_path(self, costs: Costs, a: str, b: str) -> Path | None:
-        """The cheapest path that has continuous spectrum and is within reach, if there is one."""
-        path, transmission = self.shortest(costs, a, b), self.transmission
-        if not (path and transmission) or self.resources.spectrum.can_light(path, self.gbps):
-            return path
-        self.searches += 1
-        return self._lit_paths(transmission).cheapest(costs, a, b)
-
-    def working_paths(self, a: str, b: str) -> Iterator[Path]:
-        """The working paths that could be lit now, the best by `--metric` first."""
-        if self.fixed_routes:
-            can_light = self.resources.spectrum.can_light
-            return (path for path in self.shortest_routes(a, b) if can_light(path, self.gbps))
-        if self.transmission:
-            return self._lit_paths(self.transmission).in_order(self.working_costs(), a, b)
-        return simple_paths(self.graph, self.working_costs(), a, b)
-
-    def working_distances(self, costs: Costs, node: str) -> Costs:
-        """The cost of a working path from a node to each gate, and perhaps to other nodes."""
-        transmission = self.transmission
-        if not transmission or self.resources.spectrum.lights_any_path(self.gbps):
-            return distances(self.graph, costs, node)
-        return self._lit_paths(transmission).costs_to(costs, node, transmission.gates)
-
-    def shortest_routes(self, a: str, b: str) -> list[Path]:
-        """The `--k` shortest routes by `--metric`, over the links that are up and of any use."""
-        assert self.fixed_routes
-        avoid = self.resources.spectrum.failed_links
-        if self.transmission and self.transmission.limits_routes:
-            avoid = avoid | self.barred_links | self.transmission.too_long
-        return self.fixed_routes.between(a, b, avoid)
-
-    def backup_path(
-        self,
-        costs: Costs,
-        a: str,
-        b: str,
-        risks: Risks,
-        budget: Budget | None = None,
-        *,
-        quick: bool = False,
-    ) -> Path | None:
-        """The cheapest path by `spare_costs` on which a backup with these risks could be lit."""
-        self.searches += 1
-        graph, shared_spare = self.graph, self.resources.shared_spare
-        if not self.transmission:
-            if budget:
-                return shortest_within(graph, costs, (a, b), *budget)
-            return shortest(graph, costs, a, b)
-
-        def usable(link: str, sender: str) -> int:
-            return shared_spare.usable(link, sender, graph.across(link, sender), risks)
-
-        paths = LitPaths(graph, self.transmission, usable, self.gbps)
-        path = paths.cheapest(costs, a, b, budget)
-        if not path or quick:
-            return path
-        price, narrowest = self.spare_price(path, risks), self.transmission.widths(self.gbps)[0]
-        if price <= narrowest * sum(costs[link] >= 1 for link in path.links):
-            return path
-        # The costs know what each link could share, but not whether it is the same wavelength all
-        # along. So a long way round may share less than it seemed to, and a short one do better.
-        self.searches += 1
-        hops = {link: inf if cost >= _FAILED_LINK_COST else 1.0 for link, cost in costs.items()}
-        direct = paths.cheapest(hops, a, b, budget)
-        return direct if direct and self.spare_price(direct, risks) < price else path
+        return self.path_finder.shortest(costs, a, b, below)
 
     def cheapest_within_hops(
         self, costs: Costs, a: str, b: str, risks: Risks = DEDICATED
     ) -> Path | None:
         """The cheapest backup within `--max-hops`, or where there is none that of fewest hops."""
         if self.options.max_hops is None:
-            return self.backup_path(costs, a, b, risks)
+            return self.path_finder.backup_path(costs, a, b, risks)
         hops = hop_costs(self.graph, {link for link, cost in costs.items() if cost == inf})
-        short = self.backup_path(costs, a, b, risks, Budget(hops, self.options.max_hops))
-        return short or self.backup_path(hops, a, b, risks, quick=True)
+        short = self.path_finder.backup_path(
+            costs, a, b, risks, Budget(hops, self.options.max_hops)
+        )
+        return short or self.path_finder.backup_path(hops, a, b, risks, quick=True)
 
     def detour(self, primary: Path, avoid: Iterable[str] = ()) -> Backup:
         """The backup for a stretch of a working path that adds least spare. Raises Stuck."""
-        risks = self.backup_risks(primary)
-        costs = self.spare_costs(risks, (*primary.links, *avoid))
-        if path := self.backup_path(costs, primary.nodes[0], primary.nodes[-1], risks):
+        risks, barred = self.backup_risks(primary), (*primary.links, *avoid)
+        a, b = primary.nodes[0], primary.nodes[-1]
+        if path := self.path_finder.backup_path(self.spare_costs(risks, barred), a, b, risks):
             return Backup(path)
+        if self.path_finder.is_out_of_reach(a, b, barred):
+            raise Stuck(Reason.REACH, primary.links[0])
         raise Stuck(self.why_no_backup(), primary.links[0])
-
-    def spare_price(self, backup: Path, risks: Risks) -> float:
-        """How many spare channels, or slots, a backup would add; `inf` if it cannot be lit."""
-        return self.resources.shared_spare.price(backup, risks, self.gbps)
-
-    def bar_links_without_detours(self) -> None:
-        """Keep working paths off the links that have no detour of their own within reach."""
-        if self.transmission and self.transmission.limits_routes:
-            detours = shortest_detours(self.graph, self.transmission)
-            self.barred_links = frozenset(
-                self.graph.ends.keys() - detours.keys() - self.graph.bridges
-            )
 
     def why_no_backup(self) -> Reason:
         """Why a search for a backup failed: for want of room if any link is full or down."""
@@ -312,23 +232,20 @@ class Scheme:
         self, risks: Risks, avoid: Iterable[str] = (), *, quick: bool = False
     ) -> dict[str, float]:
         """Link costs for a backup: by new spare and then hops, or if `quick` by delay."""
-        prices = self.resources.shared_spare.prices(self.graph.ends, risks, self.gbps)
+        prices = self.resources.shared_spare.prices(self.graph.ends, risks, self.path_finder.gbps)
         if quick:
             along = self.delays.along
             costs = {link: along[link] + price * _SPARE_US for link, price in prices.items()}
         else:
             costs = {link: price + _HOP_COST for link, price in prices.items()}
             for link in self.resources.spectrum.failed_links:
-                costs[link] += _FAILED_LINK_COST
+                costs[link] += FAILED_LINK_COST
         costs.update(dict.fromkeys(avoid, inf))
         return costs
 
     def protectable(self, path: Path) -> list[Path]:
         """The stretches of a path that lie between bridges. Nothing can protect a bridge."""
         return [path.part(*span) for span in spans_without(path.links, self.graph.bridges)]
-
-    def _lit_paths(self, transmission: Transmission) -> LitPaths:
-        return LitPaths(self.graph, transmission, self.resources.spectrum.free_slots, self.gbps)
 
 
 class Unprotected(Scheme):

@@ -64,7 +64,9 @@ class BoundedScheme(Scheme):
             us = self.bound - self.delays.before_backup(primary.links) + TOLERANCE_US
             budget = Budget(self.delays.along, us)
         costs = self.spare_costs(risks, primary.links)
-        return self.backup_path(costs, primary.nodes[0], primary.nodes[-1], risks, budget)
+        return self.path_finder.backup_path(
+            costs, primary.nodes[0], primary.nodes[-1], risks, budget
+        )
 
     def least_bound_link_by_link(self, a: str, b: str) -> float:
         """The least bound that would join two nodes if every link were a primary of its own."""

@@ -34,12 +34,11 @@ class FixedCycles(Scheme):
 
     def prepare(self) -> None:
         self.cycle_of = self.choose_cycles()
-        if self.transmission and self.transmission.limits_routes:
-            self.cycle_of = cover_within_reach(
-                self.cycle_of, self.graph, self.transmission, self.options.max_hops
-            )
+        if reach := self.resources.limited_reach:
+            max_hops = self.options.max_hops
+            self.cycle_of = cover_within_reach(self.cycle_of, self.graph, reach, max_hops)
             uncovered = self.graph.ends.keys() - self.cycle_of.keys()
-            self.barred_links = frozenset(uncovered - self.graph.bridges)
+            self.path_finder.barred_links = frozenset(uncovered - self.graph.bridges)
         self.exact = self.options.exact_spare
         self._protected_by: dict[Cycle, list[str]] = {}
         for link, cycle in self.cycle_of.items():
@@ -68,22 +67,23 @@ class FixedCycles(Scheme):
             yield from super().propose(source, target, failures)
             return
         for costs in self._ever_stricter_costs():
-            if path := self.working_path(costs, source, target):
+            if path := self.path_finder.working_path(costs, source, target):
                 yield path, self.protect(path)
             elif not failures:
                 return  # There is no working path at all, and stricter costs will find none.
-        if self.transmission:  # A path may have taken the one wavelength that its ring could keep.
+        if self.resources.transmission:
+            # A path may have taken the one wavelength that its ring could keep.
             yield from super().propose(source, target, failures)
 
     def costs_from(self, node: str) -> Costs:
         """As for any scheme, but without the links that could get no protection."""
-        costs = self.working_costs()
+        costs, gbps = self.path_finder.working_costs(), self.path_finder.gbps
         # Under continuity, a ring may have no room though no link is full.
-        is_roomy = inf not in costs.values() and self.resources.spectrum.lights_any_path(self.gbps)
+        is_roomy = inf not in costs.values() and self.resources.spectrum.lights_any_path(gbps)
         if not (self.exact or is_roomy):
             full = [cycle for cycle in self._protected_by if not self.can_grow(cycle)]
             costs = self._costs_without_new_rings(full)
-        return self.working_distances(costs, node)
+        return self.path_finder.working_distances(costs, node)
 
     def can_grow(self, cycle: Cycle) -> bool:
         """Whether there is room for one more ring of a cycle."""
@@ -97,7 +97,7 @@ class FixedCycles(Scheme):
         load = self.resources.shared_spare.load
         with_room = None
         for way in sorted(ways, key=lambda way: (load(way, risks.onward[0]), len(way.links), way)):
-            price = self.spare_price(way, risks)
+            price = self.path_finder.spare_price(way, risks)
             if not price:
                 return way
             if price < inf and not with_room:
@@ -110,7 +110,7 @@ class FixedCycles(Scheme):
         Such a path either needs no new ring, or leaves a free channel on each link of the cycle.
         """
         spectrum = self.resources.spectrum
-        yield self.working_costs()
+        yield self.path_finder.working_costs()
         # Avoid the links that need a ring for which there is no room.
         growing = [cycle for cycle in self._protected_by if self.can_grow(cycle)]
         full = [cycle for cycle in self._protected_by if cycle not in growing]
@@ -124,7 +124,7 @@ class FixedCycles(Scheme):
 
     def _costs_without_new_rings(self, cycles: Sequence[Cycle]) -> dict[str, float]:
         """The link costs, with each link barred that needs a new ring of one of these cycles."""
-        costs = dict(self.working_costs())
+        costs = dict(self.path_finder.working_costs())
         for cycle in cycles:
             rings = self.resources.rings_of(cycle)
             for link in self._protected_by[cycle]:
@@ -169,7 +169,7 @@ class Mhcp(FixedCycles):
             return super().ride(a, b, risks, quick=True)
         cycle = next((c for c in self.cycles() if c.passes(a) and c.passes(b)), None)
         path = self.best_way(cycle.arcs(a, b), risks) if cycle else None
-        if not path and self.transmission:
+        if not path and self.resources.transmission:
             # Rings of different cycles have different wavelengths, so they give no way through.
             return super().ride(a, b, risks, quick=False)
         if not path:
@@ -187,10 +187,10 @@ class Mhcp(FixedCycles):
         This is the one place where a scheme changes the resources. The paper holds all spare in
         whole cycles, so a backup segment must not take single channels of its own.
         """
-        if self.transmission and preferred:
+        if self.resources.transmission and preferred:
             # A new ring has one wavelength on each section of the path, so one ring is enough. If
             # it has no room, the backup segment must do with channels of its own.
-            if self.spare_price(path, risks) and self.can_grow(preferred):
+            if self.path_finder.spare_price(path, risks) and self.can_grow(preferred):
                 self.resources.grow(self.resources.rings_of(preferred))
             return True
         lacking_on, bridges = self.resources.shared_spare.lacking, self.graph.bridges

@@ -38,7 +38,7 @@ class Nepc(Scheme):
         #: The cycles round each protected node.
         self._encircling = {n: self._find_cycles(n) for n in self.graph.around if n in protected}
         self._components_without = cache(self._find_components_without)
-        self.bar_links_without_detours()
+        self.path_finder.bar_links_without_detours()
 
     def cycles(self) -> list[Cycle]:
         found = (cycle for cycles in self._encircling.values() for cycle in cycles)
@@ -79,7 +79,7 @@ class Nepc(Scheme):
         for node in stretch.nodes[1:-1]:
             for cycle in self._encircling[node]:
                 for arc in cycle.arcs(stretch.nodes[0], stretch.nodes[-1]):
-                    price = self.spare_price(arc, risks)
+                    price = self.path_finder.spare_price(arc, risks)
                     if (
                         price < inf
                         and len(arc.links) <= max_hops

@@ -48,13 +48,15 @@ def binding_options(options: Options) -> list[object]:
     """The options that stored channels must go on obeying, as JSON. By default there are none."""
     if not options.has_optics:
         return []
-    sites = sorted(name.strip() for name in options.conversion.split(",") if name.strip())
+    sites = (
+        options.conversion if isinstance(options.conversion, str) else sorted(options.conversion)
+    )
     guard = options.guard if options.grid == "flex" else None
     return [sites, options.reach, guard, [each.document() for each in formats_of(options)]]
 
 
-def require_suits(options: Options, network: Network) -> None:
-    """Raise BadInput if the options name a node, or need a figure, that the network lacks."""
+def suited_to(network: Network, options: Options) -> Options:
+    """The options with their sites settled. BadInput if they need a node or figure not there."""
     named_sites(options.conversion, network.domain_of, strict=True)
     if flag := _flag_that_needs_lengths(options):
         unknown = [link for link in network.links if link.km is None]
@@ -63,6 +65,7 @@ def require_suits(options: Options, network: Network) -> None:
         unknown = [link for link in network.links if link.gsnr_db is None]
         _require_none(unknown, "no `gsnr_db`, which `min_gsnr_db` needs; run `halo noise` first")
     require_fits(options, options.rates.high, network.fibre_sizes)
+    return options.for_nodes(network.domain_of)
 
 
 def flag_that_needs_figures(options: Options) -> str | None:

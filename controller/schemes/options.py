@@ -9,7 +9,7 @@ from ..errors import BadInput
 from ..model.modulation import ModulationFormat
 from ..model.network import MAX_WAVELENGTHS
 from ..model.rates import Rates
-from ..model.sites import ALL, narrowed
+from ..model.sites import ALL, Conversion, named_sites
 from ..model.wattages import Wattages
 from ..model.wording import shown
 from .timing import MAX_US, Timing
@@ -66,7 +66,7 @@ class Options:
     #: For grooming: the rate that a meter lets through for each unit of a circuit.
     unit_kbps: int = 1000
     #: The nodes that can regenerate a signal, and so change its wavelength. See model/sites.py.
-    conversion: str = ALL
+    conversion: Conversion = ALL
     #: The most kilometres between two regenerations.
     reach: float | None = None
     #: On a flexible grid, a link's `wavelengths` counts slots of 12.5 GHz.
@@ -87,7 +87,7 @@ class Options:
             raise BadInput(f"--alpha must be from 0 to 1, not {self.alpha}")
         if self.reach is not None and not 0 < self.reach < inf:
             raise BadInput(f"--reach must be a number of km above 0, not {self.reach:g}")
-        if not self.conversion.strip(", "):
+        if isinstance(self.conversion, str) and not self.conversion.strip(", "):
             raise BadInput("--conversion is empty; give all, borders, or the sites, as in A1,B2")
         Rates.parse(self.gbps)
         for name, least in _LEAST.items():
@@ -120,8 +120,13 @@ class Options:
         return Rates.parse(self.gbps)
 
     def for_nodes(self, nodes: Collection[str]) -> "Options":
-        """The options for a controller that may know of these nodes only."""
-        return replace(self, conversion=narrowed(self.conversion, nodes))
+        """The same options, with just those sites named that are among these nodes.
+
+        Ask for the whole network first: by itself, a domain with "Paris" would misread "Paris, TX".
+        """
+        if self.conversion == ALL:
+            return self
+        return replace(self, conversion=tuple(named_sites(self.conversion, nodes)))
 
     def without_grooming(self) -> "Options":
         """The same options, with those that concern only grooming at their defaults."""

@@ -25,14 +25,14 @@ class Spp(BoundedScheme):
 
     def propose(self, source: str, target: str, failures: Sequence[Stuck]) -> Iterator[Proposal]:
         costs = self.resources.spectrum.costs
-        paths = self.working_paths(source, target)
+        paths = self.path_finder.working_paths(source, target)
         yield from self._ranked(islice(paths, self.options.k))
         # Each of those may be a trap, which leaves no disjoint path for its backup.
         yield from self._ranked(self._disjoint_pair(costs, source, target))
         # Or their backups may be too slow.
         quickest = self._quick_paths(source, target)
         yield from self._ranked(path for path in quickest if length(path, costs) < inf)
-        if self.transmission:  # Or out of reach, or short of continuous spectrum.
+        if self.resources.transmission:  # Or out of reach, or short of continuous spectrum.
             yield from ((path, self.protect(path)) for path in islice(paths, ATTEMPTS))
 
     def find_least_bound(self, a: str, b: str) -> float:
@@ -51,7 +51,7 @@ class Spp(BoundedScheme):
                 backup = self.backup(primary)
                 if not backup:
                     break
-                channels += self.spare_price(backup, self.backup_risks(primary))
+                channels += self.path_finder.spare_price(backup, self.backup_risks(primary))
                 backups.append(Backup(backup))
             else:
                 ranked.append((channels, path, backups))
@@ -60,10 +60,12 @@ class Spp(BoundedScheme):
 
     def _working_channels(self, path: Path) -> float:
         """How many channels, or slots, a working path would take; `inf` if it cannot be lit."""
-        if not self.transmission:
+        if not self.resources.transmission:
             return len(path.links)
         free_slots = self.resources.spectrum.free_slots
-        sections = self.transmission.fewest_sections(path, free_slots, self.gbps)
+        sections = self.resources.transmission.fewest_sections(
+            path, free_slots, self.path_finder.gbps
+        )
         return sum(each.width * len(each.links) for each in sections) if sections else inf
 
     def _disjoint_pair(self, costs: Costs, a: str, b: str) -> Sequence[Path]:

@@ -41,7 +41,7 @@ class PCycle(Scheme):
         self._designed: dict[Cycle, int] = {}
         self._figures: Json = {}
         self._shortest_ways = cache(self._find_shortest_ways)
-        self.bar_links_without_detours()
+        self.path_finder.bar_links_without_detours()
 
     def holds_rings(self) -> bool:
         return self.options.grid == "fixed"
@@ -65,8 +65,7 @@ class PCycle(Scheme):
 
         if not segments:
             return
-        limits_routes = self.transmission and self.transmission.limits_routes
-        if limits_routes or self.fixed_routes or not self.holds_rings():
+        if self.resources.limited_reach or self.path_finder.fixed_routes or not self.holds_rings():
             self.warnings.append(
                 "the cycles are added one by one, as the solver's design knows nothing of reach, "
                 "of a flexible grid or of --metric"
@@ -118,7 +117,7 @@ class PCycle(Scheme):
     def _cheapest_way_round(self, hop: Path) -> Backup:
         """On a flexible grid: of a link's ways round the candidates, the one that adds least."""
         risks = self.backup_risks(hop)
-        prices = {way: self.spare_price(way, risks) for way in self._shortest_ways(hop)}
+        prices = {way: self.path_finder.spare_price(way, risks) for way in self._shortest_ways(hop)}
         if min(prices.values(), default=inf) == inf:
             return self.detour(hop)
         return Backup(min(prices, key=prices.__getitem__))
@@ -171,9 +170,11 @@ class PCycle(Scheme):
             other: 1.0 if other != link and can_pin(other) else inf for other in self.graph.ends
         }
         rest = None
-        if can_pin(link) and self.transmission:
+        if can_pin(link) and self.resources.transmission:
             pinnable = self.resources.shared_spare.pinnable
-            paths = LitPaths(self.graph, self.transmission, lambda each, _: pinnable((each, link)))
+            paths = LitPaths(
+                self.graph, self.resources.transmission, lambda each, _: pinnable((each, link))
+            )
             rest = paths.cheapest(costs, a, b)
         elif can_pin(link):
             rest = self.shortest(costs, a, b)
@@ -191,8 +192,8 @@ class PCycle(Scheme):
     @cached_property
     def _candidates(self) -> list[tuple[Cycle, dict[str, int]]]:
         """The cycles to choose from, each with the shares that one ring has for each link."""
-        if self.transmission and self.transmission.limits_routes:
-            cycles = candidates_within_reach(self.graph, self.transmission, self.options.max_hops)
+        if reach := self.resources.limited_reach:
+            cycles = candidates_within_reach(self.graph, reach, self.options.max_hops)
         else:
             cycles = candidates(self.graph, self.options.max_hops)
         return [(cycle, self.resources.shares_per_ring(cycle)) for cycle in cycles]

@@ -42,7 +42,7 @@ class Spavt(BoundedScheme):
             if sub_paths:
                 links = (link for sub_path in sub_paths for link in sub_path.primary.links)
                 yield self.graph.walk(source, links), self._protect(sub_paths)
-        if self.transmission:
+        if self.resources.transmission:
             # The sub-paths and their few backups were chosen with no thought of spectrum or reach.
             yield from super().propose(source, target, failures)
 
@@ -82,7 +82,7 @@ class Spavt(BoundedScheme):
         risks = self.backup_risks(sub_path.primary)
 
         def rank(backup: Path) -> tuple[bool, bool, float]:
-            price = self.spare_price(backup, risks)
+            price = self.path_finder.spare_price(backup, risks)
             is_cut = not self.resources.spectrum.failed_links.isdisjoint(backup.links)
             return price == inf, is_cut, price
 
@@ -95,4 +95,4 @@ class Spavt(BoundedScheme):
         if not sub_path.backups:
             return True
         risks = self.backup_risks(sub_path.primary)
-        return any(self.spare_price(backup, risks) < inf for backup in sub_path.backups)
+        return any(self.path_finder.spare_price(backup, risks) < inf for backup in sub_path.backups)

@@ -26,7 +26,7 @@ class Ssp(BoundedScheme):
         costs = self.resources.spectrum.costs
         limit = self.bound + TOLERANCE_US
         slow_links = {link: inf for link, us in self.link_times().items() if us > limit}
-        link_by_link = self.working_path(costs | slow_links, source, target)
+        link_by_link = self.path_finder.working_path(costs | slow_links, source, target)
         for path in (link_by_link, *self._fewest_hops(source, target)):
             if path and length(path, costs) < inf:
                 yield path, self.protect(path)

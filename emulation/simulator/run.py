@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from time import perf_counter
 
+from halo_sdn.controller.domain.topology import split
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.model.network import Network
 from halo_sdn.controller.planning.planner import Planner
-from halo_sdn.controller.schemes.optics import require_fits
+from halo_sdn.controller.schemes.optics import require_fits, suited_to
 from halo_sdn.controller.schemes.options import Options
 from halo_sdn.controller.schemes.registry import DEFAULT
 
@@ -69,6 +70,8 @@ def simulate(
     requests = arrivals(network, traffic, options.seed, rates)
     traced = (arrival.demand.gbps or 0 for arrival in traffic.trace or ())
     require_fits(options, max(traced, default=None), network.fibre_sizes)
+    if control.flat:  # One controller runs the same equipment, so the borders stay sites.
+        options = _with_borders_as_sites(options, network)
     planner = Planner(control.view_of(network, scheme), scheme, options)
     children = planner.parent.children
     loop = EventLoop(planner, requests, control.updates.install(children))
@@ -98,6 +101,14 @@ def simulate(
         warnings=[*plan.warnings, *_accuracy_warnings(network, traffic, failure_rates)],
         bandwidth_blocking=loop.bandwidth_blocking if rates else None,
     )
+
+
+def _with_borders_as_sites(options: Options, network: Network) -> Options:
+    sites = suited_to(network, options).conversion
+    if isinstance(sites, str):
+        return options
+    borders = (border for domain in split(network) for border in domain.borders())
+    return replace(options, conversion=tuple(dict.fromkeys((*sites, *borders))))
 
 
 def _serve_and_sample(

@@ -36,7 +36,7 @@ class CircuitRouting:
         self._spectrum = lightpaths.resources.spectrum
         self._options = options = lightpaths.scheme.options
         self._carriers = carriers
-        self._barred_links = lightpaths.scheme.barred_links
+        self._barred_links = lightpaths.scheme.path_finder.barred_links
         self._units = topology.units
         self.metric = metric_of(scheme, options)
         self._capacity = {link.id: link.wavelengths * topology.units for link in topology.links}

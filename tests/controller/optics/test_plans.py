@@ -175,7 +175,7 @@ def test_each_controllers_file_names_only_its_own_sites(tmp_path):
     write_split(tmp_path, network, "mhcp", options, urls=urls, openflow=openflow)
     texts = {file.parent.name: file.read_text() for file in tmp_path.rglob("config.json")}
     assert [name for name, text in texts.items() if "ElPaso" in text] == ["West"]
-    assert json.loads(texts["Northeast"])["options"]["conversion"] == "Boston,"
+    assert json.loads(texts["Northeast"])["options"]["conversion"] == ["Boston"]
 
 
 def test_with_the_defaults_the_table_says_what_the_plan_assumes():
@@ -260,3 +260,46 @@ def test_a_saved_plan_is_held_to_its_optics():
     assert "needs 7 slots" in flaws(lambda plan: plan["lightpaths"][0].update(gbps=200))
     assert "with lightpath" in flaws(lambda plan: first_hop(plan).update(width=9))
     assert "need the same slots" in flaws(overlap)
+
+
+@pytest.mark.parametrize("metric", ["load", "km"])
+@pytest.mark.parametrize("target", ["g", "t"])
+def test_restoration_may_take_links_that_have_no_detour_within_reach(target, metric):
+    network = network_of("s-x x-g s-y y-g x-y s-u u-g g-h h-t", {"A": "s x y u g", "B": "h t"})
+    network = with_km(network, 350, x_y=100, s_u=400, u_g=500)
+    planner = planned(network, [("s", target)], conversion="borders", reach=1000, metric=metric)
+    planner.domains["A"].set_failed(["s-x", "s-y"])
+    planner.parent.restore()
+    assert planner.plan().restorations["1"].nodes[:3] == ("s", "u", "g")
+
+
+def test_one_controller_for_all_has_the_same_sites():
+    flags = "--conversion borders --reach 3000 --scheme none --requests 200 --load 5 --flat"
+    assert halo_json("simulate", "us-regions", *flags.split())["blocked"] == 0
+
+
+def test_a_name_with_a_comma_makes_one_site():
+    network = network_of(
+        "a-Paris,TX Paris,TX-b b-c c-Paris Paris-d", {"A": "a Paris,TX b", "B": "c Paris d"}
+    )
+    plan = planned(network, [], "none", conversion="Paris,TX").plan()
+    assert plan.document()["optics"]["sites"] == ["Paris,TX", "b", "c"]
+
+
+def test_a_signal_that_is_too_wide_for_its_distance_is_told_so():
+    network = halo_sdn.load("nsfnet", wavelengths=24)
+    plan = halo_sdn.plan(network, [("1", "14", 1, 400)], "none", grid="flex", conversion="borders")
+    (blocked,) = plan["blocked"]
+    assert "too few slots for a format that reaches" in blocked["detail"]
+    assert "lower rate or more sites" in blocked["detail"]
+
+
+def test_a_plug_ins_detour_that_is_out_of_reach_is_blocked_for_that():
+    square, scheme = with_km(network_of("a-b b-c c-d d-a"), 100), str(ROOT / "examples/two_hops.py")
+    planner = planned(square, [("a", "b")], scheme, conversion="borders", reach=200)
+    assert [each.reason for each in planner.blocked] == [Reason.REACH]
+
+
+def test_a_rate_or_format_of_next_to_nothing_is_bad_input():
+    with pytest.raises(BadInput, match="less than one bit a second"):
+        halo_sdn.plan("nsfnet", grid="flex", formats=[{"name": "f", "gbps_per_slot": 1e-320}])
