@@ -28,8 +28,6 @@ class _Variant(NamedTuple):
     flags: str
     options: Options
     wavelengths: int
-    #: The most that a request should take, in times the default's. The default itself has none.
-    target: float | None = None
 
 
 class _TimedRun(NamedTuple):
@@ -48,20 +46,23 @@ _DEFAULT = _Variant("default", Options(), 80)
 #: 320 slots of 12.5 GHz are the same band as 80 wavelengths of 50 GHz.
 _VARIANTS = (
     _DEFAULT,
-    _Variant("`--conversion borders`", Options(conversion="borders"), 80, target=1.5),
-    _Variant("`--grid flex --wavelengths 320`", Options(grid="flex"), 320, target=3),
+    _Variant("`--conversion borders`", Options(conversion="borders"), 80),
+    _Variant("`--grid flex --wavelengths 320`", Options(grid="flex"), 320),
 )
+#: On a flexible grid `mhcp` holds no rings. This is the fixed grid's way of doing the same work.
+_WITHOUT_RINGS = _Variant("`--reserve exact`", Options(reserve="exact"), 80)
 
 
 def measure() -> Iterator[Row]:
     for case in _CASES:
-        runs = {variant.flags: list[_TimedRun]() for variant in _VARIANTS}
+        variants = (*_VARIANTS, _WITHOUT_RINGS) if case.scheme == "mhcp" else _VARIANTS
+        runs = {variant.flags: list[_TimedRun]() for variant in variants}
         # The variants take turns, so a slow spell of the machine falls on all of them alike.
         for seed in range(_REPEATS):
             with fresh_processes() as pool:
-                for variant in _VARIANTS:
+                for variant in variants:
                     runs[variant.flags].append(pool.submit(_time, case, variant, seed).result())
-        for variant in _VARIANTS:
+        for variant in variants:
             yield _row(case, variant, runs[variant.flags], runs[_DEFAULT.flags])
 
 
@@ -81,11 +82,11 @@ def _row(case: _Case, variant: _Variant, runs: list[_TimedRun], defaults: list[_
         f"{blocked:.1%} blocked"
     )
     figure = spread([run.us_per_request for run in runs], "µs a request")
-    if variant.target is None:
+    if variant is _DEFAULT:
         return Row(what, figure)
     ratios = [
         run.us_per_request / default.us_per_request
         for run, default in zip(runs, defaults, strict=True)
     ]
     against = spread(ratios, "times the default")
-    return Row(what, figure, [against, f"the target is at most {variant.target:g}"])
+    return Row(what, figure, [against])
