@@ -8,7 +8,6 @@ latter gets a second chance, without whole rings or on many more paths.
 """
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from math import inf
@@ -78,10 +77,9 @@ class Reserver:
         """What to try in turn for orders that the scheme could not fit even by themselves."""
         scheme, fallbacks = self._scheme, list[Scheme]()
         if self._built_in and scheme.holds_rings():
-            fallbacks.append(
-                WithoutRings(scheme.resources, scheme.options, scheme.delays, scheme.borders)
-            )
-            fallbacks[-1].path_finder = copy(scheme.path_finder)  # It has the same routes.
+            other = WithoutRings(scheme.resources, scheme.options, scheme.delays, scheme.borders)
+            other.path_finder = scheme.path_finder.copied_for(scheme.resources, other.shortest)
+            fallbacks.append(other)
         # A circuit's paths are not the scheme's choice, and nor are those of `--metric`.
         if self._built_in and not (self._grooms or scheme.path_finder.fixed_routes):
             fallbacks.append(scheme.on_other(scheme.resources))

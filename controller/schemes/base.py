@@ -23,7 +23,7 @@ from ..model.failures import FailureModel
 from ..model.graph import Graph, Path, spans_without
 from ..model.lit_paths import Budget
 from ..model.network import Json
-from ..model.paths import Costs, hop_costs
+from ..model.paths import Costs, hop_costs, shortest
 from ..model.service import ServiceClass, TrunkProtection
 from ..resources.domain_resources import Backup, DomainResources, Protection, RingPolicy
 from ..resources.shared_spare import DEDICATED, Risks
@@ -71,7 +71,7 @@ class Scheme:
         self.options = options
         self.delays = delays
         self.borders = borders
-        self.path_finder = PathFinder(books, options)
+        self.path_finder = PathFinder(books, options, self.shortest)
         #: The switching time that the scheme promises, in microseconds.
         self.bound = inf
         self.warnings: list[str] = []
@@ -110,8 +110,8 @@ class Scheme:
     def on_other(self, resources: DomainResources) -> Self:
         """The same scheme on other resources, for a trial that leaves this one as it is."""
         trial = copy(self)
-        trial.path_finder = copy(self.path_finder)
-        trial.resources = trial.path_finder.resources = resources
+        trial.resources = resources
+        trial.path_finder = self.path_finder.copied_for(resources, trial.shortest)
         return trial
 
     # What a scheme decides.
@@ -194,7 +194,8 @@ class Scheme:
 
     def shortest(self, costs: Costs, a: str, b: str, below: float = inf) -> Path | None:
         """The cheapest path, if one costs less than `below`. It counts in `searches`."""
-        return self.path_finder.shortest(costs, a, b, below)
+        self.path_finder.searches += 1
+        return shortest(self.graph, costs, a, b, below)
 
     def cheapest_within_hops(
         self, costs: Costs, a: str, b: str, risks: Risks = DEDICATED

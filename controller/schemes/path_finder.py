@@ -5,8 +5,10 @@ paths that can be lit, so a scheme that searches here needs no code of its own f
 or a flexible grid.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from copy import copy
 from math import inf
+from typing import Self
 
 from ..cycles.within_reach import shortest_detours
 from ..model.graph import Path
@@ -21,12 +23,19 @@ from .options import Options
 #: A link that is down now is a backup's last resort. It is not barred, as it will be repaired.
 FAILED_LINK_COST = 1000.0
 
+#: Given costs and two nodes, the cheapest path, whether or not it can be lit.
+PlainSearch = Callable[[Costs, str, str], Path | None]
+
 
 class PathFinder:
     """Searches one domain's resources, and changes none of them."""
 
-    def __init__(self, resources: DomainResources, options: Options) -> None:
+    def __init__(
+        self, resources: DomainResources, options: Options, plain_search: PlainSearch
+    ) -> None:
+        """`plain_search` is the scheme's `shortest`, which a plug-in may have overridden."""
         self.resources = resources
+        self._plain_search = plain_search
         self.graph = resources.graph
         self.transmission = resources.transmission
         #: On a flexible grid, the rate of the request in hand. The domain sets it.
@@ -38,10 +47,11 @@ class PathFinder:
         #: How many shortest-path searches it has run.
         self.searches = 0
 
-    def shortest(self, costs: Costs, a: str, b: str, below: float = inf) -> Path | None:
-        """The cheapest path that costs less than `below`, whether or not it can be lit."""
-        self.searches += 1
-        return shortest(self.graph, costs, a, b, below)
+    def copied_for(self, resources: DomainResources, plain_search: PlainSearch) -> Self:
+        """A finder with the same routes and barred links, for another scheme object."""
+        finder = copy(self)
+        finder.resources, finder._plain_search = resources, plain_search
+        return finder
 
     def working_costs(self) -> dict[str, float]:
         """What each link costs a working path now. Copy it to change it."""
@@ -50,7 +60,7 @@ class PathFinder:
 
     def working_path(self, costs: Costs, a: str, b: str) -> Path | None:
         """The cheapest path that has continuous spectrum and is within reach, if there is one."""
-        path, transmission = self.shortest(costs, a, b), self.transmission
+        path, transmission = self._plain_search(costs, a, b), self.transmission
         if not (path and transmission) or self.resources.spectrum.can_light(path, self.gbps):
             return path
         self.searches += 1
@@ -91,16 +101,17 @@ class PathFinder:
         quick: bool = False,
     ) -> Path | None:
         """The cheapest path on which a backup with these risks could be lit."""
-        self.searches += 1
         graph, shared_spare = self.graph, self.resources.shared_spare
         if not self.transmission:
-            if budget:
-                return shortest_within(graph, costs, (a, b), *budget)
-            return shortest(graph, costs, a, b)
+            if not budget:
+                return self._plain_search(costs, a, b)
+            self.searches += 1
+            return shortest_within(graph, costs, (a, b), *budget)
 
         def usable(link: str, sender: str) -> int:
             return shared_spare.usable(link, sender, graph.across(link, sender), risks)
 
+        self.searches += 1
         paths = LitPaths(graph, self.transmission, usable, self.gbps)
         path = paths.cheapest(costs, a, b, budget)
         if not path or quick:

@@ -55,7 +55,7 @@ def test_a_trace_has_the_same_accepts_and_blocks_everywhere(tmp_path, scheme, un
         operator = lab.operator
 
         def connect(*demand):
-            (outcome,) = operator.connect_all([Request.for_demand(demand)])
+            (outcome,) = operator.connect_all([Request(*demand)])
             if isinstance(outcome, Blocked):
                 raise outcome
             return outcome

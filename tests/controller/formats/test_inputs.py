@@ -8,6 +8,7 @@ import pytest
 from halo_sdn.controller.errors import BadInput
 from halo_sdn.controller.formats.demands import load_demands
 from halo_sdn.controller.formats.load import load_network
+from halo_sdn.controller.model.network import Demand
 from tests.support import OUTSIDE_NETWORKS, needs_outside_networks
 
 INPUTS = Path(__file__).with_name("inputs")
@@ -111,4 +112,4 @@ def test_net2plans_traffic_fits_its_network_however_that_is_divided(file):
     network = load_network(MORE / "n2p-niw_example7nodes_ipOverWdm.n2p", domains=3)
     demands = load_demands(f"{MORE / file}@10", network, seed=0)
     assert len(set(demands)) == 21
-    assert demands.count(("Madrid", "Barcelona", 1)) == 2
+    assert demands.count(Demand("Madrid", "Barcelona")) == 2
