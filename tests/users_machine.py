@@ -150,6 +150,10 @@ class UsersMachine:
             yield self
             logs = "".join(log.read_text() for log in self.folder.rglob("log"))
             assert "Traceback" not in logs, logs
+        except BaseException:
+            for file in self.folder.rglob("events.jsonl"):  # The next test would overwrite them.
+                print(file, *file.read_text().splitlines()[-150:], sep="\n")
+            raise
         finally:
             self.halo("down", "--forget")
             for file in [*self.folder.rglob("log"), *self.folder.rglob("events.jsonl")]:

@@ -31,6 +31,9 @@ def plain(machine, mininet):
 @pytest.mark.parametrize("scheme", [*scheme_names(), "spavt,D2=pcycle"])
 def test_hosts_and_a_wire_survive_each_cut_with_no_controller(machine, mininet, scheme):
     protect = ["--protect", "mhcp"] if scheme in GROOMING else []
+    # Hosts would go on probing the last scheme's peers, and so ask for lightpaths before HALO is
+    # ready. After a refusal, a pair's frames are dropped for a second.
+    mininet.value("[host.cmd('ip neighbour flush all') for host in net.hosts]")
     with machine.attached("--controllers", 2, "--on-demand", "--scheme", scheme, *protect):
         machine.wait_ready(links=8)
         machine.halo("connect", "s2:1", "s4:1")
