@@ -132,7 +132,7 @@ class _BarePaths:
         self._request = request
         self._children: Children = protection.children
         self._topology = protection.topology
-        self._has_limits = protection.options.has_optics or protection.options.metric != "load"
+        self._has_limits = protection.options.limits_paths
         #: By the field of `Reachable` or `LitGates` and then by node, the gates that it reaches.
         self._gates = defaultdict[str, dict[str, tuple[str, ...]]](dict)
 

@@ -42,11 +42,9 @@ class RouteSearch:
         if here.zone == there.zone:
             only_hop = LooseHop(here.domain, here.zone, request.source, request.target)
             return LooseRoute((only_hop,), ())
-        costs = (
-            self._resources.working_costs(crankback, request.gbps)
-            if trunk_costs is None
-            else trunk_costs
-        )
+        costs = trunk_costs
+        if costs is None:
+            costs = self._resources.working_costs(crankback, request.gbps)
         costs.update(dict.fromkeys(self._protection.trunks_out_of_reach(), inf))
         costs.update(dict.fromkeys(self._protection.barred_trunks(), inf))
         query = self._query(request, crankback, costs, simple=True)
@@ -55,17 +53,17 @@ class RouteSearch:
         route = self._router(query)
         if not route and request.gbps and request.gbps < self._least_gbps:
             # A narrower signal may fit where the domains offer nothing, so let them try.
-            return self._router(self._by_time(self._whatever_the_load(query)))
+            return self._router(self._whatever_the_load(query))
         return route
 
     def restoration_route(self, request: Request, crankback: Crankback) -> LooseRoute | None:
         """The cheapest route round the failures. It may leave a split zone, and return."""
         costs = self._resources.working_costs(crankback, request.gbps)
         query = self._query(request, crankback, costs, simple=False)
-        route, options = cheapest(query), self._protection.options
-        if not route and (options.has_optics or options.metric != "load"):
+        route = cheapest(query)
+        if not route and self._protection.options.limits_paths:
             # The domains offer only what they could protect, or what their few routes reach.
-            return cheapest(self._by_time(self._whatever_the_load(query)))
+            return cheapest(self._whatever_the_load(query))
         return route
 
     def diagnose(self, request: Request, crankback: Crankback) -> Blocked:
@@ -94,12 +92,16 @@ class RouteSearch:
         return self._children.link_costs(self._topology.domain_of[gate]).costs.get(gate, {})
 
     def _whatever_the_load(self, query: Query) -> Query:
-        """The same query, with every loose hop on offer that an empty domain could light."""
+        """The same query, with every loose hop on offer that an empty domain could light.
+
+        The parent knows those only by their delays, so the trunks must cost theirs too.
+        """
         source, target = (
             terminal._replace(costs=self._children.locate(terminal.node).us)
             for terminal in (query.source, query.target)
         )
-        return replace(query, source=source, target=target, across=self._topology.us.__getitem__)
+        across = self._topology.us.__getitem__
+        return self._by_time(replace(query, source=source, target=target, across=across))
 
     def _by_time(self, query: Query) -> Query:
         """The same choices, with each costing its delay."""

@@ -107,6 +107,11 @@ class Options:
         return is_limited or self.conversion != ALL or self.grid == "flex"
 
     @property
+    def limits_paths(self) -> bool:
+        """Whether a path with a free channel on every link may yet be no working path."""
+        return self.has_optics or self.metric != "load"
+
+    @property
     def exact_spare(self) -> bool:
         """Whether a detour along a cycle holds only the spare that it uses, and no whole ring.
 
